@@ -1,0 +1,28 @@
+"""Sizes beyond which schedlab refuses at once, rather than run out of memory or time."""
+
+from schedlab.errors import InputError
+
+JOBS = 20_000
+JOBS_WITH_SETUPS = 3_000
+MACHINES = 1_000
+JOB_MACHINE_PAIRS = 4_000_000
+MATRIX_ITEMS = 50
+HIERARCHY_DEPTH = 20
+FILE_BYTES = 100 * 2**20
+TABLE_CELLS = 10_000_000
+MAGNITUDE = 1e15
+"""Larger numbers no longer hold whole time units exactly."""
+GROWTH_DIGITS = 100
+"""Deterioration may multiply a machine's times by up to ten to this power."""
+
+
+def require_size(jobs: int, machines: int, setups: bool, where: str) -> None:
+    """Refuses a model that is too large, before anything of that size is built."""
+    for count, limit, what in (
+        (jobs, JOBS, "jobs"),
+        (jobs if setups else 0, JOBS_WITH_SETUPS, "jobs with setups"),
+        (machines, MACHINES, "machines"),
+        (jobs * machines, JOB_MACHINE_PAIRS, "job and machine pairs"),
+    ):
+        if count > limit:
+            raise InputError(f"{where}: {count:,} {what} are over the limit of {limit:,}.")

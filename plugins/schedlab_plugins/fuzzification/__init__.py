@@ -1,0 +1,1 @@
+"""Crisp numbers to triangular ones."""

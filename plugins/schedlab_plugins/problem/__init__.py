@@ -1,0 +1,1 @@
+"""The problems, each a view of the one model."""

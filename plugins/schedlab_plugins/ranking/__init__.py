@@ -1,0 +1,1 @@
+"""Triangular numbers to crisp ones."""

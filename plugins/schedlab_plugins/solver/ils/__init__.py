@@ -1,0 +1,24 @@
+"""Iterated local search, the default solver."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated
+
+from schedlab import Clock, Model, Outcome, Parameters, Range, Score
+from schedlab_plugins.solver.warm_up import Compiled
+
+
+@dataclass(frozen=True)
+class IteratedLocalSearch(Parameters, Compiled):
+    """The default search: kick, descend and accept, restarted from crossings of a small population.
+
+    An iteration is one kick with its descent. Each of the `threads` runs a search of its own.
+    """
+
+    threads: Annotated[int, Range(1, 256)] = 1
+
+    def solve(self, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:
+        from schedlab_plugins.solver.ils.epochs import Epochs
+        from schedlab_plugins.solver.search.driver import drive
+
+        return drive(partial(Epochs, model, score), clock, seed, self.threads)

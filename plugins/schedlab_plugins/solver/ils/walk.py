@@ -1,0 +1,107 @@
+"""The search's own state, and its settings as derived from the model."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from schedlab.compiled.bundle import Bundle
+from schedlab.compiled.engine import Engine
+from schedlab.compiled.jit import inlined
+from schedlab.compiled.shop import records
+from schedlab_plugins.solver.search.plan import Plan
+
+import os, json
+T = json.loads(os.environ.get("TUNE", "{}"))
+SUCCESSORS = 24
+MACHINES_TRIED = 12
+STATE = records(
+    "temperature acceptance setup_margin rebuild_share toll least_toll noise",
+    "reach other_reach head queued round length patience last_gain finished swept removals kicks sweep pool_tries",
+)
+KEPT, ELITE = 0, 1
+
+
+@dataclass(frozen=True)
+class Walk(Bundle):
+    """`queue` is a ring of the jobs whose moves are still to be tried.
+
+    `lines`, `lengths` and `keys` hold the accepted schedule (KEPT) and the epoch's best (ELITE).
+    `successors[i + 1]` are the jobs with the shortest setups after job i, and `favourites[j]` the
+    machines in the order in which they suit job j.
+    """
+
+    state: Any
+    queue: np.ndarray
+    lines: np.ndarray
+    lengths: np.ndarray
+    keys: np.ndarray
+    successors: np.ndarray
+    favourites: np.ndarray
+    loose: np.ndarray
+
+
+def new_walk(engine: Engine, plan: Plan) -> Walk:
+    model, shop, jobs = engine.model, engine.shop, engine.shop.jobs
+    n, m = model.processing_time.shape
+    state = np.zeros(1, STATE)[0]
+    # Without bounds a move costs a pass over its machines, so fewer moves are tried on long ones.
+    moves = 400 if plan.state["bounded"] else np.clip(12_000 * m // n, 12, 240)
+    if shop.rules["callback"]:
+        moves = np.clip(400 // n, 4, 24)
+    state["reach"] = max(1, moves // 4)
+    if model.setup_time is not None:
+        state["reach"] = min(state["reach"], T.get("reach", 100))
+    state["other_reach"] = max(1, moves // (8 * min(m, MACHINES_TRIED)))
+    state["rebuild_share"] = 0.0 if shop.rules["callback"] else T.get("rebuild", 0.5)
+    state["removals"] = T.get("removals", 10)
+    state["kicks"] = T.get("kicks", 3)
+    state["sweep"] = T.get("sweep", 1) and n <= 200
+    state["pool_tries"] = T.get("pool", 30)
+    state["noise"] = T.get("noise", 0.0)
+
+    time = model.processing_time.min(axis=1).mean() or 1.0
+    rate = (jobs["tardy_rate"] + jobs["end_rate"]).mean() + shop.rules["makespan_rate"]
+    successors = np.zeros((1, 0), np.int32)
+    if model.setup_time is not None:
+        successors = _nearest(np.where(np.eye(n + 1, n, -1, dtype=bool), np.inf, model.setup_time))
+        state["setup_margin"] = T.get("margin", 0.3) * model.setup_time.mean()
+        # A toll on setup time draws the search across plateaus, towards schedules with time to spare.
+        worth = -plan.state["revenue_rate"] * model.revenue.mean() / time if model.optional else rate
+        state["toll"], state["least_toll"] = T.get("toll", 1e-4) * worth, T.get("ltoll", 1e-4) * worth
+    unfit = (rate or 1e-9) * model.processing_time + plan.state["cost_rate"] * model.machine_cost
+    return Walk(
+        state,
+        np.zeros(n, np.int32),
+        np.zeros((2, m + 1, n), np.int32),
+        np.zeros((2, m + 1), np.int64),
+        np.zeros((2, len(shop.floor))),
+        successors,
+        np.argsort(unfit, axis=1, kind="stable").astype(np.int32, order="C"),
+        np.zeros(n, np.int32),
+    )
+
+
+def _nearest(setups: np.ndarray) -> np.ndarray:
+    count = min(SUCCESSORS, setups.shape[1])
+    nearest = np.argpartition(setups, count - 1, axis=1)[:, :count]
+    order = np.lexsort((nearest, np.take_along_axis(setups, nearest, axis=1)))
+    return np.take_along_axis(nearest, order, axis=1).astype(np.int32, order="C")
+
+
+@inlined
+def enqueue(plan: Plan, walk: Walk, job: int) -> None:
+    if not plan.places[job].queued:
+        plan.places[job].queued = 1
+        place = walk.state.head + walk.state.queued
+        walk.queue[place if place < len(walk.queue) else place - len(walk.queue)] = job
+        walk.state.queued += 1
+
+
+@inlined
+def dequeue(plan: Plan, walk: Walk) -> int:
+    job = walk.queue[walk.state.head]
+    walk.state.head = walk.state.head + 1 if walk.state.head + 1 < len(walk.queue) else 0
+    walk.state.queued -= 1
+    plan.places[job].queued = 0
+    return job

@@ -1,0 +1,36 @@
+"""Random numbers (SplitMix64). The state is in the shop, so every thread has its own stream."""
+
+import numpy as np
+
+from schedlab.compiled.jit import inlined
+from schedlab.compiled.shop import Shop
+
+
+@inlined
+def uniform(shop: Shop) -> float:
+    """A number in [0, 1)."""
+    shop.rules.random += np.uint64(0x9E3779B97F4A7C15)
+    bits = shop.rules.random
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+
+
+@inlined
+def between(shop: Shop, low: int, high: int) -> int:
+    """A whole number from `low` to `high`, both included."""
+    return low + int(uniform(shop) * (high - low + 1))
+
+
+@inlined
+def allowance(shop: Shop, temperature: float) -> float:
+    """How much worse a move may be. Drawn first, it lets an evaluation stop early (Metropolis' rule)."""
+    return -temperature * np.log(1.0 - uniform(shop))
+
+
+@inlined
+def shuffle(shop: Shop, items: np.ndarray, low: int, high: int) -> None:
+    """Shuffles `items[low:high]`."""
+    for k in range(low, high - 1):
+        other = between(shop, k, high - 1)
+        items[k], items[other] = items[other], items[k]

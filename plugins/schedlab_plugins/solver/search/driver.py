@@ -1,0 +1,92 @@
+"""Runs compiled searches in short slices, between which Python looks at the clock."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from schedlab import Clock, Model, Outcome, Score
+from schedlab.compiled.engine import Engine, public_key
+from schedlab.compiled.grading import settled
+from schedlab.compiled.jit import entry
+from schedlab.compiled.shop import Shop
+from schedlab.score import better
+from schedlab_plugins.solver.search.best import Best
+
+WORK_PER_ITERATION = 300_000
+"""About a millisecond. Longer work carries on in the next iteration, so that any budget can be kept."""
+
+
+@entry
+def _settled(shop: Shop, key: np.ndarray) -> bool:
+    return settled(shop, key)
+
+
+class Search:
+    """One thread's search. Its course depends on the seed alone, never on how it is sliced."""
+
+    def __init__(self, model: Model, score: Score, seed: np.random.SeedSequence) -> None:
+        self.engine = Engine(model, score)
+        self.shop = self.engine.shop
+        self.random = np.random.default_rng(seed)
+        self.shop.rules["random"] = self.random.integers(2**63)
+        self.best = Best.empty(self.shop)
+
+    def step(self, most: int) -> int:
+        """Does from one to `most` iterations and says how many. It returns once the search is settled."""
+        raise NotImplementedError
+
+    def details(self) -> dict[str, float]:
+        return {}
+
+    @property
+    def settled(self) -> bool:
+        return _settled(self.shop, self.best.key)
+
+    def advance(self, iterations: int) -> int:
+        done = self.step(iterations)
+        while done < iterations and not self.settled:
+            done += self.step(iterations - done)
+        self.engine.raise_failure()
+        return done
+
+
+def drive(
+    begin: Callable[[np.random.SeedSequence], Search], clock: Clock, seed: int, threads: int = 1
+) -> Outcome:
+    """Advances one search per thread in step with the others, and gives the best of them."""
+    searches = [begin(stream) for stream in np.random.SeedSequence(seed).spawn(threads)]
+    for search in searches:
+        search.shop.rules["target"] = clock.target
+    size = 1
+    with ThreadPoolExecutor(threads) as workers:
+        while True:
+            size = int(min(size, clock.max_iterations - clock.iterations))
+            began = clock.seconds
+            others = [workers.submit(search.advance, size) for search in searches[1:]]
+            done = [searches[0].advance(size), *(other.result() for other in others)]
+            leader = _leader(searches, done)
+            clock.iterations += done[leader]
+            clock.record(public_key(searches[leader].best.key))
+            if clock.expired or searches[leader].settled:
+                break
+            # Early slices are short, so that the curve resolves quick improvements.
+            wanted = min(max(0.05 * began, 3e-4), 0.01 * threads, clock.seconds_left / 2 + 1e-3)
+            size = max(1, min(2 * size, int(size * wanted / (clock.seconds - began + 1e-9))))
+    return _outcome(searches[leader])
+
+
+def _leader(searches: list[Search], done: list[int]) -> int:
+    """The search that settled first, as it would have under any slicing; otherwise the best."""
+    if finished := [index for index, search in enumerate(searches) if search.settled]:
+        return min(finished, key=done.__getitem__)
+    leader = 0
+    for index in range(1, len(searches)):
+        if better(public_key(searches[index].best.key), public_key(searches[leader].best.key)):
+            leader = index
+    return leader
+
+
+def _outcome(search: Search) -> Outcome:
+    schedules = map(search.engine.schedule, search.best.genomes[: search.best.state["count"]])
+    return Outcome([schedule for schedule in schedules if schedule is not None], details=search.details())

@@ -1,0 +1,32 @@
+"""Compiles or loads the kernels before a solver's clock starts."""
+
+from functools import cache
+from typing import Any, ClassVar
+
+from schedlab import Budget, Clock, Level, Model, Score, Term, plugin
+
+
+class Compiled:
+    """A solver that uses kernels. The first one to run compiles them all, so that no later run has to."""
+
+    default_seconds: ClassVar[float] = 2.0
+
+    def prepare(self) -> None:
+        from schedlab.compiled.jit import compile_once
+
+        compile_once("schedlab_plugins", _exercise_all)
+        _exercise(type(self))
+
+
+def _exercise_all() -> None:
+    for name in ("ils", "sa", "ga", "nsga2", "dp"):
+        _exercise(type(plugin("solver", name)))
+
+
+@cache
+def _exercise(solver: Any) -> None:
+    """Solves two tiny models, one with setups, which between them reach every kernel of the solver."""
+    score = Score((Level((Term.linear("weighted_tardiness", 1.0),)),))
+    for setups in (None, [[1.0, 2.0, 3.0]] * 4):
+        model = Model([3, 4, 5], due_date=[3, 4, 5], setup_time=setups)
+        solver().solve(model, score, Clock(Budget(iterations=6), score), 0)
