@@ -11,7 +11,7 @@ from schedlab.contracts import Ranking
 from schedlab.errors import InputError
 from schedlab.model import MORE_IS_BETTER, NUMBERS, Model
 from schedlab.tables.dates import Calendar
-from schedlab.tables.table import Table
+from schedlab.tables.table import Grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Instance:
     upper: Model
     name: str = "instance"
     given: frozenset[str] = frozenset(NUMBERS)
-    tables: Mapping[str, Table] = field(default_factory=dict)
+    tables: Mapping[str, Grid] = field(default_factory=dict)
     calendar: Calendar | None = None
 
     def __post_init__(self) -> None:

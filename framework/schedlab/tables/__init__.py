@@ -1,0 +1,1 @@
+"""Reads users' files: from bytes, through labelled tables, to an instance."""

@@ -1,0 +1,85 @@
+"""The bytes of an input, read once, so that what is solved, stored and sent to workers is the same."""
+
+import hashlib
+import logging
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from schedlab import limits
+from schedlab.errors import InputError, listing, suggestion
+from schedlab.tables.names import table_name
+
+log = logging.getLogger("schedlab")
+EXAMPLES = Path(__file__).parent.parent / "cases"
+_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, or the tables of a folder, by file name. `path` is what the user typed."""
+
+    path: str
+    files: Mapping[str, bytes]
+    folder: bool = False
+
+    @classmethod
+    def read(cls, given: str | os.PathLike[str]) -> "Source":
+        """Reads a path, or `example:NAME` for data that ships with schedlab."""
+        given = os.fspath(given)
+        path = Path(os.path.expanduser(given))
+        if given.startswith("example:"):
+            names = sorted(each.parent.name for each in EXAMPLES.glob("*/jobs.csv"))
+            if (name := given.removeprefix("example:")) not in names:
+                raise InputError(f"There is no example named '{name}'. {suggestion(name, names)}")
+            path = EXAMPLES / name
+        try:
+            if path.is_dir():
+                return cls(given, {each.name: _bytes(each) for each in _tables_in(path)}, folder=True)
+            source = cls(given, {path.name: _bytes(path)})
+        except OSError as error:
+            raise InputError(f"Can't read {error.filename or given}: {error.strerror}.") from None
+        if table_name(path.stem) == "jobs" and path.with_stem("setups").exists():
+            log.warning(f"Only {path.name} is read. To use the setups beside it, give the folder as the path.")
+        return source
+
+    @property
+    def name(self) -> str:
+        path = Path(self.path.removeprefix("example:"))
+        if self.folder:
+            return path.name or "jobs"
+        return path.parent.name if table_name(path.stem) == "jobs" and path.parent.name else path.stem
+
+    def where(self, file: str) -> str:
+        """A file's name for messages."""
+        return os.path.join(self.path, file) if self.folder else self.path
+
+    @cached_property
+    def digest(self) -> str:
+        """Depends on the content and on a folder's file names, but not on where they are."""
+        digest = hashlib.sha256()
+        for name, content in sorted(self.files.items()):
+            digest.update(os.fsencode(name) + hashlib.sha256(content).digest())
+        return digest.hexdigest()[:24]
+
+
+def _tables_in(folder: Path) -> list[Path]:
+    files = [each for each in sorted(folder.iterdir()) if each.suffix.lower() in _SUFFIXES]
+    files = [each for each in files if not each.name.startswith((".", "~$"))]
+    tables = [each for each in files if table_name(each.stem)]
+    if not any(table_name(each.stem) == "jobs" for each in tables):
+        found = f" It has {listing(each.name for each in files)}; a path may name one file." if files else ""
+        raise InputError(f"The folder {folder} has no jobs table, such as jobs.csv.{found}")
+    if others := [each.name for each in files if each not in tables]:
+        log.warning(f"{folder}: ignored files: {listing(others)}.")
+    return tables
+
+
+def _bytes(path: Path) -> bytes:
+    with path.open("rb") as file:
+        content = b"" if path.stat().st_size > limits.FILE_BYTES else file.read(limits.FILE_BYTES + 1)
+    if max(len(content), path.stat().st_size) > limits.FILE_BYTES:
+        raise InputError(f"{path} is over the limit of {limits.FILE_BYTES // 2**20} MB for a file.")
+    return content

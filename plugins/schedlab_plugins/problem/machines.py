@@ -1,0 +1,29 @@
+"""Problems in which every job must run."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from schedlab import InputError, Instance, Range, limits
+from schedlab_plugins.problem.rules import Rules
+
+MachineCount = Annotated[int, Range(1, limits.MACHINES)]
+
+
+@dataclass(frozen=True)
+class SingleMachine(Rules):
+    """Every job runs on the one machine. `ignore` lists columns of the data to leave out."""
+
+    def pose(self, instance: Instance) -> Instance:
+        if (count := len(instance.mode.machines)) > 1:
+            raise InputError(f"{instance.name} has {count} machines: use problem=parallel_machines.")
+        return self.apply(instance)
+
+
+@dataclass(frozen=True)
+class ParallelMachines(Rules):
+    """Every job runs on one of the data's machines, or on one of `machines` identical ones."""
+
+    machines: MachineCount | None = None
+
+    def pose(self, instance: Instance) -> Instance:
+        return self.apply(instance, self.machines)

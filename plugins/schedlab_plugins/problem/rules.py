@@ -1,0 +1,52 @@
+"""What the problems have in common."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from schedlab import InputError, Instance, Model, Parameters
+from schedlab.parameters import NonNegative
+
+Ignorable = Literal[
+    "release_date", "deadline", "setup_time", "deterioration_rate", "weight", "earliness_weight", "machine_cost"
+]
+_NEEDS = {
+    "weighted_tardiness": "due_date",
+    "weighted_earliness": "due_date",
+    "weighted_tardy_jobs": "due_date",
+    "max_tardiness": "due_date",
+    "net_revenue": "revenue",
+}
+
+
+@dataclass(frozen=True)
+class Rules(Parameters):
+    objectives: tuple[str, ...] = ("weighted_tardiness",)
+    idle: bool = True
+    max_tardiness: NonNegative | None = None
+    ignore: tuple[Ignorable, ...] = ()
+
+    def apply(self, instance: Instance, machines: int | None = None) -> Instance:
+        """Drops the ignored numbers, and sets the objectives, the deadlines and the machines."""
+        given = instance.given - set(self.ignore)
+        needs = {f"the objective {name}": _NEEDS.get(name) for name in self.objectives}
+        needs["problem.max_tardiness"] = None if self.max_tardiness is None else "due_date"
+        for user, column in needs.items():
+            if column and column not in given:
+                raise InputError(f"{instance.name} has no {column} column, which {user} needs.")
+        present = len(instance.mode.machines)
+        if machines is not None and present not in (1, machines):
+            raise InputError(f"problem.machines={machines}, but {instance.name} has times for {present}.")
+
+        def changes(model: Model) -> dict[str, Any]:
+            changed = dict.fromkeys(self.ignore) | {"objectives": self.objectives, "idle": self.idle}
+            if self.max_tardiness is not None:
+                latest = (model.due_date + self.max_tardiness).clip(0)
+                changed["deadline"] = np.minimum(latest, model.deadline) if "deadline" in given else latest
+            if machines is not None and machines != present:
+                changed["machines"] = tuple(f"M{k + 1}" for k in range(machines))
+            return changed
+
+        posed = instance.changed(changes)
+        return replace(posed, given=given if self.max_tardiness is None else given | {"deadline"})
