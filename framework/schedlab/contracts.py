@@ -65,6 +65,8 @@ class Priorities:
 
 
 class Criteria(Protocol):
+    """Optional extra: `uses_judgments = False` if it needs only the criteria's names."""
+
     def prioritise(self, judgments: Judgments) -> Priorities:
         """The items' weights, which sum to 1."""
 
@@ -82,6 +84,8 @@ class Payoff(NamedTuple):
 
 
 class Goal(Protocol):
+    """Optional extra: `explain(score, objectives)`, a mapping that goes into the result's details."""
+
     def score(self, model: Model, payoff: Callable[[], Payoff]) -> Score:
         """What to minimise. Calling `payoff` solves the model once per objective."""
 

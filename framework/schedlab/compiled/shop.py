@@ -10,6 +10,7 @@ from schedlab import bounds
 from schedlab.errors import Unsupported
 from schedlab.model import OBJECTIVES, Model, with_tolerance
 from schedlab.score import Score
+from schedlab.waiting import waiting_pays
 
 # A row of totals: sums first, then maxima, then the objectives written in Python.
 OVERRUN, PRESSURE = 0, 1
@@ -67,12 +68,6 @@ class Shop(Bundle):
 def total_names(model: Model) -> list[str]:
     """The objective in each place of a row of totals."""
     return ["", "", *OBJECTIVES, *(objective.name for objective in model.custom_objectives)]
-
-
-def waiting_pays(model: Model, score: Score) -> bool:
-    """Whether some schedule might gain by leaving a machine idle on purpose."""
-    costs = model.earliness_weight[np.isfinite(model.due_date)].any()
-    return bool(model.idle and "weighted_earliness" in score.objectives and costs)
 
 
 def pack(model: Model, score: Score) -> Shop:
