@@ -118,9 +118,8 @@ def _checked(model: Model, score: Score, schedule: Schedule) -> Schedule:
     """The schedule with the check's values, and with better waits where the kernels' are only a guess."""
     values = check(model, schedule)
     if len(model.jobs) <= RETIMED_JOBS and score.reference is None and not waits_are_exact(model, score):
-        retimed = plugin("solver", "milp").retime(model, score, schedule)
-        if retimed and better(score.key(again := check(model, retimed)), score.key(values)):
-            schedule, values = retimed, again
+        schedule = plugin("solver", "milp").retime(model, score, schedule) or schedule
+        values = check(model, schedule)
     place = {machine: k for k, machine in enumerate(model.machines)}
     operations = sorted(schedule.operations, key=lambda operation: place[operation.machine])
     return Schedule(tuple(operations), tuple(schedule.rejected), {name: values[name] for name in model.objectives})

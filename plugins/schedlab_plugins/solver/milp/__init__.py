@@ -1,0 +1,52 @@
+"""Mixed-integer linear programming through PuLP."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+from schedlab import Clock, Model, Outcome, Parameters, Schedule, Score, Unsupported, plugin
+from schedlab.parameters import ParameterError
+from schedlab.waiting import waiting_pays
+
+
+@dataclass(frozen=True)
+class Milp(Parameters):
+    """Exact, with a bound. `backend` is HiGHS or any other solver that PuLP finds.
+
+    `warm_start` begins with a short `ils` search, which also tightens the big-M values. `export`
+    writes the first program to a .lp or .mps file. `budget.iterations` limits HiGHS's nodes.
+    """
+
+    formulation: Literal["auto", "precedence", "positional", "time_indexed"] = "auto"
+    backend: str = "HiGHS"
+    warm_start: bool = True
+    export: str | None = None
+    default_seconds: ClassVar[float] = 60.0
+    finds_fronts: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.export is not None and not self.export.lower().endswith((".lp", ".mps")):
+            raise ParameterError(f"export must end in .lp or .mps, and '{self.export}' doesn't.")
+
+    def prepare(self) -> None:
+        from schedlab_plugins.solver.milp import program, stages  # noqa: F401
+
+        program.backend_named(self.backend)
+        plugin("solver", "ils").prepare()
+
+    def solve(self, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:
+        from schedlab_plugins.solver.milp.formulations import require_supported
+        from schedlab_plugins.solver.milp.program import backend_named
+        from schedlab_plugins.solver.milp.stages import Stages
+
+        require_supported(model, score, self.formulation)
+        if score.reference is not None and waiting_pays(model, score):
+            raise Unsupported("Waiting makes this front continuous, so milp can't list it. Set problem.idle=false, or use nsga2.")
+        stages = Stages(self, backend_named(self.backend), model, score, clock)
+        return stages.best(seed) if score.reference is None else stages.front()
+
+    def retime(self, model: Model, score: Score, schedule: Schedule) -> Schedule | None:
+        """The same sequences with better waits, if there are any."""
+        from schedlab_plugins.solver.milp.waits import retime
+
+        return retime(model, score, schedule)

@@ -41,6 +41,7 @@ class Search:
 
     @property
     def settled(self) -> bool:
+        """Whether there is no reason to go on."""
         return _settled(self.shop, self.best.key)
 
     def advance(self, iterations: int) -> int:

@@ -1,0 +1,62 @@
+"""Chooses a formulation, and refuses a program that would be too large or too coarse."""
+
+from schedlab import Model, Score, Unsupported
+from schedlab_plugins.solver.milp import time_indexed
+from schedlab_plugins.solver.milp.layout import Layout
+from schedlab_plugins.solver.milp.positional import Positional
+from schedlab_plugins.solver.milp.precedence import Pairwise, Successive
+from schedlab_plugins.solver.milp.windows import Windows
+
+MAX_VARIABLES = 250_000
+MAX_TIME = 1e8
+"""Beyond this, a solver's tolerance on a binary is worth a whole time unit."""
+QUICK_TIME_INDEXED = 80_000
+
+
+def require_supported(model: Model, score: Score, wanted: str) -> None:
+    """The refusals that need no search."""
+    if custom := score.objectives & {each.name for each in model.custom_objectives}:
+        raise Unsupported(f"milp can't express the Python objective {custom.pop()}. Use ils, ga or sa.")
+    if any(level.combine == "norm" for level in score.levels):
+        raise Unsupported("milp can't make goal.p=2 linear. Use goal.p=1 or inf, or ils, ga or sa.")
+    if wanted == "time_indexed" and (reason := time_indexed.obstacle(model, score)):
+        raise Unsupported(f"The time-indexed formulation can't express {reason}. Use solver.formulation=auto.")
+    _require_size(len(model.jobs) ** 2 * len(model.machines) / 2)
+
+
+def choose(model: Model, score: Score, windows: Windows, wanted: str) -> type[Layout]:
+    n, m = model.processing_time.shape
+    setups = model.setup_time is not None
+    sizes: dict[type[Layout], float] = {
+        Pairwise: n * n * m / 2,
+        Successive: n * n * m,
+        Positional: n * n * m * (3 + n * setups),
+        time_indexed.TimeIndexed: time_indexed.count(windows),
+    }
+    precedence = Successive if setups or windows.no_waits else Pairwise
+    if wanted != "auto":
+        chosen = {"precedence": precedence, "positional": Positional, "time_indexed": time_indexed.TimeIndexed}[wanted]
+    elif _suits_time_indexed(model, score) and sizes[time_indexed.TimeIndexed] <= QUICK_TIME_INDEXED:
+        chosen = time_indexed.TimeIndexed
+    else:
+        chosen = Positional if (setups or windows.no_waits or m > 1) and sizes[Positional] <= 20_000 else precedence
+    _require_size(sizes[chosen])
+    if windows.latest.max() > MAX_TIME:
+        raise Unsupported(
+            f"Jobs may end as late as {windows.latest.max():.3g}, over milp's limit of {MAX_TIME:g}. "
+            "Use a larger time unit, problem.max_tardiness, or solver=ils."
+        )
+    return chosen
+
+
+def _suits_time_indexed(model: Model, score: Score) -> bool:
+    """Its relaxation is tight for sums over jobs, and the other formulations are quicker on a few jobs."""
+    sums = score.linear and not score.objectives & {"makespan", "max_tardiness"}
+    return sums and len(model.jobs) > 7 and time_indexed.obstacle(model, score) is None
+
+
+def _require_size(variables: float) -> None:
+    if variables > MAX_VARIABLES:
+        raise Unsupported(
+            f"This MILP would have about {variables:,.0f} variables, over the limit of {MAX_VARIABLES:,}. Use solver=ils."
+        )

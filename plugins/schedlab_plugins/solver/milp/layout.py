@@ -1,0 +1,75 @@
+"""What a formulation gives the objectives, and the simplest formulation: a fixed sequence."""
+
+from typing import NamedTuple
+
+from schedlab import Model
+from schedlab.replay import Step
+from schedlab_plugins.solver.milp.program import Expression, Hints, Program, total, value
+from schedlab_plugins.solver.milp.windows import Windows
+
+
+class Piece(NamedTuple):
+    """One way in which a job may run. `end` is 0 unless it is `chosen`; `time` is the end, if that is known."""
+
+    chosen: Expression
+    end: Expression
+    time: float | None = None
+
+
+class Layout:
+    """A formulation's variables. Subclasses fill the attributes in `build`."""
+
+    label = ""
+
+    def __init__(self, program: Program, model: Model, windows: Windows) -> None:
+        self.program, self.model, self.windows = program, model, windows
+        self.times, self.latest = model.processing_time.tolist(), windows.latest.tolist()
+        self.rates, self.releases = model.deterioration_rate.tolist(), model.release_date.tolist()
+        self.pieces: list[list[Piece]] = [[] for _ in model.jobs]
+        self.on: list[dict[int, Expression]] = [{} for _ in model.jobs]
+        """For each job, whether it runs on each machine."""
+        self.setups: list[Expression] = []
+        self.machine_ends: list[Expression] = []
+        """Lower bounds on the makespan, beyond the jobs' own ends."""
+
+    def build(self) -> None:
+        raise NotImplementedError
+
+    def hints(self, plan: list[Step]) -> Hints:
+        """The values of the binary variables for a known schedule."""
+        return []
+
+    def place(self, job: int) -> float:
+        """After solving, a number that orders the jobs of a machine."""
+        raise NotImplementedError
+
+    def end(self, job: int) -> Expression:
+        return total(piece.end for piece in self.pieces[job])
+
+    def setup(self, previous: int, job: int) -> float:
+        return 0.0 if self.model.setup_time is None else float(self.model.setup_time[previous + 1, job])
+
+    def place_once(self) -> None:
+        """Every job runs on one machine, or on none if it is optional."""
+        for machines in self.on:
+            (self.program.at_most if self.model.optional else self.program.equal)(total(machines.values()), 1)
+
+    def solution(self) -> tuple[list[int], list[int]]:
+        """The job order and each job's machine, as the `Evaluator` takes them."""
+        rejected = len(self.model.machines)
+        machines = [next((k for k, on in each.items() if value(on) > 0.5), rejected) for each in self.on]
+        return sorted(range(len(machines)), key=lambda j: 0 if machines[j] == rejected else self.place(j)), machines
+
+
+class FixedSequence(Layout):
+    """Only the start times are free."""
+
+    def follow(self, plan: list[Step]) -> None:
+        self.starts = {}
+        for _, j, k, previous, setup, _ in plan:
+            start = self.starts[j] = self.program.number(f"start_{j}", self.releases[j] + setup)
+            if previous >= 0:
+                self.program.at_most(self.end(previous) + setup, start)
+            self.pieces[j], self.on[j] = [Piece(1, (1 + self.rates[j]) * start + self.times[j][k])], {k: 1}
+            self.program.at_most(self.end(j), self.latest[j])
+            self.setups.append(setup)

@@ -1,0 +1,146 @@
+"""A PuLP problem, and the one place that knows how PuLP 3 and 4 and their solvers differ."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+import pulp
+
+from schedlab import Clock, InputError
+from schedlab.errors import listing
+
+Expression = Any
+"""A PuLP variable or expression, or a plain number."""
+Hints = list[tuple[Any, float]]
+
+
+class OutOfTime(Exception):
+    """The budget ended while the program was being built."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`proved` means optimal if there is a `value`, and infeasible if there is none."""
+
+    value: float | None
+    proved: bool
+    bound: float = -math.inf
+
+
+def backend_named(name: str) -> str:
+    if name.lower() == "highs":
+        return "HiGHS"
+    with warnings.catch_warnings(action="ignore"):
+        installed = pulp.listSolvers(onlyAvailable=True)
+    for each in installed:
+        if each.lower() == name.lower():
+            return str(each)
+    raise InputError(f"solver.backend: PuLP finds no solver '{name}'. It finds: {listing(installed)}.")
+
+
+def total(parts: Iterable[Expression]) -> Expression:
+    return pulp.lpSum(list(parts))
+
+
+def value(expression: Expression) -> float:
+    return float(pulp.value(expression) or 0.0)
+
+
+class Program:
+    def __init__(self, clock: Clock | None = None) -> None:
+        self.problem = pulp.LpProblem("schedule", pulp.LpMinimize)
+        self.clock = clock
+        # Constants are multiples of this, so that files and solvers without an offset keep them.
+        self.one = self.problem.add_variable("one", 1, 1)
+        self._size = 0
+
+    def number(self, name: str, low: float | None = 0.0, high: float | None = None) -> Expression:
+        self._grow()
+        return self.problem.add_variable(name, low, high)
+
+    def binary(self, name: str) -> Expression:
+        self._grow()
+        return self.problem.add_variable(name, 0, 1, pulp.LpInteger)
+
+    def at_most(self, left: Expression, right: Expression) -> None:
+        self._grow()
+        self.problem += self._linear(left - right) <= 0
+
+    def equal(self, left: Expression, right: Expression) -> None:
+        self._grow()
+        self.problem += self._linear(left - right) == 0
+
+    def minimise(self, cost: Expression) -> None:
+        cost = total([cost])
+        self.problem.setObjective(cost - cost.constant + cost.constant * self.one + 0 * self.one)
+
+    def export(self, path: str) -> None:
+        try:
+            (self.problem.writeMPS if path.lower().endswith(".mps") else self.problem.writeLP)(path)
+        except (OSError, RuntimeError) as error:
+            raise InputError(f"solver.export: can't write {path}: {error}.") from None
+
+    def solve(self, backend: str, hints: Hints, nodes: float, improved: Callable[[float], None]) -> Answer:
+        seconds = self.clock.seconds_left if self.clock else math.inf
+        with warnings.catch_warnings(action="ignore"):
+            if backend == "HiGHS":
+                solver = _Highs(self.clock, hints, nodes, improved)
+                try:
+                    self.problem.solve(solver)
+                except KeyError:  # PuLP 3 has no name for the status after a node limit
+                    for variable in self.problem.variables():
+                        variable.varValue = solver.columns[variable.index]
+                return solver.answer
+            limit = None if seconds == math.inf else max(1, math.ceil(seconds))
+            reply = self.problem.solve(pulp.getSolver(backend, msg=False, timeLimit=limit))
+        in_time = not (self.clock and self.clock.expired)
+        if isinstance(reply, int):
+            status, solved, optimal = reply, self.problem.sol_status in (1, 2), self.problem.sol_status == 1
+        else:
+            status, solved, optimal = reply.status, reply.has_solution, reply.status == 1
+        found = value(self.problem.objective) if solved else None
+        proved = in_time and (optimal or status == -1)
+        return Answer(found, proved, found if proved and found is not None else -math.inf)
+
+    def _linear(self, difference: Expression) -> Expression:
+        """PuLP needs a variable in every constraint."""
+        difference = total([difference])
+        return difference if len(difference) else difference.constant * self.one + 0 * self.one
+
+    def _grow(self) -> None:
+        self._size += 1
+        if self._size % 256 == 0 and self.clock and self.clock.expired:
+            raise OutOfTime
+
+
+class _Highs(pulp.HiGHS):
+    """Adds a warm start and Ctrl-C, and reads HiGHS's own status: PuLP 3 calls a time-out optimal."""
+
+    def __init__(self, clock: Clock | None, hints: Hints, nodes: float, improved: Callable[[float], None]) -> None:
+        super().__init__(msg=False, gapRel=1e-9, gapAbs=1e-8, mip_feasibility_tolerance=1e-8)
+        self._clock, self._hints, self._nodes, self._improved = clock, hints, nodes, improved
+
+    def callSolver(self, lp: Any, **unused: Any) -> None:
+        highs, clock = lp.solverModel, self._clock
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("mip_max_nodes", int(min(self._nodes, 2**31 - 1)))
+        if self._hints:
+            columns = [each.id if hasattr(each, "id") else each.index for each, _ in self._hints]
+            highs.setSolution(len(columns), np.array(columns, np.int32), np.array([x for _, x in self._hints], float))
+        if clock:
+            highs.setOptionValue("time_limit", min(clock.seconds_left, 1e9))
+            for event in (highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
+                event.subscribe(lambda event: event.interrupt(clock.expired))
+            highs.cbMipImprovingSolution.subscribe(lambda event: self._improved(event.data_out.objective_function_value))
+        highs.run()
+        status, info = highs.getModelStatus(), highs.getInfo()
+        optimal = status == highspy.HighsModelStatus.kOptimal
+        found = info.objective_function_value if optimal or info.primal_solution_status == 2 else None
+        bound = info.mip_dual_bound if lp.isMIP() and info.mip_node_count >= 0 else -math.inf
+        self.columns = highs.getSolution().col_value
+        proved = optimal or status == highspy.HighsModelStatus.kInfeasible
+        self.answer = Answer(found, proved, found if optimal and found is not None else bound)

@@ -1,0 +1,140 @@
+"""Solves one program per level of the score, or per box of the objective space for a front."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from schedlab import Budget, Clock, Evaluator, Level, Model, Outcome, Schedule, Score, bounds, plugin
+from schedlab.fronts import as_costs, hypervolume
+from schedlab.replay import steps
+from schedlab.score import better
+from schedlab.waiting import waits_are_exact
+from schedlab_plugins.solver.milp.formulations import choose
+from schedlab_plugins.solver.milp.objectives import Objectives
+from schedlab_plugins.solver.milp.program import Answer, OutOfTime, Program
+from schedlab_plugins.solver.milp.waits import retime
+from schedlab_plugins.solver.milp.windows import windows
+
+WARM_ITERATIONS = 1000
+RESOLUTION = 1e-5
+"""Points of a front count as one if they are closer than this share of each objective's scale."""
+Caps = list[tuple[Level, float]]
+
+
+@dataclass
+class Stages:
+    settings: Any
+    backend: str
+    model: Model
+    score: Score
+    clock: Clock
+    details: dict[str, Any] = field(default_factory=dict)
+
+    def best(self, seed: int) -> Outcome:
+        """The levels in turn, each with the earlier ones held at their optimum."""
+        score, best = self.score, self._warm_start(seed) if self.settings.warm_start else None
+        floor = bounds.floor(self.model, score)
+        bound, proved, caps = floor[score.reported], True, []
+        for depth, level in enumerate(score.levels):
+            answer, found = self._solve(level, caps, best, record=depth == score.reported)
+            if found and (best is None or better(score.key(found.objectives), score.key(best.objectives))):
+                best = found
+            if best is None:
+                return Outcome([], answer.proved and answer.value is None, details=self.details)
+            known = level(best.objectives)
+            if depth == score.reported and proved:
+                bound = min(known, max(bound, answer.bound))
+            proved &= known <= max(answer.bound, floor[depth]) + 1e-6 * (1 + abs(known))
+            caps.append((level, known + 1e-8 * (1 + abs(known))))
+        assert best is not None
+        shown = score.shown(bound) if math.isfinite(bound) else None
+        return Outcome([best], proved, shown, self._replayable, self.details)
+
+    def front(self) -> Outcome:
+        """The epsilon-constraint method, for any number of objectives.
+
+        A box is the region below a corner. Its least sum is a point of the front, which splits
+        every box that holds it into one smaller box per objective.
+        """
+        model, compromise = self.model, self.score.levels[-1]
+        parts = [Level((term,)) for term in compromise.terms]
+        boxes, front, proved = [np.full(len(parts), math.inf)], [], True
+        while boxes and not self.clock.expired:
+            corner = boxes.pop()
+            caps = [(part, cap - RESOLUTION) for part, cap in zip(parts, corner.tolist()) if cap < math.inf]
+            answer, found = self._solve(compromise, caps, None, record=False)
+            proved &= answer.proved and (answer.value is None) == (found is None)
+            if found is None:
+                continue
+            point = np.array([part(found.objectives) for part in parts])
+            if not (point < corner - RESOLUTION / 2).all():  # the solver's tolerances misled it
+                proved = False
+                continue
+            front.append(found)
+            costs = as_costs(model, [each.objectives for each in front])
+            self.clock.record_value(hypervolume(model, costs, self.score.reference or {}))
+            split = [box for box in (*boxes, corner) if (point < box).all()]
+            smaller = [np.where(np.arange(len(box)) == k, point, box) for box in split for k in range(len(box))]
+            candidates = np.unique([*(box for box in boxes if not (point < box).all()), *smaller], axis=0)
+            boxes = [box for box in candidates if (box <= candidates).all(axis=1).sum() == 1]
+        return Outcome(front, proved and not boxes, None, self._replayable, self.details)
+
+    @property
+    def _replayable(self) -> bool:
+        """The solver is deterministic, but where a time limit cuts it off is not."""
+        return self.clock.seconds_left > 0 and not self.clock.stop.is_set()
+
+    def _warm_start(self, seed: int) -> Schedule | None:
+        seconds = min(self.clock.max_seconds / 4, 1e9)
+        brief = Clock(Budget(seconds, WARM_ITERATIONS), self.score, stop=self.clock.stop)
+        for schedule in plugin("solver", "ils").solve(self.model, self.score, brief, seed).schedules[:1]:
+            schedule = self._best_timed(schedule)
+            self.clock.record((0.0, *self.score.key(schedule.objectives)))
+            return schedule
+        return None
+
+    def _best_timed(self, schedule: Schedule) -> Schedule:
+        retimed = None if waits_are_exact(self.model, self.score) else retime(self.model, self.score, schedule)
+        return retimed or schedule
+
+    def _solve(self, level: Level, caps: Caps, known: Schedule | None, record: bool) -> tuple[Answer, Schedule | None]:
+        model, clock = self.model, self.clock
+        least = level(known.objectives) if known else math.inf
+
+        def acceptable(objectives: Mapping[str, float]) -> bool:
+            return all(each(objectives) <= cap + 1e-7 * (1 + abs(cap)) for each, cap in [*caps, (level, least)])
+
+        def improved(scaled: float) -> None:
+            if record and scaled / scale < least:
+                clock.record((0.0, *[scaled / scale] * len(self.score.levels)))
+
+        reach = windows(model, self.score, acceptable)
+        formulation = choose(model, self.score, reach, self.settings.formulation)
+        exporting = self.settings.export and not self.details
+        self.details["formulation"] = formulation.label
+        program = Program(None if exporting else clock)
+        # Normalised goals have tiny coefficients, which a solver's absolute tolerances would swallow.
+        scale = 1 / min(1.0, max(abs(slope) for term in level.terms for slope in term.slopes) or 1.0)
+        try:
+            layout = formulation(program, model, reach)
+            layout.build()
+            objectives = Objectives(layout)
+            for each, cap in caps:
+                program.at_most(scale * objectives.cost(each), scale * cap)
+            cost = objectives.cost(level)
+        except OutOfTime:
+            return Answer(None, False), None
+        if exporting:
+            program.minimise(cost)
+            program.export(self.settings.export)
+        if clock.expired:
+            return Answer(None, False), None
+        program.clock = clock
+        program.minimise(scale * cost)
+        hints = layout.hints(list(steps(model, known))) if known else []
+        answer = program.solve(self.backend, hints, clock.max_iterations, improved)
+        found = None if answer.value is None else Evaluator(model, self.score).schedule(*layout.solution())
+        return replace(answer, bound=answer.bound / scale), found and self._best_timed(found)

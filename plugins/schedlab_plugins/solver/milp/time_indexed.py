@@ -1,0 +1,65 @@
+"""The time-indexed formulation, for whole-number times without setups. Its relaxation is very tight."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from schedlab import Model, Score
+from schedlab.replay import Step
+from schedlab.waiting import earliness_costs, waiting_pays
+from schedlab_plugins.solver.milp.layout import Layout, Piece
+from schedlab_plugins.solver.milp.program import Expression, Hints, total, value
+from schedlab_plugins.solver.milp.windows import Windows
+
+
+def obstacle(model: Model, score: Score) -> str | None:
+    """Why the formulation can't express this model, if so."""
+    times = [model.processing_time, model.release_date]
+    if waiting_pays(model, score):
+        times += [model.due_date, model.deadline]
+    if model.setup_time is not None or model.deterioration_rate.any():
+        return "setups or deterioration"
+    if any((values[np.isfinite(values)] % 1).any() for values in times) or model.processing_time.min() < 1:
+        return "times that are 0 or not whole numbers"
+    if earliness_costs(model, score) and not (model.idle and score.linear):
+        return "earliness, unless machines may wait and the goal is linear"
+    return None
+
+
+def count(windows: Windows) -> float:
+    """How many binaries there would be."""
+    return float((windows.latest[:, None] - windows.earliest + 1).clip(0).sum())
+
+
+class TimeIndexed(Layout):
+    """A binary ends a job at a time on a machine. Each machine is one path through time, of jobs and waits."""
+
+    label = "time_indexed"
+
+    def build(self) -> None:
+        self.ends: dict[tuple[int, int, int], Expression] = {}
+        flows: list[dict[int, list[Expression]]] = [defaultdict(list) for _ in self.model.machines]
+        for j, k in self.windows.options:
+            times = range(round(self.windows.earliest[j, k]), math.floor(self.latest[j] + 1e-7) + 1)
+            for end in times:
+                chosen = self.ends[j, k, end] = self.program.binary(f"end_{j}_{k}_{end}")
+                self.pieces[j].append(Piece(chosen, end * chosen, end))
+                flows[k][end - round(self.times[j][k])].append(-chosen)
+                flows[k][end].append(chosen)
+            self.on[j][k] = total(self.ends[j, k, end] for end in times)
+        self.place_once()
+        for k, flow in enumerate(flows):
+            free: Expression = 1
+            for time in sorted(flow):
+                waiting = self.program.number(f"wait_{k}_{time}")
+                self.program.equal(free + total(flow[time]), waiting)
+                free = waiting
+            self.machine_ends.append(total(self.times[j][k] * on[k] for j, on in enumerate(self.on) if k in on))
+
+    def hints(self, plan: list[Step]) -> Hints:
+        used = {(step.job, step.machine, round(step.operation.end)) for step in plan}
+        return [(chosen, place in used) for place, chosen in self.ends.items()]
+
+    def place(self, job: int) -> float:
+        return value(self.end(job))

@@ -1,0 +1,49 @@
+"""The best waits for a given sequence, under any goal that can be made linear."""
+
+from dataclasses import replace
+
+from schedlab import CheckError, Model, Operation, Schedule, Score, check
+from schedlab.replay import Step, steps
+from schedlab.score import better
+from schedlab_plugins.solver.milp.layout import FixedSequence
+from schedlab_plugins.solver.milp.objectives import Objectives
+from schedlab_plugins.solver.milp.program import Program, value
+from schedlab_plugins.solver.milp.windows import windows
+
+NODES = 500
+
+
+def retime(model: Model, score: Score, schedule: Schedule) -> Schedule | None:
+    """The schedule with better waits, or None if none were found."""
+    custom = score.objectives & {each.name for each in model.custom_objectives}
+    if custom or any(level.combine == "norm" for level in score.levels):
+        return None
+    plan, caps = list(steps(model, schedule)), []
+    for level in score.levels:
+        program = Program()
+        layout = FixedSequence(program, model, windows(model, score, lambda objectives: True))
+        layout.follow(plan)
+        objectives = Objectives(layout)
+        for earlier, cap in zip(score.levels, caps):
+            program.at_most(objectives.cost(earlier), cap)
+        program.minimise(objectives.cost(level))
+        if (least := program.solve("HiGHS", [], NODES, lambda cost: None).value) is None:
+            return None
+        caps.append(least + 1e-11 * (1 + abs(least)))
+    retimed = Schedule(_timed(model, plan, {j: value(start) for j, start in layout.starts.items()}), schedule.rejected)
+    try:
+        values = check(model, retimed)
+    except CheckError:  # the solver's tolerance let a job slip past its deadline
+        return None
+    if not better(score.key(values), score.key(check(model, schedule))):
+        return None
+    return replace(retimed, objectives={name: values[name] for name in model.objectives})
+
+
+def _timed(model: Model, plan: list[Step], wanted: dict[int, float]) -> tuple[Operation, ...]:
+    operations, ends = [], {-1: 0.0}
+    for operation, j, k, previous, setup, _ in plan:
+        start = float(max(max(ends[previous], model.release_date[j]) + setup, round(wanted[j], 11)))
+        ends[j] = float(start + model.processing_time[j, k] + model.deterioration_rate[j] * start)
+        operations.append(operation._replace(start=start, end=ends[j]))
+    return tuple(operations)

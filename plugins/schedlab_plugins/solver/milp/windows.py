@@ -1,0 +1,71 @@
+"""The earliest and latest end of each job. These are the big-M values, so the tighter the better."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from schedlab import Model, Score, bounds
+from schedlab.waiting import earliness_costs, waiting_pays
+
+Acceptable = Callable[[Mapping[str, float]], bool]
+"""Whether a schedule with these objectives could be of interest."""
+
+
+@dataclass(frozen=True)
+class Windows:
+    """`earliest` is n × m, and infinite where a machine can't end the job by its `latest`.
+
+    `no_waits` says that the program must forbid waiting, since a machine may not but would like to.
+    """
+
+    earliest: np.ndarray
+    latest: np.ndarray
+    no_waits: bool
+
+    @property
+    def options(self) -> list[tuple[int, int]]:
+        """The pairs of a job and a machine that can run it."""
+        return [(j, k) for j, k in np.argwhere(np.isfinite(self.earliest)).tolist()]
+
+
+def windows(model: Model, score: Score, acceptable: Acceptable) -> Windows:
+    earliest = bounds.earliest_ends(model)
+    soonest, best = earliest.min(axis=1), bounds.best_cases(model)
+    latest = np.maximum(soonest, np.minimum(model.deadline, _horizon(model, score)))
+    for j in range(len(model.jobs)):
+        low, high = float(soonest[j]), float(latest[j])
+        while high - low > 1e-6 * (1 + low):
+            middle = (low + high) / 2
+            if acceptable(_best_if(model, best, j, float(soonest[j]), middle)):
+                low = middle
+            else:
+                high = middle
+        latest[j] = min(high, model.deadline[j])
+    earliest = np.where(earliest <= latest[:, None] + 1e-7, earliest, np.inf)
+    return Windows(earliest, np.maximum(latest, soonest), earliness_costs(model, score) and not model.idle)
+
+
+def _horizon(model: Model, score: Score) -> float:
+    """When all jobs are done on one machine, in the worst order, if nothing waits for no gain."""
+    first = model.release_date.max()
+    if waiting_pays(model, score):
+        first = model.due_date[np.isfinite(model.due_date)].max(initial=first)
+    work = np.where(np.isinf(model.processing_time), 0.0, model.processing_time).max(axis=1).sum()
+    work += 0.0 if model.setup_time is None else model.setup_time.max(axis=0).sum()
+    return float((first + work) * np.exp(min(np.log1p(model.deterioration_rate).sum(), 200)))
+
+
+def _best_if(model: Model, best: dict[str, float], j: int, soonest: float, end: float) -> dict[str, float]:
+    """The best that each objective can be if job j ends at `end`."""
+    weight, due = float(model.weight[j]), float(model.due_date[j])
+    late, least = max(0.0, end - due), max(0.0, soonest - due)
+    return best | {
+        "weighted_tardiness": best["weighted_tardiness"] + weight * (late - least),
+        "weighted_tardy_jobs": best["weighted_tardy_jobs"] + weight * (late > 1e-6 and least == 0),
+        "weighted_completion": best["weighted_completion"] + weight * (end - soonest),
+        "flow_time": best["flow_time"] + end - soonest,
+        "net_revenue": best["net_revenue"] - weight * (late - least),
+        "makespan": max(best["makespan"], end),
+        "max_tardiness": max(best["max_tardiness"], late),
+    }

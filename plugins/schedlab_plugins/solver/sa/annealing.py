@@ -1,0 +1,149 @@
+"""The annealing loop."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from schedlab import Model, Score
+from schedlab.compiled import shop as at
+from schedlab.compiled.bundle import Bundle
+from schedlab.compiled.grading import settled
+from schedlab.compiled.jit import entry, inlined, merged
+from schedlab.compiled.shop import Shop, records
+from schedlab_plugins.solver.search.best import Best
+from schedlab_plugins.solver.search.chance import allowance, between, uniform
+from schedlab_plugins.solver.search.driver import WORK_PER_ITERATION
+from schedlab_plugins.solver.search.local import LocalSearch, note
+from schedlab_plugins.solver.search.moves import NONE, choose, make, offer
+from schedlab_plugins.solver.search.plan import CURRENT, Plan, pool, position_at
+
+SWAP, SHIFT, BLOCK, TRANSFER = range(4)
+MOVES_PER_ITERATION = 200
+SAMPLES = 100
+FROZEN = 3e-3
+"""Of the first temperature."""
+STATE = records(
+    "temperature hottest cooling equilibrium log_rises epoch_sum level_sum",
+    "epoch_moves tried accepted level_accepted samples rises reheat measured",
+)
+
+
+@dataclass(frozen=True)
+class Heat(Bundle):
+    state: Any
+    kinds: np.ndarray
+
+
+class Annealing(LocalSearch):
+    def __init__(self, settings: Any, model: Model, score: Score, seed: np.random.SeedSequence) -> None:
+        super().__init__(model, score, seed)
+        if settings.start == "random":
+            self.rules = ["random"]
+        state = np.zeros(1, STATE)[0]
+        state["temperature"] = state["hottest"] = settings.temperature or 0.0
+        state["cooling"], state["equilibrium"] = settings.cooling, settings.equilibrium or 0.0
+        state["epoch_moves"], state["reheat"] = settings.epoch_moves or 5 * len(model.jobs), settings.reheat
+        state["measured"] = settings.temperature is None
+        kinds = [("swap", "shift", "block", "transfer").index(name) for name in settings.moves]
+        if len(model.machines) == 1 and not model.optional:
+            kinds = [kind for kind in kinds if kind != TRANSFER] or kinds
+        # Most of the choices are between machines when there are many.
+        kinds += [TRANSFER] * 2 * (TRANSFER in kinds)
+        self.heat = Heat(state, np.array(kinds))
+
+    def improve(self, most: int) -> int:
+        return _anneal(self.shop, self.plan, self.heat, self.best, most)
+
+
+@entry
+def _anneal(shop: Shop, plan: Plan, heat: Heat, best: Best, most: int) -> int:
+    state = heat.state
+    for done in range(1, most + 1):
+        shop.rules.work = 0
+        for _ in range(MOVES_PER_ITERATION):
+            _propose(shop, plan, heat.kinds[between(shop, 0, len(heat.kinds) - 1)])
+            measuring = state.temperature == 0
+            limit = np.inf if measuring else allowance(shop, state.temperature)
+            accepted = choose(shop, plan, limit, True) != NONE
+            if accepted and (plan.state.price <= 0 or not measuring):
+                make(shop, plan, plan.moves[0])
+                note(shop, plan, best)
+            if measuring:
+                _sample(state, plan.state.price if accepted else 0.0)
+            else:
+                _cool(shop, state, accepted, plan.keys[CURRENT, at.FIRST_LEVEL])
+            if shop.rules.work > WORK_PER_ITERATION:
+                break
+        if settled(shop, best.key):
+            return done
+    return most
+
+
+@inlined
+def _sample(state: Any, price: float) -> None:
+    """Sets the first temperature from the geometric mean of some rises, which outliers hardly move."""
+    state.samples += 1
+    if price > 1e-12:
+        state.log_rises += np.log(price)
+        state.rises += 1
+    if state.samples >= SAMPLES and state.rises:
+        state.temperature = state.hottest = 0.4 * np.exp(state.log_rises / state.rises)
+        state.samples = state.rises = 0
+        state.log_rises = 0.0
+
+
+@inlined
+def _cool(shop: Shop, state: Any, accepted: bool, cost: float) -> None:
+    state.tried += 1
+    state.accepted += accepted
+    state.epoch_sum += cost * accepted
+    if state.equilibrium:
+        if state.accepted < state.epoch_moves and state.tried < 100 * state.epoch_moves:
+            return
+        earlier, count = state.level_sum / max(state.level_accepted, 1), state.accepted
+        steady = count == 0 or abs(state.epoch_sum / count - earlier) <= state.equilibrium * abs(earlier)
+        state.level_sum += state.epoch_sum
+        state.level_accepted += count
+    elif state.tried < state.epoch_moves:
+        return
+    else:
+        steady = True
+    state.tried = state.accepted = 0
+    state.epoch_sum = 0.0
+    if steady:
+        state.temperature = max(state.temperature * state.cooling, 1e-300)
+        state.level_sum, state.level_accepted = 0.0, 0
+        if state.reheat and state.temperature < FROZEN * state.hottest:
+            state.temperature = 0.0 if state.measured else state.hottest
+            state.epoch_moves += state.epoch_moves // 2
+            # Every other round goes without the guide, in case no schedule can satisfy it.
+            shop.rules.guided = shop.terms[0].level == at.GUIDE and not shop.rules.guided
+
+
+@merged
+def _propose(shop: Shop, plan: Plan, kind: int) -> None:
+    """Lists one random move, or none if the draw doesn't fit."""
+    job = between(shop, 0, len(shop.jobs) - 1)
+    machine, position = plan.places[job].machine, plan.places[job].position
+    length = plan.lengths[machine]
+    if kind == TRANSFER:
+        other = between(shop, 0, pool(plan) - 1 + shop.rules.optional)
+        target = between(shop, 1, plan.lengths[other] + 1)
+        if machine < pool(plan) and other < pool(plan):
+            near = position_at(plan, other, plan.slots[machine, position].end) + between(shop, -2, 2)
+            target = min(max(near, 1), plan.lengths[other] + 1)
+        if other != machine:
+            taken = between(shop, 0, 1) if target <= plan.lengths[other] else 0
+            offer(plan, machine, position, 1, other, target, taken)
+    elif machine < pool(plan) and length > 1:
+        # The distance is uniform in its logarithm, so long machines still get enough short moves.
+        other = position + int(length ** uniform(shop)) * (2 * between(shop, 0, 1) - 1)
+        low, high = min(position, other), max(position, other)
+        if low < 1 or high > length:
+            return
+        if kind == SWAP:
+            offer(plan, machine, low, 1, machine, high, 1)
+        else:
+            size = between(shop, 1, high - low) if kind == BLOCK else 1 if position == low else high - low
+            offer(plan, machine, low, size, machine, high + 1, 0)
