@@ -94,12 +94,13 @@ class Goal(Protocol):
 class Outcome:
     """A solver's answer: the best schedule first and any equally good ones after it, or a front.
 
+    A None among the schedules is ignored, so an `Evaluator`'s answer can be passed on as it is.
     `proved` says that the answer is optimal or, if there is no schedule, that none exists.
     `bound` is in the users' sense. `replayable` says that the same seed and the same number of
     the clock's iterations give the same answer.
     """
 
-    schedules: Sequence[Schedule]
+    schedules: Sequence[Schedule | None]
     proved: bool = False
     bound: float | None = None
     replayable: bool = True

@@ -2,14 +2,14 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 
 @contextmanager
-def stop_on_signals(*others: signal.Signals) -> Iterator[threading.Event]:
-    """An event that SIGINT and `others` set. A second signal raises KeyboardInterrupt as usual."""
+def stop_on_signals(signals: Sequence[signal.Signals] = (signal.SIGINT,)) -> Iterator[threading.Event]:
+    """An event that the signals set. A signal that comes twice raises KeyboardInterrupt as usual."""
     stop = threading.Event()
     received: list[int] = []
 
@@ -20,7 +20,7 @@ def stop_on_signals(*others: signal.Signals) -> Iterator[threading.Event]:
         stop.set()
 
     in_main = threading.current_thread() is threading.main_thread()
-    usual = {each: signal.signal(each, handle) for each in (signal.SIGINT, *others) if in_main}
+    usual = {each: signal.signal(each, handle) for each in signals if in_main}
     try:
         yield stop
     finally:

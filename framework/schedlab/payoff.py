@@ -1,8 +1,8 @@
 """The payoff table: each objective optimised first, with the others breaking ties."""
 
-from collections.abc import MutableMapping, Sequence
+from collections.abc import Sequence
 from threading import Event
-from typing import Any
+from typing import Any, Protocol
 
 from schedlab.budget import Budget, Clock
 from schedlab.checking import check
@@ -13,8 +13,12 @@ from schedlab.score import Level, Score, Term, better
 
 ITERATIONS = 1500
 """A fixed search with a fixed seed, so that the table depends on the model alone."""
-Cache = MutableMapping[str, Any]
-_remembered: Cache = {}
+_remembered: dict[str, Any] = {}
+
+
+class Cache(Protocol):
+    def get(self, name: str, /) -> Any: ...
+    def __setitem__(self, name: str, rows: Any, /) -> None: ...
 
 
 class NoSchedule(Exception):

@@ -105,14 +105,14 @@ def find(kind: str, name: str) -> Plugin:
             broken[label] = f"{type(error).__name__}: {error}"
             raise InputError(f"The plugin {label} is broken: {broken[label]}") from error
     if (kind, name) not in _loaded:
-        raise InputError(f"Unknown {group(kind)} '{name}'. {suggestion(name, _names(kind))}")
+        raise InputError(f"Unknown {group(kind)} '{name}'. {suggestion(name, names(kind))}")
     return _loaded[kind, name]
 
 
 def available(kind: str) -> dict[str, Plugin]:
     """Every plugin of a kind that loads. The others are in `broken`."""
     found = {}
-    for name in _names(kind):
+    for name in names(kind):
         try:
             found[name] = find(kind, name)
         except InputError:
@@ -136,6 +136,10 @@ def load_files(files: Mapping[str, str]) -> None:
             broken[path] = f"{type(error).__name__}: {error}"
 
 
+def plugin_files() -> list[str]:
+    return list(_files)
+
+
 def _add(kind: str, name: str, cls: type, origin: str) -> None:
     if not isinstance(cls, type) or not callable(getattr(cls, METHODS[kind], None)):
         raise InputError(f"The {kind} plugin '{name}' must be a class with a method '{METHODS[kind]}'.")
@@ -151,7 +155,7 @@ def _kind(kind: str) -> str:
     return kind
 
 
-def _names(kind: str) -> list[str]:
+def names(kind: str) -> list[str]:
     return sorted({name for each, name in [*_entry_points(), *_loaded] if each == kind})
 
 

@@ -73,7 +73,6 @@ def attempt(
         interrupted=clock.stop.is_set(),
         details=dict(outcome.details),
     )
-    # An `Evaluator` gives None for a schedule that misses a deadline; a plugin may pass that on.
     schedules = [_checked(model, score, each) for each in outcome.schedules if each is not None]
     if not schedules:
         return result

@@ -1,0 +1,1 @@
+"""Compares stored runs fairly: gaps and tests within a yardstick, regret and simulation across them."""

@@ -1,0 +1,35 @@
+"""The `schedlab` command. Each command's module is imported only when it runs."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from schedlab.cli.arguments import COMMANDS, parse
+from schedlab.errors import CheckError, InputError, StoreError
+
+DONE, FAILED, BAD_INPUT, NO_SCHEDULE = 0, 1, 2, 3
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = parse(sys.argv[1:] if arguments is None else arguments)
+    # The linear algebra here is tiny; idle BLAS threads would only crowd the workers of a sweep.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    os.environ["SCHEDLAB_RUNS"] = os.path.expanduser(os.environ.get("SCHEDLAB_RUNS") or "runs")
+    from schedlab.cli import terminal
+
+    try:
+        with terminal.showing_warnings():
+            module = import_module(f"schedlab.cli.{COMMANDS[options.command][0]}")
+            return int(getattr(module, options.command)(options))
+    except (InputError, StoreError, CheckError) as error:
+        terminal.complain(f"Error: {error}")
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        terminal.complain(f"Error: can't use {error.filename or 'a file'}: {error.strerror or error}.")
+    except KeyboardInterrupt:
+        terminal.complain("Interrupted.")
+    return FAILED

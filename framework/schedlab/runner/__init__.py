@@ -1,0 +1,1 @@
+"""Turns Hydra's command line into tracked runs and sweeps."""

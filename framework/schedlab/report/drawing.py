@@ -1,0 +1,60 @@
+"""What all figures share: their style, and their way out as SVG or PNG."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from schedlab.report.sheet import shown
+
+WIDTH = 10
+BLUE, ORANGE, GREY, LIGHT = "#3b75af", "#d1603d", "#6b7280", "#d4d8de"
+Drawings = dict[str, Callable[[], Figure]]
+"""Functions that draw figures, by title."""
+_STYLE: Any = {
+    "text.parse_math": False,  # a job may be called $5
+    "text.usetex": False,
+    "svg.fonttype": "none",
+    "font.size": 9,
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.formatter.useoffset": False,
+    "figure.constrained_layout.use": True,
+    "legend.frameon": False,
+}
+
+
+def canvas(height: float) -> tuple[Figure, Axes]:
+    figure = Figure((WIDTH, height))
+    return figure, figure.add_subplot()
+
+
+def colour(index: int) -> Any:
+    return matplotlib.colormaps["tab10"](index % 10)
+
+
+def label(text: Any, width: int = 40) -> str:
+    """Wrapped, and cut after three lines."""
+    return textwrap.fill(shown(text), width, max_lines=3, placeholder="…")
+
+
+def render(draw: Callable[[], Figure], kind: str, name: str) -> bytes:
+    """`name` keeps the ids of one page's figures apart."""
+    buffer = io.BytesIO()
+    with _styled(name):
+        draw().savefig(buffer, format=kind, dpi=150, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")) if kind == "svg" else None)
+    return buffer.getvalue()
+
+
+@contextmanager
+def _styled(name: str) -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE | {"svg.hashsalt": name}), warnings.catch_warnings(action="ignore"):
+        yield

@@ -1,0 +1,169 @@
+"""Opens MLflow: creates, migrates and relocates the embedded database, and never waits long."""
+
+import logging
+import os
+import sqlite3
+import subprocess
+import sys
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from filelock import FileLock
+
+from schedlab.errors import InputError, StoreError
+from schedlab.tracking.store import EXPERIMENT, Store, writing
+
+log = logging.getLogger("schedlab")
+BUSY_SECONDS = 8
+RETRY_SECONDS = 20
+"""After a failure, MLflow is left alone for this long, so that a sweep doesn't wait on every run."""
+ENVIRONMENT = {
+    "MLFLOW_DISABLE_TELEMETRY": "true",
+    "MLFLOW_DISABLE_AGENT_HINT": "true",
+    "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
+    "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
+    "MLFLOW_LOGGING_LEVEL": "CRITICAL",
+    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",
+    "MLFLOW_HTTP_REQUEST_TIMEOUT": "10",
+}
+
+
+@dataclass(frozen=True)
+class Connection:
+    client: Any
+    experiment_id: str
+    artifact_location: str
+
+    def shared_artifacts(self) -> Any:
+        """The experiment's own artifacts, beside those of its runs."""
+        from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
+
+        return get_artifact_repository(self.artifact_location, tracking_uri=self.client.tracking_uri)
+
+
+_open: dict[Store, Connection] = {}
+_failed: dict[Store, tuple[float, str]] = {}
+
+
+@contextmanager
+def connected(store: Store, insist: bool = False) -> Iterator[Connection]:
+    """Whatever goes wrong inside becomes a `StoreError`. `insist` tries even right after a failure."""
+    when, reason = _failed.get(store, (-RETRY_SECONDS, ""))
+    if reason and not insist and time.monotonic() < when + RETRY_SECONDS:
+        raise StoreError(reason)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            if store.server is None and store.database.exists():
+                # MLflow would wait and retry for minutes on a locked database.
+                with closing(sqlite3.connect(store.database, timeout=BUSY_SECONDS)) as database:
+                    database.execute("BEGIN EXCLUSIVE")
+            if store not in _open:
+                _open[store] = _connect(store) if store.server else _open_folder(store)
+            yield _open[store]
+    except InputError:
+        raise
+    except Exception as error:  # MLflow passes on the errors of requests, SQLAlchemy and the file system
+        reason = str(error) if isinstance(error, StoreError) else f"MLflow at {store} can't be used: {_cause(error)}."
+        _failed[store] = time.monotonic(), reason
+        raise StoreError(reason) from error
+    _failed.pop(store, None)
+
+
+def is_created(store: Store) -> bool:
+    return store.database.exists() and not (store.folder / "creating").exists()
+
+
+def _cause(error: BaseException) -> str:
+    while (deeper := error.__cause__ or error.__context__) is not None:
+        error = deeper
+    return (str(error) or type(error).__name__).splitlines()[0][:200].rstrip(".")
+
+
+def _import_mlflow() -> Any:
+    for name, value in ENVIRONMENT.items():
+        os.environ.setdefault(name, value)
+    import mlflow
+
+    return mlflow
+
+
+def _connect(store: Store) -> Connection:
+    mlflow = _import_mlflow()
+    client = mlflow.MlflowClient(store.uri, store.uri)
+    if (experiment := client.get_experiment_by_name(EXPERIMENT)) is None:
+        try:
+            client.create_experiment(EXPERIMENT, None if store.uri.startswith("http") else store.artifacts.as_uri())
+        except mlflow.MlflowException as error:
+            if error.error_code != "RESOURCE_ALREADY_EXISTS":  # another process was quicker
+                raise
+        experiment = client.get_experiment_by_name(EXPERIMENT)
+    if experiment.lifecycle_stage != "active":
+        raise StoreError(f"The experiment is deleted. Run: mlflow experiments restore -x {experiment.experiment_id}")
+    return Connection(client, experiment.experiment_id, experiment.artifact_location)
+
+
+def _open_folder(store: Store) -> Connection:
+    """Under a lock, since processes that create the schema together corrupt it."""
+    _import_mlflow()
+    marker = store.folder / "creating"
+    with writing(store.folder):
+        store.folder.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(store.folder / "mlflow.lock").acquire()
+    with lock:
+        if not is_created(store):
+            # A creation that was killed leaves half a schema, and the marker says that it holds no runs.
+            with writing(store.folder):
+                marker.touch()
+                for leftover in store.folder.glob("mlflow.db*"):
+                    leftover.unlink()
+        else:
+            _migrate(store)
+            _relocate(store)
+        connection = _connect(store)
+        marker.unlink(missing_ok=True)
+        return connection
+
+
+def _migrate(store: Store) -> None:
+    """Upgrades a copy of an older schema, and keeps the original as a backup."""
+    from mlflow.store.db.utils import _get_latest_schema_revision
+
+    with closing(sqlite3.connect(store.database, timeout=BUSY_SECONDS)) as database:
+        (found,) = database.execute("SELECT version_num FROM alembic_version").fetchone()
+        if found == _get_latest_schema_revision():
+            return
+        copy, backup = Store(store.folder / "migrating"), store.folder / f"mlflow-{found}.backup.db"
+        copy.folder.mkdir(exist_ok=True)
+        for path in (backup, copy.database):
+            with closing(sqlite3.connect(path)) as target:
+                database.backup(target)
+        upgrade = subprocess.run([sys.executable, "-m", "mlflow", "db", "upgrade", copy.uri], capture_output=True)
+        if upgrade.returncode == 0:
+            with closing(sqlite3.connect(copy.database)) as upgraded:
+                upgraded.backup(database)
+    copy.database.unlink()
+    copy.folder.rmdir()
+    if upgrade.returncode:
+        backup.unlink()
+        raise StoreError(
+            f"{store.database} has the schema {found}, which this MLflow can't upgrade. If a newer MLflow wrote "
+            f"it, run: pip install --upgrade mlflow. To see the cause, run: mlflow db upgrade {store.uri}"
+        )
+    log.warning(f"Upgraded the store to this MLflow's schema. The old database is kept as {backup}.")
+
+
+def _relocate(store: Store) -> None:
+    """MLflow stores absolute paths, which go stale when the folder is moved or copied."""
+    here = store.artifacts.as_uri()
+    with closing(sqlite3.connect(store.database, timeout=BUSY_SECONDS)) as database, database:
+        query = "SELECT experiment_id, artifact_location FROM experiments WHERE name = ? AND artifact_location != ?"
+        for experiment, _ in database.execute(query, (EXPERIMENT, here)).fetchall():
+            database.execute("UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?", (here, experiment))
+            database.execute(
+                "UPDATE runs SET artifact_uri = ? || '/' || run_uuid || '/artifacts' WHERE experiment_id = ?",
+                (here, experiment),
+            )

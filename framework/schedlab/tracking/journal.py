@@ -1,0 +1,133 @@
+"""The records that MLflow doesn't have yet, one file each in `pending/`.
+
+A process holds a lock on each record that it is working on. The system frees that lock however
+the process dies, so an unlocked record is either an orphan or a result that awaits delivery.
+"""
+
+import json
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from schedlab.errors import StoreError
+from schedlab.tracking import logbook
+from schedlab.tracking.record import Record
+from schedlab.tracking.store import Store, as_json, write_atomically, writing
+
+log = logging.getLogger("schedlab")
+
+
+@contextmanager
+def tracked(store: Store, record: Record, online: bool = True) -> Iterator[None]:
+    """Tracks a record from RUNNING to the state that the block gives it. Unless `online`, it is only journaled."""
+    record.server = store.server and str(store)
+    path = _path(store, record)
+    with writing(store.folder):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        lock = _lock(path)
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            log.warning("The same sweep is running in another process. Waiting for it to end.")
+            lock.acquire()
+    try:
+        save(store, record)
+        if online:
+            with suppress(StoreError):
+                logbook.begin(store, record, insist=record.kind == "sweep")
+        try:
+            yield
+        finally:
+            if record.state == "RUNNING":
+                record.end("KILLED", "Interrupted.")
+            save(store, record)
+            if online:
+                _hand_over(store, record)
+    finally:
+        _release(lock, path)
+
+
+def save(store: Store, record: Record) -> None:
+    write_atomically(_path(store, record), as_json(vars(record)))
+
+
+def is_pending(store: Store, record: Record) -> bool:
+    return _path(store, record).exists()
+
+
+def pending(store: Store) -> list[Record]:
+    """Sweeps come first, since their runs need them as parents."""
+    records = []
+    for path in (store.folder / "pending").glob("*.json"):
+        with suppress(FileNotFoundError):
+            try:
+                records.append(Record(**json.loads(path.read_bytes())))
+            except (ValueError, TypeError):
+                log.warning(f"{path} is damaged, and is left alone.")
+    return sorted(records, key=lambda record: (record.kind != "sweep", record.started))
+
+
+def is_live(store: Store, record: Record) -> bool:
+    """Whether a process is still working on the record."""
+    path = _path(store, record)
+    try:
+        _release(_lock(path).acquire(blocking=False).lock, path)
+    except Timeout:
+        return True
+    return False
+
+
+def recover(store: Store, everywhere: bool = False, insist: bool = False) -> int:
+    """Logs the unlocked records, orphans as KILLED, and gives the number of runs logged.
+
+    Only records meant for this store's MLflow are taken. With `everywhere`, the others go where
+    they were meant to, except that the current server replaces an earlier one.
+    """
+    count = 0
+    for seen in pending(store):
+        if not everywhere and seen.server != (store.server and str(store)):
+            continue
+        path = _path(store, seen)
+        try:
+            lock = _lock(path).acquire(blocking=False).lock
+        except (Timeout, OSError):
+            continue
+        try:
+            if path.exists():  # read again, for it may have changed before the lock was ours
+                record = Record(**json.loads(path.read_bytes()))
+                if record.state == "RUNNING":
+                    record.end("KILLED", "Its process died.")
+                target = replace(store, server=record.server and (store.server or record.server))
+                logbook.deliver(target, record, recovering=True, insist=insist)
+                path.unlink()
+                count += record.kind == "run"
+        finally:
+            _release(lock, path)
+    return count
+
+
+def _hand_over(store: Store, record: Record) -> None:
+    try:
+        logbook.deliver(store, record, insist=record.kind == "sweep" and record.run_id is not None)
+        _path(store, record).unlink()
+    except StoreError as error:
+        log.warning(f"{error} Results are safe in {store.folder}; `schedlab sync` will log them.")
+
+
+def _path(store: Store, record: Record) -> Path:
+    return store.folder / "pending" / f"{record.token}.json"
+
+
+def _lock(path: Path) -> FileLock:
+    return FileLock(path.with_suffix(".lock"))
+
+
+def _release(lock: FileLock, path: Path) -> None:
+    if not path.exists():
+        with suppress(OSError):
+            path.with_suffix(".lock").unlink()
+    lock.release()

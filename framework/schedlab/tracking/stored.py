@@ -1,0 +1,146 @@
+"""Reads stored runs. The embedded database is read directly, which is far quicker than importing MLflow."""
+
+import json
+import sqlite3
+import tempfile
+from collections.abc import Iterable
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from schedlab.errors import InputError, StoreError, listing
+from schedlab.result import Result
+from schedlab.tables.source import Source
+from schedlab.tracking.connection import BUSY_SECONDS, connected, is_created
+from schedlab.tracking.record import TAG
+from schedlab.tracking.store import EXPERIMENT, Store
+
+PAGE = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class StoredRun:
+    """A run or a sweep. `tags` are schedlab's own, without their prefix."""
+
+    store: Store
+    run_id: str
+    name: str
+    state: str
+    started: int
+    params: dict[str, str] = field(default_factory=dict)
+    tags: dict[str, str] = field(default_factory=dict)
+    metrics: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def status(self) -> str:
+        """The result's status if the run finished, and otherwise FAILED, KILLED or RUNNING."""
+        return self.tags.get("status", self.state) if self.state == "FINISHED" else self.state
+
+    @property
+    def cost(self) -> float | None:
+        """The objective, signed so that smaller is better."""
+        value = self.metrics.get("objective")
+        return -value if value is not None and "maximise" in self.tags else value
+
+    def about(self) -> dict[str, Any]:
+        return dict(json.loads(self._artifact("run.json")))
+
+    def result(self) -> Result:
+        if "status" not in self.tags:
+            raise InputError(f"Run {self.run_id[:8]} is {self.state} and has no result. {self.tags.get('error', '')}".strip())
+        return Result.from_dict(json.loads(self._artifact("result.json")))
+
+    def source(self) -> Source | None:
+        """The stored copy of the input."""
+        if (held := self.about().get("input")) is None:
+            return None
+        files = {name: self._artifact(f"inputs/{held['digest']}/{name}", shared=True) for name in held["files"]}
+        source = Source(held["path"], files, held["folder"])
+        if source.digest != held["digest"]:
+            raise StoreError(f"The stored input of run {self.run_id[:8]} has been changed since.")
+        return source
+
+    def _artifact(self, name: str, shared: bool = False) -> bytes:
+        if self.store.server is None:
+            path = self.store.artifacts / name if shared else self.store.artifacts / self.run_id / "artifacts" / name
+            try:
+                return path.read_bytes()
+            except OSError as error:
+                raise StoreError(f"Can't read {path}: {error.strerror}.") from None
+        with connected(self.store, insist=True) as connection, tempfile.TemporaryDirectory() as folder:
+            if shared:
+                return Path(connection.shared_artifacts().download_artifacts(name, folder)).read_bytes()
+            return Path(connection.client.download_artifacts(self.run_id, name, folder)).read_bytes()
+
+
+def read_all(store: Store, keys: Iterable[str] | None = None) -> list[StoredRun]:
+    """Every run and sweep, the newest first. With `keys`, runs that have none of them may be left out."""
+    runs = _from_server(store) if store.server else _from_database(store, keys)
+    return sorted((run for run in runs if "kind" in run.tags), key=lambda run: -run.started)
+
+
+def find(runs: list[StoredRun], prefix: str, kind: str = "run") -> StoredRun:
+    """The run or sweep whose id starts with `prefix`; "latest" is the one that ran last."""
+    candidates = [run for run in runs if run.tags["kind"] == kind]
+    if prefix == "latest" and candidates:
+        return max(candidates, key=lambda run: int(run.tags["touched"]))
+    found = [run for run in candidates if run.run_id.startswith(prefix.lower())]
+    if len(found) > 1:
+        raise InputError(f"'{prefix}' could be any of the {kind}s {listing(run.run_id[:12] for run in found)}.")
+    if not found:
+        lister = "schedlab history --sweeps" if kind == "sweep" else "schedlab history"
+        raise InputError(f"There is no {kind} '{prefix}'. `{lister}` lists them." if candidates else f"The store has no {kind}s yet.")
+    return found[0]
+
+
+def members(runs: list[StoredRun], sweep: StoredRun) -> list[StoredRun]:
+    """A sweep's own runs and those that it reused. An attempt that a later one replaced is left out."""
+    reused = set(sweep.about()["reused"])
+    own = [run for run in runs if run.tags.get("sweep") == sweep.tags["token"] or run.tags["token"] in reused]
+    return latest_attempts(own)
+
+
+def latest_attempts(runs: list[StoredRun]) -> list[StoredRun]:
+    """Of the runs with one and the same config and input, the last that finished, or else the last."""
+    chosen = {run.tags["key"]: run for run in sorted(runs, key=lambda run: (run.state == "FINISHED", run.started))}
+    return sorted(chosen.values(), key=lambda run: -run.started)
+
+
+def _from_database(store: Store, keys: Iterable[str] | None) -> list[StoredRun]:
+    if not is_created(store):
+        return []
+    ours = (
+        "SELECT run_uuid, runs.name, status, start_time FROM runs JOIN experiments USING (experiment_id) "
+        f"WHERE experiments.name = '{EXPERIMENT}' AND runs.lifecycle_stage = 'active'"
+    )
+    only, arguments = "", []
+    if keys is not None:
+        only = f" AND run_uuid IN (SELECT run_uuid FROM tags WHERE key = '{TAG}key' AND value IN (SELECT value FROM json_each(?)))"
+        arguments = [json.dumps(list(keys))]
+    try:
+        with closing(sqlite3.connect(store.database, timeout=BUSY_SECONDS)) as database:
+            database.execute("BEGIN")
+            runs = {row[0]: StoredRun(store, *row) for row in database.execute(ours + only, arguments)}
+            for table, part in (("tags", "tags"), ("params", "params"), ("latest_metrics", "metrics")):
+                wanted = f"key LIKE '{TAG}%'" if table == "tags" else "true"
+                query = f"SELECT run_uuid, key, value FROM {table} WHERE {wanted}{only}"
+                for run_id, key, value in database.execute(query, arguments).fetchall() if runs else ():
+                    if run_id in runs:
+                        getattr(runs[run_id], part)[key.removeprefix(TAG)] = value
+    except sqlite3.Error as error:
+        raise StoreError(f"Can't read {store.database}: {error}.") from None
+    return list(runs.values())
+
+
+def _from_server(store: Store) -> list[StoredRun]:
+    runs, token = [], None
+    with connected(store, insist=True) as connection:
+        while True:
+            page = connection.client.search_runs([connection.experiment_id], max_results=PAGE, page_token=token)
+            for run in page:
+                tags = {key.removeprefix(TAG): value for key, value in run.data.tags.items() if key.startswith(TAG)}
+                info = run.info.run_id, run.info.run_name, run.info.status, run.info.start_time
+                runs.append(StoredRun(store, *info, run.data.params, tags, run.data.metrics))
+            if not (token := page.token):
+                return runs
