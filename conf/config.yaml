@@ -9,7 +9,7 @@ defaults:
   - goal: weighted_sum
   - solver: ils
   - _self_
-  - optional launcher: ${hydra/launcher}
+  - launcher: null # follows hydra/launcher
   - experiment: null
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none

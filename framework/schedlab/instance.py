@@ -62,7 +62,7 @@ class Instance:
 
     def ranked(self, ranking: Ranking) -> Model:
         """The crisp model. Crisp numbers stay exactly as they are."""
-        crisp = {}
+        crisp: dict[str, Any] = {}
         for name in self.fuzzy_numbers:
             low, mode, high = self.triangle(name)
             vague = low < high

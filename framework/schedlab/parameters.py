@@ -47,9 +47,13 @@ class Parameters:
             object.__setattr__(self, name, convert(name, getattr(self, name), hint))
 
 
-@cache
 def hints(cls: Any) -> dict[str, Any]:
     """The annotation of each constructor argument of a dataclass. Other classes have none."""
+    return _hints(cls)
+
+
+@cache
+def _hints(cls: Any) -> dict[str, Any]:
     if not dataclasses.is_dataclass(cls):
         return {}
     annotations = get_type_hints(cls, include_extras=True)

@@ -62,15 +62,22 @@ def quote(
         return quotation(prepared, order, resolve("solver", solver), budget or Budget(), seed, stop)
 
 
-def quotation(prepared: Prepared, order: Order, solver: Any, budget: Budget, seed: int, stop: Event) -> Result:
+def quotation(
+    prepared: Prepared, order: Order, solver: Any, budget: Budget, seed: int, stop: Event
+) -> Result:
     model, total = prepared.model, float(prepared.model.weight.sum())
     if model.optional or model.objectives != ("weighted_tardiness",) or total == 0:
-        raise Unsupported("A quotation needs problem.objectives=[weighted_tardiness], weights, and no rejections.")
+        raise Unsupported(
+            "A quotation needs problem.objectives=[weighted_tardiness], weights, and no rejections."
+        )
     weight = total / len(model.jobs) if order.weight is None else order.weight
     larger, goal = _with_order(model, order), plugin("goal", "weighted_sum")
     budget = brief = replace(budget, target=None)
     if budget.seconds or not budget.iterations:
-        brief = replace(budget, seconds=CURVE_SHARE * (budget.seconds or getattr(solver, "default_seconds", DEFAULT_SECONDS)))
+        brief = replace(
+            budget,
+            seconds=CURVE_SHARE * (budget.seconds or getattr(solver, "default_seconds", DEFAULT_SECONDS)),
+        )
 
     def run(subject: Model, allowed: Budget) -> Result:
         crisp = Instance.crisp(subject, calendar=prepared.instance.calendar)
@@ -92,7 +99,10 @@ def quotation(prepared: Prepared, order: Order, solver: Any, budget: Budget, see
 
     found = [each for each in tried if each.schedule is not None]
     weights = dict(zip(model.jobs, model.weight / total))
-    points = [(_end(each, order), sum(w * each.jobs[job]["tardiness"] for job, w in weights.items())) for each in found]
+    points = [
+        (_end(each, order), sum(w * each.jobs[job]["tardiness"] for job, w in weights.items()))
+        for each in found
+    ]
     base = min(before.objective / total, *(cost for _, cost in points))
     points = [(date, round(float(cost - base), 10)) for date, cost in points]
     chosen = min(range(len(found)), key=lambda k: round(weight / total * points[k][0] + points[k][1], 9))
@@ -149,5 +159,9 @@ def _with_order(model: Model, order: Order) -> Model:
             setups = np.column_stack([setups, setups[:, like]])
     values = {name: np.append(getattr(model, name), value) for name, value in own.items()}
     return Model(
-        np.vstack([model.processing_time, times]), setup_time=setups, jobs=(*model.jobs, order.job), machines=model.machines, **values  # type: ignore[arg-type]
+        np.vstack([model.processing_time, times]),
+        setup_time=setups,
+        jobs=(*model.jobs, order.job),
+        machines=model.machines,
+        **values,  # type: ignore[arg-type]
     )

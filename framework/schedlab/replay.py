@@ -54,17 +54,21 @@ def job_details(instance: Instance, model: Model, schedule: Schedule) -> dict[st
     for step in plan:
         due, end = float(model.due_date[step.job]), step.operation.end
         late = end - due if end > with_tolerance(due) else 0.0
-        details[step.operation.job] = {"setup": step.setup, "due_date": due if due < np.inf else None, "tardiness": late}
+        details[step.operation.job] = {
+            "setup": step.setup,
+            "due_date": due if due < np.inf else None,
+            "tardiness": late,
+        }
 
     def corners(name: str, index: tuple[int, ...]) -> np.ndarray:
         return np.array([values[index] for values in instance.triangle(name)])
 
     for step, _, end in replay(model, plan, corners) if instance.fuzzy_numbers else ():
-        due = corners("due_date", (step.job,))
+        dates = corners("due_date", (step.job,))
         details[step.operation.job] |= {
             "completion": end.tolist(),
-            "possibility": _degree(due[2] - end[0], due[1] - end[1]),
-            "necessity": _degree(due[1] - end[1], due[0] - end[2]),
+            "possibility": _degree(dates[2] - end[0], dates[1] - end[1]),
+            "necessity": _degree(dates[1] - end[1], dates[0] - end[2]),
         }
     return details
 

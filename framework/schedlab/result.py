@@ -51,10 +51,12 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `result.json`."""
-        stored = {"format_version": FORMAT_VERSION, "run_id": self.run_id}
+        stored: dict[str, Any] = {"format_version": FORMAT_VERSION, "run_id": self.run_id}
         stored |= {each.name: getattr(self, each.name) for each in fields(self)}
         stored |= _stored(self.schedule or Schedule((), (), self.objectives))
-        stored["front"], stored["alternatives"] = ([*map(_stored, each)] for each in (self.front, self.alternatives))
+        stored["front"], stored["alternatives"] = (
+            [*map(_stored, each)] for each in (self.front, self.alternatives)
+        )
         stored["weights"], stored["score"] = asdict(self.weights), self.score and asdict(self.score)
         return strict(stored)
 

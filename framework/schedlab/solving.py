@@ -54,7 +54,9 @@ def attempt(
         return replace(blank, status="infeasible", details={"reason": f"Job {late} can't meet its deadline."})
     score = _score(model, goal, payoffs, stop)
     if score.reference is not None and not getattr(solver, "finds_fronts", False):
-        raise Unsupported("This solver finds one schedule, not a front. For goal=pareto use solver=nsga2, milp or dp.")
+        raise Unsupported(
+            "This solver finds one schedule, not a front. For goal=pareto use solver=nsga2, milp or dp."
+        )
 
     getattr(solver, "prepare", lambda: None)()
     clock = Clock(budget, score, getattr(solver, "default_seconds", DEFAULT_SECONDS), stop)
@@ -79,7 +81,7 @@ def attempt(
     result = (_best if score.reference is None else _front)(model, score, schedules, outcome, result)
     assert result.schedule is not None and result.objective is not None
     clock.record_value(result.objective)
-    explanation = getattr(goal, "explain", lambda *_: {})(score, result.schedule.objectives)
+    explanation: dict[str, Any] = getattr(goal, "explain", lambda *_: {})(score, result.schedule.objectives)
     return replace(
         result,
         objectives=result.schedule.objectives,
@@ -102,7 +104,9 @@ def _score(model: Model, goal: Goal, payoffs: Cache | None, stop: Event | None) 
         score = goal.score(model, partial(payoff_table, model, payoffs, stop))
     except NoSchedule:
         # The solver may still prove the model infeasible, or find what the table's search missed.
-        best = {name: value if math.isfinite(value) else 0.0 for name, value in bounds.best_cases(model).items()}
+        best = {
+            name: value if math.isfinite(value) else 0.0 for name, value in bounds.best_cases(model).items()
+        }
         score = goal.score(model, lambda: Payoff(best, best))
     for level in score.levels:
         for term in level.terms:
@@ -121,7 +125,9 @@ def _checked(model: Model, score: Score, schedule: Schedule) -> Schedule:
         values = check(model, schedule)
     place = {machine: k for k, machine in enumerate(model.machines)}
     operations = sorted(schedule.operations, key=lambda operation: place[operation.machine])
-    return Schedule(tuple(operations), tuple(schedule.rejected), {name: values[name] for name in model.objectives})
+    return Schedule(
+        tuple(operations), tuple(schedule.rejected), {name: values[name] for name in model.objectives}
+    )
 
 
 def _best(model: Model, score: Score, schedules: list[Schedule], outcome: Outcome, result: Result) -> Result:
@@ -130,8 +136,12 @@ def _best(model: Model, score: Score, schedules: list[Schedule], outcome: Outcom
         best = other if better(score.key(other.objectives), score.key(best.objectives)) else best
     key, value = score.key(best.objectives), score.value(best.objectives)
     ties = [each for each in schedules if each is not best and not better(key, score.key(each.objectives))]
-    if outcome.bound is not None and score.shown(value) < score.shown(outcome.bound) - 1e-5 * (1 + abs(value)):
-        raise CheckError(f"The solver's bound {outcome.bound} is beaten by its own schedule, of value {value}.")
+    if outcome.bound is not None and score.shown(value) < score.shown(outcome.bound) - 1e-5 * (
+        1 + abs(value)
+    ):
+        raise CheckError(
+            f"The solver's bound {outcome.bound} is beaten by its own schedule, of value {value}."
+        )
     floor = bounds.floor(model, score)
     proved = outcome.proved or (all(map(math.isfinite, floor)) and not better(floor, key))
     return replace(

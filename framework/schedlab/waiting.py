@@ -7,7 +7,9 @@ from schedlab.score import Score
 
 
 def earliness_costs(model: Model, score: Score) -> bool:
-    return bool("weighted_earliness" in score.objectives and model.earliness_weight[np.isfinite(model.due_date)].any())
+    return bool(
+        "weighted_earliness" in score.objectives and model.earliness_weight[np.isfinite(model.due_date)].any()
+    )
 
 
 def waiting_pays(model: Model, score: Score) -> bool:

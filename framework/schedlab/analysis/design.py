@@ -33,13 +33,23 @@ def trials_of(runs: list[StoredRun]) -> list[Trial]:
     names = _instance_names(runs)
     keys = list(dict.fromkeys(key for run in runs for key in run.params))
     keys = [key for key in keys if key not in (*_NOT_FACTORS, "experiment") and _group(key) != "data"]
-    keys.sort(key=lambda key: (YARDSTICK_GROUPS.index(_group(key)) if _is_yardstick(key) else 9, _group(key) != "solver", key))
+    keys.sort(
+        key=lambda key: (
+            YARDSTICK_GROUPS.index(_group(key)) if _is_yardstick(key) else 9,
+            _group(key) != "solver",
+            key,
+        )
+    )
     factors = [key for key in keys if _varies(runs, key)]
     trials = []
     for run in runs:
         own = [key for key in factors if key in run.params]
         setting = " ".join(f"{key}={run.params[key]}" for key in own if _is_yardstick(key))
-        extras = [f"{key.removeprefix('solver.')}={run.params[key]}" for key in own if not _is_yardstick(key) and key != "solver"]
+        extras = [
+            f"{key.removeprefix('solver.')}={run.params[key]}"
+            for key in own
+            if not _is_yardstick(key) and key != "solver"
+        ]
         method = " ".join([run.params.get("solver", "?"), *extras])
         trials.append(Trial(run, names[run.tags["instance_id"]], setting, method))
     return trials
@@ -70,4 +80,7 @@ def _instance_names(runs: list[StoredRun]) -> dict[str, str]:
     shared = defaultdict(list)
     for identity, name in names.items():
         shared[name].append(identity)
-    return {identity: name if len(shared[name]) == 1 else f"{name} ({identity[:6]})" for identity, name in names.items()}
+    return {
+        identity: name if len(shared[name]) == 1 else f"{name} ({identity[:6]})"
+        for identity, name in names.items()
+    }

@@ -82,6 +82,14 @@ def samples(runs: pd.DataFrame) -> tuple[dict[str, np.ndarray], str, int]:
     done = done[pd.MultiIndex.from_frame(done[BLOCK]).isin(whole.index)]
     per_instance = whole.groupby("instance").mean()
     if len(per_instance) > 1:
-        return {name: per_instance[name].round(9).to_numpy() for name in whole}, "instances", len(cells) - len(whole)
+        return (
+            {name: per_instance[name].round(9).to_numpy() for name in whole},
+            "instances",
+            len(cells) - len(whole),
+        )
     per_seed = done.groupby(["method", "seed"], sort=False)["scored"].mean().round(9)
-    return {name: per_seed[name].to_numpy() for name in done["method"].unique()}, "seeds", len(cells) - len(whole)
+    return (
+        {name: per_seed[name].to_numpy() for name in done["method"].unique()},
+        "seeds",
+        len(cells) - len(whole),
+    )

@@ -18,8 +18,12 @@ def read_references(path: str, instances: list[str]) -> dict[str, float]:
         values = list(map(float, words.split()))
         indexed = {name: match for name in instances if (match := re.fullmatch(r"(.*)#(\d+)", name))}
         if len({match[1] for match in indexed.values()}) > 1:
-            raise InputError(f"{path} is a bare list, but the runs use several files. Use a table of names and values.")
-        return {name: values[int(match[2]) - 1] for name, match in indexed.items() if int(match[2]) <= len(values)}
+            raise InputError(
+                f"{path} is a bare list, but the runs use several files. Use a table of names and values."
+            )
+        return {
+            name: values[int(match[2]) - 1] for name, match in indexed.items() if int(match[2]) <= len(values)
+        }
     table, faults = read_grids(source)["jobs"].table(lambda cells: sum(map(bool, cells)) > 1), Faults()
     if len(table.filled) < 2 or re.fullmatch(r"[-\d.,]+", table.header[table.filled[1]]):
         raise InputError(f"{path} needs a header and two columns: the instance's name, then its value.")

@@ -28,7 +28,9 @@ class Scenarios:
                 job = index[-1] if name == "setup_time" else index[0]
                 # A deadline that moves with its due date must do so in every scenario.
                 stream = NUMBERS.index("due_date" if name == "deadline" else name)
-                drawn = np.random.default_rng([self.seed, stream, job]).triangular(low, mode, high, self.samples)
+                drawn = np.random.default_rng([self.seed, stream, job]).triangular(
+                    low, mode, high, self.samples
+                )
             self._drawn[name, index] = drawn
         return self._drawn[name, index]
 
@@ -40,11 +42,15 @@ class Scenarios:
         totals = {name: np.zeros(self.samples) for name in (*OBJECTIVES, "on_time")}
         for step, setup, end in replay(self.instance.mode, plan, self.number):
             names = ("due_date", "deadline", "weight", "earliness_weight", "release_date", "revenue")
-            due, deadline, weight, earliness_weight, release, revenue = (self.number(name, (step.job,)) for name in names)
+            due, deadline, weight, earliness_weight, release, revenue = (
+                self.number(name, (step.job,)) for name in names
+            )
             tardy = end > with_tolerance(due)
             late = np.where(tardy, end - due, 0.0)
             totals["weighted_tardiness"] += weight * late
-            totals["weighted_earliness"] += earliness_weight * np.nan_to_num(np.maximum(due - end, 0.0), posinf=0.0)
+            totals["weighted_earliness"] += earliness_weight * np.nan_to_num(
+                np.maximum(due - end, 0.0), posinf=0.0
+            )
             totals["weighted_tardy_jobs"] += weight * tardy
             totals["weighted_completion"] += weight * end
             totals["flow_time"] += end - release

@@ -58,7 +58,11 @@ class Tests:
 
     def _too_few(self) -> bool:
         """Whether even a clean sweep would not be significant."""
-        ways = 2.0 ** min(self.count, 60) if self.unit == "instances" else float(comb(2 * min(self.count, 60), min(self.count, 60)))
+        ways = (
+            2.0 ** min(self.count, 60)
+            if self.unit == "instances"
+            else float(comb(2 * min(self.count, 60), min(self.count, 60)))
+        )
         return 2 / ways * len(self.pairs) >= ALPHA
 
 
@@ -68,7 +72,9 @@ def compare_samples(samples: dict[str, np.ndarray], unit: str) -> Tests:
     if paired:
         ranks = stats.rankdata(np.column_stack(columns), axis=1).mean(axis=0)
     else:
-        pooled = np.split(stats.rankdata(np.concatenate(columns)), np.cumsum([len(each) for each in columns])[:-1])
+        pooled = np.split(
+            stats.rankdata(np.concatenate(columns)), np.cumsum([len(each) for each in columns])[:-1]
+        )
         ranks = [each.mean() for each in pooled]
     order = sorted(zip(samples, map(float, ranks)), key=lambda each: (each[1], samples[each[0]].mean()))
     with warnings.catch_warnings(action="ignore"):
@@ -89,7 +95,9 @@ def compare_samples(samples: dict[str, np.ndarray], unit: str) -> Tests:
 def holm(values: list[float]) -> list[float]:
     order = np.argsort(values, kind="stable")
     corrected = np.empty(len(values))
-    corrected[order] = np.maximum.accumulate(np.array(values)[order] * np.arange(len(values), 0, -1)).clip(max=1)
+    corrected[order] = np.maximum.accumulate(np.array(values)[order] * np.arange(len(values), 0, -1)).clip(
+        max=1
+    )
     return list(corrected.tolist())
 
 

@@ -77,9 +77,11 @@ class _Yardstick:
             try:
                 for operation in schedule.operations:
                     machines[jobs[operation.job]] = self.model.machines.index(operation.machine)
-                order = [jobs[job] for job in (*(each.job for each in schedule.operations), *schedule.rejected)]
+                order = [
+                    jobs[job] for job in (*(each.job for each in schedule.operations), *schedule.rejected)
+                ]
                 timed = self._evaluator.schedule(order, machines)
-                self._known[schedule] = timed and check(self.model, timed)
+                self._known[schedule] = check(self.model, timed) if timed else None
             except (ValueError, KeyError):  # it uses a machine or a rejection that this model lacks
                 self._known[schedule] = None
         return self._known[schedule]
@@ -97,11 +99,16 @@ def cross(trials: list[Trial]) -> Crossing:
         results = [trial.run.result() for trial in own]
         try:
             firsts = {trial.setting: (trial, result) for trial, result in reversed(list(zip(own, results)))}
-            yardsticks = {setting: _Yardstick(*firsts[setting]) for setting in dict.fromkeys(trial.setting for trial in own)}
+            yardsticks = {
+                setting: _Yardstick(*firsts[setting])
+                for setting in dict.fromkeys(trial.setting for trial in own)
+            }
             regrets += _regrets(own, results, yardsticks) if len(yardsticks) > 1 else []
             simulated += _simulated(own, results, yardsticks, crossing.notes)
         except (InputError, CheckError) as error:
-            crossing.notes.append(f"{instance} is left out of regret and simulation, as it can't be rebuilt: {error}")
+            crossing.notes.append(
+                f"{instance} is left out of regret and simulation, as it can't be rebuilt: {error}"
+            )
     if regrets:
         crossing.regret = _averaged(regrets, ["yardstick"])["regret"].unstack(sort=False)
     if simulated:
@@ -116,26 +123,38 @@ def _averaged(rows: list[dict[str, object]], more: list[str]) -> pd.DataFrame:
     return pd.DataFrame(rows).groupby([*keys, "instance"], sort=False).mean().groupby(keys, sort=False).mean()
 
 
-def _regrets(trials: list[Trial], results: list[Result], yardsticks: dict[str, _Yardstick]) -> list[dict[str, object]]:
+def _regrets(
+    trials: list[Trial], results: list[Result], yardsticks: dict[str, _Yardstick]
+) -> list[dict[str, object]]:
     rows: list[dict[str, object]] = []
     for setting, yardstick in yardsticks.items():
-        costs = np.array([t.run.cost if t.setting == setting else yardstick.cost(r) for t, r in zip(trials, results)])
+        costs = np.array(
+            [t.run.cost if t.setting == setting else yardstick.cost(r) for t, r in zip(trials, results)]
+        )
         gaps = gap(costs, costs.min(), costs[np.isfinite(costs)].max())
-        rows += [_place(trial) | {"yardstick": setting, "regret": value} for trial, value in zip(trials, gaps)]
+        rows += [
+            _place(trial) | {"yardstick": setting, "regret": value} for trial, value in zip(trials, gaps)
+        ]
     return rows
 
 
 def _simulated(
     trials: list[Trial], results: list[Result], yardsticks: dict[str, _Yardstick], notes: list[str]
 ) -> list[dict[str, object]]:
-    fuzzy = {name: each.prepared.instance for name, each in yardsticks.items() if each.prepared.instance.fuzzy_numbers}
+    fuzzy = {
+        name: each.prepared.instance
+        for name, each in yardsticks.items()
+        if each.prepared.instance.fuzzy_numbers
+    }
     if not fuzzy:
         return []
     setting, instance = next(iter(fuzzy.items()))
     if len({each.prepared.instance.fingerprint for each in yardsticks.values()}) > 1:
         notes.append(f"The simulation uses the spreads and weights of {setting} for every schedule.")
     scenarios, rows = Scenarios(instance), []
-    names = dict.fromkeys(name for each in yardsticks.values() for name in each.model.objectives if name in OBJECTIVES)
+    names = dict.fromkeys(
+        name for each in yardsticks.values() for name in each.model.objectives if name in OBJECTIVES
+    )
     known: dict[Schedule, dict[str, object]] = {}
     for trial, result in zip(trials, results):
         own, schedule = yardsticks[trial.setting].model, result.schedule
@@ -148,7 +167,10 @@ def _simulated(
             for name in names:
                 # The bad tail: the 95th percentile of a cost, and the 5th of a revenue.
                 tail = 95 if own.sign(name) > 0 else 5
-                known[schedule] |= {f"{name}_mean": outcomes[name].mean(), f"{name}_p{tail}": np.percentile(outcomes[name], tail)}
+                known[schedule] |= {
+                    f"{name}_mean": outcomes[name].mean(),
+                    f"{name}_p{tail}": np.percentile(outcomes[name], tail),
+                }
         rows.append(_place(trial) | known[schedule])
     return rows
 

@@ -28,19 +28,32 @@ _EXAMPLES = """examples:
 
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
-    top = argparse.ArgumentParser("schedlab", description="Experiments in production scheduling.", epilog=_EXAMPLES, formatter_class=argparse.RawDescriptionHelpFormatter)
+    top = argparse.ArgumentParser(
+        "schedlab",
+        description="Experiments in production scheduling.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
     top.add_argument("--version", action="version", version=f"schedlab {__version__}")
     group = top.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    parsers = {name: group.add_parser(name, help=text, description=text, allow_abbrev=False) for name, (_, text) in COMMANDS.items()}
+    parsers = {
+        name: group.add_parser(name, help=text, description=text, allow_abbrev=False)
+        for name, (_, text) in COMMANDS.items()
+    }
     _add_options(parsers)
     if not arguments or arguments[0].startswith("-"):
         return top.parse_args(arguments or ["--help"])
     if arguments[0] not in parsers:
         top.exit(2, f"Error: unknown command '{arguments[0]}'. {suggestion(arguments[0], parsers)}\n")
     parser = parsers[arguments[0]]
-    options, unknown = parser.parse_known_intermixed_args(arguments[1:], argparse.Namespace(command=arguments[0]))
+    options, unknown = parser.parse_known_intermixed_args(
+        arguments[1:], argparse.Namespace(command=arguments[0])
+    )
     if unknown:
-        top.exit(2, f"Error: unknown option '{unknown[0]}'. {suggestion(unknown[0], parser._option_string_actions)}\n")
+        top.exit(
+            2,
+            f"Error: unknown option '{unknown[0]}'. {suggestion(unknown[0], parser._option_string_actions)}\n",
+        )
     return options
 
 
@@ -51,33 +64,109 @@ def _add_options(parsers: dict[str, argparse.ArgumentParser]) -> None:
 
     parsers["run"].epilog, parsers["run"].formatter_class = _EXAMPLES, argparse.RawDescriptionHelpFormatter
     add("run weigh quote", "overrides", nargs="*", metavar="KEY=VALUE", help="Hydra's overrides")
-    add("run quote", "-m", "--multirun", action="store_true", help="sweep over every combination of a,b,c and range(...)")
-    add("run quote", "-c", "--cfg", choices=["job", "hydra", "all"], help="print the config in place of running")
+    add(
+        "run quote",
+        "-m",
+        "--multirun",
+        action="store_true",
+        help="sweep over every combination of a,b,c and range(...)",
+    )
+    add(
+        "run quote",
+        "-c",
+        "--cfg",
+        choices=["job", "hydra", "all"],
+        help="print the config in place of running",
+    )
     add("run quote", "--resolve", action="store_true", help="with --cfg, resolve interpolations")
     add("run quote", "-p", "--package", help="with --cfg, print only this part")
-    add("run quote", "-i", "--info", nargs="?", const="all", choices=["all", "config", "defaults", "defaults-tree", "plugins", "searchpath"], help="print Hydra's information")
+    add(
+        "run quote",
+        "-i",
+        "--info",
+        nargs="?",
+        const="all",
+        choices=["all", "config", "defaults", "defaults-tree", "plugins", "searchpath"],
+        help="print Hydra's information",
+    )
     add("run weigh quote", "-cn", "--config-name", metavar="NAME", help="another primary config")
-    add("run weigh quote rerun compare plugins", "-cd", "--config-dir", metavar="DIR", help="a study's configs, with its plugins/ beside them (default: ./conf)")
+    add(
+        "run weigh quote rerun compare plugins",
+        "-cd",
+        "--config-dir",
+        metavar="DIR",
+        help="a study's configs, with its plugins/ beside them (default: ./conf)",
+    )
 
     add("history", "filters", nargs="*", metavar="KEY=VALUE", help="config values, such as solver=ga,sa")
-    add("compare", "filters", nargs="*", metavar="SWEEP|KEY=VALUE", help="sweep ids, and config values to filter by")
+    add(
+        "compare",
+        "filters",
+        nargs="*",
+        metavar="SWEEP|KEY=VALUE",
+        help="sweep ids, and config values to filter by",
+    )
     add("history compare", "--experiment", metavar="NAME", help="only this experiment's runs")
-    add("history compare", "--sweep", action="append", default=[], metavar="ID", help="only this sweep's runs; 'latest' works")
+    add(
+        "history compare",
+        "--sweep",
+        action="append",
+        default=[],
+        metavar="ID",
+        help="only this sweep's runs; 'latest' works",
+    )
     add("history compare", "--since", metavar="DATE", help="from this date or time")
     add("history compare", "--until", metavar="DATE", help="up to and including this date")
-    add("history", "--status", help="optimal, feasible, infeasible, unknown, finished, failed, killed or running")
+    add(
+        "history",
+        "--status",
+        help="optimal, feasible, infeasible, unknown, finished, failed, killed or running",
+    )
     add("history", "--sort", metavar="COLUMN", help="a column or config key (default: newest first)")
     add("history", "--reverse", action="store_true", help="the opposite order")
-    add("history", "--limit", type=int, metavar="N", help="at most N runs (default: 50 in a table, all in JSON)")
+    add(
+        "history",
+        "--limit",
+        type=int,
+        metavar="N",
+        help="at most N runs (default: 50 in a table, all in JSON)",
+    )
     add("history", "--best", action="store_true", help="only the best run per instance and yardstick")
     add("history", "--diff", nargs=2, metavar="RUN", help="how two runs' configs differ")
     add("history", "--sweeps", action="store_true", help="list sweeps in place of runs")
     add("history compare show weigh plugins", "--json", action="store_true", help="print JSON")
-    add("compare", "--csv", nargs="?", const="-", metavar="FILE", help="a table as CSV, printed if there is no FILE")
-    add("compare", "--latex", nargs="?", const="-", metavar="FILE", help="a table as LaTeX, printed if there is no FILE")
-    add("compare", "--table", choices=["methods", "pairs", "regret", "simulation"], default="methods", help="the table for --csv and --latex")
+    add(
+        "compare",
+        "--csv",
+        nargs="?",
+        const="-",
+        metavar="FILE",
+        help="a table as CSV, printed if there is no FILE",
+    )
+    add(
+        "compare",
+        "--latex",
+        nargs="?",
+        const="-",
+        metavar="FILE",
+        help="a table as LaTeX, printed if there is no FILE",
+    )
+    add(
+        "compare",
+        "--table",
+        choices=["methods", "pairs", "regret", "simulation"],
+        default="methods",
+        help="the table for --csv and --latex",
+    )
     add("compare", "--reference", metavar="FILE", help="published values: a table of instance and value")
-    add("show rerun", "run", nargs="?", default="latest", metavar="RUN", help="a run's id, or its first letters (default: the latest)")
+    add(
+        "show rerun",
+        "run",
+        nargs="?",
+        default="latest",
+        metavar="RUN",
+        help="a run's id, or its first letters (default: the latest)",
+    )
     add("show compare", "--report", metavar="FILE", help="where to write the HTML report")
     add("show compare", "--figures", metavar="DIR", help="also save each figure there")
     add("show compare", "--format", choices=["svg", "png"], default="svg", help="of the saved figures")

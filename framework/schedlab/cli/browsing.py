@@ -24,17 +24,30 @@ def history(options: Namespace) -> int:
         return _print(options, _difference(*(find(runs, name) for name in options.diff)))
     if options.sweeps:
         return _print(options, _sweeps(runs))
-    chosen = select(runs, config_filters(options, options.filters), options.sweep, options.status, options.since, options.until)
-    listed = _sorted(rows(best_per_instance(chosen) if options.best else chosen, runs), options.sort, options.reverse)
+    chosen = select(
+        runs,
+        config_filters(options, options.filters),
+        options.sweep,
+        options.status,
+        options.since,
+        options.until,
+    )
+    listed = _sorted(
+        rows(best_per_instance(chosen) if options.best else chosen, runs), options.sort, options.reverse
+    )
     if options.json:
         terminal.print_json(strict(listed[: options.limit]))
     elif not listed:
         terminal.say("No runs match." if runs else f"There are no runs in {Store.current()} yet.")
     else:
         columns = ["started", "instance", "solver", "name", "status", "objective", "seconds"]
-        columns = list(dict.fromkeys([*columns, *["yardstick"] * options.best, *filter(None, [options.sort])]))
+        columns = list(
+            dict.fromkeys([*columns, *["yardstick"] * options.best, *filter(None, [options.sort])])
+        )
         table = [[row["run_id"][:8], *map(row.get, columns)] for row in listed]
-        terminal.print_sheet(Sheet("Runs", ["run", *columns], table), options.limit or TABLE_ROWS, "--limit shows more.")
+        terminal.print_sheet(
+            Sheet("Runs", ["run", *columns], table), options.limit or TABLE_ROWS, "--limit shows more."
+        )
     return DONE
 
 
@@ -58,13 +71,23 @@ def show(options: Namespace) -> int:
         terminal.say(f"Run {run.run_id} ({run.name})")
         terminal.print_result(result)
     if options.report or not options.json:
-        save(options.report or store.folder / "reports" / f"run-{run.run_id[:8]}.html", run_page(run.name, result, run.params), "report")
+        save(
+            options.report or store.folder / "reports" / f"run-{run.run_id[:8]}.html",
+            run_page(run.name, result, run.params),
+            "report",
+        )
     save_figures(options, run_figures(result))
     if options.export:
         if result.schedule is None:
             raise InputError(f"Run {run.run_id[:8]} has no schedule to export.")
         sheet, kind = schedule_sheet(result), Path(options.export).suffix.lower()
-        content = sheet.xlsx() if kind == ".xlsx" else sheet.latex().encode() if kind == ".tex" else sheet.csv_file()
+        content = (
+            sheet.xlsx()
+            if kind == ".xlsx"
+            else sheet.latex().encode()
+            if kind == ".tex"
+            else sheet.csv_file()
+        )
         save(options.export, content, "schedule")
     return DONE
 
@@ -94,8 +117,17 @@ def _sorted(listed: list[dict[str, Any]], column: str | None, reverse: bool) -> 
 
 def _difference(first: StoredRun, second: StoredRun) -> Sheet:
     one, other = ({**run.params, "input content": run.tags.get("input")} for run in (first, second))
-    table = [[key, one.get(key), other.get(key)] for key in sorted({*one, *other}) if one.get(key) != other.get(key)]
-    return Sheet("Config differences", ["key", first.run_id[:8], second.run_id[:8]], table, "" if table else "There are none.")
+    table = [
+        [key, one.get(key), other.get(key)]
+        for key in sorted({*one, *other})
+        if one.get(key) != other.get(key)
+    ]
+    return Sheet(
+        "Config differences",
+        ["key", first.run_id[:8], second.run_id[:8]],
+        table,
+        "" if table else "There are none.",
+    )
 
 
 def _sweeps(runs: list[StoredRun]) -> Sheet:
@@ -103,7 +135,9 @@ def _sweeps(runs: list[StoredRun]) -> Sheet:
     for sweep in (run for run in runs if run.tags["kind"] == "sweep"):
         started = datetime.fromtimestamp(sweep.started / 1000).isoformat(timespec="seconds")
         finished = sum(run.state == "FINISHED" for run in members(runs, sweep))
-        table.append([sweep.run_id[:8], started, sweep.state, finished, len(sweep.about()["keys"]), sweep.name])
+        table.append(
+            [sweep.run_id[:8], started, sweep.state, finished, len(sweep.about()["keys"]), sweep.name]
+        )
     return Sheet("Sweeps", ["sweep", "started", "status", "finished", "runs", "name"], table)
 
 

@@ -27,7 +27,9 @@ def compare(options: Namespace) -> int:
         named = ["latest"]
     sweeps = [find(runs, name, "sweep") for name in named]
     chosen = latest_attempts(select(runs, where, named, None, options.since, options.until))
-    never_ran = sum(len({*sweep.about()["keys"]} - {run.tags["key"] for run in members(runs, sweep)}) for sweep in sweeps)
+    never_ran = sum(
+        len({*sweep.about()["keys"]} - {run.tags["key"] for run in members(runs, sweep)}) for sweep in sweeps
+    )
     comparison = analysis.compare(chosen, options.reference, never_ran)
     sheets, figures = comparison_sheets(comparison), comparison_figures(comparison)
 
@@ -35,7 +37,10 @@ def compare(options: Namespace) -> int:
         sheet = next((each for each in sheets if each.title.lower() == options.table), None)
         if sheet is None:
             raise InputError(f"--table: this comparison has no {options.table} table.")
-        for path, text, content in ((options.csv, sheet.csv(), sheet.csv_file()), (options.latex, sheet.latex(), sheet.latex().encode())):
+        for path, text, content in (
+            (options.csv, sheet.csv(), sheet.csv_file()),
+            (options.latex, sheet.latex(), sheet.latex().encode()),
+        ):
             if path == "-":
                 print(text, end="")
             elif path:
@@ -52,8 +57,17 @@ def compare(options: Namespace) -> int:
     if for_people:
         terminal.say(comparison.verdict, "bold")
     if for_people or options.report:
-        title = " and ".join([*(sweep.name for sweep in sweeps), *(f"{key}={value}" for key, value in where.items())])
-        content = page(f"{len(chosen)} runs: {title or 'by date'}", comparison.verdict, comparison.warnings, sheets[:1], figures, sheets[1:])
+        title = " and ".join(
+            [*(sweep.name for sweep in sweeps), *(f"{key}={value}" for key, value in where.items())]
+        )
+        content = page(
+            f"{len(chosen)} runs: {title or 'by date'}",
+            comparison.verdict,
+            comparison.warnings,
+            sheets[:1],
+            figures,
+            sheets[1:],
+        )
         name = f"compare-{digest([run.run_id for run in chosen])[:8]}.html"
         save(options.report or store.folder / "reports" / name, content, "report")
     save_figures(options, figures)

@@ -25,10 +25,13 @@ STARTER = Path(__file__).parent.parent / "starter"
 
 def init(options: Namespace) -> int:
     folder = Path(options.folder)
-    files = {path.relative_to(STARTER): path for path in STARTER.rglob("*.*") if "__pycache__" not in path.parts}
+    files = {
+        path.relative_to(STARTER): path for path in STARTER.rglob("*.*") if "__pycache__" not in path.parts
+    }
     files |= {Path("data", path.name): path for path in (EXAMPLES / "textile").glob("*.csv")}
-    if folder.is_file() or (taken := next((name for name in files if (folder / name).exists()), None)):
-        raise InputError(f"{folder if folder.is_file() else folder / taken} exists already. Choose another folder.")
+    for taken in [folder] if folder.is_file() else (folder / name for name in files):
+        if taken.exists():
+            raise InputError(f"{taken} exists already. Choose another folder.")
     for name, path in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, folder / name)
@@ -40,14 +43,29 @@ def plugins(options: Namespace) -> int:
     Study.open(options.config_dir)
     kinds = [kind for kind in registry.METHODS if options.kind in (None, kind, registry.group(kind))]
     if not kinds:
-        raise InputError(f"Unknown kind of plugin '{options.kind}'. {suggestion(options.kind, registry.METHODS)}")
+        raise InputError(
+            f"Unknown kind of plugin '{options.kind}'. {suggestion(options.kind, registry.METHODS)}"
+        )
     listed = []
     for kind in kinds:
         for name, found in registry.available(kind).items():
-            defaults = found.defaults() | ({"criteria": registry.DEFAULTS["criteria"]} if kind == "weighting" else {})
-            parameters = {key: {"default": defaults[key], "accepts": describe(hint)} for key, hint in hints(found.cls).items()}
+            defaults = found.defaults() | (
+                {"criteria": registry.DEFAULTS["criteria"]} if kind == "weighting" else {}
+            )
+            parameters = {
+                key: {"default": defaults[key], "accepts": describe(hint)}
+                for key, hint in hints(found.cls).items()
+            }
             about = inspect.getdoc(found.cls) or ""
-            listed.append({"group": registry.group(kind), "name": name, "origin": found.origin, "about": about, "parameters": parameters})
+            listed.append(
+                {
+                    "group": registry.group(kind),
+                    "name": name,
+                    "origin": found.origin,
+                    "about": about,
+                    "parameters": parameters,
+                }
+            )
     report_broken()
     if options.json:
         terminal.print_json(strict(listed))
@@ -70,11 +88,26 @@ def ui(options: Namespace) -> int:
     try:
         socket.create_server(("127.0.0.1", options.port)).close()
     except (OSError, OverflowError):
-        raise InputError(f"Port {options.port} is taken or not allowed. Choose another with --port.") from None
+        raise InputError(
+            f"Port {options.port} is taken or not allowed. Choose another with --port."
+        ) from None
     environment = ENVIRONMENT | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"} | dict(os.environ)
     with connected(store) as connection:
-        terminal.say(f"MLflow's UI is starting at http://127.0.0.1:{options.port}/#/experiments/{connection.experiment_id}/runs (Ctrl-C stops it).")
-    command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", store.uri, "--host", "127.0.0.1", "--port", str(options.port)]
+        terminal.say(
+            f"MLflow's UI is starting at http://127.0.0.1:{options.port}/#/experiments/{connection.experiment_id}/runs (Ctrl-C stops it)."
+        )
+    command = [
+        sys.executable,
+        "-m",
+        "mlflow",
+        "server",
+        "--backend-store-uri",
+        store.uri,
+        "--host",
+        "127.0.0.1",
+        "--port",
+        str(options.port),
+    ]
     command += ["--workers", "1", "--no-serve-artifacts", "--default-artifact-root", store.artifacts.as_uri()]
     sys.stdout.flush()
     os.execve(sys.executable, [*command, "--uvicorn-opts", "--log-level warning"], environment)

@@ -28,18 +28,28 @@ def rerun(options: Namespace) -> int:
     if config["solver"].get("export"):
         config["solver"]["export"] = None
     spec = Spec(Spec.checked(config, {}).config, about["labels"])
-    again = Run(spec, stored.source(), Record(f"rerun of {stored.run_id[:8]}", tags={"rerun_of": stored.run_id}))
+    again = Run(
+        spec, stored.source(), Record(f"rerun of {stored.run_id[:8]}", tags={"rerun_of": stored.run_id})
+    )
     code = execute(again, store, store.folder / "outputs" / datetime.now().strftime("%Y-%m-%d/%H-%M-%S-%f"))
     if before is None or again.result is None or again.result.interrupted:
         return code
 
     same = _same(before, again.result)
-    verdict = "matches the stored run" if same else f"differs from the stored run, which was {before.status} at {before.objective}"
+    verdict = (
+        "matches the stored run"
+        if same
+        else f"differs from the stored run, which was {before.status} at {before.objective}"
+    )
     terminal.say(f"The result {verdict}.", "bold")
     if not before.replayable:
-        terminal.say("That run can't be repeated exactly: a time limit cut off a solver whose steps can't be replayed.")
+        terminal.say(
+            "That run can't be repeated exactly: a time limit cut off a solver whose steps can't be replayed."
+        )
     then, now = about["versions"] | about["plugins"], versions() | spec.origins()
-    if not same and (changed := [f"{name} {then[name]} → {now.get(name)}" for name in then if then[name] != now.get(name)]):
+    if not same and (
+        changed := [f"{name} {then[name]} → {now.get(name)}" for name in then if then[name] != now.get(name)]
+    ):
         terminal.say(f"Changed since then: {', '.join(changed)}.")
     return DONE if same or not before.replayable else FAILED
 

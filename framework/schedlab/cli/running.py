@@ -3,7 +3,6 @@
 import logging
 import os
 import signal
-import warnings
 from argparse import Namespace
 from contextlib import suppress
 from dataclasses import asdict
@@ -36,11 +35,14 @@ def run(options: Namespace) -> int:
     composer = Composer(study, options.config_name, quoting=options.command == "quote")
     overrides = [quote_paths(line) for line in options.overrides]
     if options.cfg or options.info:
+        overrides = [*composer.extra, *composer.with_launcher_preset(overrides)]
         with plain_errors():
             if options.info:
-                composer.hydra.show_info(options.info, composer.config_name, [*composer.extra, *overrides])
+                composer.hydra.show_info(options.info, composer.config_name, overrides)
             else:
-                composer.hydra.show_cfg(composer.config_name, [*composer.extra, *overrides], options.cfg, options.package, options.resolve)
+                composer.hydra.show_cfg(
+                    composer.config_name, overrides, options.cfg, options.package, options.resolve
+                )
         return DONE
     if options.multirun or composer.outline(overrides).hydra.mode == RunMode.MULTIRUN:
         return run_sweep(Sweep(composer, overrides, study.plugins, store))
@@ -51,7 +53,7 @@ def run(options: Namespace) -> int:
     def task(config: DictConfig) -> int:
         return execute(single, store, Path(HydraConfig.get().runtime.output_dir))
 
-    with writing(store.folder), warnings.catch_warnings(action="ignore", category=UserWarning):
+    with writing(store.folder):
         return int(composer.hydra.run(composer.config_name, task, [*composer.extra, *overrides]).return_value)
 
 
@@ -68,7 +70,9 @@ def weigh(options: Namespace) -> int:
     for sheet in weight_sheets(weights):
         terminal.print_sheet(sheet, rest="--json prints them all.")
     if spec.config["weighting"]["name"] == "given":
-        terminal.say("These are the data's own weights. To use judgments, add weighting=ahp, cmaes or topsis.")
+        terminal.say(
+            "These are the data's own weights. To use judgments, add weighting=ahp, cmaes or topsis."
+        )
     return DONE
 
 
@@ -81,7 +85,9 @@ def execute(single: Run, store: Store, output: Path) -> int:
         assert done.result is not None
         terminal.print_result(done.result)
         try:
-            write_atomically(output / "report.html", run_page(done.record.name, done.result, done.record.params))
+            write_atomically(
+                output / "report.html", run_page(done.record.name, done.result, done.record.params)
+            )
             done.record.tags["report"] = "true"
         except Exception as error:  # a picture is never worth a result
             log.warning(f"The report could not be written: {describe(error)}")
@@ -95,7 +101,9 @@ def execute(single: Run, store: Store, output: Path) -> int:
         return BAD_INPUT if isinstance(single.error, InputError) else FAILED
     assert single.result is not None
     name = f"Run {single.record.run_id[:8]}. " if single.record.run_id else ""
-    terminal.say(f"\n{name}result.json and report.html are in {os.path.relpath(output) if output.is_relative_to(Path.cwd()) else output}")
+    terminal.say(
+        f"\n{name}result.json and report.html are in {os.path.relpath(output) if output.is_relative_to(Path.cwd()) else output}"
+    )
     return FAILED if single.result.interrupted else NO_SCHEDULE if single.result.schedule is None else DONE
 
 

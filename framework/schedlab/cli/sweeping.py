@@ -21,8 +21,14 @@ def run_sweep(sweep: Sweep) -> int:
     task = bar.add_task("", total=total)
 
     def begun() -> None:
-        skipped = f" Skipping {len(sweep.reused)} that finished before (resume=false runs them again)." if sweep.reused else ""
-        repeats = f" {sweep.plan.repeats} more combinations come to the same configs." if sweep.plan.repeats else ""
+        skipped = (
+            f" Skipping {len(sweep.reused)} that finished before (resume=false runs them again)."
+            if sweep.reused
+            else ""
+        )
+        repeats = (
+            f" {sweep.plan.repeats} more combinations come to the same configs." if sweep.plan.repeats else ""
+        )
         terminal.say(f"A sweep of {total} runs.{repeats}{skipped}")
         bar.update(task, completed=len(sweep.reused))
         bar.start()
@@ -46,9 +52,20 @@ def run_sweep(sweep: Sweep) -> int:
 
 def _conclude(sweep: Sweep) -> int:
     summaries = [sweep.summaries[key] for key in sweep.plan.jobs if key in sweep.summaries]
-    rows = [[(s["run_id"] or "")[:8], s["name"], s["status"], s["objective"], s["seconds"] and round(s["seconds"], 2)] for s in summaries]
+    rows = [
+        [
+            (s["run_id"] or "")[:8],
+            s["name"],
+            s["status"],
+            s["objective"],
+            s["seconds"] and round(s["seconds"], 2),
+        ]
+        for s in summaries
+    ]
     header = ["run", "what varies", "status", "objective", "seconds"]
-    terminal.print_sheet(Sheet("Runs", header, rows), 200, "`schedlab history --sweep latest` lists them all.")
+    terminal.print_sheet(
+        Sheet("Runs", header, rows), 200, "`schedlab history --sweep latest` lists them all."
+    )
     failed = defaultdict(list)
     for summary in summaries:
         if summary["status"] == "FAILED":
@@ -58,7 +75,9 @@ def _conclude(sweep: Sweep) -> int:
     for reason, names in failed.items():
         terminal.complain(f"  {listing(names, 20)}: {reason}")
     if left := len(sweep.plan.jobs) - sum(summary["status"] != "KILLED" for summary in summaries):
-        terminal.complain(f"\n{left} runs were interrupted or never started. Type the same sweep again to run them.")
+        terminal.complain(
+            f"\n{left} runs were interrupted or never started. Type the same sweep again to run them."
+        )
     name = f"Sweep {sweep.record.run_id[:8]}. " if sweep.record.run_id else ""
     terminal.say(f"\n{name}`schedlab compare` gives the verdict, and `schedlab ui` opens MLflow's UI.")
     if failed or left:

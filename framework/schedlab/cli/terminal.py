@@ -41,7 +41,9 @@ def print_sheet(sheet: Sheet, most: int = 60, rest: str = "") -> None:
         # In a narrow terminal a long header wraps at its underscores, and numbers stay whole.
         title = shown(name).replace("_", " ") if console.is_terminal else shown(name)
         least = max([width if right else min(width, 10), *map(len, title.split())])
-        table.add_column(Text(title), justify="right" if right else "left", overflow="fold", min_width=min(least, 24))
+        table.add_column(
+            Text(title), justify="right" if right else "left", overflow="fold", min_width=min(least, 24)
+        )
     for row in rows:
         table.add_row(*map(Text, row))
     say(f"\n{sheet.title}", "bold")
@@ -56,7 +58,9 @@ def print_result(result: Result) -> None:
     say(headline(result), "bold")
     for sheet in result_sheets(result):
         print_sheet(sheet, rest="The report has them all.")
-    if ratios := [each["consistency_ratio"] for each in result.weights.matrices if "consistency_ratio" in each]:
+    if ratios := [
+        each["consistency_ratio"] for each in result.weights.matrices if "consistency_ratio" in each
+    ]:
         say(f"\nThe judgments' consistency ratio (CR) is at most {max(ratios):.4f}.")
     if line := quotation_line(result):
         say(f"\n{line}", "bold")

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from schedlab.compiled.bundle import Bundle
 from schedlab import bounds
+from schedlab.compiled.bundle import Bundle
 from schedlab.errors import Unsupported
 from schedlab.model import OBJECTIVES, Model, with_tolerance
 from schedlab.score import Score

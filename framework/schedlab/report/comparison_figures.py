@@ -35,15 +35,33 @@ def _gaps(comparison: Comparison) -> Figure:
     methods, runs = _methods(comparison), comparison.runs.dropna(subset="gap")
     figure, axes = canvas(1 + 0.45 * len(methods))
     gaps = [runs.loc[runs["method"] == method, "gap"].to_numpy() for method in methods]
-    axes.boxplot(gaps, orientation="horizontal", tick_labels=[*map(label, methods)], widths=0.6, showfliers=False, medianprops={"color": "black"})
+    axes.boxplot(
+        gaps,
+        orientation="horizontal",
+        tick_labels=[*map(label, methods)],
+        widths=0.6,
+        showfliers=False,
+        medianprops={"color": "black"},
+    )
     for row, values in enumerate(gaps):
         jitter = np.random.default_rng(0).uniform(-0.22, 0.22, len(values))
-        axes.scatter(values, row + 1 + jitter, s=14, alpha=0.6, color=colour(row), linewidths=0, rasterized=len(values) > 300)
+        axes.scatter(
+            values,
+            row + 1 + jitter,
+            s=14,
+            alpha=0.6,
+            color=colour(row),
+            linewidths=0,
+            rasterized=len(values) > 300,
+        )
     top = runs["gap"].max()
     if top > 20:
         axes.set_xscale("symlog", linthresh=1)
         axes.xaxis.set_major_formatter("{x:g}")
-    axes.set(xlabel="gap to the best known value (%), one dot per run", xlim=(-0.02 * min(top or 1, 5), None if top else 1))
+    axes.set(
+        xlabel="gap to the best known value (%), one dot per run",
+        xlim=(-0.02 * min(top or 1, 5), None if top else 1),
+    )
     axes.invert_yaxis()
     return figure
 
@@ -51,7 +69,10 @@ def _gaps(comparison: Comparison) -> Figure:
 def _anytime(comparison: Comparison) -> Figure:
     """Of a large comparison, the first instances' runs are read; each line starts once all its runs have a schedule."""
     figure, axes = canvas(3.6)
-    runs, top = comparison.runs.dropna(subset="gap").sort_values(["seed", "instance", "setting"], kind="stable"), 0.0
+    runs, top = (
+        comparison.runs.dropna(subset="gap").sort_values(["seed", "instance", "setting"], kind="stable"),
+        0.0,
+    )
     for index, method in enumerate(_methods(comparison)):
         own = runs[runs["method"] == method].head(CURVES_PER_METHOD)
         results = [comparison.trials[row].run.result() for row in own.index]
@@ -63,7 +84,13 @@ def _anytime(comparison: Comparison) -> Figure:
             costs = run.sign * values[np.searchsorted(seconds, times * (1 + 1e-9), side="right") - 1]
             lines.append(gap(costs, np.array(run.best), np.array(run.worst)).clip(0))
         top = max(top, np.mean(lines, axis=0).max())
-        axes.plot(times, np.mean(lines, axis=0), color=colour(index), linestyle="-" if index < 10 else "--", label=label(method, 30))
+        axes.plot(
+            times,
+            np.mean(lines, axis=0),
+            color=colour(index),
+            linestyle="-" if index < 10 else "--",
+            label=label(method, 30),
+        )
     axes.set_xscale("log")
     if top > 20:
         axes.set_yscale("symlog", linthresh=1)
@@ -84,7 +111,11 @@ def _critical_difference(comparison: Comparison) -> Figure:
     apart = {frozenset((pair.better, pair.worse)) for pair in tests.pairs if pair.distinguishable}
     bars: list[tuple[int, int]] = []
     for first in range(len(names)):
-        last = max(k for k in range(first, len(names)) if apart.isdisjoint(map(frozenset, combinations(names[first : k + 1], 2))))
+        last = max(
+            k
+            for k in range(first, len(names))
+            if apart.isdisjoint(map(frozenset, combinations(names[first : k + 1], 2)))
+        )
         bars += [(first, last)] if last > max(first, bars[-1][1] if bars else 0) else []
     left, depth = (len(names) + 1) // 2, 0.6 + 0.5 * len(bars)
     figure, axes = canvas(1.1 + 0.3 * (left + depth))
@@ -93,9 +124,17 @@ def _critical_difference(comparison: Comparison) -> Figure:
     for k, (name, rank) in enumerate(zip(names, ranks)):
         edge, level = (low - reach, depth + k) if k < left else (high + reach, depth + len(names) - 1 - k)
         axes.plot([rank, rank, edge], [0, level, level], color=GREY, linewidth=1, clip_on=False)
-        axes.text(edge, level, f" {label(name, 34)} ({rank:.2f}) ", ha="right" if k < left else "left", va="center")
+        axes.text(
+            edge, level, f" {label(name, 34)} ({rank:.2f}) ", ha="right" if k < left else "left", va="center"
+        )
     for level, (first, last) in enumerate(bars, start=1):
-        axes.plot([ranks[first] - reach / 5, ranks[last] + reach / 5], [0.45 * level] * 2, color=BLUE, linewidth=4, clip_on=False)
+        axes.plot(
+            [ranks[first] - reach / 5, ranks[last] + reach / 5],
+            [0.45 * level] * 2,
+            color=BLUE,
+            linewidth=4,
+            clip_on=False,
+        )
     axes.set(xlim=(low, high), ylim=(depth + left - 0.5, 0), yticks=[])
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set_visible(True)
@@ -111,11 +150,25 @@ def _regret(comparison: Comparison) -> Figure:
     values = regret.to_numpy()
     figure, axes = canvas(1.8 + 0.3 * len(values))
     top = max(values[np.isfinite(values)].max(initial=0), 1e-6)
-    mesh = axes.pcolormesh(np.minimum(values, top), cmap="Oranges", vmin=0, vmax=top, edgecolors="white", linewidth=1)
+    mesh = axes.pcolormesh(
+        np.minimum(values, top), cmap="Oranges", vmin=0, vmax=top, edgecolors="white", linewidth=1
+    )
     for (row, column), value in np.ndenumerate(values):
         text = "infeasible" if np.isinf(value) else "" if np.isnan(value) else f"{value:.3g}"
-        axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", color="white" if value > 0.6 * top else "black", size=8)
-    axes.set_xticks(np.arange(values.shape[1]) + 0.5, [label(name, 22) for name in regret], rotation=90 if values.shape[1] > 6 else 0)
+        axes.text(
+            column + 0.5,
+            row + 0.5,
+            text,
+            ha="center",
+            va="center",
+            color="white" if value > 0.6 * top else "black",
+            size=8,
+        )
+    axes.set_xticks(
+        np.arange(values.shape[1]) + 0.5,
+        [label(name, 22) for name in regret],
+        rotation=90 if values.shape[1] > 6 else 0,
+    )
     axes.set_yticks(np.arange(len(values)) + 0.5, [label(", ".join(name), 60) for name in regret.index])
     axes.set(xlabel="scored on the yardstick of")
     axes.invert_yaxis()

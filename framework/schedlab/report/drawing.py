@@ -50,7 +50,12 @@ def render(draw: Callable[[], Figure], kind: str, name: str) -> bytes:
     """`name` keeps the ids of one page's figures apart."""
     buffer = io.BytesIO()
     with _styled(name):
-        draw().savefig(buffer, format=kind, dpi=150, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")) if kind == "svg" else None)
+        draw().savefig(
+            buffer,
+            format=kind,
+            dpi=150,
+            metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")) if kind == "svg" else None,
+        )
     return buffer.getvalue()
 
 

@@ -21,13 +21,19 @@ def page(
     environment.filters["shown"] = shown
     template = environment.from_string(Path(__file__).with_name("page.html").read_text("utf-8"))
     drawn = {name: render(draw, "svg", name).decode() for name, draw in figures.items()}
-    inline = {name: Markup(svg[svg.index("<svg") :]) for name, svg in drawn.items()}  # matplotlib escapes its text
-    return template.render(title=title, lead=lead, notes=notes, first=first, figures=inline, rest=rest).encode()
+    inline = {
+        name: Markup(svg[svg.index("<svg") :]) for name, svg in drawn.items()
+    }  # matplotlib escapes its text
+    return template.render(
+        title=title, lead=lead, notes=notes, first=first, figures=inline, rest=rest
+    ).encode()
 
 
 def run_page(name: str, result: Result, params: Mapping[str, str]) -> bytes:
     sheets = result_sheets(result)
     weights = weight_sheets(result.weights)[:-1]
-    config = Sheet("Config", ["key", "value"], sorted((key, value) for key, value in params.items() if value != "null"))
+    config = Sheet(
+        "Config", ["key", "value"], sorted((key, value) for key, value in params.items() if value != "null")
+    )
     lead = " ".join(filter(None, [quotation_line(result), headline(result)]))
     return page(name, lead, [], sheets[:1], run_figures(result), [*sheets[1:], *weights, config])

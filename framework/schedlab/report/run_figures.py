@@ -16,7 +16,10 @@ def run_figures(result: Result) -> Drawings:
         "Gantt chart": (gantt, result.schedule is not None),
         "Trade-off": (_trade_off, "quotation" in result.details),
         "Pareto front": (_front, result.front),
-        "Memberships": (_memberships, "memberships" in result.details and result.score and "curves" in result.score.details),
+        "Memberships": (
+            _memberships,
+            "memberships" in result.details and result.score and "curves" in result.score.details,
+        ),
         "Convergence": (_convergence, result.curve),
         "Weights": (_weights, result.weights.criteria),
     }
@@ -41,7 +44,9 @@ def _weights(result: Result) -> Figure:
     figure = Figure((WIDTH, 1 + 0.22 * max(len(jobs), len(criteria))))
     titles = "criteria", "jobs" if len(jobs) == len(result.weights.jobs) else "the heaviest jobs"
     for axes, values, title in zip(figure.subplots(1, 2), (criteria, jobs), titles):
-        axes.bar_label(axes.barh(range(len(values)), list(values.values()), color=BLUE), fmt="%.3f", padding=3)
+        axes.bar_label(
+            axes.barh(range(len(values)), list(values.values()), color=BLUE), fmt="%.3f", padding=3
+        )
         axes.set_yticks(range(len(values)), [label(name, 30) for name in values])
         axes.set_title(title)
         axes.invert_yaxis()
@@ -54,7 +59,9 @@ def _front(result: Result) -> Figure:
     columns = min(3, len(pairs))
     figure = Figure((WIDTH, 3.3 * len(pairs) / columns))
     for axes, (x, y) in zip(figure.subplots(len(pairs) // columns, columns, squeeze=False).flat, pairs):
-        axes.scatter(*zip(*((each.objectives[x], each.objectives[y]) for each in result.front)), s=18, color=BLUE)
+        axes.scatter(
+            *zip(*((each.objectives[x], each.objectives[y]) for each in result.front)), s=18, color=BLUE
+        )
         marker = axes.scatter(result.objectives[x], result.objectives[y], s=120, marker="*", color=ORANGE)
         axes.set(xlabel=label(x), ylabel=label(y))
     figure.legend([marker], ["suggested compromise"], loc="outside upper right")
@@ -66,7 +73,12 @@ def _memberships(result: Result) -> Figure:
     curves = result.score.details["curves"]
     figure = Figure((WIDTH, 2.6))
     for axes, (name, curve) in zip(figure.subplots(1, len(curves), squeeze=False).flat, curves.items()):
-        x, y, value, grade = curve["x"], curve["y"], result.objectives[name], result.details["memberships"][name]
+        x, y, value, grade = (
+            curve["x"],
+            curve["y"],
+            result.objectives[name],
+            result.details["memberships"][name],
+        )
         margin = 0.1 * (x[-1] - x[0])
         axes.plot([min(x[0], value) - margin, *x, max(x[-1], value) + margin], [y[0], *y, y[-1]], color=BLUE)
         axes.plot(value, grade, "o", color=ORANGE)

@@ -34,8 +34,15 @@ class Sheet:
     note: str = ""
 
     def without_empty_columns(self) -> "Sheet":
-        kept = [k for k in range(len(self.header)) if any(shown(row[k]) not in ("", "–") for row in self.rows)]
-        return Sheet(self.title, [self.header[k] for k in kept], [[row[k] for k in kept] for row in self.rows], self.note)
+        kept = [
+            k for k in range(len(self.header)) if any(shown(row[k]) not in ("", "–") for row in self.rows)
+        ]
+        return Sheet(
+            self.title,
+            [self.header[k] for k in kept],
+            [[row[k] for k in kept] for row in self.rows],
+            self.note,
+        )
 
     @property
     def numeric(self) -> list[bool]:
@@ -63,10 +70,19 @@ class Sheet:
         """A tabular for the booktabs package."""
 
         def line(row: Sequence[Any]) -> str:
-            return " & ".join("".join(_LATEX.get(letter, letter) for letter in shown(cell)) for cell in row) + r" \\"
+            return (
+                " & ".join("".join(_LATEX.get(letter, letter) for letter in shown(cell)) for cell in row)
+                + r" \\"
+            )
 
         columns = "".join("r" if right else "l" for right in self.numeric)
-        top = [f"% {self.title}", rf"\begin{{tabular}}{{{columns}}}", r"\toprule", line(self.header), r"\midrule"]
+        top = [
+            f"% {self.title}",
+            rf"\begin{{tabular}}{{{columns}}}",
+            r"\toprule",
+            line(self.header),
+            r"\midrule",
+        ]
         return "\n".join([*top, *map(line, self.rows), r"\bottomrule", r"\end{tabular}", ""])
 
     def xlsx(self) -> bytes:
@@ -78,7 +94,9 @@ class Sheet:
         for r, row in enumerate((self.header, *self.rows), start=1):
             for c, value in enumerate(row, start=1):
                 value = value.replace(tzinfo=None) if isinstance(value, datetime) else value
-                cell = page.cell(r, c, shown(value) if isinstance(value, str) else None if _is_missing(value) else value)
+                cell = page.cell(
+                    r, c, shown(value) if isinstance(value, str) else None if _is_missing(value) else value
+                )
                 if isinstance(value, str):
                     cell.data_type, cell.quotePrefix = "s", value.startswith(("=", "+", "-", "@"))
                 page.column_dimensions[cell.column_letter].width = 20

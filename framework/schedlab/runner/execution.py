@@ -42,7 +42,12 @@ class Run:
         return self.input if isinstance(self.input, Source) else None
 
     def execute(
-        self, store: Store, output: Path, stop: Event, online: bool = True, finish: Callable[["Run"], None] | None = None
+        self,
+        store: Store,
+        output: Path,
+        stop: Event,
+        online: bool = True,
+        finish: Callable[["Run"], None] | None = None,
     ) -> None:
         """`finish` is called with the result, after it is safe on disk and before it is logged."""
         record = self._described(output)
@@ -66,10 +71,20 @@ class Run:
     def _described(self, output: Path) -> Record:
         spec, source, record = self.spec, self.source, self.record
         record.params, record.output = spec.params(), str(output)
-        record.about = {"config": spec.config, "labels": spec.labels, "versions": versions(), "plugins": spec.origins()}
+        record.about = {
+            "config": spec.config,
+            "labels": spec.labels,
+            "versions": versions(),
+            "plugins": spec.origins(),
+        }
         record.tags |= {"key": spec.key(source), "instance_id": spec.instance_id(source)}
         if source:
-            record.about["input"] = {"path": source.path, "folder": source.folder, "digest": source.digest, "files": [*source.files]}
+            record.about["input"] = {
+                "path": source.path,
+                "folder": source.folder,
+                "digest": source.digest,
+                "files": [*source.files],
+            }
             record.tags["input"] = source.digest
         try:
             record.tags["instance"] = load_instance(spec, self.input).name
@@ -106,7 +121,9 @@ def load_instance(spec: Spec, given: Input) -> Instance:
 
 def prepared_for(spec: Spec, given: Input, weighting: Any = None) -> Prepared:
     problem, fuzzification, ranking = map(spec.plugin, ("problem", "fuzzification", "ranking"))
-    return prepare(load_instance(spec, given), problem, fuzzification, weighting or spec.plugin("weighting"), ranking)
+    return prepare(
+        load_instance(spec, given), problem, fuzzification, weighting or spec.plugin("weighting"), ranking
+    )
 
 
 def describe(error: BaseException) -> str:

@@ -45,10 +45,14 @@ class Plan:
         with plain_errors():
             task = {each.get_key_element(): each for each in parsed if not each.is_hydra_override()}
             sweeps = [each for each in task.values() if each.is_discrete_sweep()]
-            sizes = (sum(1 for _ in zip(range(MAX_RUNS + 1), each.sweep_string_iterator())) for each in sweeps)
+            sizes = (
+                sum(1 for _ in zip(range(MAX_RUNS + 1), each.sweep_string_iterator())) for each in sweeps
+            )
             if math.prod(sizes) > MAX_RUNS:
                 raise InputError(f"This sweep is over the limit of {MAX_RUNS:,} runs.")
-            lists = [each for batch in BasicSweeper.split_arguments(list(task.values()), None) for each in batch]
+            lists = [
+                each for batch in BasicSweeper.split_arguments(list(task.values()), None) for each in batch
+            ]
         if not lists:
             raise InputError("This sweep has no runs: one of its ranges is empty.")
         hydra = [line for line, each in zip(overrides, composer.parse(overrides)) if each.is_hydra_override()]
@@ -59,7 +63,9 @@ class Plan:
             if spec.path not in inputs:
                 inputs[spec.path] = read_input(spec)
             given = inputs[spec.path]
-            jobs.setdefault(spec.key(given if isinstance(given, Source) else None), Job(number, list(chosen), spec))
+            jobs.setdefault(
+                spec.key(given if isinstance(given, Source) else None), Job(number, list(chosen), spec)
+            )
         varying = tuple(key_of(lines[0]) for lines in zip(*lists) if len(set(lines)) > 1)
         return cls(jobs, inputs, varying, len(lists) - len(jobs))
 
@@ -81,6 +87,13 @@ class Plan:
             stored = []
         for run in reversed(stored):
             if run.state == "FINISHED" and run.tags.get("key") in self.jobs:
-                shown = {"run_id": run.run_id, "token": run.tags["token"], "status": run.status, "error": None}
-                done[run.tags["key"]] = shown | {name: run.metrics.get(name) for name in ("objective", "seconds")}
+                shown = {
+                    "run_id": run.run_id,
+                    "token": run.tags["token"],
+                    "status": run.status,
+                    "error": None,
+                }
+                done[run.tags["key"]] = shown | {
+                    name: run.metrics.get(name) for name in ("objective", "seconds")
+                }
         return done

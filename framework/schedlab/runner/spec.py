@@ -31,16 +31,18 @@ class Spec:
     labels: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def checked(cls, config: Mapping[str, Any], choices: Mapping[str, Any], typed: Collection[str] = ()) -> "Spec":
+    def checked(
+        cls, config: Mapping[str, Any], choices: Mapping[str, Any], typed: Collection[str] = ()
+    ) -> "Spec":
         """`typed` are the keys on the command line, to which no leniency applies."""
         if missing := [key for key in (*GROUPS, "budget", "seed") if key not in config]:
             raise InputError(f"The config needs the key '{missing[0]}'.")
         clean = {kind: _plugin_config(kind, config[kind], typed) for kind in GROUPS}
-        for key, kind in (("budget", Budget), ("order", Order)):
+        for key, cls in (("budget", Budget), ("order", Order)):
             if key in config and not isinstance(config[key], Mapping):
-                raise InputError(f"{key} has keys of its own, such as {key}.{next(iter(hints(kind)))}.")
+                raise InputError(f"{key} has keys of its own, such as {key}.{next(iter(hints(cls)))}.")
             if key in config:
-                clean[key] = strict(vars(construct(kind, config[key], key)))
+                clean[key] = strict(vars(construct(cls, config[key], key)))
         clean["seed"] = convert("seed", config["seed"], Seed)
         convert("resume", config.get("resume", True), bool)
         for key in config.keys() - KEYS:
@@ -108,7 +110,9 @@ def _plugin_config(kind: str, node: Any, typed: Collection[str]) -> dict[str, An
     """A preset's key is dropped if it belongs to another plugin of the kind, for that one was overridden."""
     node = {"name": node} if isinstance(node, str) else node
     if not isinstance(node, Mapping) or "name" not in node:
-        raise InputError(f"The config must choose a {registry.group(kind)}, as in {registry.group(kind)}={registry.DEFAULTS[kind]}.")
+        raise InputError(
+            f"The config must choose a {registry.group(kind)}, as in {registry.group(kind)}={registry.DEFAULTS[kind]}."
+        )
     found = registry.find(kind, str(node["name"]))
     own = hints(found.cls)
     values = {key: value for key, value in found.defaults().items() if value != "???"} | dict(node)

@@ -3,7 +3,6 @@
 import _thread
 import json
 import logging
-
 import signal
 import threading
 import time
@@ -42,10 +41,12 @@ Summary = dict[str, Any]
 class Sweep:
     """`summaries` fills with each run's outcome, by key. `report` is called with each new one."""
 
-    def __init__(self, composer: Composer, overrides: list[str], plugins: dict[str, str], store: Store) -> None:
+    def __init__(
+        self, composer: Composer, overrides: list[str], plugins: dict[str, str], store: Store
+    ) -> None:
         self.composer, self.plugins, self.store = composer, plugins, store
         self.plan = Plan.of(composer, overrides)
-        self.config: DictConfig = composer.whole(overrides, sweep=True)
+        self.config: DictConfig = composer.whole(composer.with_launcher_preset(overrides), sweep=True)
         self.resume = self.config.get("resume", True)
         self.record = Record(" ".join(overrides) or "sweep", "sweep")
         if self.resume:
@@ -61,7 +62,10 @@ class Sweep:
         self._settle_earlier_attempts()
         self._take_stock()
         self.plan.prepare_solvers([key for key in self.plan.jobs if key not in self.reused])
-        with journal.tracked(self.store, self.record), stop_on_signals((signal.SIGINT, signal.SIGTERM)) as stop:
+        with (
+            journal.tracked(self.store, self.record),
+            stop_on_signals((signal.SIGINT, signal.SIGTERM)) as stop,
+        ):
             self._take_stock()  # again, in case this process had to wait for another with the same sweep
             begun()
             if todo := [key for key in self.plan.jobs if key not in self.reused]:
@@ -83,7 +87,9 @@ class Sweep:
     def _settle_earlier_attempts(self) -> None:
         """Workers of a driver that was killed stop within moments; their runs must not be repeated meanwhile."""
         deadline = time.monotonic() + GRACE_SECONDS
-        while self._live_runs() and time.monotonic() < deadline and not journal.is_live(self.store, self.record):
+        while (
+            self._live_runs() and time.monotonic() < deadline and not journal.is_live(self.store, self.record)
+        ):
             time.sleep(0.1)
         with suppress(StoreError):
             journal.recover(self.store)
@@ -91,7 +97,9 @@ class Sweep:
     def _take_stock(self) -> None:
         self.reused = self.plan.finished(self.store) if self.resume else {}
         for key, summary in self.reused.items():
-            self.summaries[key] = summary | {"name": run_name(self.plan.jobs[key].overrides, self.plan.varying)}
+            self.summaries[key] = summary | {
+                "name": run_name(self.plan.jobs[key].overrides, self.plan.varying)
+            }
         reused = [summary["token"] for summary in self.reused.values()]
         self.record.about = {"keys": list(self.plan.jobs), "reused": reused, "versions": versions()}
 
@@ -102,11 +110,21 @@ class Sweep:
             (self._control / "progress").touch()
             OmegaConf.save(self.config, self._control.parent / "multirun.yaml")
         serial = settle(self.config, [job.spec for job in jobs])
-        task = Task(self.store, self.plan.inputs, self.plugins, self.plan.varying, self.record.token, self.record.run_id, self._control)
+        task = Task(
+            self.store,
+            self.plan.inputs,
+            self.plugins,
+            self.plan.varying,
+            self.record.token,
+            self.record.run_id,
+            self._control,
+        )
         callbacks = Callbacks(self.config)
         callbacks.on_multirun_start(config=self.config, config_name=self.composer.config_name)
         HydraConfig.instance().set_config(self.config)
-        launcher = Plugins.instance().instantiate_launcher(HydraContext(self.composer.loader, callbacks), task, self.config)
+        launcher = Plugins.instance().instantiate_launcher(
+            HydraContext(self.composer.loader, callbacks), task, self.config
+        )
         # A run keeps its folder's number when earlier ones are skipped.
         numbered = hydra.sweep._get_node("subdir")._value() == "${hydra.job.num}"
         lines = [[*job.overrides, *[f"hydra.sweep.subdir='{job.number}'"] * numbered] for job in jobs]

@@ -53,7 +53,9 @@ class Task:
         hydra = HydraConfig.get()
         overrides = list(hydra.overrides.task)
         spec = spec_of(config, hydra.runtime.choices, overrides)
-        record = Record(run_name(overrides, self.varying), tags={"sweep": self.sweep}, parent_id=self.parent_id)
+        record = Record(
+            run_name(overrides, self.varying), tags={"sweep": self.sweep}, parent_id=self.parent_id
+        )
         run, shared = Run(spec, self.inputs[spec.path], record), self.control.exists()
         with self._watching() as stop, self._notes() as notes:
             online = self.parent_id is not None and (shared or self.store.server is not None)
@@ -75,7 +77,11 @@ class Task:
         if (self.control / "stop").exists():
             return True
         try:
-            beside = socket.gethostname() == self.host and self.control.exists() and "SLURM_JOB_ID" not in os.environ
+            beside = (
+                socket.gethostname() == self.host
+                and self.control.exists()
+                and "SLURM_JOB_ID" not in os.environ
+            )
             return beside and psutil.Process(self.driver).status() == psutil.STATUS_ZOMBIE
         except psutil.Error:
             return True

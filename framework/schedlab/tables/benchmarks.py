@@ -15,7 +15,9 @@ _SECTIONS = {"Process Times": "processing_time", "Weights": "weight", "Duedates"
 _DATASLACK = ("release_date", "processing_time", "due_date", "deadline", "revenue", "weight")
 
 
-def read_benchmark(content: str, where: str, name: str, index: int | None, jobs: int | None) -> Instance | None:
+def read_benchmark(
+    content: str, where: str, name: str, index: int | None, jobs: int | None
+) -> Instance | None:
     """The instance, or None if this is no benchmark file."""
     lines = [(number, line.strip()) for number, line in enumerate(content.splitlines(), 1) if line.strip()]
     if not lines:
@@ -42,7 +44,9 @@ def require_only_instance(index: int | None, where: str) -> None:
         raise InputError(f"data.index={index}, but {where} holds one instance.")
 
 
-def _numbers(line: tuple[int, str], where: str, separator: str | None = None, least: float = 0) -> list[float]:
+def _numbers(
+    line: tuple[int, str], where: str, separator: str | None = None, least: float = 0
+) -> list[float]:
     values = []
     for column, word in enumerate(line[1].rstrip(",").split(separator), start=1):
         try:
@@ -50,7 +54,9 @@ def _numbers(line: tuple[int, str], where: str, separator: str | None = None, le
         except ValueError:
             values.append(np.nan)
         if not least <= values[-1] <= limits.MAGNITUDE:
-            raise InputError(f"{where}, row {line[0]}, column {column}: '{word}' is not a number from 0 to 1e15.")
+            raise InputError(
+                f"{where}, row {line[0]}, column {column}: '{word}' is not a number from 0 to 1e15."
+            )
     return values
 
 
@@ -71,7 +77,9 @@ def _orlib(lines: list[tuple[int, str]], where: str, index: int | None, jobs: in
         )
     instances = values.reshape(-1, 3, n)
     if (index is None and len(instances) > 1) or (index or 1) > len(instances):
-        raise InputError(f"{where} holds {len(instances)} instances: set data.index from 1 to {len(instances)}.")
+        raise InputError(
+            f"{where} holds {len(instances)} instances: set data.index from 1 to {len(instances)}."
+        )
     return dict(zip(("processing_time", "weight", "due_date"), instances[(index or 1) - 1]))
 
 
@@ -98,7 +106,9 @@ def _wtsds(lines: list[tuple[int, str]], where: str) -> dict[str, Any]:
             raise InputError(f"{where}, row {line[0]}: expected from, to and time. Is the file truncated?")
         setups[int(entry[0]) + 1, int(entry[1])] = entry[2]
     if np.isnan(setups).any() or not lines[-1][1].startswith("End "):
-        raise InputError(f"{where}, row {lines[-1][0]}: setup times or the 'End' line are missing: it is truncated.")
+        raise InputError(
+            f"{where}, row {lines[-1][0]}: setup times or the 'End' line are missing: it is truncated."
+        )
     return values | {"setup_time": setups}
 
 
@@ -108,7 +118,9 @@ def _dataslack(lines: list[tuple[int, str]], where: str) -> dict[str, Any]:
     width = len(rows[0])
     for line, row in zip(lines, rows):
         if len(row) != width:
-            raise InputError(f"{where}, row {line[0]}: {len(row)} values, not {width}. Is the file truncated?")
+            raise InputError(
+                f"{where}, row {line[0]}: {len(row)} values, not {width}. Is the file truncated?"
+            )
     if len(rows) not in (width + 5, width + 6):
         raise InputError(
             f"{where}, row {lines[-1][0]}: a Dataslack file of {width - 2} orders has {width + 6} rows, not "

@@ -46,7 +46,9 @@ def assign(table: Table, time_unit: str | None, faults: Faults) -> Columns:
         if header.machine and found is None:
             faults.add(table.place(table.header_row, column), "this machine has no processing times")
         else:
-            groups.setdefault((header.field, None if found is None else columns.machines[found]), []).append(column)
+            groups.setdefault((header.field, None if found is None else columns.machines[found]), []).append(
+                column
+            )
 
     for (name, machine), group in groups.items():
         best = min(headers[column].rank for column in group)
@@ -54,8 +56,8 @@ def assign(table: Table, time_unit: str | None, faults: Faults) -> Columns:
             group = [column for column in group if headers[column].rank == best]
         group.sort(key=lambda column: headers[column].part or 0)
         if [headers[column].part for column in group] not in ([None], [0, 1, 2]):
-            names = listing(f"'{table.header[column]}'" for column in group)
-            fault = f"{name} needs one column, or three for l, m and u, but it has {names}"
+            found_names = listing(f"'{table.header[column]}'" for column in group)
+            fault = f"{name} needs one column, or three for l, m and u, but it has {found_names}"
             faults.add(table.place(table.header_row, group[-1]), fault)
         elif name in ("job", "customer"):
             setattr(columns, name, group[0])
@@ -66,12 +68,21 @@ def assign(table: Table, time_unit: str | None, faults: Faults) -> Columns:
 
     if columns.job is None and table.filled and table.filled[0] not in headers:
         first = table.filled[0]
-        if len({row.cells[first] for row in table.rows} - {""}) == len(table.rows) and not _near(table.header[first]):
+        if len({row.cells[first] for row in table.rows} - {""}) == len(table.rows) and not _near(
+            table.header[first]
+        ):
             columns.job = first
-    used = {columns.job, columns.customer, *(column for group in columns.numbers.values() for column in group)}
+    used = {
+        columns.job,
+        columns.customer,
+        *(column for group in columns.numbers.values() for column in group),
+    }
     columns.others = [column for column in table.filled if column not in used]
     if columns.others and not faults.found:
-        names = [(table.header[column] or "one without a header") + _near(table.header[column]) for column in columns.others]
+        names = [
+            (table.header[column] or "one without a header") + _near(table.header[column])
+            for column in columns.others
+        ]
         log.warning(f"{table.where}: ignored columns: {listing(names, 30)}.")
     return columns
 
@@ -87,7 +98,11 @@ def _headers(table: Table) -> dict[int, Header]:
             found[column] = replace(header, part=0, unit=None) if lowest else replace(header, unit="minutes")
     # In `p_low, p, p_high` the plain column is the mode.
     for column, header in found.items():
-        parts = [each.part for each in found.values() if (each.field, each.machine) == (header.field, header.machine)]
+        parts = [
+            each.part
+            for each in found.values()
+            if (each.field, each.machine) == (header.field, header.machine)
+        ]
         if header.part is None and len(parts) == 3 and {0, 2} <= set(parts):
             found[column] = replace(header, part=1)
     return found
@@ -98,7 +113,10 @@ def _require_whole_machines(table: Table, columns: Columns, faults: Faults) -> N
         given = {machine for each, machine in columns.numbers if each == name}
         missing = [machine for machine in columns.machines if machine not in given]
         if None in given and len(given) > 1:
-            faults.add(table.place(table.header_row, columns.numbers[name, None][0]), f"{name} is also given per machine")
+            faults.add(
+                table.place(table.header_row, columns.numbers[name, None][0]),
+                f"{name} is also given per machine",
+            )
         elif given and None not in given and missing:
             faults.add(f"{table.where}, row {table.header_row}", f"there is no column {name}:{missing[0]}")
 

@@ -47,7 +47,9 @@ def _code_page(content: bytes, where: str, row: int) -> str:
     text = content.decode(page, "replace")
     words = set(re.findall(r"[A-Za-z\x80-\U0010ffff]+", text))
     if not any(_implausible(word) for word in words if not word.isascii()):
-        log.warning(f"{where} is not UTF-8, so it was read as {page}. If names look wrong, set data.encoding.")
+        log.warning(
+            f"{where} is not UTF-8, so it was read as {page}. If names look wrong, set data.encoding."
+        )
         return text
     from charset_normalizer import from_bytes
 

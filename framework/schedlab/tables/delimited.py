@@ -5,6 +5,7 @@ import io
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Iterator
 from itertools import islice
 
 from schedlab import limits
@@ -45,7 +46,7 @@ def clean(cell: str) -> str:
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
 
 
-def _reader(content: str, delimiter: str) -> "csv._reader":
+def _reader(content: str, delimiter: str) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(content, newline=""), delimiter=delimiter, skipinitialspace=True)
 
 

@@ -64,8 +64,10 @@ def _qualified(field: str, rank: int, rest: str) -> Header | None:
         before, after = rest[: numbered.start()] + rest[numbered.end() :], numbered[0]
     machine, words = after.strip(), re.findall(r"most.likely|[^\W_]+|[€$£₺]", before.lower())
     if suffix := re.fullmatch(r"(.*?)(?:^|[\s_:(\[]+)(\w+?)[)\]]?", machine):
-        # `:M` is a machine, but `:m` is a part; `M1:low` is both.
-        if (_part(suffix[2]) is not None and suffix[2] not in "LMU") or (suffix[1] and suffix[0][-1] in ")]" and _unit(suffix[2])):
+        # `:M` is a machine, but `:m` is a part; `M1:low` and `M1 (hours)` are a machine and more.
+        is_part = _part(suffix[2]) is not None and suffix[2] not in "LMU"
+        is_unit = suffix[1] and suffix[0][-1] in ")]" and _unit(suffix[2])
+        if is_part or is_unit:
             machine, words = suffix[1], [*words, suffix[2].lower()]
     if field in ("job", "customer") or (machine and field not in PER_MACHINE):
         return None

@@ -55,7 +55,7 @@ def read_jobs(grids: dict[str, Grid], name: str, timing: Timing) -> Instance:
     shared: dict[str, Any] = {"jobs": tuple(jobs), "machines": tuple(columns.machines)}
     shared["columns"] = {name: tuple(text(row.cells[k]) for row in table.rows) for name, k in texts.items()}
     vague = any((array[..., 0] != array[..., 2]).any() for array in values.values())
-    models = [Model(**{n: array[..., part] for n, array in values.items()}, **shared) for part in range(3 if vague else 1)]
+    models = [Model(**shared | {name: array[..., part] for name, array in values.items()}) for part in range(3 if vague else 1)]
     lower, mode, upper = models if vague else models * 3
     others = {name: grid for name, grid in grids.items() if name not in ("jobs", "setups")}
     return Instance(lower, mode, upper, name, frozenset(values), others, timing.calendar)
@@ -155,7 +155,11 @@ def _check_rows(table: Table, columns: Columns, values: dict[str, np.ndarray], f
             faults.add(table.place(table.rows[j].number, column), fault)
 
     if "processing_time" in values:
-        refuse("processing_time", np.isinf(values["processing_time"]).all(axis=(1, 2)), "no machine can run this job")
+        refuse(
+            "processing_time",
+            np.isinf(values["processing_time"]).all(axis=(1, 2)),
+            "no machine can run this job",
+        )
     for other, words in (("release_date", "release date"), ("due_date", "due date")):
         if "deadline" in values and other in values:
             early = (values["deadline"][:, 1] < values[other][:, 1]) & np.isfinite(values[other][:, 1])

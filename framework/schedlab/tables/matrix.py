@@ -69,7 +69,9 @@ def read_setups(grid: Grid, jobs: list[str], faults: Faults) -> np.ndarray:
             faults.add(table.place(row.number, matrix.corner), f"'{label}' is neither a job nor 'start'")
     for kind, found in (("column", columns), ("row", rows)):
         if missing := [job for j, job in enumerate(jobs) if j not in found and names.find(job) == j and job]:
-            faults.add(f"{table.where}, row {table.header_row}", f"there is no {kind} for job {listing(missing)}")
+            faults.add(
+                f"{table.where}, row {table.header_row}", f"there is no {kind} for job {listing(missing)}"
+            )
     if (extra := [label for label in matrix.columns if names.find(label) is None]) and not faults.found:
         log.warning(f"{table.where}: ignored, since they are not in the jobs table: {listing(extra)}.")
 

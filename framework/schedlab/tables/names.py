@@ -11,7 +11,9 @@ _TABLES = {
     "customers": "customers customer",
     "criteria": "criteria criterion",
 }
-_JUDGMENTS = re.compile(r"judge?ments?(?:[\s_-]+(?P<parent>[^@]*?))?\s*(?:@\s*(?P<expert>.+))?", re.IGNORECASE)
+_JUDGMENTS = re.compile(
+    r"judge?ments?(?:[\s_-]+(?P<parent>[^@]*?))?\s*(?:@\s*(?P<expert>.+))?", re.IGNORECASE
+)
 
 
 def key(name: object) -> str:

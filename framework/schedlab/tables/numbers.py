@@ -48,7 +48,9 @@ def number(text: str, mark: Mark) -> float:
         raise CellError(date_fault(text) if _DATE_LIKE.fullmatch(text) else f"'{text}' is not a number")
     decimal = mark(either[1]) if (either := _EITHER.fullmatch(body)) else marks[0]
     if decimal is None:
-        raise CellError(f"'{text}' may have a decimal or a thousands separator: set data.decimal=point or comma")
+        raise CellError(
+            f"'{text}' may have a decimal or a thousands separator: set data.decimal=point or comma"
+        )
     return scale * float(body.replace("," if decimal == "." else ".", "").replace(",", "."))
 
 
@@ -62,7 +64,9 @@ def shown_marks(text: str) -> set[str]:
         parts = _parts(text, lambda separator: None)
     except CellError:
         return set()
-    fits = ([mark for mark, form in _FORMS.items() if form.fullmatch(part.strip(" -+%$€£₺"))] for part in parts)
+    fits = (
+        [mark for mark, form in _FORMS.items() if form.fullmatch(part.strip(" -+%$€£₺"))] for part in parts
+    )
     return {marks[0] for marks in fits if len(marks) == 1}
 
 
@@ -79,7 +83,9 @@ def _parts(text: str, mark: Mark) -> list[str]:
         parts = inside.split(",")
         if not _FORMS["."].fullmatch(inside.strip("-+$€£₺")):
             return parts
-        rising = all(part.isdecimal() for part in parts) and float(parts[0]) <= float(parts[1]) <= float(parts[2])
+        rising = all(part.isdecimal() for part in parts) and float(parts[0]) <= float(parts[1]) <= float(
+            parts[2]
+        )
         if rising and len(parts[0]) > 1 and mark(",") is None:
             raise CellError(f"'{text}' may be one number or three: use brackets, or set data.decimal=point")
     return [text]

@@ -23,6 +23,8 @@ def read_grids(source: Source, encoding: str | None = None, decimal: str | None 
             found = [(main, read_delimited(decode(content, where, encoding), where, decimal))]
         for name, grid in found:
             if name in grids:
-                raise InputError(f"{grids[name].where} and {grid.where} are both the {name} table. Remove one.")
+                raise InputError(
+                    f"{grids[name].where} and {grid.where} are both the {name} table. Remove one."
+                )
             grids[name] = grid
     return grids

@@ -42,7 +42,9 @@ class Source:
         except OSError as error:
             raise InputError(f"Can't read {error.filename or given}: {error.strerror}.") from None
         if table_name(path.stem) == "jobs" and path.with_stem("setups").exists():
-            log.warning(f"Only {path.name} is read. To use the setups beside it, give the folder as the path.")
+            log.warning(
+                f"Only {path.name} is read. To use the setups beside it, give the folder as the path."
+            )
         return source
 
     @property

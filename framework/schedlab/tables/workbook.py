@@ -54,7 +54,9 @@ def _chosen_sheets(book: Any, where: str, main: str) -> dict[str, str]:
         shown = [sheet for sheet in others if sheet.sheet_state == "visible"]
         wide = shown if len(shown) == 1 else [sheet for sheet in shown if _has_data(sheet, 2)]
         if len(wide) != 1:
-            raise InputError(f"{where} needs a sheet named '{main}'. Its sheets are: {listing(book.sheetnames)}.")
+            raise InputError(
+                f"{where} needs a sheet named '{main}'. Its sheets are: {listing(book.sheetnames)}."
+            )
         chosen[wide[0].title] = main
     if ignored := [sheet.title for sheet in others if sheet.title not in chosen]:
         log.warning(f"{where}: ignored sheets: {listing(ignored)}.")
@@ -88,7 +90,11 @@ def _cell(cell: Any, typed: Any) -> Cell:
         if typed.data_type != "f" or cell.data_type in ("s", "str"):
             return ""
         # A formula that no spreadsheet program has calculated yet. A plain fraction needs none.
-        return str(typed.value).removeprefix("=") if re.fullmatch(r"=\d/\d", str(typed.value)) else str(typed.value)
+        return (
+            str(typed.value).removeprefix("=")
+            if re.fullmatch(r"=\d/\d", str(typed.value))
+            else str(typed.value)
+        )
     if isinstance(value, datetime | timedelta):
         return value
     if isinstance(value, date):

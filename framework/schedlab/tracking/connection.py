@@ -67,7 +67,11 @@ def connected(store: Store, insist: bool = False) -> Iterator[Connection]:
     except InputError:
         raise
     except Exception as error:  # MLflow passes on the errors of requests, SQLAlchemy and the file system
-        reason = str(error) if isinstance(error, StoreError) else f"MLflow at {store} can't be used: {_cause(error)}."
+        reason = (
+            str(error)
+            if isinstance(error, StoreError)
+            else f"MLflow at {store} can't be used: {_cause(error)}."
+        )
         _failed[store] = time.monotonic(), reason
         raise StoreError(reason) from error
     _failed.pop(store, None)
@@ -96,13 +100,17 @@ def _connect(store: Store) -> Connection:
     client = mlflow.MlflowClient(store.uri, store.uri)
     if (experiment := client.get_experiment_by_name(EXPERIMENT)) is None:
         try:
-            client.create_experiment(EXPERIMENT, None if store.uri.startswith("http") else store.artifacts.as_uri())
+            client.create_experiment(
+                EXPERIMENT, None if store.uri.startswith("http") else store.artifacts.as_uri()
+            )
         except mlflow.MlflowException as error:
             if error.error_code != "RESOURCE_ALREADY_EXISTS":  # another process was quicker
                 raise
         experiment = client.get_experiment_by_name(EXPERIMENT)
     if experiment.lifecycle_stage != "active":
-        raise StoreError(f"The experiment is deleted. Run: mlflow experiments restore -x {experiment.experiment_id}")
+        raise StoreError(
+            f"The experiment is deleted. Run: mlflow experiments restore -x {experiment.experiment_id}"
+        )
     return Connection(client, experiment.experiment_id, experiment.artifact_location)
 
 
@@ -141,7 +149,9 @@ def _migrate(store: Store) -> None:
         for path in (backup, copy.database):
             with closing(sqlite3.connect(path)) as target:
                 database.backup(target)
-        upgrade = subprocess.run([sys.executable, "-m", "mlflow", "db", "upgrade", copy.uri], capture_output=True)
+        upgrade = subprocess.run(
+            [sys.executable, "-m", "mlflow", "db", "upgrade", copy.uri], capture_output=True
+        )
         if upgrade.returncode == 0:
             with closing(sqlite3.connect(copy.database)) as upgraded:
                 upgraded.backup(database)
@@ -162,7 +172,9 @@ def _relocate(store: Store) -> None:
     with closing(sqlite3.connect(store.database, timeout=BUSY_SECONDS)) as database, database:
         query = "SELECT experiment_id, artifact_location FROM experiments WHERE name = ? AND artifact_location != ?"
         for experiment, _ in database.execute(query, (EXPERIMENT, here)).fetchall():
-            database.execute("UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?", (here, experiment))
+            database.execute(
+                "UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?", (here, experiment)
+            )
             database.execute(
                 "UPDATE runs SET artifact_uri = ? || '/' || run_uuid || '/artifacts' WHERE experiment_id = ?",
                 (here, experiment),

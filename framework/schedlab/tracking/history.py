@@ -18,7 +18,18 @@ if TYPE_CHECKING:
     import pandas as pd
 
 STATUSES = ("optimal", "feasible", "infeasible", "unknown", "finished", "failed", "killed", "running")
-COLUMNS = ("run_id", "name", "status", "state", "objective", "started", "sweep", "instance", "yardstick", "error")
+COLUMNS = (
+    "run_id",
+    "name",
+    "status",
+    "state",
+    "objective",
+    "started",
+    "sweep",
+    "instance",
+    "yardstick",
+    "error",
+)
 
 
 def history(
@@ -89,9 +100,15 @@ def rows(chosen: list[StoredRun], runs: list[StoredRun]) -> list[dict[str, Any]]
     listed = []
     for run in chosen:
         started = datetime.fromtimestamp(run.started / 1000).isoformat(timespec="seconds")
-        row = dict(zip(COLUMNS, (run.run_id, run.name, run.status, run.state, run.metrics.get("objective"), started)))
-        row |= {"sweep": parents.get(run.tags.get("sweep", ""))} | {name: run.tags.get(name) for name in COLUMNS[7:]}
-        row |= {name: value for name, value in run.metrics.items() if name != "best_so_far" and "." not in name}
+        row = dict(
+            zip(COLUMNS, (run.run_id, run.name, run.status, run.state, run.metrics.get("objective"), started))
+        )
+        row |= {"sweep": parents.get(run.tags.get("sweep", ""))} | {
+            name: run.tags.get(name) for name in COLUMNS[7:]
+        }
+        row |= {
+            name: value for name, value in run.metrics.items() if name != "best_so_far" and "." not in name
+        }
         for key, text in run.params.items():
             row.setdefault(key, values[text] if text in values else values.setdefault(text, _typed(text)))
         listed.append(row)
@@ -101,7 +118,13 @@ def rows(chosen: list[StoredRun], runs: list[StoredRun]) -> list[dict[str, Any]]
 def best_per_instance(runs: list[StoredRun]) -> list[StoredRun]:
     """One run for each instance and yardstick, since objectives on different yardsticks can't be compared."""
     scored = [run for run in runs if run.cost is not None]
-    scored.sort(key=lambda run: (-round(run.cost or 0.0, 9), run.status == "optimal", -run.metrics.get("seconds_to_best", 0)))
+    scored.sort(
+        key=lambda run: (
+            -round(run.cost or 0.0, 9),
+            run.status == "optimal",
+            -run.metrics.get("seconds_to_best", 0),
+        )
+    )
     best = set({(run.tags["instance_id"], run.tags["yardstick"]): run for run in scored}.values())
     return [run for run in runs if run in best]
 

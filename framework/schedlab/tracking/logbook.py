@@ -53,7 +53,9 @@ def deliver(store: Store, record: Record, recovering: bool = False, insist: bool
         tags = {f"{TAG}{name}": result.get(name) for name in ("status", "yardstick")}
         tags |= {f"{TAG}error": record.error, "mlflow.parentRunId": record.parent_id if recovering else None}
         tags[f"{TAG}maximise"] = "true" if (result.get("score") or {}).get("maximise") else None
-        tags[f"{TAG}fuzzy"] = "true" if any("completion" in job for job in result.get("jobs", {}).values()) else None
+        tags[f"{TAG}fuzzy"] = (
+            "true" if any("completion" in job for job in result.get("jobs", {}).values()) else None
+        )
         connection.client.log_batch(
             record.run_id,
             [Metric(_name(name), value, record.ended, step) for name, value, step in _metrics(result)],
@@ -69,7 +71,9 @@ def mark_killed(store: Store, run_id: str) -> None:
 
 
 def _find(connection: Connection, token: str) -> str | None:
-    found = connection.client.search_runs([connection.experiment_id], f"tags.`{TAG}token` = '{token}'", max_results=1)
+    found = connection.client.search_runs(
+        [connection.experiment_id], f"tags.`{TAG}token` = '{token}'", max_results=1
+    )
     return found[0].info.run_id if found else None
 
 
@@ -79,7 +83,11 @@ def _create(connection: Connection, record: Record) -> str:
     tags |= {f"version.{name}": value for name, value in record.about.get("versions", {}).items()}
     if record.parent_id:
         tags["mlflow.parentRunId"] = record.parent_id
-    return str(connection.client.create_run(connection.experiment_id, record.started, tags, _text(record.name)[:240]).info.run_id)
+    return str(
+        connection.client.create_run(
+            connection.experiment_id, record.started, tags, _text(record.name)[:240]
+        ).info.run_id
+    )
 
 
 def _log_artifacts(connection: Connection, record: Record) -> None:
@@ -125,7 +133,9 @@ def _metrics(result: dict[str, Any]) -> Iterator[tuple[str, float, int]]:
         values["G"] = min((each["G"] for each in matrices if "G" in each), default=None)
         for each in matrices[:8]:
             points = _thinned(list(enumerate(each.get("convergence", ()))))
-            yield from ((f"weighting.{each.get('name')}", value, step) for step, value in points if value is not None)
+            yield from (
+                (f"weighting.{each.get('name')}", value, step) for step, value in points if value is not None
+            )
     yield from ((name, value, 0) for name, value in values.items() if value is not None)
 
 

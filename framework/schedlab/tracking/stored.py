@@ -48,14 +48,18 @@ class StoredRun:
 
     def result(self) -> Result:
         if "status" not in self.tags:
-            raise InputError(f"Run {self.run_id[:8]} is {self.state} and has no result. {self.tags.get('error', '')}".strip())
+            raise InputError(
+                f"Run {self.run_id[:8]} is {self.state} and has no result. {self.tags.get('error', '')}".strip()
+            )
         return Result.from_dict(json.loads(self._artifact("result.json")))
 
     def source(self) -> Source | None:
         """The stored copy of the input."""
         if (held := self.about().get("input")) is None:
             return None
-        files = {name: self._artifact(f"inputs/{held['digest']}/{name}", shared=True) for name in held["files"]}
+        files = {
+            name: self._artifact(f"inputs/{held['digest']}/{name}", shared=True) for name in held["files"]
+        }
         source = Source(held["path"], files, held["folder"])
         if source.digest != held["digest"]:
             raise StoreError(f"The stored input of run {self.run_id[:8]} has been changed since.")
@@ -63,7 +67,11 @@ class StoredRun:
 
     def _artifact(self, name: str, shared: bool = False) -> bytes:
         if self.store.server is None:
-            path = self.store.artifacts / name if shared else self.store.artifacts / self.run_id / "artifacts" / name
+            path = (
+                self.store.artifacts / name
+                if shared
+                else self.store.artifacts / self.run_id / "artifacts" / name
+            )
             try:
                 return path.read_bytes()
             except OSError as error:
@@ -87,10 +95,16 @@ def find(runs: list[StoredRun], prefix: str, kind: str = "run") -> StoredRun:
         return max(candidates, key=lambda run: int(run.tags["touched"]))
     found = [run for run in candidates if run.run_id.startswith(prefix.lower())]
     if len(found) > 1:
-        raise InputError(f"'{prefix}' could be any of the {kind}s {listing(run.run_id[:12] for run in found)}.")
+        raise InputError(
+            f"'{prefix}' could be any of the {kind}s {listing(run.run_id[:12] for run in found)}."
+        )
     if not found:
         lister = "schedlab history --sweeps" if kind == "sweep" else "schedlab history"
-        raise InputError(f"There is no {kind} '{prefix}'. `{lister}` lists them." if candidates else f"The store has no {kind}s yet.")
+        raise InputError(
+            f"There is no {kind} '{prefix}'. `{lister}` lists them."
+            if candidates
+            else f"The store has no {kind}s yet."
+        )
     return found[0]
 
 
@@ -103,7 +117,9 @@ def members(runs: list[StoredRun], sweep: StoredRun) -> list[StoredRun]:
 
 def latest_attempts(runs: list[StoredRun]) -> list[StoredRun]:
     """Of the runs with one and the same config and input, the last that finished, or else the last."""
-    chosen = {run.tags["key"]: run for run in sorted(runs, key=lambda run: (run.state == "FINISHED", run.started))}
+    chosen = {
+        run.tags["key"]: run for run in sorted(runs, key=lambda run: (run.state == "FINISHED", run.started))
+    }
     return sorted(chosen.values(), key=lambda run: -run.started)
 
 
@@ -137,9 +153,15 @@ def _from_server(store: Store) -> list[StoredRun]:
     runs, token = [], None
     with connected(store, insist=True) as connection:
         while True:
-            page = connection.client.search_runs([connection.experiment_id], max_results=PAGE, page_token=token)
+            page = connection.client.search_runs(
+                [connection.experiment_id], max_results=PAGE, page_token=token
+            )
             for run in page:
-                tags = {key.removeprefix(TAG): value for key, value in run.data.tags.items() if key.startswith(TAG)}
+                tags = {
+                    key.removeprefix(TAG): value
+                    for key, value in run.data.tags.items()
+                    if key.startswith(TAG)
+                }
                 info = run.info.run_id, run.info.run_name, run.info.status, run.info.start_time
                 runs.append(StoredRun(store, *info, run.data.params, tags, run.data.metrics))
             if not (token := page.token):

@@ -60,7 +60,10 @@ class Cmaes(Parameters):
                 if smallest.max() > highest:
                     best, highest = logs[smallest.argmax()], smallest.max()
                 curve.append(float(highest))
-                if np.ptp(smallest) < TOLERANCE / 100 or sides.pinned(best, TOLERANCE / 10).sum() > sides.size:
+                if (
+                    np.ptp(smallest) < TOLERANCE / 100
+                    or sides.pinned(best, TOLERANCE / 10).sum() > sides.size
+                ):
                     break
                 strategy.tell(candidates, (-smallest).tolist())
         return best - best.mean()

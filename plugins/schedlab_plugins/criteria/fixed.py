@@ -23,5 +23,7 @@ class Fixed(Parameters):
             given = tuple(map(given.__getitem__, labels)) if set(given) == set(labels) else ()
         weights = np.ones(len(labels)) if given is None else np.array(given)
         if len(weights) != len(labels) or not weights.any():
-            raise InputError(f"weighting.criteria.weights needs one weight, not all 0, for each of: {listing(labels, 50)}.")
+            raise InputError(
+                f"weighting.criteria.weights needs one weight, not all 0, for each of: {listing(labels, 50)}."
+            )
         return Priorities(weights / weights.sum())

@@ -70,7 +70,11 @@ def sides_of(judgments: Judgments) -> Sides:
 
 
 def leximin(
-    judgments: Judgments, stage: Callable[[Sides], np.ndarray], tolerance: float, ties: bool = True, **details: Any
+    judgments: Judgments,
+    stage: Callable[[Sides], np.ndarray],
+    tolerance: float,
+    ties: bool = True,
+    **details: Any,
 ) -> Priorities:
     """`stage` maximises the smallest membership. Without `ties`, only the first stage runs."""
     # The items are taken in the order of their names, so that the order in the table has no effect.
@@ -89,6 +93,8 @@ def leximin(
         sides = Sides(len(leaders) if ties else 1, *(values[free] for values in kept))
     smallest = float(everything.memberships(logs).min(initial=1.0))
     if smallest < -1e-6:
-        log.warning(f"{judgments.name}: G = {smallest:.4f} is below 0, so no weights fit all the judgments within their spreads.")
+        log.warning(
+            f"{judgments.name}: G = {smallest:.4f} is below 0, so no weights fit all the judgments within their spreads."
+        )
     weights = np.exp(logs - logs.max())[np.argsort(order)]
     return Priorities(weights / weights.sum(), {"G": smallest, **details})

@@ -41,7 +41,9 @@ class File(Parameters):
                 return instance
         require_only_instance(self.index, source.path)
         if self.jobs is not None:
-            raise InputError(f"data.jobs is for generators and OR-Library files, and {source.path} is neither.")
+            raise InputError(
+                f"data.jobs is for generators and OR-Library files, and {source.path} is neither."
+            )
         grids = read_grids(source, self.encoding, {"point": ".", "comma": ",", None: None}[self.decimal])
         return read_jobs(grids, source.name, Timing(self._calendar(), self.time_unit, self.day_first))
 
@@ -53,4 +55,6 @@ class File(Parameters):
         try:
             return Calendar(datetime.fromisoformat(self.start), self.time_unit)
         except ValueError:
-            raise InputError(f"data.start must be like 2026-03-02 or 2026-03-02T08:00, not '{self.start}'.") from None
+            raise InputError(
+                f"data.start must be like 2026-03-02 or 2026-03-02T08:00, not '{self.start}'."
+            ) from None

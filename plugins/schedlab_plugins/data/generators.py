@@ -21,8 +21,14 @@ class _Generator(Parameters):
         return np.random.default_rng(self.seed)
 
     def _name(self) -> str:
-        special = [f"{f.name}={getattr(self, f.name)}" for f in fields(self)[3:] if getattr(self, f.name) != f.default]
-        return "-".join([type(self).__name__.lower(), f"{self.jobs}x{self.machines}", *special, f"s{self.seed}"])
+        special = [
+            f"{f.name}={getattr(self, f.name)}"
+            for f in fields(self)[3:]
+            if getattr(self, f.name) != f.default
+        ]
+        return "-".join(
+            [type(self).__name__.lower(), f"{self.jobs}x{self.machines}", *special, f"s{self.seed}"]
+        )
 
     def _crisp(self, **values: Any) -> Instance:
         values = {name: value for name, value in values.items() if value is not None}

@@ -11,7 +11,13 @@ from schedlab.model import NUMBERS
 from schedlab.parameters import NonNegative, ParameterError, Seed, Share
 
 Number = Literal[
-    "processing_time", "setup_time", "due_date", "release_date", "machine_cost", "deterioration_rate", "revenue"
+    "processing_time",
+    "setup_time",
+    "due_date",
+    "release_date",
+    "machine_cost",
+    "deterioration_rate",
+    "revenue",
 ]
 USUAL: tuple[Number, ...] = ("processing_time", "setup_time", "due_date")
 
@@ -54,7 +60,9 @@ class RandomSpread(Parameters):
     def fuzzify(self, instance: Instance) -> Instance:
         def draw(name: str, shape: tuple[int, ...]) -> tuple[Any, Any]:
             random = np.random.default_rng([self.seed, NUMBERS.index(name)])
-            return random.uniform(self.left[0], self.left[1], shape), random.uniform(self.right[0], self.right[1], shape)
+            return random.uniform(self.left[0], self.left[1], shape), random.uniform(
+                self.right[0], self.right[1], shape
+            )
 
         return _widen(instance, self.numbers, draw)
 

@@ -36,7 +36,9 @@ class FuzzyGoals(Scaled):
         for k, name in enumerate(model.objectives):
             x, y = _curve(name, model.sign(name), points[k], grades[k] if grades else None)
             curves[name], width = {"x": x, "y": y}, x[-1] - x[0]
-            terms.append(Term(name, (x[0] - width, *x, x[-1] + width), tuple(-each for each in (y[0], *y, y[-1]))))
+            terms.append(
+                Term(name, (x[0] - width, *x, x[-1] + width), tuple(-each for each in (y[0], *y, y[-1])))
+            )
             # The guide is how far an objective lies within the flat stretch at its lowest membership.
             edge = model.sign(name) * min(model.sign(name) * at for at, grade in zip(x, y) if grade == min(y))
             excess = (0.0, 0.0, float(min(y) == 0))[:: model.sign(name)]
@@ -65,7 +67,9 @@ def _curve(
     if grades is None:
         points, grades = sorted(points)[::sign], np.linspace(1, 0, len(points)).tolist()
     if len(set(points)) < max(2, len(points)) or len(points) != len(grades):
-        raise InputError(f"goal.points: {name} needs two or more different points, and a membership for each.")
+        raise InputError(
+            f"goal.points: {name} needs two or more different points, and a membership for each."
+        )
     x, y = map(list, zip(*sorted(zip(points, grades))))
     if any(sign * (after - before) > 0 for before, after in pairwise(y)):
         raise InputError(f"goal.memberships: the membership of {name} must not rise as it gets worse.")

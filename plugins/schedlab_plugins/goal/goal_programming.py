@@ -25,13 +25,22 @@ class GoalProgramming(Scaled):
         weights = weights_of(self.weights, model, 1 / len(model.objectives))
         beta = min(weights) / 2 if self.beta is None else self.beta
         if beta >= min(weights):
-            raise InputError(f"goal.beta must be below the smallest weight, {min(weights):g}; it is {beta:g}.")
-        if any(len(ends) != 2 or ends[0] > ends[1] for ends in each_objective("intervals", self.intervals, model) or ()):
+            raise InputError(
+                f"goal.beta must be below the smallest weight, {min(weights):g}; it is {beta:g}."
+            )
+        if any(
+            len(ends) != 2 or ends[0] > ends[1]
+            for ends in each_objective("intervals", self.intervals, model) or ()
+        ):
             raise InputError("goal.intervals needs a [low,high] for each objective.")
         scales, terms = self.scales(model, payoff), []
         for k, ((name, ideal, span), weight) in enumerate(zip(scales, weights)):
             # Doing better than the aspiration is rewarded, so the best aspiration is the interval's easy end.
             aspiration = self.intervals[k][span > 0] if self.intervals else ideal + span / 4
-            points = [(aspiration - span, beta - weight), (aspiration, 0.0), (aspiration + span, beta + weight)]
+            points = [
+                (aspiration - span, beta - weight),
+                (aspiration, 0.0),
+                (aspiration + span, beta + weight),
+            ]
             terms.append(Term(name, *zip(*sorted(points))))
         return Score((Level(tuple(terms)),), details=extremes(scales))

@@ -22,10 +22,14 @@ class Pareto(Scaled):
 
     def score(self, model: Model, payoff: Callable[[], Payoff]) -> Score:
         if len(model.objectives) < 2:
-            raise Unsupported("goal=pareto needs two or more problem.objectives; for one, use goal=weighted_sum.")
+            raise Unsupported(
+                "goal=pareto needs two or more problem.objectives; for one, use goal=weighted_sum."
+            )
         weights = weights_of(self.weights, model, 1.0)
         scales = self.scales(model, payoff)
-        reference = each_objective("reference", self.reference, model) or [s.ideal + 2 * s.span for s in scales]
+        reference = each_objective("reference", self.reference, model) or [
+            s.ideal + 2 * s.span for s in scales
+        ]
         largest = Level(tuple(scale.term(weight) for scale, weight in zip(scales, weights)), "max")
         return Score(
             (largest, Level(tuple(scale.term(1.0) for scale in scales))),

@@ -33,17 +33,27 @@ class Scaled(Parameters):
     def scales(self, model: Model, payoff: Callable[[], Payoff]) -> list[Scale]:
         """Where ideal and nadir are equal, the span is the ideal's own size, and at least 1."""
         ideals = self.ideals(model, payoff)
-        nadirs = each_objective("nadir", self.nadir, model) or [payoff().nadir[name] for name in model.objectives]
+        nadirs = each_objective("nadir", self.nadir, model) or [
+            payoff().nadir[name] for name in model.objectives
+        ]
         scales = []
         for name, ideal, nadir in zip(model.objectives, ideals, nadirs):
             size = max(1.0, abs(ideal))
             if model.sign(name) * (nadir - ideal) < -1e-9 * size:
                 raise InputError(f"goal.nadir: {nadir:g} is better than the ideal {ideal:g} of {name}.")
-            scales.append(Scale(name, ideal, nadir - ideal if abs(nadir - ideal) > 1e-9 * size else model.sign(name) * size))
+            scales.append(
+                Scale(
+                    name,
+                    ideal,
+                    nadir - ideal if abs(nadir - ideal) > 1e-9 * size else model.sign(name) * size,
+                )
+            )
         return scales
 
     def ideals(self, model: Model, payoff: Callable[[], Payoff]) -> Sequence[float]:
-        return each_objective("ideal", self.ideal, model) or [payoff().ideal[name] for name in model.objectives]
+        return each_objective("ideal", self.ideal, model) or [
+            payoff().ideal[name] for name in model.objectives
+        ]
 
 
 def each_objective(key: str, values: Sequence[Value] | None, model: Model) -> Sequence[Value] | None:

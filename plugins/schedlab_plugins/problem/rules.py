@@ -9,7 +9,13 @@ from schedlab import InputError, Instance, Model, Parameters
 from schedlab.parameters import NonNegative
 
 Ignorable = Literal[
-    "release_date", "deadline", "setup_time", "deterioration_rate", "weight", "earliness_weight", "machine_cost"
+    "release_date",
+    "deadline",
+    "setup_time",
+    "deterioration_rate",
+    "weight",
+    "earliness_weight",
+    "machine_cost",
 ]
 _NEEDS = {
     "weighted_tardiness": "due_date",

@@ -1,9 +1,10 @@
 """Compiles or loads the kernels before a solver's clock starts."""
 
-from functools import cache
 from typing import Any, ClassVar
 
 from schedlab import Budget, Clock, Level, Model, Score, Term, plugin
+
+_ready: set[type] = set()
 
 
 class Compiled:
@@ -23,10 +24,12 @@ def _exercise_all() -> None:
         _exercise(type(plugin("solver", name)))
 
 
-@cache
 def _exercise(solver: Any) -> None:
     """Solves two tiny models, one with setups, which between them reach every kernel of the solver."""
+    if solver in _ready:
+        return
     score = Score((Level((Term.linear("weighted_tardiness", 1.0),)),))
     for setups in (None, [[1.0, 2.0, 3.0]] * 4):
         model = Model([3, 4, 5], due_date=[3, 4, 5], setup_time=setups)
         solver().solve(model, score, Clock(Budget(iterations=6), score), 0)
+    _ready.add(solver)

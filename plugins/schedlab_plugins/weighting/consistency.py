@@ -25,7 +25,10 @@ def require_consistent(judgments: Judgments, most: float) -> float:
     # What the paths through each third item say about a pair, on average.
     implied = (logs.sum(axis=1)[:, None] + logs.sum(axis=0) - 2 * logs) / (len(labels) - 2)
     pairs = sorted(zip(*np.triu_indices(len(labels), 1)), key=lambda pair: -abs(logs[pair] - implied[pair]))
-    advice = [f"{labels[i]} against {labels[j]} is {_saaty(logs[i, j])}; {_saaty(implied[i, j], 0)} would fit" for i, j in pairs[:3]]
+    advice = [
+        f"{labels[i]} against {labels[j]} is {_saaty(logs[i, j])}; {_saaty(implied[i, j], 0)} would fit"
+        for i, j in pairs[:3]
+    ]
     raise InputError(
         f"{judgments.name} is inconsistent: CR = {ratio:.3f}, above weighting.max_cr = {most:g}. "
         "These judgments disagree most with the others:\n  " + "\n  ".join(advice)

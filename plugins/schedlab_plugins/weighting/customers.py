@@ -14,9 +14,9 @@ from schedlab.tables.table import Faults, Table, text
 from schedlab_plugins.criteria.classic import crisp
 
 log = logging.getLogger("schedlab")
-_MORE_IS_BETTER = dict.fromkeys(("max", "maximise", "maximize", "maximum", "benefit", "+"), True) | dict.fromkeys(
-    ("min", "minimise", "minimize", "minimum", "cost", "-"), False
-)
+_MORE_IS_BETTER = dict.fromkeys(
+    ("max", "maximise", "maximize", "maximum", "benefit", "+"), True
+) | dict.fromkeys(("min", "minimise", "minimize", "minimum", "cost", "-"), False)
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,11 @@ class Hierarchy:
 
     @property
     def leaves(self) -> dict[str, float]:
-        return {name: weight for name, weight in self.weights.items() if name in self.columns or name in self.rated}
+        return {
+            name: weight
+            for name, weight in self.weights.items()
+            if name in self.columns or name in self.rated
+        }
 
 
 def walk(instance: Instance, method: Criteria, max_cr: float) -> Hierarchy:
@@ -55,14 +59,18 @@ def walk(instance: Instance, method: Criteria, max_cr: float) -> Hierarchy:
             tree.columns.append(node)
             return
         if depth > limits.HIERARCHY_DEPTH:
-            raise InputError(f"{grids[0].where}: the hierarchy is over the limit of {limits.HIERARCHY_DEPTH} levels.")
+            raise InputError(
+                f"{grids[0].where}: the hierarchy is over the limit of {limits.HIERARCHY_DEPTH} levels."
+            )
         judgments = read_judgments(grids)
         ratio = require_consistent(judgments, max_cr)
         found = prioritise(method, judgments)
         local = dict(zip(judgments.labels, map(float, found.weights)))
         entry = {"name": node or "goal", "priorities": local, "consistency_ratio": ratio}
         tree.matrices.append(entry | dict(found.details))
-        if any(alternatives.find(label) is not None for label in local) and not tables.keys() & map(key, local):
+        if any(alternatives.find(label) is not None for label in local) and not tables.keys() & map(
+            key, local
+        ):
             tree.rated[node] = (judgments.name, local)
             return
         if again := [label for label in local if key(label) in map(key, tree.weights)]:
@@ -74,7 +82,9 @@ def walk(instance: Instance, method: Criteria, max_cr: float) -> Hierarchy:
     visit(ROOT, 1.0, 1)
     if tables:
         stray = next(iter(tables.values()))[0].where
-        raise InputError(f"{stray} is named after no criterion. The criteria are: {listing(tree.weights, 50)}.")
+        raise InputError(
+            f"{stray} is named after no criterion. The criteria are: {listing(tree.weights, 50)}."
+        )
     return tree
 
 
@@ -84,7 +94,13 @@ def prioritise(method: Criteria, judgments: Judgments) -> Priorities:
     if question not in _priorities or not dataclasses.is_dataclass(method):
         found = method.prioritise(judgments)
         weights = np.asarray(found.weights, float)
-        if weights.shape != (len(judgments.labels),) or not (weights >= 0).all() or abs(weights.sum() - 1) > 1e-6:
-            raise InputError(f"{type(method).__name__} must give one weight per item, and they must sum to 1.")
+        if (
+            weights.shape != (len(judgments.labels),)
+            or not (weights >= 0).all()
+            or abs(weights.sum() - 1) > 1e-6
+        ):
+            raise InputError(
+                f"{type(method).__name__} must give one weight per item, and they must sum to 1."
+            )
         _priorities[question] = found
     return copy.deepcopy(_priorities[question])

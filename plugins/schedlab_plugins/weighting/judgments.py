@@ -18,7 +18,9 @@ def read_judgments(grids: list[Grid]) -> Judgments:
         order = [Labels(other.labels).find(label) for label in first.labels]
         if None in order or len(order) != len(other.labels):
             odd = sorted(set(first.labels) ^ set(other.labels))
-            raise InputError(f"{first.name} and {other.name} must compare the same items; only one has {listing(odd)}.")
+            raise InputError(
+                f"{first.name} and {other.name} must compare the same items; only one has {listing(odd)}."
+            )
         logs += np.log(other.values[np.ix_(order, order)])  # type: ignore[arg-type]
     if not others:
         return first
@@ -30,12 +32,16 @@ def _read(grid: Grid) -> Judgments:
     matrix = Matrix.of(grid, faults)
     table, labels = matrix.table, list(matrix.columns)
     if not labels:
-        raise InputError(f"{table.where}, row {table.header_row}: the header must name the items that are compared.")
+        raise InputError(
+            f"{table.where}, row {table.header_row}: the header must name the items that are compared."
+        )
     # A column that no row names and that holds no judgment, such as notes, is not an item.
     named = Labels(matrix.rows)
     labels = [a for a in labels if named.find(a) is not None or _has_numbers(matrix, a)]
     if not 0 < len(labels) <= limits.MATRIX_ITEMS:
-        raise InputError(f"{table.where} compares {len(labels)} items; the limit is 1 to {limits.MATRIX_ITEMS}.")
+        raise InputError(
+            f"{table.where} compares {len(labels)} items; the limit is 1 to {limits.MATRIX_ITEMS}."
+        )
     known, size = Labels(labels), len(labels)
     values, places, seen = np.full((size, size, 3), np.nan), {}, set()
     for label, row in matrix.rows.items():
@@ -56,7 +62,9 @@ def _read(grid: Grid) -> Judgments:
         believed = backward if np.isnan(forward[1]) or forward[1] < 1 > backward[1] else forward
         slip = np.minimum(abs(forward - backward), abs(1 / forward - 1 / backward))
         if (slip > 0.0101).any():
-            faults.add(places[i, j], f"this contradicts {places[j, i]}; each must be the reciprocal of the other")
+            faults.add(
+                places[i, j], f"this contradicts {places[j, i]}; each must be the reciprocal of the other"
+            )
         values[i, j], values[j, i] = believed, 1 / believed[::-1]
     faults.raise_any()
     values[np.diag_indices(size)] = 1.0

@@ -25,7 +25,9 @@ class Ahp(Judged):
     method: Literal["eigenvector", "column_mean", "geometric_mean"] = "eigenvector"
 
     def weigh(self, instance: Instance) -> Weights:
-        return _synthesise(instance, plugin("criteria", self.method.replace("eigenvector", "ahp")), self.max_cr)
+        return _synthesise(
+            instance, plugin("criteria", self.method.replace("eigenvector", "ahp")), self.max_cr
+        )
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,9 @@ def _synthesise(instance: Instance, method: Criteria, max_cr: float) -> Weights:
     if tree.columns:
         if "customers" not in instance.tables:
             name = tree.columns[0]
-            raise InputError(f"The criterion '{name}' needs a table judgments_{name} or a column in a customers table.")
+            raise InputError(
+                f"The criterion '{name}' needs a table judgments_{name} or a column in a customers table."
+            )
         customers = Customers(instance)
         values, more_is_better = customers.columns(tree.columns, list(tree.weights))
         for i, j in np.argwhere((values < 0) | ((values == 0) & ~more_is_better))[:1]:

@@ -38,5 +38,9 @@ def closeness(values: np.ndarray, weights: np.ndarray, more_is_better: np.ndarra
     """d- / (d+ + d-) for each row, after vector normalisation; 0.5 where the rows don't differ."""
     norms = np.linalg.norm(values, axis=0)
     scaled = values / np.where(norms > 0, norms, 1.0) * np.where(more_is_better, weights, -weights)
-    to_best, to_worst = (np.linalg.norm(scaled - row, axis=1) for row in (scaled.max(axis=0), scaled.min(axis=0)))
-    return np.divide(to_worst, to_best + to_worst, out=np.full(len(values), 0.5), where=to_best + to_worst > 0)
+    to_best, to_worst = (
+        np.linalg.norm(scaled - row, axis=1) for row in (scaled.max(axis=0), scaled.min(axis=0))
+    )
+    return np.divide(
+        to_worst, to_best + to_worst, out=np.full(len(values), 0.5), where=to_best + to_worst > 0
+    )

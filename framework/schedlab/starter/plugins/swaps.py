@@ -14,7 +14,9 @@ class Swaps:
 
     most: int = 2
 
-    def solve(self, model: schedlab.Model, score: schedlab.Score, clock: schedlab.Clock, seed: int) -> schedlab.Outcome:
+    def solve(
+        self, model: schedlab.Model, score: schedlab.Score, clock: schedlab.Clock, seed: int
+    ) -> schedlab.Outcome:
         random, evaluate = np.random.default_rng(seed), schedlab.Evaluator(model, score)
         best = np.argsort(model.due_date)
         best_key = evaluate(best)

@@ -42,7 +42,9 @@ def dispatch(engine: Engine, rule: str, look_ahead: float = 2.0, setup_look_ahea
     if rule == "atcs" and model.setup_time is not None:
         per_setup = 1 / (setup_look_ahead * (model.setup_time.mean() or 1.0))
     genome = engine.genome(order)
-    _apparent_cost(engine.shop, waiting, machines, genome, 1 / (look_ahead * mean_time), per_setup, 2 / mean_time)
+    _apparent_cost(
+        engine.shop, waiting, machines, genome, 1 / (look_ahead * mean_time), per_setup, 2 / mean_time
+    )
     return engine.decoded(genome)
 
 
@@ -72,7 +74,9 @@ def _apparent_cost(
                 break
             index = each.ratio - per_slack * max(each.latest_start - now, 0.0)
             if index > highest:
-                index -= per_wait * max(each.release - now, 0.0) + per_setup * setup_time(shop, last, each.job)
+                index -= per_wait * max(each.release - now, 0.0) + per_setup * setup_time(
+                    shop, last, each.job
+                )
                 if index > highest:
                     chosen, highest = k, index
         job = waiting[chosen].job

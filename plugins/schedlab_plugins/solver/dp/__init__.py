@@ -31,7 +31,9 @@ class DynamicProgramming(Compiled):
         plain = subsets.applies(model, score)
         most = PLAIN_JOBS if plain else LABELLED_JOBS if model.setup_time is None else SETUP_JOBS
         if len(model.jobs) > most:
-            raise Unsupported(f"dp takes up to {most} jobs on a model like this, not {len(model.jobs)}. Use milp or ils.")
+            raise Unsupported(
+                f"dp takes up to {most} jobs on a model like this, not {len(model.jobs)}. Use milp or ils."
+            )
         engine = Engine(model, score)
         genomes = subsets.solve(engine, clock) if plain else labels.solve(engine, score, clock)
         proved = genomes is not None

@@ -52,7 +52,9 @@ def solve(engine: Engine, score: Score, clock: Clock) -> list[np.ndarray] | None
     starts = np.ones(2 ** len(model.jobs) * lasts + 1, np.int32)
     starts[0] = 0
     room = 2**16
-    labels = Labels(state, starts, np.zeros((room, 1 + len(rates))), np.full(room, -1, LINK), rates, np.zeros(at.CUSTOM))
+    labels = Labels(
+        state, starts, np.zeros((room, 1 + len(rates))), np.full(room, -1, LINK), rates, np.zeros(at.CUSTOM)
+    )
     while state["next"] < len(starts) - 1:
         if not clock.tick():
             return None
@@ -104,7 +106,9 @@ def _extend(shop: Shop, labels: Labels) -> None:
         first = count = state.count
         for j in range(last, last + 1 if state.lasts > 1 else len(shop.jobs)):
             before = (members ^ (1 << j)) * state.lasts
-            for parent in range(starts[before], starts[before + state.lasts]) if members >> j & 1 else range(0):
+            for parent in (
+                range(starts[before], starts[before + state.lasts]) if members >> j & 1 else range(0)
+            ):
                 if count == len(labels.links):
                     state.full = 1
                     return
@@ -124,8 +128,14 @@ def _append(shop: Shop, labels: Labels, parent: int, j: int, row: int) -> bool:
     if end > job.deadline:
         return False
     late = end - job.due if end > job.on_time else 0.0
-    added[at.TARDINESS], added[at.TARDY_JOBS], added[at.MAX_TARDINESS] = job.weight * late, job.weight * (late > 0), late
-    added[at.EARLINESS] = job.earliness_weight * (job.due - end) if job.earliness_weight and end < job.due else 0.0
+    added[at.TARDINESS], added[at.TARDY_JOBS], added[at.MAX_TARDINESS] = (
+        job.weight * late,
+        job.weight * (late > 0),
+        late,
+    )
+    added[at.EARLINESS] = (
+        job.earliness_weight * (job.due - end) if job.earliness_weight and end < job.due else 0.0
+    )
     added[at.COMPLETION], added[at.FLOW] = job.weight * end, end - job.release
     added[at.SETUP], added[at.COST] = setup_time(shop, previous, j), shop.options[j, 0].cost
     added[at.REVENUE] = job.revenue - job.weight * late

@@ -37,7 +37,10 @@ class Evolution(Search):
         return 0 < self.people.state["generations"] <= self.people.state["generation"] or super().settled
 
     def details(self) -> dict[str, float]:
-        return {"generations": int(self.people.state["generation"]), "evaluations": int(self.people.state["evaluations"])}
+        return {
+            "generations": int(self.people.state["generation"]),
+            "evaluations": int(self.people.state["evaluations"]),
+        }
 
 
 @entry

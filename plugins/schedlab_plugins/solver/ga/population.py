@@ -15,7 +15,10 @@ MAX_GENES = 50_000_000
 _RATES = "crossover_rate mutation_rate mutation_decay least_mutation_rate reassignment_rate local_search_rate"
 _CHOICES = "selection crossover mutation replacement machines"
 _COUNTS = "population generations tournament restart"
-STATE = records(f"{_RATES} first_mutation_rate", f"{_CHOICES} {_COUNTS} seeded alive born generation stale gained evaluations")
+STATE = records(
+    f"{_RATES} first_mutation_rate",
+    f"{_CHOICES} {_COUNTS} seeded alive born generation stale gained evaluations",
+)
 # The places of the choices in the solver's annotations.
 TOURNAMENT, ROULETTE, DIVERSE = range(3)
 ORDER_CROSSOVER, SAME_SITE, UNIFORM = range(3)

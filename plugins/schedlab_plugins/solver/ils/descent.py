@@ -79,7 +79,7 @@ def _list_block_moves(shop: Shop, plan: Plan, walk: Walk, machine: int, cut: int
         second, rise = _link(shop, plan, walk, machine, cut, first_choice)
         if rise > margin / 2:
             break
-        if second == NONE or second == cut:
+        if second == NONE or second == cut:  # noqa: SIM109 (slower to compile)
             continue
         for second_choice in range(-1, walk.successors.shape[1]):
             third, more = _link(shop, plan, walk, machine, second, second_choice)

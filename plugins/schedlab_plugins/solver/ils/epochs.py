@@ -6,13 +6,16 @@ import numpy as np
 
 from schedlab import Model, Score
 from schedlab.compiled import shop as at
-from schedlab.compiled.genome import MACHINE, ORDER
+from schedlab.compiled.genome import ORDER
 from schedlab_plugins.solver.dispatch.rules import applicable, dispatch
 from schedlab_plugins.solver.ils.loop import iterate
-from schedlab_plugins.solver.ils.walk import ELITE, new_walk, T
+from schedlab_plugins.solver.ils.walk import ELITE, new_walk
 from schedlab_plugins.solver.search.local import LocalSearch
 
-POPULATION = T.get("pop", 10)
+TWIN = 0.1
+"""Two schedules are twins if less than this share of their jobs have another predecessor or machine."""
+STALE_EPOCHS = 60
+"""After this many epochs without a gain, the search starts afresh with longer ones."""
 
 
 class Member(NamedTuple):
@@ -31,14 +34,15 @@ class Epochs(LocalSearch):
         self.has_guide = score.guide is not None
         self.population: list[Member] = []
         self.epoch = self.stale = 0
-        self.effort = T.get("len", 2.0)
+        # Choosing orders gains from a few long epochs; pure sequencing from many short ones.
+        self.size, self.effort = (4, 16.0) if model.optional else (10, 1.5)
 
     def begin(self) -> None:
         state, n = self.walk.state, len(self.shop.jobs)
         state["round"] = state["finished"] = 0
         state["length"] = 1 + self.effort * n
-        state["patience"] = 10 + T.get("pat", 1.0) * n
-        state["acceptance"] = T.get("acc", 0.2) * min(1.0, 100 / n)
+        state["patience"] = 10 + 0.75 * n
+        state["acceptance"] = 0.2 * min(1.0, 100 / n)
         self.plan.state["setup_toll"] = state["toll"] + state["least_toll"]
 
     def improve(self, most: int) -> int:
@@ -47,14 +51,16 @@ class Epochs(LocalSearch):
             self.epoch += 1
             # Every other epoch goes without the guide, in case no schedule can satisfy it.
             self.shop.rules["guided"] = self.has_guide and self.epoch % 2 == 0
-            self.load(self._fresh() if len(self.population) < POPULATION else self._child())
+            self.load(self._fresh() if len(self.population) < self.size else self._child())
             self.begin()
         return iterate(self.shop, self.plan, self.walk, self.best, most)
 
     def _elite(self) -> Member:
         n = len(self.shop.jobs)
         key = self.walk.keys[ELITE].tolist()
-        member = Member((key[at.OVERRUN], *key[at.FIRST_LEVEL :]), np.zeros(n, int), np.full(n, -1), np.zeros(n))
+        member = Member(
+            (key[at.OVERRUN], *key[at.FIRST_LEVEL :]), np.zeros(n, int), np.full(n, -1), np.zeros(n)
+        )
         for machine, (line, length) in enumerate(zip(self.walk.lines[ELITE], self.walk.lengths[ELITE])):
             jobs = line[:length]
             member.machine[jobs], member.progress[jobs] = machine, (np.arange(length) + 0.5) / max(length, 1)
@@ -67,26 +73,28 @@ class Epochs(LocalSearch):
         members = self.population
         self.stale = 0 if not members or new.key[:-1] < members[0].key[:-1] else self.stale + 1
         apart = [np.mean((new.previous != old.previous) | (new.machine != old.machine)) for old in members]
-        twins = [k for k, old in enumerate(members) if apart[k] < T.get("twin", 0.15) or (T.get("samekey",0) and old.key[:-1] == new.key[:-1])]
+        twins = [k for k, distance in enumerate(apart) if distance < TWIN]
         if all(new.key < members[k].key for k in twins):
             members[:] = [old for k, old in enumerate(members) if k not in twins] + [new]
             members.sort(key=lambda member: member.key)
-            del members[POPULATION:]
-        if self.stale > T.get("stale", 60):
+            del members[self.size :]
+        if self.stale > STALE_EPOCHS:
             members.clear()
-            self.effort *= T.get("grow", 1.5)
+            self.effort *= 1.5
 
     def _fresh(self) -> np.ndarray:
         """A dispatch rule's schedule with random settings."""
         rule = applicable(self.engine.model)[-1]
         genome = dispatch(self.engine, rule, *np.exp(self.random.uniform((-1.0, -2.0), (2.5, 0.5))))
-        if self.random.random() < T.get("rand", 0.5):
+        if self.random.random() < 0.5:
             return self.engine.genome(self.random.permutation(genome[ORDER]))
         return genome
 
     def _child(self) -> np.ndarray:
         """One parent's jobs from a stretch of its machines, and the other's order around them."""
-        first, second = (self.population[k] for k in self.random.choice(len(self.population), 2, replace=False))
+        first, second = (
+            self.population[k] for k in self.random.choice(len(self.population), 2, replace=False)
+        )
         width = self.random.uniform(0.25, 0.75)
         low = np.clip(self.random.uniform(-0.2, 1.2 - width), 0, 1 - width)
         placed = first.machine < len(self.engine.model.machines)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from schedlab.compiled.jit import inlined, inner, merged
+from schedlab.compiled.jit import inlined, merged
 from schedlab.compiled.shop import Shop
 from schedlab_plugins.solver.ils.descent import list_insertions, make_and_enqueue
 from schedlab_plugins.solver.ils.walk import Walk
@@ -54,7 +54,15 @@ def _jolt(shop: Shop, plan: Plan, walk: Walk) -> None:
         if room > 0:
             size = between(shop, 1, 1 if machine == pool(plan) else min(longest, room))
             other_size = between(shop, 0, longest)
-            offer(plan, machine, position, size, other, target, min(other_size, plan.lengths[other] + 1 - target))
+            offer(
+                plan,
+                machine,
+                position,
+                size,
+                other,
+                target,
+                min(other_size, plan.lengths[other] + 1 - target),
+            )
             wanted -= _force(shop, plan, walk, np.inf)
             if wanted == 0:
                 break

@@ -20,7 +20,9 @@ def require_supported(model: Model, score: Score, wanted: str) -> None:
     if any(level.combine == "norm" for level in score.levels):
         raise Unsupported("milp can't make goal.p=2 linear. Use goal.p=1 or inf, or ils, ga or sa.")
     if wanted == "time_indexed" and (reason := time_indexed.obstacle(model, score)):
-        raise Unsupported(f"The time-indexed formulation can't express {reason}. Use solver.formulation=auto.")
+        raise Unsupported(
+            f"The time-indexed formulation can't express {reason}. Use solver.formulation=auto."
+        )
     _require_size(len(model.jobs) ** 2 * len(model.machines) / 2)
 
 
@@ -35,11 +37,19 @@ def choose(model: Model, score: Score, windows: Windows, wanted: str) -> type[La
     }
     precedence = Successive if setups or windows.no_waits else Pairwise
     if wanted != "auto":
-        chosen = {"precedence": precedence, "positional": Positional, "time_indexed": time_indexed.TimeIndexed}[wanted]
+        chosen = {
+            "precedence": precedence,
+            "positional": Positional,
+            "time_indexed": time_indexed.TimeIndexed,
+        }[wanted]
     elif _suits_time_indexed(model, score) and sizes[time_indexed.TimeIndexed] <= QUICK_TIME_INDEXED:
         chosen = time_indexed.TimeIndexed
     else:
-        chosen = Positional if (setups or windows.no_waits or m > 1) and sizes[Positional] <= 20_000 else precedence
+        chosen = (
+            Positional
+            if (setups or windows.no_waits or m > 1) and sizes[Positional] <= 20_000
+            else precedence
+        )
     _require_size(sizes[chosen])
     if windows.latest.max() > MAX_TIME:
         raise Unsupported(

@@ -58,7 +58,9 @@ class Layout:
         """The job order and each job's machine, as the `Evaluator` takes them."""
         rejected = len(self.model.machines)
         machines = [next((k for k, on in each.items() if value(on) > 0.5), rejected) for each in self.on]
-        return sorted(range(len(machines)), key=lambda j: 0 if machines[j] == rejected else self.place(j)), machines
+        return sorted(
+            range(len(machines)), key=lambda j: 0 if machines[j] == rejected else self.place(j)
+        ), machines
 
 
 class FixedSequence(Layout):

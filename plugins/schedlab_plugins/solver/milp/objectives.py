@@ -39,7 +39,9 @@ class Objectives:
             case "weighted_tardiness":
                 return total(w * self._deviation(j, 1) for j, w in enumerate(model.weight.tolist()) if w)
             case "weighted_earliness":
-                return total(w * self._deviation(j, -1) for j, w in enumerate(model.earliness_weight.tolist()) if w)
+                return total(
+                    w * self._deviation(j, -1) for j, w in enumerate(model.earliness_weight.tolist()) if w
+                )
             case "weighted_tardy_jobs":
                 return total(w * self._tardy(j) for j, w in enumerate(model.weight.tolist()) if w)
             case "weighted_completion":
@@ -53,7 +55,9 @@ class Objectives:
             case "setup_time":
                 return total(layout.setups)
             case "machine_cost":
-                return total(float(model.machine_cost[j, k]) * on for j in jobs for k, on in layout.on[j].items())
+                return total(
+                    float(model.machine_cost[j, k]) * on for j in jobs for k, on in layout.on[j].items()
+                )
         return total(r * runs[j] for j, r in enumerate(model.revenue.tolist())) - self["weighted_tardiness"]
 
     def _deviation(self, j: int, sign: int) -> Expression:
@@ -99,7 +103,10 @@ class Objectives:
             self.program.at_most(share, segment)
 
         def through(values: list[float]) -> Expression:
-            return total(a * segment + (b - a) * share for (a, b), segment, share in zip(pairwise(values), chosen, shares))
+            return total(
+                a * segment + (b - a) * share
+                for (a, b), segment, share in zip(pairwise(values), chosen, shares)
+            )
 
         self.program.at_most(self.model.sign(term.objective) * (objective - through(corners)), 0)
         return through([term(corner) for corner in corners])

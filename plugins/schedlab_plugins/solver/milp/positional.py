@@ -53,11 +53,18 @@ class Positional(Layout):
         for j in able:
             self.on[j][k] = total(self.slots[j, k, slot] for slot in range(len(able)))
 
-    def _setups(self, here: dict[int, Expression], earlier: dict[int, Expression], name: str) -> dict[int, Expression]:
+    def _setups(
+        self, here: dict[int, Expression], earlier: dict[int, Expression], name: str
+    ) -> dict[int, Expression]:
         """Each job's setup time in this slot. The links need not be binary, since the slots are."""
         if self.model.setup_time is None:
             return dict.fromkeys(here, 0)
-        links = {(i, j): self.program.number(f"link_{i + 1}_{j}_{name}") for i in (-1, *earlier) for j in here if i != j}
+        links = {
+            (i, j): self.program.number(f"link_{i + 1}_{j}_{name}")
+            for i in (-1, *earlier)
+            for j in here
+            if i != j
+        }
         for i, chosen in earlier.items():
             self.program.equal(total(links[i, j] for j in here if j != i), chosen)
         setups = {}

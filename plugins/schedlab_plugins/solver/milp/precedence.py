@@ -29,7 +29,9 @@ class _Timed(Layout):
             program.at_most(total(float(self.windows.earliest[j, k]) * on for k, on in machines.items()), end)
             program.at_most(end, self.latest[j] * runs)
         for k in range(len(model.machines)):
-            self.machine_ends.append(total(self.times[j][k] * on[k] for j, on in enumerate(self.on) if k in on))
+            self.machine_ends.append(
+                total(self.times[j][k] * on[k] for j, on in enumerate(self.on) if k in on)
+            )
 
     def follows(self, earlier: int, later: int, begin: Expression, chosen: Expression) -> None:
         big = max(0.0, self.latest[earlier] - (0.0 if self.model.optional else self.releases[later]))
@@ -67,7 +69,9 @@ class Pairwise(_Timed):
 
     def hints(self, plan: list[Step]) -> Hints:
         ordered = {(a.job, b.job) for a, b in combinations(plan, 2) if a.machine == b.machine}
-        own = [(before, (i, j) in ordered) for (i, j), before in self.before.items() if i < j or not self.plain]
+        own = [
+            (before, (i, j) in ordered) for (i, j), before in self.before.items() if i < j or not self.plain
+        ]
         return [*super().hints(plan), *own]
 
     def place(self, job: int) -> float:
@@ -83,15 +87,28 @@ class Successive(_Timed):
         self.arcs: dict[tuple[int, int, int], Expression] = {}
         for k in range(len(self.model.machines)):
             able = [j for j in range(n) if k in self.on[j]]
-            self.arcs |= {(i, j, k): program.binary(f"next_{i + 1}_{j}_{k}") for i in (-1, *able) for j in able if i != j}
+            self.arcs |= {
+                (i, j, k): program.binary(f"next_{i + 1}_{j}_{k}")
+                for i in (-1, *able)
+                for j in able
+                if i != j
+            }
             for i in (-1, *able):
-                program.at_most(total(self.arcs[i, j, k] for j in able if j != i), 1 if i < 0 else self.on[i][k])
+                program.at_most(
+                    total(self.arcs[i, j, k] for j in able if j != i), 1 if i < 0 else self.on[i][k]
+                )
             for j in able:
                 program.equal(total(self.arcs[i, j, k] for i in (-1, *able) if i != j), self.on[j][k])
         # Times alone don't rule out a cycle of jobs that take no time.
-        ranks = [program.number(f"rank_{j}", 0, n) for j in range(n) if self.model.processing_time.min() < 1e-3]
+        ranks = [
+            program.number(f"rank_{j}", 0, n) for j in range(n) if self.model.processing_time.min() < 1e-3
+        ]
         for j in range(n):
-            after = {i: total(self.arcs[i, j, k] for k in self.on[j] if (i, j, k) in self.arcs) for i in range(-1, n) if i != j}
+            after = {
+                i: total(self.arcs[i, j, k] for k in self.on[j] if (i, j, k) in self.arcs)
+                for i in range(-1, n)
+                if i != j
+            }
             self.setups.append(total(self.setup(i, j) * chosen for i, chosen in after.items()))
             begin = self.starts[j] - self.setups[j]
             program.at_most(self.releases[j] * self.pieces[j][0].chosen, begin)

@@ -120,7 +120,9 @@ class Program:
 class _Highs(pulp.HiGHS):
     """Adds a warm start and Ctrl-C, and reads HiGHS's own status: PuLP 3 calls a time-out optimal."""
 
-    def __init__(self, clock: Clock | None, hints: Hints, nodes: float, improved: Callable[[float], None]) -> None:
+    def __init__(
+        self, clock: Clock | None, hints: Hints, nodes: float, improved: Callable[[float], None]
+    ) -> None:
         super().__init__(msg=False, gapRel=1e-9, gapAbs=1e-8, mip_feasibility_tolerance=1e-8)
         self._clock, self._hints, self._nodes, self._improved = clock, hints, nodes, improved
 
@@ -130,12 +132,16 @@ class _Highs(pulp.HiGHS):
         highs.setOptionValue("mip_max_nodes", int(min(self._nodes, 2**31 - 1)))
         if self._hints:
             columns = [each.id if hasattr(each, "id") else each.index for each, _ in self._hints]
-            highs.setSolution(len(columns), np.array(columns, np.int32), np.array([x for _, x in self._hints], float))
+            highs.setSolution(
+                len(columns), np.array(columns, np.int32), np.array([x for _, x in self._hints], float)
+            )
         if clock:
             highs.setOptionValue("time_limit", min(clock.seconds_left, 1e9))
             for event in (highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
                 event.subscribe(lambda event: event.interrupt(clock.expired))
-            highs.cbMipImprovingSolution.subscribe(lambda event: self._improved(event.data_out.objective_function_value))
+            highs.cbMipImprovingSolution.subscribe(
+                lambda event: self._improved(event.data_out.objective_function_value)
+            )
         highs.run()
         status, info = highs.getModelStatus(), highs.getInfo()
         optimal = status == highspy.HighsModelStatus.kOptimal

@@ -37,7 +37,8 @@ class Stages:
         """The levels in turn, each with the earlier ones held at their optimum."""
         score, best = self.score, self._warm_start(seed) if self.settings.warm_start else None
         floor = bounds.floor(self.model, score)
-        bound, proved, caps = floor[score.reported], True, []
+        bound, proved = floor[score.reported], True
+        caps: Caps = []
         for depth, level in enumerate(score.levels):
             answer, found = self._solve(level, caps, best, record=depth == score.reported)
             if found and (best is None or better(score.key(found.objectives), score.key(best.objectives))):
@@ -77,7 +78,9 @@ class Stages:
             costs = as_costs(model, [each.objectives for each in front])
             self.clock.record_value(hypervolume(model, costs, self.score.reference or {}))
             split = [box for box in (*boxes, corner) if (point < box).all()]
-            smaller = [np.where(np.arange(len(box)) == k, point, box) for box in split for k in range(len(box))]
+            smaller = [
+                np.where(np.arange(len(box)) == k, point, box) for box in split for k in range(len(box))
+            ]
             candidates = np.unique([*(box for box in boxes if not (point < box).all()), *smaller], axis=0)
             boxes = [box for box in candidates if (box <= candidates).all(axis=1).sum() == 1]
         return Outcome(front, proved and not boxes, None, self._replayable, self.details)
@@ -97,15 +100,21 @@ class Stages:
         return None
 
     def _best_timed(self, schedule: Schedule) -> Schedule:
-        retimed = None if waits_are_exact(self.model, self.score) else retime(self.model, self.score, schedule)
+        retimed = (
+            None if waits_are_exact(self.model, self.score) else retime(self.model, self.score, schedule)
+        )
         return retimed or schedule
 
-    def _solve(self, level: Level, caps: Caps, known: Schedule | None, record: bool) -> tuple[Answer, Schedule | None]:
+    def _solve(
+        self, level: Level, caps: Caps, known: Schedule | None, record: bool
+    ) -> tuple[Answer, Schedule | None]:
         model, clock = self.model, self.clock
         least = level(known.objectives) if known else math.inf
 
         def acceptable(objectives: Mapping[str, float]) -> bool:
-            return all(each(objectives) <= cap + 1e-7 * (1 + abs(cap)) for each, cap in [*caps, (level, least)])
+            return all(
+                each(objectives) <= cap + 1e-7 * (1 + abs(cap)) for each, cap in [*caps, (level, least)]
+            )
 
         def improved(scaled: float) -> None:
             if record and scaled / scale < least:

@@ -55,7 +55,9 @@ class TimeIndexed(Layout):
                 waiting = self.program.number(f"wait_{k}_{time}")
                 self.program.equal(free + total(flow[time]), waiting)
                 free = waiting
-            self.machine_ends.append(total(self.times[j][k] * on[k] for j, on in enumerate(self.on) if k in on))
+            self.machine_ends.append(
+                total(self.times[j][k] * on[k] for j, on in enumerate(self.on) if k in on)
+            )
 
     def hints(self, plan: list[Step]) -> Hints:
         used = {(step.job, step.machine, round(step.operation.end)) for step in plan}

@@ -18,7 +18,8 @@ def retime(model: Model, score: Score, schedule: Schedule) -> Schedule | None:
     custom = score.objectives & {each.name for each in model.custom_objectives}
     if custom or any(level.combine == "norm" for level in score.levels):
         return None
-    plan, caps = list(steps(model, schedule)), []
+    plan = list(steps(model, schedule))
+    caps: list[float] = []
     for level in score.levels:
         program = Program()
         layout = FixedSequence(program, model, windows(model, score, lambda objectives: True))
@@ -30,7 +31,9 @@ def retime(model: Model, score: Score, schedule: Schedule) -> Schedule | None:
         if (least := program.solve("HiGHS", [], NODES, lambda cost: None).value) is None:
             return None
         caps.append(least + 1e-11 * (1 + abs(least)))
-    retimed = Schedule(_timed(model, plan, {j: value(start) for j, start in layout.starts.items()}), schedule.rejected)
+    retimed = Schedule(
+        _timed(model, plan, {j: value(start) for j, start in layout.starts.items()}), schedule.rejected
+    )
     try:
         values = check(model, retimed)
     except CheckError:  # the solver's tolerance let a job slip past its deadline

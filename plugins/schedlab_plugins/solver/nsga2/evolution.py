@@ -54,7 +54,10 @@ class Scheduling(Problem):
         kept = non_dominated(costs)
         if len(kept) > (most := max(200, ARCHIVED_JOBS // genomes.shape[2])):
             ranked = kept[np.argsort(costs[kept, 0], kind="stable")]
-            kept = np.union1d(ranked[np.linspace(0, len(ranked) - 1, most * 4 // 5).astype(int)], kept[costs[kept].argmin(axis=0)])
+            kept = np.union1d(
+                ranked[np.linspace(0, len(ranked) - 1, most * 4 // 5).astype(int)],
+                kept[costs[kept].argmin(axis=0)],
+            )
         self.genomes, self.costs = np.concatenate([self.genomes, genomes])[kept], costs[kept]
 
 
@@ -78,7 +81,9 @@ def evolve(settings: Any, model: Model, score: Score, clock: Clock, seed: int) -
         problem.living = set(map(np.ndarray.tobytes, algorithm.pop.get("F")))
         if score.reference is None:
             clock.record(problem.best_key)
-        elif clock.iterations > 1.2 * measured and len(problem.costs):  # hypervolume is dear in many dimensions
+        elif clock.iterations > 1.2 * measured and len(
+            problem.costs
+        ):  # hypervolume is dear in many dimensions
             measured = clock.iterations
             clock.record_value(hypervolume(model, problem.costs, score.reference))
     return Outcome([schedule for genome in problem.genomes if (schedule := problem.engine.schedule(genome))])

@@ -44,7 +44,9 @@ class MoveMutation(Mutation):
 
     def _do(self, problem: Any, rows: np.ndarray, *args: Any, **kwargs: Any) -> np.ndarray:
         rows, n, random = rows.copy(), rows.shape[1] // 2, self.random
-        for order in (rows[k, :n] for k in np.flatnonzero(random.random(len(rows)) < self.settings.mutation_rate)):
+        for order in (
+            rows[k, :n] for k in np.flatnonzero(random.random(len(rows)) < self.settings.mutation_rate)
+        ):
             one, other, kind = (random.random(3) * (n, n, 2)).astype(int)
             if kind:
                 order[[one, other]] = order[[other, one]]

@@ -42,7 +42,15 @@ def additive_price(shop: Shop, plan: Plan, move: Any, exact: bool) -> float:
 
 @inlined
 def _trade(
-    shop: Shop, plan: Plan, machine: int, position: int, size: int, source: int, first: int, count: int, exact: bool
+    shop: Shop,
+    plan: Plan,
+    machine: int,
+    position: int,
+    size: int,
+    source: int,
+    first: int,
+    count: int,
+    exact: bool,
 ) -> float:
     """The change on one machine that gives `size` jobs away and takes `count` from `source`."""
     if machine == pool(plan):

@@ -10,13 +10,24 @@ from schedlab.compiled.jit import inlined, inner
 from schedlab.compiled.shop import Shop
 from schedlab.compiled.timing import measure
 from schedlab_plugins.solver.search.bounded import additive_price
-from schedlab_plugins.solver.search.plan import CURRENT, MAX_MOVES, TRIAL, Plan, pool, publish, regrade, rewrite
+from schedlab_plugins.solver.search.plan import (
+    CURRENT,
+    MAX_MOVES,
+    TRIAL,
+    Plan,
+    pool,
+    publish,
+    regrade,
+    rewrite,
+)
 
 NONE = -1
 
 
 @inlined
-def offer(plan: Plan, machine: int, position: int, size: int, other: int, other_position: int, other_size: int) -> None:
+def offer(
+    plan: Plan, machine: int, position: int, size: int, other: int, other_position: int, other_size: int
+) -> None:
     """Lists a move. On one machine, the first block must end before the other begins."""
     move = plan.moves[np.uint64(plan.state.listed)]
     move.machine, move.position, move.size, move.allowance = machine, position, size, 0.0
@@ -65,7 +76,12 @@ def _append(draft: np.ndarray, count: int, row: np.ndarray, low: int, stop: int)
 @inlined
 def _draft(plan: Plan, move: Any) -> tuple[int, int]:
     """Writes the jobs that the move's machines would have into `plan.drafts`, and gives their counts."""
-    row, other, ours, theirs = plan.slots[move.machine], plan.slots[move.other], plan.drafts[0], plan.drafts[1]
+    row, other, ours, theirs = (
+        plan.slots[move.machine],
+        plan.slots[move.other],
+        plan.drafts[0],
+        plan.drafts[1],
+    )
     after, other_after = move.position + move.size, move.other_position + move.other_size
     count = _append(ours, 0, row, 1, move.position)
     count = _append(ours, count, other, move.other_position, other_after)
@@ -104,7 +120,9 @@ def _general_price(shop: Shop, plan: Plan, move: Any) -> float:
             if shop.rules.optional and part[at.OVERRUN] > 0:
                 return np.inf
             for k in range(at.CUSTOM):
-                trial[k] = trial[k] - totals[machine, k] + part[k] if k < at.MAKESPAN else max(trial[k], part[k])
+                trial[k] = (
+                    trial[k] - totals[machine, k] + part[k] if k < at.MAKESPAN else max(trial[k], part[k])
+                )
     for machine in range(machines if shop.rules.maxima else 0):
         if machine != move.machine and machine != move.other:
             for k in range(at.MAKESPAN, at.CUSTOM):

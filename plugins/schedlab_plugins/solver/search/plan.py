@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from schedlab.compiled.bundle import Bundle
 from schedlab.compiled import shop as at
+from schedlab.compiled.bundle import Bundle
 from schedlab.compiled.engine import Engine
 from schedlab.compiled.grading import add, clear, grade
 from schedlab.compiled.jit import inlined, inner
@@ -137,7 +137,10 @@ def _accumulate(shop: Shop, plan: Plan, machine: int) -> None:
     for k in range(1, count + 1):
         slot = row[k]
         job = shop.jobs[slot.job]
-        slot.setup, slot.time = setup_time(shop, row[k - 1].job, slot.job), shop.options[slot.job, machine].time
+        slot.setup, slot.time = (
+            setup_time(shop, row[k - 1].job, slot.job),
+            shop.options[slot.job, machine].time,
+        )
         idle += max(job.release - end, 0.0)
         end = max(end, job.release) + slot.setup + slot.time
         timed += timed_cost(plan, job, end)
