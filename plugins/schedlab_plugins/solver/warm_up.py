@@ -1,5 +1,7 @@
 """Compiles or loads the kernels before a solver's clock starts."""
 
+import subprocess
+import sys
 from typing import Any, ClassVar
 
 from schedlab import Budget, Clock, Level, Model, Score, Term, plugin
@@ -20,7 +22,15 @@ class Compiled:
 
 
 def _exercise_all() -> None:
-    for name in ("ils", "sa", "ga", "nsga2", "dp"):
+    """A helper process takes the kernels that `ils` and `sa` don't share. If it fails, they are compiled here."""
+    helper = [sys.executable, "-c", f"import {__name__} as module; module._exercise_named('ga', 'dp')"]
+    with subprocess.Popen(helper, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
+        _exercise_named("ils", "sa")
+    _exercise_named("ga", "dp")
+
+
+def _exercise_named(*names: str) -> None:
+    for name in names:
         _exercise(type(plugin("solver", name)))
 
 

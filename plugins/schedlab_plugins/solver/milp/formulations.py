@@ -10,7 +10,8 @@ from schedlab_plugins.solver.milp.windows import Windows
 MAX_VARIABLES = 250_000
 MAX_TIME = 1e8
 """Beyond this, a solver's tolerance on a binary is worth a whole time unit."""
-QUICK_TIME_INDEXED = 80_000
+FEW_JOBS = 7
+QUICK_TIME_INDEXED, QUICK_POSITIONAL = 50_000, 20_000
 
 
 def require_supported(model: Model, score: Score, wanted: str) -> None:
@@ -45,11 +46,9 @@ def choose(model: Model, score: Score, windows: Windows, wanted: str) -> type[La
     elif _suits_time_indexed(model, score) and sizes[time_indexed.TimeIndexed] <= QUICK_TIME_INDEXED:
         chosen = time_indexed.TimeIndexed
     else:
-        chosen = (
-            Positional
-            if (setups or windows.no_waits or m > 1) and sizes[Positional] <= 20_000
-            else precedence
-        )
+        # Positions bound setups and machine loads better, but deterioration makes their slots' times vague.
+        suits = n > FEW_JOBS and (setups or m > 1) and not model.deterioration_rate.any()
+        chosen = Positional if suits and sizes[Positional] <= QUICK_POSITIONAL else precedence
     _require_size(sizes[chosen])
     if windows.latest.max() > MAX_TIME:
         raise Unsupported(
@@ -62,7 +61,7 @@ def choose(model: Model, score: Score, windows: Windows, wanted: str) -> type[La
 def _suits_time_indexed(model: Model, score: Score) -> bool:
     """Its relaxation is tight for sums over jobs, and the other formulations are quicker on a few jobs."""
     sums = score.linear and not score.objectives & {"makespan", "max_tardiness"}
-    return sums and len(model.jobs) > 7 and time_indexed.obstacle(model, score) is None
+    return sums and len(model.jobs) > FEW_JOBS and time_indexed.obstacle(model, score) is None
 
 
 def _require_size(variables: float) -> None:

@@ -56,6 +56,7 @@ class Program:
         self.clock = clock
         # Constants are multiples of this, so that files and solvers without an offset keep them.
         self.one = self.problem.add_variable("one", 1, 1)
+        self.highs_options: dict[str, Any] = {}
         self._size = 0
 
     def number(self, name: str, low: float | None = 0.0, high: float | None = None) -> Expression:
@@ -88,7 +89,7 @@ class Program:
         seconds = self.clock.seconds_left if self.clock else math.inf
         with warnings.catch_warnings(action="ignore"):
             if backend == "HiGHS":
-                solver = _Highs(self.clock, hints, nodes, improved)
+                solver = _Highs(self, hints, nodes, improved)
                 try:
                     self.problem.solve(solver)
                 except KeyError:  # PuLP 3 has no name for the status after a node limit
@@ -120,11 +121,10 @@ class Program:
 class _Highs(pulp.HiGHS):
     """Adds a warm start and Ctrl-C, and reads HiGHS's own status: PuLP 3 calls a time-out optimal."""
 
-    def __init__(
-        self, clock: Clock | None, hints: Hints, nodes: float, improved: Callable[[float], None]
+    def __init__(self, program: Program, hints: Hints, nodes: float, improved: Callable[[float], None]
     ) -> None:
-        super().__init__(msg=False, gapRel=1e-9, gapAbs=1e-8, mip_feasibility_tolerance=1e-8)
-        self._clock, self._hints, self._nodes, self._improved = clock, hints, nodes, improved
+        super().__init__(msg=False, gapRel=1e-9, gapAbs=1e-8, mip_feasibility_tolerance=1e-8, **program.highs_options)
+        self._clock, self._hints, self._nodes, self._improved = program.clock, hints, nodes, improved
 
     def callSolver(self, lp: Any, **unused: Any) -> None:
         highs, clock = lp.solverModel, self._clock

@@ -19,6 +19,9 @@ from schedlab_plugins.solver.milp.waits import retime
 from schedlab_plugins.solver.milp.windows import windows
 
 WARM_ITERATIONS = 1000
+SMALL = 12
+HEURISTICS = [f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")]
+"""On a small model, branching finds the optimum sooner than these do."""
 RESOLUTION = 1e-5
 """Points of a front count as one if they are closer than this share of each objective's scale."""
 Caps = list[tuple[Level, float]]
@@ -125,6 +128,8 @@ class Stages:
         exporting = self.settings.export and not self.details
         self.details["formulation"] = formulation.label
         program = Program(None if exporting else clock)
+        if len(model.jobs) <= SMALL:
+            program.highs_options |= dict.fromkeys(HEURISTICS, False)
         # Normalised goals have tiny coefficients, which a solver's absolute tolerances would swallow.
         scale = 1 / min(1.0, max(abs(slope) for term in level.terms for slope in term.slopes) or 1.0)
         try:

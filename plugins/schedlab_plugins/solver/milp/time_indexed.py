@@ -38,6 +38,8 @@ class TimeIndexed(Layout):
     label = "time_indexed"
 
     def build(self) -> None:
+        # The simplex method stalls on this degenerate network, and presolve finds nothing to remove.
+        self.program.highs_options |= {"presolve": "off", "mip_lp_solver": "ipm"}
         self.ends: dict[tuple[int, int, int], Expression] = {}
         flows: list[dict[int, list[Expression]]] = [defaultdict(list) for _ in self.model.machines]
         for j, k in self.windows.options:

@@ -1,0 +1,54 @@
+"""Measures schedlab against its targets and prints a Markdown table.
+
+python benchmarks/run.py FOLDER --peer-python PYTHON   # everything, in about 80 minutes
+python benchmarks/run.py FOLDER --quick                # the public sets in two minutes, for tuning
+"""
+
+import argparse
+import os
+import platform
+from pathlib import Path
+
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import generated
+import peers
+import public_sets
+import sweeps
+
+PARTS = {
+    "wt": public_sets.orlib,
+    "wtsds": public_sets.wtsds,
+    "oas": public_sets.oas,
+    "pyjobshop": peers.pyjobshop,
+    "pymoo": peers.pymoo,
+    "asghari": generated.asghari,
+    "scale": generated.scale,
+    "budget": generated.budget,
+    "exact": generated.exact,
+    "startup": generated.startup,
+    "sweeps": sweeps.sweeps,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folder", type=Path, help="holds orlib_wt/, wtsds/ and oas/")
+    parser.add_argument("--only", nargs="+", choices=PARTS, help="these parts alone")
+    parser.add_argument("--quick", action="store_true", help="one seed and a tenth of the time")
+    parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3])
+    parser.add_argument("--peer-python", help="the Python of an environment with requirements-peers.txt")
+    options = parser.parse_args()
+    if options.quick:
+        options.seeds = options.seeds[:1]
+    print(f"Python {platform.python_version()} on {os.cpu_count()} cores ({platform.machine()}), seeds {options.seeds}\n")
+    print("| set | target | measured | met |\n|---|---|---|---|")
+    for part in options.only or list(PARTS)[: 3 if options.quick else None]:
+        for name, target, measured, met in PARTS[part](options):
+            verdict = "" if met is None or options.quick else "yes" if met else "**no**"
+            print(f"| {name} | {target} | {measured} | {verdict} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
