@@ -36,7 +36,9 @@ print(json.dumps(time.perf_counter() - began))
 
 
 def _in_new_process(code: str, **environment: str) -> tuple[Any, str]:
-    reply = subprocess.run([sys.executable, "-c", code], env=os.environ | environment, capture_output=True, text=True, check=True)
+    reply = subprocess.run(
+        [sys.executable, "-c", code], env=os.environ | environment, capture_output=True, text=True, check=True
+    )
     return json.loads(reply.stdout), reply.stderr
 
 
@@ -46,11 +48,17 @@ def _preset(name: str) -> Any:
 
 
 def asghari(options: Namespace) -> Rows:
-    model = build(plugin("data", "asghari", jobs=500, machines=200), problem=plugin("problem", "parallel_machines", objectives=FOUR))
+    model = build(
+        plugin("data", "asghari", jobs=500, machines=200),
+        problem=plugin("problem", "parallel_machines", objectives=FOUR),
+    )
     goal, found = plugin("goal", "weighted_sum", weights=WEIGHTS), {}
     for name, seconds in (("ils", 10), ("ga_asghari", 60), ("sa_asghari", 60)):
         solver = name if name == "ils" else _preset(name)
-        found[name] = [solve(model, goal=goal, solver=solver, budget=Budget(seconds), seed=seed).objective for seed in options.seeds]
+        found[name] = [
+            solve(model, goal=goal, solver=solver, budget=Budget(seconds), seed=seed).objective
+            for seed in options.seeds
+        ]
     measured = "; ".join(f"`{name}` {per_seed(values, ',.0f')}" for name, values in found.items())
     met = max(found["ils"]) < min(found["ga_asghari"] + found["sa_asghari"])
     yield "500 jobs on 200 machines", "`ils` in 10 s beats Asghari's two in 60 s", measured, met
@@ -60,7 +68,9 @@ def scale(options: Namespace) -> Rows:
     """The peak memory of a whole process, as Linux reports it."""
     for jobs in (100, 1000, 5000, 10_000):
         (rule, search, seconds, peak), _ = _in_new_process(_SCALE.format(jobs))
-        measured = f"{100 * (1 - search / rule):.2f}% below the best dispatch rule in {seconds:.2f} s; {peak:.0f} MB"
+        measured = (
+            f"{100 * (1 - search / rule):.2f}% below the best dispatch rule in {seconds:.2f} s; {peak:.0f} MB"
+        )
         target = "beats dispatch in 10 s, under 600 MB" if jobs == 5000 else ""
         yield f"{jobs:,} jobs", target, measured, search < rule and peak < 600 if target else None
 
@@ -68,10 +78,17 @@ def scale(options: Namespace) -> Rows:
 def budget(options: Namespace) -> Rows:
     problem = plugin("problem", "parallel_machines", objectives=FOUR)
     models = [build(plugin("data", "orlib", jobs=jobs)) for jobs in (10, 1000, 10_000)]
-    models += [build(plugin("data", "orlib", jobs=2000, max_setup=50)), build(plugin("data", "cesaret", jobs=1000), problem="oas")]
+    models += [
+        build(plugin("data", "orlib", jobs=2000, max_setup=50)),
+        build(plugin("data", "cesaret", jobs=1000), problem="oas"),
+    ]
     models.append(build(plugin("data", "asghari", jobs=500, machines=200), problem=problem))
     over = max(
-        (solve(model, solver=solver, budget=Budget(seconds)).seconds - 1.05 * seconds, solver, len(model.jobs))
+        (
+            solve(model, solver=solver, budget=Budget(seconds)).seconds - 1.05 * seconds,
+            solver,
+            len(model.jobs),
+        )
         for model in models
         for solver in ("ils", "sa", "ga")
         for seconds in (0.2, 1)
@@ -84,25 +101,49 @@ def budget(options: Namespace) -> Rows:
         began = time.perf_counter()
         solve(model, budget=Budget(30))
         delays.append(time.perf_counter() - began - 1)
-    yield "Ctrl-C", "stops within 1 s", f"at worst {1000 * max(delays):.0f} ms, with the check", max(delays) < 1
+    yield (
+        "Ctrl-C",
+        "stops within 1 s",
+        f"at worst {1000 * max(delays):.0f} ms, with the check",
+        max(delays) < 1,
+    )
 
 
 def exact(options: Namespace) -> Rows:
-    four = {"problem": plugin("problem", "parallel_machines", objectives=FOUR), "goal": plugin("goal", "weighted_sum", weights=WEIGHTS)}
+    four = {
+        "problem": plugin("problem", "parallel_machines", objectives=FOUR),
+        "goal": plugin("goal", "weighted_sum", weights=WEIGHTS),
+    }
     for name, limit, result in (
         ("`milp`, textile", 5, solve("example:textile", solver="milp")),
-        ("`milp`, parallel10 with waits", 30, solve("example:parallel10", ranking="modal", solver="milp", **four)),
+        (
+            "`milp`, parallel10 with waits",
+            30,
+            solve("example:parallel10", ranking="modal", solver="milp", **four),
+        ),
         ("`dp`, 22 jobs", 5, solve(plugin("data", "orlib", jobs=22), solver="dp")),
     ):
-        yield name, f"proved in under {limit} s", f"{result.status} in {result.seconds:.1f} s", result.status == "optimal" and result.seconds < limit
+        yield (
+            name,
+            f"proved in under {limit} s",
+            f"{result.status} in {result.seconds:.1f} s",
+            result.status == "optimal" and result.seconds < limit,
+        )
 
 
 def startup(options: Namespace) -> Rows:
     with tempfile.TemporaryDirectory() as cache:
-        (first, said), (second, said_again) = (_in_new_process(_START, NUMBA_CACHE_DIR=cache) for _ in range(2))
+        (first, said), (second, said_again) = (
+            _in_new_process(_START, NUMBA_CACHE_DIR=cache) for _ in range(2)
+        )
     # The message is tied to Numba's own compile events, so silence means that nothing was compiled.
     met = first < 40 and "Compiling" in said and not said_again
-    yield "Compilation", "once, in under 40 s", f"{first:.0f} s; a later process loads all solvers in {second:.1f} s", met
+    yield (
+        "Compilation",
+        "once, in under 40 s",
+        f"{first:.0f} s; a later process loads all solvers in {second:.1f} s",
+        met,
+    )
     began = time.perf_counter()
     subprocess.run([sys.executable, "-m", "schedlab", "--help"], capture_output=True, check=True)
     yield "`--help`", "under 0.5 s", f"{(seconds := time.perf_counter() - began):.2f} s", seconds < 0.5

@@ -24,7 +24,9 @@ def pyjobshop(options: Namespace) -> Rows:
     sets = {
         "wt100": [read(options.folder / "orlib_wt" / "wt100.txt", index=index).mode for index in WT100],
         "wtsds": [build(path) for path, _, _ in references(options.folder / "wtsds")[::6]],
-        "100 jobs on 5 machines": [plugin("data", "orlib", jobs=100, machines=5, seed=k).load(None).mode for k in range(5)],
+        "100 jobs on 5 machines": [
+            plugin("data", "orlib", jobs=100, machines=5, seed=k).load(None).mode for k in range(5)
+        ],
     }
     for name, models in sets.items():
         times, unsolved = [], 0
@@ -32,18 +34,32 @@ def pyjobshop(options: Namespace) -> Rows:
             target = _peer_value(model, options.peer_python)
             unsolved += target is None
             for seed in options.seeds:
-                result = solve(model, budget=Budget(SECONDS, target=1e15 if target is None else target), seed=seed)
+                result = solve(
+                    model, budget=Budget(SECONDS, target=1e15 if target is None else target), seed=seed
+                )
                 times.append(1000 * result.seconds)
-        measured = f"{sum(each <= SECONDS for each in times)} of {len(times)} runs; median {np.median(times):.1f} ms, slowest {max(times):.1f} ms"
+        measured = (
+            f"{sum(each <= SECONDS for each in times)} of {len(times)} runs; "
+            f"median {np.median(times):.1f} ms, slowest {max(times):.1f} ms"
+        )
         measured += f"; the peer had no schedule for {unsolved}" * bool(unsolved)
         yield f"PyJobShop, {name}", "its 10 s result in 10 ms", measured, max(times) <= SECONDS
 
 
 def _peer_value(model: Model, python: str) -> float | None:
     names = ("processing_time", "due_date", "weight", "setup_time")
-    data = {name: None if (values := getattr(model, name)) is None else values.astype(int).tolist() for name in names}
+    data = {
+        name: None if (values := getattr(model, name)) is None else values.astype(int).tolist()
+        for name in names
+    }
     script = Path(__file__).with_name("pyjobshop_peer.py")
-    reply = subprocess.run([python, script], input=json.dumps(data | {"seconds": SECONDS}), stdout=subprocess.PIPE, text=True, check=True)
+    reply = subprocess.run(
+        [python, script],
+        input=json.dumps(data | {"seconds": SECONDS}),
+        stdout=subprocess.PIPE,
+        text=True,
+        check=True,
+    )
     found = json.loads(reply.stdout)
     score = solve(model, solver="dispatch").score
     return Evaluator(model, score)(found["order"], found["machines"])[1] if found["order"] else None
@@ -61,8 +77,16 @@ def pymoo(options: Namespace) -> Rows:
             rates.append((result.details["evaluations"] / result.seconds, rate))
             values.append((result.objective, value))
     (fast, slow), wins = np.median(rates, axis=0), sum(a < b for a, b in values)
-    measured = f"{fast:,.0f} against {slow:,.0f} evaluations a second ({fast / slow:.0f}×); better in {wins} of {len(values)} runs of 2 s"
-    yield "`ga` and pymoo's GA, wt100", "20× the evaluations, a better result", measured, fast >= 20 * slow and wins == len(values)
+    measured = (
+        f"{fast:,.0f} against {slow:,.0f} evaluations a second ({fast / slow:.0f}×); "
+        f"better in {wins} of {len(values)} runs of 2 s"
+    )
+    yield (
+        "`ga` and pymoo's GA, wt100",
+        "20× the evaluations, a better result",
+        measured,
+        fast >= 20 * slow and wins == len(values),
+    )
 
 
 def _pymoo_ga(model: Model, seconds: float, seed: int) -> tuple[float, float]:
@@ -79,7 +103,15 @@ def _pymoo_ga(model: Model, seconds: float, seed: int) -> tuple[float, float]:
             late = model.processing_time[orders, 0].cumsum(axis=1) - model.due_date[orders]
             out["F"] = (model.weight[orders] * late.clip(0)).sum(axis=1)
 
-    algorithm = GA(100, PermutationRandomSampling(), crossover=OrderCrossover(), mutation=InversionMutation(), eliminate_duplicates=False)
+    algorithm = GA(
+        100,
+        PermutationRandomSampling(),
+        crossover=OrderCrossover(),
+        mutation=InversionMutation(),
+        eliminate_duplicates=False,
+    )
     began = time.perf_counter()
-    found = minimize(Tardiness(n_var=len(model.jobs), vtype=int), algorithm, TimeBasedTermination(seconds), seed=seed)
+    found = minimize(
+        Tardiness(n_var=len(model.jobs), vtype=int), algorithm, TimeBasedTermination(seconds), seed=seed
+    )
     return float(found.F[0]), found.algorithm.evaluator.n_eval / (time.perf_counter() - began)

@@ -33,7 +33,9 @@ PARTS = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("folder", type=Path, help="holds orlib_wt/, wtsds/ and oas/")
     parser.add_argument("--only", nargs="+", choices=PARTS, help="these parts alone")
     parser.add_argument("--quick", action="store_true", help="one seed and a tenth of the time")
@@ -42,7 +44,10 @@ def main() -> None:
     options = parser.parse_args()
     if options.quick:
         options.seeds = options.seeds[:1]
-    print(f"Python {platform.python_version()} on {os.cpu_count()} cores ({platform.machine()}), seeds {options.seeds}\n")
+    print(
+        f"Python {platform.python_version()} on {os.cpu_count()} cores ({platform.machine()}), "
+        f"seeds {options.seeds}\n"
+    )
     print("| set | target | measured | met |\n|---|---|---|---|")
     for part in options.only or list(PARTS)[: 3 if options.quick else None]:
         for name, target, measured, met in PARTS[part](options):

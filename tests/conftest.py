@@ -16,7 +16,9 @@ from schedlab.tracking.connection import ENVIRONMENT, connected
 from schedlab.tracking.store import Store
 
 os.environ.update(ENVIRONMENT)
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
 settings.load_profile("seeded")
 
 
@@ -27,7 +29,9 @@ def compiled():
 
 @pytest.fixture(scope="session")
 def benchmarks():
-    folder = Path(os.environ.get("SCHEDLAB_BENCHMARKS") or Path(__file__).parents[2] / "shared" / "benchmarks")
+    folder = Path(
+        os.environ.get("SCHEDLAB_BENCHMARKS") or Path(__file__).parents[2] / "shared" / "benchmarks"
+    )
     if not folder.is_dir():
         pytest.skip("The public benchmark sets are absent; SCHEDLAB_BENCHMARKS names their folder.")
     return folder
@@ -72,7 +76,9 @@ class Lab:
     def start(self, command):
         """Starts a command in a process group of its own."""
         words = [sys.executable, "-m", "schedlab", *command.split()]
-        return subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, start_new_session=True)
+        return subprocess.Popen(
+            words, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, start_new_session=True
+        )
 
     def finish(self, command):
         process = self.start(command)

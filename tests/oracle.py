@@ -38,7 +38,9 @@ def models(draw, jobs=5, machines=2, objectives=OBJECTIVES, count=(1, 3), idle=F
         machine_cost=random.integers(0, 6, (n, m)),
         deterioration_rate=maybe(random.integers(0, 4, n) / 10, 0 if plain else 0.3),
         setup_time=maybe(random.integers(0, 6, (n + 1, n)), 0 if plain else 0.5),
-        objectives=tuple(dict.fromkeys([*also, *["net_revenue"] * optional, *names]))[: max(count[1], len(also) + 1)],
+        objectives=tuple(dict.fromkeys([*also, *["net_revenue"] * optional, *names]))[
+            : max(count[1], len(also) + 1)
+        ],
         optional=optional,
         idle=idle,
     )
@@ -52,7 +54,9 @@ def arrangements(model):
             for cuts in combinations_with_replacement(range(size + 1), m - 1):
                 ends = (0, *cuts, size)
                 lines = [order[ends[k] : ends[k + 1]] for k in range(m)]
-                if all(np.isfinite(model.processing_time[j, k]) for k, line in enumerate(lines) for j in line):
+                if all(
+                    np.isfinite(model.processing_time[j, k]) for k, line in enumerate(lines) for j in line
+                ):
                     yield lines
 
 
@@ -93,7 +97,9 @@ def points(model):
 
 
 def costs(model, values):
-    return tuple(round(-values[name] if name == "net_revenue" else values[name], 7) for name in model.objectives)
+    return tuple(
+        round(-values[name] if name == "net_revenue" else values[name], 7) for name in model.objectives
+    )
 
 
 def front(model):
@@ -104,20 +110,37 @@ def front(model):
 def least_sum_with_waits(model):
     """The least sum of the costs, with each arrangement's waits from a linear program. None if infeasible."""
     n, used, found = len(model.jobs), set(model.objectives), []
-    end, late, early, (makespan, worst) = *np.eye(3 * n + 2)[: 3 * n].reshape(3, n, -1), np.eye(3 * n + 2)[3 * n :]
+    end, late, early, (makespan, worst) = (
+        *np.eye(3 * n + 2)[: 3 * n].reshape(3, n, -1),
+        np.eye(3 * n + 2)[3 * n :],
+    )
     for lines in arrangements(model):
         if (eager := objectives_of(model, lines)) is None:
             continue
         rows, cost = [(-worst, 0)], makespan * ("makespan" in used) + worst * ("max_tardiness" in used)
         fixed = sum(eager[name] for name in used & {"setup_time", "machine_cost"})
         for i, j, k, setup in _chain(model, lines):
-            growth, time, due = 1 + model.deterioration_rate[j], model.processing_time[j, k], model.due_date[j]
-            rows += [(-end[j], -growth * (model.release_date[j] + setup) - time), (end[j], min(model.deadline[j], 1e6))]
+            growth, time, due = (
+                1 + model.deterioration_rate[j],
+                model.processing_time[j, k],
+                model.due_date[j],
+            )
+            rows += [
+                (-end[j], -growth * (model.release_date[j] + setup) - time),
+                (end[j], min(model.deadline[j], 1e6)),
+            ]
             rows += [(growth * end[i] - end[j], -growth * setup - time)] * (i >= 0)
-            rows += [(end[j] - late[j], due), (-end[j] - early[j], -due), (end[j] - makespan, 0), (late[j] - worst, 0)]
+            rows += [
+                (end[j] - late[j], due),
+                (-end[j] - early[j], -due),
+                (end[j] - makespan, 0),
+                (late[j] - worst, 0),
+            ]
             cost = cost + late[j] * model.weight[j] * len(used & {"weighted_tardiness", "net_revenue"})
             cost = cost + early[j] * model.earliness_weight[j] * ("weighted_earliness" in used)
             cost = cost + end[j] * (model.weight[j] * ("weighted_completion" in used) + ("flow_time" in used))
-            fixed -= model.release_date[j] * ("flow_time" in used) + model.revenue[j] * ("net_revenue" in used)
+            fixed -= model.release_date[j] * ("flow_time" in used) + model.revenue[j] * (
+                "net_revenue" in used
+            )
         found.append(linprog(cost, *map(np.array, zip(*rows))).fun + fixed)
     return min(found, default=None)

@@ -43,4 +43,6 @@ class SquaredTardiness:
 
     def pose(self, instance: Instance) -> Instance:
         objective = Objective("squared_tardiness", squared_tardiness)
-        return instance.changed(lambda model: {"custom_objectives": (objective,), "objectives": (objective.name,)})
+        return instance.changed(
+            lambda model: {"custom_objectives": (objective,), "objectives": (objective.name,)}
+        )

@@ -10,7 +10,8 @@ from schedlab.model import Model, with_tolerance
 from schedlab.schedule import Operation, Schedule
 
 Numbers = Callable[[str, tuple[int, ...]], Any]
-"""Given the name of one of the model's numbers and an index into it, an array of its values in all scenarios."""
+"""Given the name of one of the model's numbers and an index into it, an array of its values in all
+scenarios."""
 
 
 class Step(NamedTuple):

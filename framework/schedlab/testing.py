@@ -44,17 +44,34 @@ def _models() -> Iterator[Model]:
     yield Model([5], due_date=[2])
     yield replace(base, setup_time=random.integers(0, 5, (5, 4)), release_date=[0, 4, 1, 6])
     yield replace(base, deterioration_rate=[0.1, 0, 0.3, 0.2], objectives=("makespan", "flow_time"))
-    yield replace(base, optional=True, deadline=base.due_date + 2, revenue=[4, 9, 2, 6], objectives=("net_revenue",))
+    yield replace(
+        base, optional=True, deadline=base.due_date + 2, revenue=[4, 9, 2, 6], objectives=("net_revenue",)
+    )
     times = [[3, np.inf], [4, 2], [np.inf, 6], [5, 5]]
-    yield Model(times, due_date=[3, 4, 5, 6], machine_cost=[[1, 2]] * 4, objectives=("weighted_tardiness", "machine_cost"))
+    yield Model(
+        times,
+        due_date=[3, 4, 5, 6],
+        machine_cost=[[1, 2]] * 4,
+        objectives=("weighted_tardiness", "machine_cost"),
+    )
     for idle in (True, False):
-        yield replace(base, due_date=base.due_date + 9, idle=idle, objectives=("weighted_earliness", "weighted_tardiness"))
+        yield replace(
+            base,
+            due_date=base.due_date + 9,
+            idle=idle,
+            objectives=("weighted_earliness", "weighted_tardiness"),
+        )
 
 
 def _least_cost(model: Model, evaluate: Evaluator) -> float:
     n, m = model.processing_time.shape
-    choices = [[k for k in range(m + model.optional) if k == m or model.processing_time[j, k] < np.inf] for j in range(n)]
-    return min(evaluate(order, machines) for order in permutations(range(n)) for machines in product(*choices))[1]
+    choices = [
+        [k for k in range(m + model.optional) if k == m or model.processing_time[j, k] < np.inf]
+        for j in range(n)
+    ]
+    return min(
+        evaluate(order, machines) for order in permutations(range(n)) for machines in product(*choices)
+    )[1]
 
 
 def _solver(solver: Any, instance: Instance) -> None:
@@ -65,21 +82,30 @@ def _solver(solver: Any, instance: Instance) -> None:
         except Unsupported:
             continue
         _expect(first.status != "infeasible", "it must not call a feasible model infeasible")
-        _expect(not first.replayable or first.schedule == second.schedule, "one seed and iteration budget give one schedule")
+        _expect(
+            not first.replayable or first.schedule == second.schedule,
+            "one seed and iteration budget give one schedule",
+        )
         if first.objective is not None and first.score is not None:
             solved += 1
             least = _least_cost(model, Evaluator(model, first.score))
             best = math.isclose(first.score.shown(first.objective), least, abs_tol=1e-6)
             _expect(best or first.status != "optimal", "what it calls proved must be optimal")
-            _expect(first.bound is None or first.score.shown(first.bound) <= least + 1e-6, "its bound must hold")
+            _expect(
+                first.bound is None or first.score.shown(first.bound) <= least + 1e-6, "its bound must hold"
+            )
     _expect(solved, "it must schedule at least one of the sample models")
 
 
 def _goal(goal: Any, instance: Instance) -> None:
     model = replace(instance.mode, objectives=("weighted_tardiness", "flow_time"))
-    first, second = (solve(model, goal=goal, solver="nsga2", budget=Budget(iterations=2), seed=seed) for seed in (1, 2))
+    first, second = (
+        solve(model, goal=goal, solver="nsga2", budget=Budget(iterations=2), seed=seed) for seed in (1, 2)
+    )
     _expect(first.yardstick == second.yardstick, "its score must not depend on the run")
-    _expect(first.objective is not None and math.isfinite(first.objective), "its value must be a finite number")
+    _expect(
+        first.objective is not None and math.isfinite(first.objective), "its value must be a finite number"
+    )
 
 
 def _ranking(ranking: Any, instance: Instance) -> None:
@@ -88,14 +114,19 @@ def _ranking(ranking: Any, instance: Instance) -> None:
         crisp = np.asarray(ranking.rank(low, mode, high, more_is_better))
         _expect(crisp.shape == mode.shape, "it must give one value per number")
         _expect(((low - 1e-9 <= crisp) & (crisp <= high + 1e-9)).all(), "a value must lie between l and u")
-        _expect(np.allclose(ranking.rank(mode, mode, mode, more_is_better), mode), "a crisp number must stay as it is")
+        _expect(
+            np.allclose(ranking.rank(mode, mode, mode, more_is_better), mode),
+            "a crisp number must stay as it is",
+        )
 
 
 def _criteria(method: Any, instance: Instance) -> None:
     ratios = np.array([[1, 2, 5], [1 / 2, 1, 3], [1 / 5, 1 / 3, 1]])
     values, order = np.stack([ratios] * 3, axis=-1), [2, 0, 1]
     weights = method.prioritise(Judgments("sample", ("a", "b", "c"), values)).weights
-    _expect(len(weights) == 3 and min(weights) >= 0 and math.isclose(sum(weights), 1), "its weights must sum to 1")
+    _expect(
+        len(weights) == 3 and min(weights) >= 0 and math.isclose(sum(weights), 1), "its weights must sum to 1"
+    )
     if getattr(method, "uses_judgments", True):
         moved = method.prioritise(Judgments("sample", ("c", "a", "b"), values[np.ix_(order, order)])).weights
         _expect(np.allclose(moved, np.asarray(weights)[order], atol=1e-3), "the items' order must not matter")
@@ -115,8 +146,13 @@ def _fuzzification(fuzzification: Any, instance: Instance) -> None:
 
 def _problem(problem: Any, instance: Instance) -> None:
     if "revenue" not in instance.given:
-        instance = replace(instance.changed(lambda model: {"revenue": 10.0}), given=instance.given | {"revenue"})
-    _expect(problem.pose(instance).fingerprint == problem.pose(instance).fingerprint, "one instance must give one problem")
+        instance = replace(
+            instance.changed(lambda model: {"revenue": 10.0}), given=instance.given | {"revenue"}
+        )
+    _expect(
+        problem.pose(instance).fingerprint == problem.pose(instance).fingerprint,
+        "one instance must give one problem",
+    )
     _expect(solve(instance, problem=problem, budget=_BUDGET).schedule, "the sample data must get a schedule")
 
 

@@ -36,7 +36,8 @@ class Comparison:
             worst = regret.max(axis=1).groupby("setting", sort=False).min().round(9)
             safest = listing(worst.index[worst == worst.min()], 4)
             sentences.append(
-                "The settings have different yardsticks, so their objectives are not ranked against each other."
+                "The settings have different yardsticks, "
+                "so their objectives are not ranked against each other."
             )
             if worst.max() == 0:
                 sentences.append("Each gives a schedule that is best on all of them.")
@@ -85,7 +86,8 @@ def compare(stored: list[StoredRun], reference: str | None = None, never_ran: in
         )
     if incomplete:
         warnings.append(
-            f"Missing cells: {incomplete} combinations of instance and setting lack a method, and are left out of the tests."
+            f"Missing cells: {incomplete} combinations of instance and setting lack a method, "
+            "and are left out of the tests."
         )
     crossing = cross(trials)
     warnings += [*_imbalances(trials, runs), *crossing.notes]
@@ -130,7 +132,8 @@ def _imbalances(trials: list[Trial], runs: pd.DataFrame) -> list[str]:
         found.append("Missing cells: the methods don't all have the same number of seeds on every instance.")
     if (lost := int((runs["gap"].isna() & runs["scored"].notna()).sum())) > 0:
         found.append(
-            f"{lost} runs failed or gave no schedule. Gaps leave them out; ranks and tests count them as worst."
+            f"{lost} runs failed or gave no schedule. Gaps leave them out; "
+            "ranks and tests count them as worst."
         )
     if unfinished := int(runs["scored"].isna().sum()):
         found.append(f"{unfinished} runs were killed or are still running, and are left out.")

@@ -32,7 +32,8 @@ class Pair:
 
 @dataclass(frozen=True)
 class Tests:
-    """`p` is that of the test over all the methods, which `test` names. `ranks` are mean ranks, the best first."""
+    """`p` is that of the test over all the methods, which `test` names. `ranks` are mean ranks, the
+    best first."""
 
     test: str
     p: float
@@ -43,18 +44,27 @@ class Tests:
 
     def verdict(self) -> str:
         best, *others = self.ranks
-        basis = f"{self.test} over {self.count} {self.unit if self.count > 1 else self.unit[:-1]}, p = {self.p:.2g}"
+        basis = (
+            f"{self.test} over {self.count} {self.unit if self.count > 1 else self.unit[:-1]}, "
+            f"p = {self.p:.2g}"
+        )
         if not any(pair.distinguishable for pair in self.pairs):
             few = f" So few {self.unit} could never show a difference: add more." if self._too_few() else ""
             after = ", and no pair differs after Holm's correction" if self.p < ALPHA else ""
-            return f"The data can't tell {_and(list(self.ranks))} apart: they are not distinguishable ({basis}{after}).{few}"
+            return (
+                f"The data can't tell {_and(list(self.ranks))} apart: "
+                f"they are not distinguishable ({basis}{after}).{few}"
+            )
         basis += "; pairs Holm-corrected" if len(others) > 1 else ""
         beaten = [pair.worse for pair in self.pairs if pair.distinguishable and pair.better == best]
         level = [name for name in others if name not in beaten]
         if not beaten:
             found = _and([f"{pair.better} beats {pair.worse}" for pair in self.pairs if pair.distinguishable])
             return f"{best} ranks first but is not distinguishable from the others; {found} ({basis})."
-        return f"{best} is better than {_and(beaten)}{f', and not distinguishable from {_and(level)}' if level else ''} ({basis})."
+        return (
+            f"{best} is better than "
+            f"{_and(beaten)}{f', and not distinguishable from {_and(level)}' if level else ''} ({basis})."
+        )
 
     def _too_few(self) -> bool:
         """Whether even a clean sweep would not be significant."""
@@ -67,7 +77,8 @@ class Tests:
 
 
 def compare_samples(samples: dict[str, np.ndarray], unit: str) -> Tests:
-    """Paired over "instances": Wilcoxon, or Friedman. Unpaired over "seeds": Mann-Whitney, or Kruskal-Wallis."""
+    """Paired over "instances": Wilcoxon, or Friedman. Unpaired over "seeds": Mann-Whitney, or
+    Kruskal-Wallis."""
     paired, columns = unit == "instances", list(samples.values())
     if paired:
         ranks = stats.rankdata(np.column_stack(columns), axis=1).mean(axis=0)

@@ -27,7 +27,8 @@ from schedlab.solving import Prepared
 
 @dataclass
 class Crossing:
-    """`regret[combination, setting]` is a mean gap in percent, and infinite if a schedule is infeasible there."""
+    """`regret[combination, setting]` is a mean gap in percent, and infinite if a schedule is infeasible
+    there."""
 
     regret: pd.DataFrame | None = None
     simulation: pd.DataFrame | None = None
@@ -69,7 +70,8 @@ class _Yardstick:
         return min(self.score.levels[self.score.reported](point) for point in points)
 
     def _objectives(self, schedule: Schedule) -> dict[str, float] | None:
-        """With the same machine orders, timed anew. An optional job that now misses its deadline is rejected."""
+        """With the same machine orders, timed anew. An optional job that now misses its deadline is
+        rejected."""
         if schedule not in self._known:
             self._evaluator = self._evaluator or Evaluator(self.model, self.score)
             jobs = {job: j for j, job in enumerate(self.model.jobs)}

@@ -52,7 +52,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     if unknown:
         top.exit(
             2,
-            f"Error: unknown option '{unknown[0]}'. {suggestion(unknown[0], parser._option_string_actions)}\n",
+            f"Error: unknown option '{unknown[0]}'. "
+            f"{suggestion(unknown[0], parser._option_string_actions)}\n",
         )
     return options
 

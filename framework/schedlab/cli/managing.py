@@ -94,7 +94,9 @@ def ui(options: Namespace) -> int:
     environment = ENVIRONMENT | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"} | dict(os.environ)
     with connected(store) as connection:
         terminal.say(
-            f"MLflow's UI is starting at http://127.0.0.1:{options.port}/#/experiments/{connection.experiment_id}/runs (Ctrl-C stops it)."
+            "MLflow's UI is starting at "
+            f"http://127.0.0.1:{options.port}/#/experiments/{connection.experiment_id}/runs (Ctrl-C "
+            "stops it)."
         )
     command = [
         sys.executable,

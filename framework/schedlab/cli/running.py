@@ -102,7 +102,8 @@ def execute(single: Run, store: Store, output: Path) -> int:
     assert single.result is not None
     name = f"Run {single.record.run_id[:8]}. " if single.record.run_id else ""
     terminal.say(
-        f"\n{name}result.json and report.html are in {os.path.relpath(output) if output.is_relative_to(Path.cwd()) else output}"
+        f"\n{name}result.json and report.html are in "
+        f"{os.path.relpath(output) if output.is_relative_to(Path.cwd()) else output}"
     )
     return FAILED if single.result.interrupted else NO_SCHEDULE if single.result.schedule is None else DONE
 

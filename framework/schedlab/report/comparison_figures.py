@@ -67,7 +67,8 @@ def _gaps(comparison: Comparison) -> Figure:
 
 
 def _anytime(comparison: Comparison) -> Figure:
-    """Of a large comparison, the first instances' runs are read; each line starts once all its runs have a schedule."""
+    """Of a large comparison, the first instances' runs are read; each line starts once all its runs
+    have a schedule."""
     figure, axes = canvas(3.6)
     runs, top = (
         comparison.runs.dropna(subset="gap").sort_values(["seed", "instance", "setting"], kind="stable"),

@@ -10,7 +10,10 @@ from schedlab.report.sheet import Sheet
 def comparison_sheets(comparison: Comparison) -> list[Sheet]:
     """The table of methods comes first."""
     methods, crossing = comparison.methods, comparison.crossing
-    note = "Gaps are in percent of the best known value on the same instance and yardstick; hits are runs that reach it."
+    note = (
+        "Gaps are in percent of the best known value on the same instance and yardstick; "
+        "hits are runs that reach it."
+    )
     sheets = [Sheet("Methods", list(methods), methods.astype(object).to_numpy().tolist(), note)]
     if tests := comparison.tests:
         header = [
@@ -36,14 +39,20 @@ def comparison_sheets(comparison: Comparison) -> list[Sheet]:
             ]
             for p in tests.pairs
         ]
-        note = f"{'Wilcoxon' if tests.unit == 'instances' else 'Mann-Whitney'} over {tests.unit}. The effect is the rank-biserial correlation."
+        note = (
+            f"{'Wilcoxon' if tests.unit == 'instances' else 'Mann-Whitney'} over {tests.unit}. "
+            "The effect is the rank-biserial correlation."
+        )
         sheets.append(Sheet("Pairs", header, rows, note))
     if (regret := crossing.regret) is not None:
         cells = [
             ["infeasible" if math.isinf(value) else value for value in row]
             for row in regret.to_numpy().tolist()
         ]
-        note = "Each row's schedules scored on each column's yardstick: the mean gap, in percent, to the best of all rows."
+        note = (
+            "Each row's schedules scored on each column's yardstick: the mean gap, in percent, "
+            "to the best of all rows."
+        )
         sheets.append(
             Sheet(
                 "Regret",
@@ -53,7 +62,10 @@ def comparison_sheets(comparison: Comparison) -> list[Sheet]:
             )
         )
     if (simulation := crossing.simulation) is not None:
-        note = f"Each schedule replayed under the same {SAMPLES} samples of the fuzzy data; on_time is in percent of its jobs."
+        note = (
+            f"Each schedule replayed under the same {SAMPLES} samples of the fuzzy data; "
+            "on_time is in percent of its jobs."
+        )
         sheets.append(
             Sheet("Simulation", list(simulation), simulation.astype(object).to_numpy().tolist(), note)
         )

@@ -64,7 +64,8 @@ def gantt(result: Result) -> Figure:
             )
     if dues:
         axes.scatter(
-            [due for due, _ in dues], [row for _, row in dues],
+            [due for due, _ in dues],
+            [row for _, row in dues],
             marker="d" if own_rows else "|",
             s=18,
             color="black",

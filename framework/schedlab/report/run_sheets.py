@@ -51,7 +51,10 @@ def quotation_line(result: Result) -> str | None:
     if not (quoted := result.details.get("quotation")):
         return None
     date = shown(_when(result, quoted["date"]))
-    return f"Quote the due date {date} for job {quoted['job']}. The other jobs' weighted tardiness rises by {shown(quoted['rise'])}."
+    return (
+        f"Quote the due date {date} for job {quoted['job']}. "
+        f"The other jobs' weighted tardiness rises by {shown(quoted['rise'])}."
+    )
 
 
 def schedule_sheet(result: Result) -> Sheet:

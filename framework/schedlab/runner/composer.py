@@ -171,7 +171,8 @@ def _require_known(config: DictConfig, override: Override) -> None:
             known += ["experiment", "weighting/criteria", "hydra/launcher"] * (depth == 0)
             owner = f" for {'/'.join(path[:depth])}={node.name}" if depth and "name" in node else ""
             raise InputError(
-                f"Unknown key '{override.key_or_group}'{owner}. {_elsewhere(path[:depth], part)}{suggestion(part, known)}"
+                f"Unknown key '{override.key_or_group}'{owner}. "
+                f"{_elsewhere(path[:depth], part)}{suggestion(part, known)}"
             )
         node = node._get_node(part)
 

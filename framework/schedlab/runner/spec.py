@@ -111,7 +111,8 @@ def _plugin_config(kind: str, node: Any, typed: Collection[str]) -> dict[str, An
     node = {"name": node} if isinstance(node, str) else node
     if not isinstance(node, Mapping) or "name" not in node:
         raise InputError(
-            f"The config must choose a {registry.group(kind)}, as in {registry.group(kind)}={registry.DEFAULTS[kind]}."
+            f"The config must choose a {registry.group(kind)}, "
+            f"as in {registry.group(kind)}={registry.DEFAULTS[kind]}."
         )
     found = registry.find(kind, str(node["name"]))
     own = hints(found.cls)

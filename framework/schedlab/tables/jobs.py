@@ -55,7 +55,10 @@ def read_jobs(grids: dict[str, Grid], name: str, timing: Timing) -> Instance:
     shared: dict[str, Any] = {"jobs": tuple(jobs), "machines": tuple(columns.machines)}
     shared["columns"] = {name: tuple(text(row.cells[k]) for row in table.rows) for name, k in texts.items()}
     vague = any((array[..., 0] != array[..., 2]).any() for array in values.values())
-    models = [Model(**shared | {name: array[..., part] for name, array in values.items()}) for part in range(3 if vague else 1)]
+    models = [
+        Model(**shared | {name: array[..., part] for name, array in values.items()})
+        for part in range(3 if vague else 1)
+    ]
     lower, mode, upper = models if vague else models * 3
     others = {name: grid for name, grid in grids.items() if name not in ("jobs", "setups")}
     return Instance(lower, mode, upper, name, frozenset(values), others, timing.calendar)

@@ -49,7 +49,9 @@ class StoredRun:
     def result(self) -> Result:
         if "status" not in self.tags:
             raise InputError(
-                f"Run {self.run_id[:8]} is {self.state} and has no result. {self.tags.get('error', '')}".strip()
+                (
+                    f"Run {self.run_id[:8]} is {self.state} and has no result. {self.tags.get('error', '')}"
+                ).strip()
             )
         return Result.from_dict(json.loads(self._artifact("result.json")))
 
@@ -132,7 +134,10 @@ def _from_database(store: Store, keys: Iterable[str] | None) -> list[StoredRun]:
     )
     only, arguments = "", []
     if keys is not None:
-        only = f" AND run_uuid IN (SELECT run_uuid FROM tags WHERE key = '{TAG}key' AND value IN (SELECT value FROM json_each(?)))"
+        only = (
+            f" AND run_uuid IN (SELECT run_uuid FROM tags WHERE key = '{TAG}key' AND value IN (SELECT value "
+            "FROM json_each(?)))"
+        )
         arguments = [json.dumps(list(keys))]
     try:
         with closing(sqlite3.connect(store.database, timeout=BUSY_SECONDS)) as database:

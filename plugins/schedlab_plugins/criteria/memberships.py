@@ -94,7 +94,8 @@ def leximin(
     smallest = float(everything.memberships(logs).min(initial=1.0))
     if smallest < -1e-6:
         log.warning(
-            f"{judgments.name}: G = {smallest:.4f} is below 0, so no weights fit all the judgments within their spreads."
+            f"{judgments.name}: G = {smallest:.4f} is below 0, "
+            "so no weights fit all the judgments within their spreads."
         )
     weights = np.exp(logs - logs.max())[np.argsort(order)]
     return Priorities(weights / weights.sum(), {"G": smallest, **details})

@@ -59,7 +59,8 @@ class Scaled(Parameters):
 def each_objective(key: str, values: Sequence[Value] | None, model: Model) -> Sequence[Value] | None:
     if values is not None and len(values) != len(model.objectives):
         raise InputError(
-            f"goal.{key} has {len(values)} entries, but it needs one for each of: {listing(model.objectives)}."
+            f"goal.{key} has {len(values)} entries, but it needs one for each of: "
+            f"{listing(model.objectives)}."
         )
     return values
 

@@ -22,9 +22,12 @@ class Compiled:
 
 
 def _exercise_all() -> None:
-    """A helper process takes the kernels that `ils` and `sa` don't share. If it fails, they are compiled here."""
+    """A helper process takes the kernels that `ils` and `sa` don't share. If it fails, they are
+    compiled here."""
     helper = [sys.executable, "-c", f"import {__name__} as module; module._exercise_named('ga', 'dp')"]
-    with subprocess.Popen(helper, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
+    with subprocess.Popen(
+        helper, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    ):
         _exercise_named("ils", "sa")
     _exercise_named("ga", "dp")
 

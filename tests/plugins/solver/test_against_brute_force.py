@@ -1,13 +1,14 @@
-"""Every solver against brute force on small random models. `solve` also puts each schedule through the trusted check."""
+"""Every solver against brute force on small random models. `solve` also puts each schedule through the
+trusted check."""
 
 from dataclasses import replace
 
 import numpy as np
-import oracle
 import pytest
 from hypothesis import given, settings
 from pytest import approx
 
+import oracle
 from schedlab import Budget, Objective, Unsupported, plugin, solve
 
 SEARCHES = {"ils": 600, "sa": 400, "ga": 400, "nsga2": 25}
@@ -29,11 +30,20 @@ def assert_reaches(result, model, least, exact=False):
 @settings(max_examples=15)
 @given(model=oracle.models(jobs=4))
 def test_searches_find_the_optimum(solver, model):
-    assert_reaches(solve(model, solver=solver, budget=Budget(iterations=SEARCHES[solver])), model, least_sum(model))
+    assert_reaches(
+        solve(model, solver=solver, budget=Budget(iterations=SEARCHES[solver])), model, least_sum(model)
+    )
 
 
 @settings(max_examples=60)
-@given(oracle.models(jobs=5, objectives=[name for name in oracle.OBJECTIVES if name not in ("weighted_earliness", "max_tardiness")]))
+@given(
+    oracle.models(
+        jobs=5,
+        objectives=[
+            name for name in oracle.OBJECTIVES if name not in ("weighted_earliness", "max_tardiness")
+        ],
+    )
+)
 def test_the_fast_path_of_ils_finds_the_optimum(model):
     assert_reaches(solve(model, budget=Budget(iterations=600)), model, least_sum(model))
 
@@ -59,7 +69,11 @@ def test_milp_proves_the_optimum(formulation, warm_start, model):
 
 
 @settings(max_examples=20)
-@given(oracle.models(jobs=4, plain=True, objectives=[name for name in oracle.OBJECTIVES if name != "weighted_earliness"]))
+@given(
+    oracle.models(
+        jobs=4, plain=True, objectives=[name for name in oracle.OBJECTIVES if name != "weighted_earliness"]
+    )
+)
 def test_time_indexed_milp_proves_the_optimum(model):
     solver = plugin("solver", "milp", formulation="time_indexed", warm_start=False)
     assert_reaches(solve(model, solver=solver), model, least_sum(model), exact=True)
@@ -70,7 +84,11 @@ def test_time_indexed_milp_proves_the_optimum(model):
 @given(data=oracle.st.data())
 def test_dp_proves_the_optimum(plain, data):
     model = data.draw(oracle.models(jobs=5, machines=1, plain=plain))
-    model = replace(model, release_date=None, idle="weighted_earliness" not in model.objectives) if plain else model
+    model = (
+        replace(model, release_date=None, idle="weighted_earliness" not in model.objectives)
+        if plain
+        else model
+    )
     assert_reaches(solve(model, solver="dp"), model, least_sum(model), exact=True)
 
 
@@ -100,7 +118,9 @@ def test_searches_wait_optimally(model):
 def test_fronts_are_exact(model):
     expected = oracle.front(model)
     for solver in ["milp", "nsga2", *["dp"] * (len(model.machines) == 1)]:
-        result = solve(model, goal="pareto", solver=solver, budget=Budget(iterations=20) if solver == "nsga2" else None)
+        result = solve(
+            model, goal="pareto", solver=solver, budget=Budget(iterations=20) if solver == "nsga2" else None
+        )
         found = sorted(oracle.costs(model, each.objectives) for each in result.front)
         assert np.array(found) == approx(np.array(expected), abs=1e-5), solver
 
@@ -124,14 +144,29 @@ def goal_and_definition(name, low, high):
     points = low[:, None] + span[:, None] * [0, 0.2, 0.5, 0.9]
     return {
         "lexicographic": (("lexicographic", {}), list),
-        "normalised": (("weighted_sum", {"normalise": True, "weights": weights, **scaled}), lambda f: [weights @ deviations(f)]),
-        "p=2": (("lp_metric", {"p": 2, "weights": weights, **scaled}), lambda f: [np.linalg.norm(weights * deviations(f))]),
-        "p=inf": (("lp_metric", {"p": "inf", "weights": weights, **scaled}), lambda f: [max(weights * deviations(f))]),
+        "normalised": (
+            ("weighted_sum", {"normalise": True, "weights": weights, **scaled}),
+            lambda f: [weights @ deviations(f)],
+        ),
+        "p=2": (
+            ("lp_metric", {"p": 2, "weights": weights, **scaled}),
+            lambda f: [np.linalg.norm(weights * deviations(f))],
+        ),
+        "p=inf": (
+            ("lp_metric", {"p": "inf", "weights": weights, **scaled}),
+            lambda f: [max(weights * deviations(f))],
+        ),
         "programming": (
-            ("goal_programming", {"weights": weights, "beta": 0.15, "intervals": np.c_[low, low + span / 3], **scaled}),
+            (
+                "goal_programming",
+                {"weights": weights, "beta": 0.15, "intervals": np.c_[low, low + span / 3], **scaled},
+            ),
             programming,
         ),
-        "fuzzy": (("fuzzy_goals", {"points": points, "memberships": [[1, 0.4, 0.3, 0]] * len(low), **scaled}), fuzzy),
+        "fuzzy": (
+            ("fuzzy_goals", {"points": points, "memberships": [[1, 0.4, 0.3, 0]] * len(low), **scaled}),
+            fuzzy,
+        ),
     }[name]
 
 
@@ -151,7 +186,12 @@ def test_every_goal_is_optimised_as_defined(name, model):
     best = min(tuple(np.round(key(f), 7)) for f in every)
     for solver in ["ils", "sa", "ga", *["milp"] * (name != "p=2"), *["dp"] * (len(model.machines) == 1)]:
         chosen = plugin("solver", solver, **({"warm_start": False} if solver == "milp" else {}))
-        result = solve(model, goal=plugin("goal", goal, **parameters), solver=chosen, budget=Budget(iterations=SEARCHES.get(solver)))
+        result = solve(
+            model,
+            goal=plugin("goal", goal, **parameters),
+            solver=chosen,
+            budget=Budget(iterations=SEARCHES.get(solver)),
+        )
         assert key(np.array(oracle.costs(model, result.objectives))) == approx(best, abs=1e-5), solver
         shown = {"fuzzy": -best[-1], "lexicographic": best[0] * signs[0]}.get(name, best[0])
         assert result.objective == approx(shown, abs=1e-5)
@@ -162,6 +202,10 @@ def test_a_python_objective_is_optimised(solver):
     def flow_by_hand(model, schedule):
         return sum(operation.end for operation in schedule.operations)
 
-    plain = oracle.Model([[4, 6], [2, 5], [7, 3], [5, 5], [1, 8]], due_date=[9] * 5, objectives=("flow_time",))
+    plain = oracle.Model(
+        [[4, 6], [2, 5], [7, 3], [5, 5], [1, 8]], due_date=[9] * 5, objectives=("flow_time",)
+    )
     model = replace(plain, objectives=("by_hand",), custom_objectives=(Objective("by_hand", flow_by_hand),))
-    assert solve(model, solver=solver, budget=Budget(iterations=150 if solver == "ils" else 30)).objective == least_sum(plain)
+    assert solve(
+        model, solver=solver, budget=Budget(iterations=150 if solver == "ils" else 30)
+    ).objective == least_sum(plain)

@@ -159,7 +159,8 @@ def _covers(labels: Labels, one: int, other: int) -> bool:
 
 @inlined
 def _admit(labels: Labels, first: int, new: int) -> int:
-    """Keeps the label `new` unless one of the state's covers it, drops those it covers, and gives the count."""
+    """Keeps the label `new` unless one of the state's covers it, drops those it covers, and gives the
+    count."""
     for old in range(first, new):
         if _covers(labels, old, new):
             return new

@@ -18,7 +18,8 @@ SUCCESSORS = 24
 MACHINES_TRIED = 12
 STATE = records(
     "temperature acceptance setup_margin rebuild_share toll least_toll",
-    "reach other_reach head queued round length patience last_gain finished swept removals kicks sweep pool_tries",
+    "reach other_reach head queued round length patience last_gain finished swept removals kicks sweep "
+    "pool_tries",
 )
 KEPT, ELITE = 0, 1
 
@@ -47,16 +48,18 @@ def new_walk(engine: Engine, plan: Plan) -> Walk:
     n, m = model.processing_time.shape
     state = np.zeros(1, STATE)[0]
     # Without bounds a move costs a pass over its machines, so fewer moves are tried on long ones.
-    moves = 400 if plan.state["bounded"] else np.clip(12_000 * m // n, 12, 240)
+    moves = 400 if plan.state["bounded"] else np.clip(3200 * m // n, 12, 120)
     if shop.rules["callback"]:
         moves = np.clip(400 // n, 4, 24)
     # With setups, block moves cover the long distances, and one kick already breaks several good links.
     setups = model.setup_time is not None
     state["reach"] = min(max(1, moves // 4), (20 if model.optional else 12) if setups else 100)
     state["other_reach"] = max(1, moves // (8 * min(m, MACHINES_TRIED)))
-    state["kicks"], state["removals"] = (1, 7) if setups else (3, 10)
-    state["rebuild_share"] = 0.0 if shop.rules["callback"] else 0.85 if model.optional else 0.5
-    state["sweep"] = not setups and n <= 200
+    state["kicks"], state["removals"] = (1, 7) if setups or not plan.state["bounded"] else (3, 10)
+    state["rebuild_share"] = (
+        0.0 if shop.rules["callback"] else 0.85 if model.optional or (setups and m > 1) else 0.5
+    )
+    state["sweep"] = not setups and n <= (200 if plan.state["bounded"] else 30)
     state["pool_tries"] = 30
 
     time = model.processing_time.min(axis=1).mean() or 1.0

@@ -42,7 +42,8 @@ class Milp(Parameters):
         require_supported(model, score, self.formulation)
         if score.reference is not None and waiting_pays(model, score):
             raise Unsupported(
-                "Waiting makes this front continuous, so milp can't list it. Set problem.idle=false, or use nsga2."
+                "Waiting makes this front continuous, so milp can't list it. Set problem.idle=false, "
+                "or use nsga2."
             )
         stages = Stages(self, backend_named(self.backend), model, score, clock)
         return stages.best(seed) if score.reference is None else stages.front()

@@ -67,5 +67,6 @@ def _suits_time_indexed(model: Model, score: Score) -> bool:
 def _require_size(variables: float) -> None:
     if variables > MAX_VARIABLES:
         raise Unsupported(
-            f"This MILP would have about {variables:,.0f} variables, over the limit of {MAX_VARIABLES:,}. Use solver=ils."
+            f"This MILP would have about {variables:,.0f} variables, "
+            f"over the limit of {MAX_VARIABLES:,}. Use solver=ils."
         )

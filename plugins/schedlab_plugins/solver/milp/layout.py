@@ -9,7 +9,8 @@ from schedlab_plugins.solver.milp.windows import Windows
 
 
 class Piece(NamedTuple):
-    """One way in which a job may run. `end` is 0 unless it is `chosen`; `time` is the end, if that is known."""
+    """One way in which a job may run. `end` is 0 unless it is `chosen`; `time` is the end, if that is
+    known."""
 
     chosen: Expression
     end: Expression

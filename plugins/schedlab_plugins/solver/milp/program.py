@@ -121,9 +121,12 @@ class Program:
 class _Highs(pulp.HiGHS):
     """Adds a warm start and Ctrl-C, and reads HiGHS's own status: PuLP 3 calls a time-out optimal."""
 
-    def __init__(self, program: Program, hints: Hints, nodes: float, improved: Callable[[float], None]
+    def __init__(
+        self, program: Program, hints: Hints, nodes: float, improved: Callable[[float], None]
     ) -> None:
-        super().__init__(msg=False, gapRel=1e-9, gapAbs=1e-8, mip_feasibility_tolerance=1e-8, **program.highs_options)
+        super().__init__(
+            msg=False, gapRel=1e-9, gapAbs=1e-8, mip_feasibility_tolerance=1e-8, **program.highs_options
+        )
         self._clock, self._hints, self._nodes, self._improved = program.clock, hints, nodes, improved
 
     def callSolver(self, lp: Any, **unused: Any) -> None:

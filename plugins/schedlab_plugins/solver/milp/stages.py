@@ -20,7 +20,9 @@ from schedlab_plugins.solver.milp.windows import windows
 
 WARM_ITERATIONS = 1000
 SMALL = 12
-HEURISTICS = [f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")]
+HEURISTICS = [
+    f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+]
 """On a small model, branching finds the optimum sooner than these do."""
 RESOLUTION = 1e-5
 """Points of a front count as one if they are closer than this share of each objective's scale."""

@@ -33,7 +33,8 @@ def count(windows: Windows) -> float:
 
 
 class TimeIndexed(Layout):
-    """A binary ends a job at a time on a machine. Each machine is one path through time, of jobs and waits."""
+    """A binary ends a job at a time on a machine. Each machine is one path through time, of jobs and
+    waits."""
 
     label = "time_indexed"
 
