@@ -112,8 +112,9 @@ def test_setups_goal_programming(solver):
 def test_the_two_fronts(solver):
     budget = Budget(iterations=40) if solver == "nsga2" else None
     nine = [
-        (0.5795, 47.4196, 90), (0.5795, 51.6613, 86), (0.5795, 53.6708, 85), (0.5795, 53.9388, 82), (0.6779, 38.0588, 86),
-        (0.6817, 47.6954, 75), (0.6817, 48.7951, 72), (0.7801, 41.4847, 84), (0.7801, 42.0309, 83),
+        (0.5795, 47.4196, 90), (0.5795, 51.6613, 86), (0.5795, 53.6708, 85), (0.5795, 53.9388, 82), 
+        (0.6779, 38.0588, 86), (0.6817, 47.6954, 75), (0.6817, 48.7951, 72), (0.7801, 41.4847, 84),
+        (0.7801, 42.0309, 83),
     ]  # fmt: skip
     assert front_of(
         solve("example:setups6", problem=SETUPS, goal="pareto", solver=solver, budget=budget)

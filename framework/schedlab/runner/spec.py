@@ -38,11 +38,11 @@ class Spec:
         if missing := [key for key in (*GROUPS, "budget", "seed") if key not in config]:
             raise InputError(f"The config needs the key '{missing[0]}'.")
         clean = {kind: _plugin_config(kind, config[kind], typed) for kind in GROUPS}
-        for key, cls in (("budget", Budget), ("order", Order)):
+        for key, section in (("budget", Budget), ("order", Order)):
             if key in config and not isinstance(config[key], Mapping):
-                raise InputError(f"{key} has keys of its own, such as {key}.{next(iter(hints(cls)))}.")
+                raise InputError(f"{key} has keys of its own, such as {key}.{next(iter(hints(section)))}.")
             if key in config:
-                clean[key] = strict(vars(construct(cls, config[key], key)))
+                clean[key] = strict(vars(construct(section, config[key], key)))
         clean["seed"] = convert("seed", config["seed"], Seed)
         convert("resume", config.get("resume", True), bool)
         for key in config.keys() - KEYS:

@@ -43,7 +43,7 @@ def read_jobs(grids: dict[str, Grid], name: str, timing: Timing) -> Instance:
     jobs = [str(j + 1) for j in range(len(table.rows))]
     if columns.job is not None:
         jobs = table.labels(columns.job, "job", faults)
-    values = _Cells(table, columns, timing, faults).read()
+    values: dict[str, Any] = _Cells(table, columns, timing, faults).read()
     _check_rows(table, columns, values, faults)
     if "setups" in grids:
         values["setup_time"] = read_setups(grids["setups"], jobs, faults)
