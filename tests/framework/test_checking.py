@@ -8,7 +8,18 @@ import pytest
 from hypothesis import given, settings
 from pytest import approx
 
-from schedlab import Budget, CheckError, Evaluator, InputError, Model, Operation, Outcome, Schedule, check, solve
+from schedlab import (
+    Budget,
+    CheckError,
+    Evaluator,
+    InputError,
+    Model,
+    Operation,
+    Outcome,
+    Schedule,
+    check,
+    solve,
+)
 
 MODEL = Model(
     [[2, np.inf], [3, 4]],

@@ -21,7 +21,9 @@ def test_the_core_needs_no_hydra_or_mlflow_and_writes_no_files(tmp_path):
         "import sys, schedlab; print(schedlab.solve('example:textile', solver='dp').objective);"
         "assert not {'hydra', 'omegaconf', 'mlflow'} & set(sys.modules)"
     )
-    reply = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True)
+    reply = subprocess.run(
+        [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True
+    )
     assert float(reply.stdout) == approx(204.1867)
     assert not reply.stderr, "a later process compiles nothing"
     assert not list(tmp_path.iterdir())
@@ -29,15 +31,19 @@ def test_the_core_needs_no_hydra_or_mlflow_and_writes_no_files(tmp_path):
 
 def test_the_public_names_are_these():
     names = (
-        "Budget CheckError Clock Evaluator InputError Instance Judgments Level Model Objective Operation Order "
-        "Outcome Parameters Priorities Range Result Schedule Score Term Unsupported Weights build check history "
+        "Budget CheckError Clock Evaluator InputError Instance Judgments Level Model Objective "
+        "Operation Order "
+        "Outcome Parameters Priorities Range Result Schedule Score Term Unsupported Weights build "
+        "check history "
         "load plugin quote read register solve"
     )
     assert dir(schedlab) == names.split()
     assert all(getattr(schedlab, name) for name in dir(schedlab))
 
 
-@pytest.mark.parametrize(("kind", "name"), [(kind, name) for kind in registry.METHODS for name in registry.names(kind)])
+@pytest.mark.parametrize(
+    ("kind", "name"), [(kind, name) for kind in registry.METHODS for name in registry.names(kind)]
+)
 def test_built_in_plugins_conform(kind, name):
     check_plugin(kind, name)
 
@@ -45,26 +51,38 @@ def test_built_in_plugins_conform(kind, name):
 def test_conformance_catches_a_false_proof():
     class Boaster:
         def solve(self, model, score, clock, seed):
-            return schedlab.Outcome([schedlab.Evaluator(model, score).schedule(range(len(model.jobs)))], proved=True)
+            return schedlab.Outcome(
+                [schedlab.Evaluator(model, score).schedule(range(len(model.jobs)))], proved=True
+            )
 
     with pytest.raises(AssertionError, match="optimal"):
         check_plugin("solver", Boaster())
 
 
-@pytest.mark.parametrize("solver", ["ils", "sa", "ga", "nsga2", plugin("solver", "ils", threads=3), plugin("solver", "sa", threads=2)])
+@pytest.mark.parametrize(
+    "solver",
+    ["ils", "sa", "ga", "nsga2", plugin("solver", "ils", threads=3), plugin("solver", "sa", threads=2)],
+)
 def test_a_timed_search_is_replayed_by_its_iterations(solver):
     model = build(plugin("data", "orlib", jobs=60, machines=2, max_setup=30), problem="parallel_machines")
     timed = solve(model, solver=solver, budget=Budget(0.1), seed=5)
-    assert solve(model, solver=solver, budget=Budget(iterations=timed.iterations), seed=5).schedule == timed.schedule
+    assert (
+        solve(model, solver=solver, budget=Budget(iterations=timed.iterations), seed=5).schedule
+        == timed.schedule
+    )
 
 
 def test_a_search_stops_at_a_known_bound_or_at_its_target():
     endless = {"iterations": 10**9}
     assert solve(Model([3, 1, 2], due_date=[6, 1, 3]), budget=Budget(**endless)).status == "optimal"
-    orders = Model([3, 1], due_date=[4, 1], deadline=[4, 1], revenue=[5, 2], optional=True, objectives=["net_revenue"])
+    orders = Model(
+        [3, 1], due_date=[4, 1], deadline=[4, 1], revenue=[5, 2], optional=True, objectives=["net_revenue"]
+    )
     assert (solve(orders, budget=Budget(**endless)).status, solve(orders).objective) == ("optimal", 7)
     assert solve("example:textile", budget=Budget(target=300, **endless)).objective <= 300
-    assert solve("example:fuzzy_orders10", problem="oas", budget=Budget(target=119, **endless)).objective == 119
+    assert (
+        solve("example:fuzzy_orders10", problem="oas", budget=Budget(target=119, **endless)).objective == 119
+    )
 
 
 @pytest.mark.parametrize("name", ["ils", "milp"])
@@ -72,7 +90,10 @@ def test_ctrl_c_keeps_the_best_schedule(name):
     class Interrupted:
         def solve(self, model, score, clock, seed):
             record = clock.record
-            clock.record = lambda key: (record(key), clock.stop.is_set() or signal.raise_signal(signal.SIGINT))
+            clock.record = lambda key: (
+                record(key),
+                clock.stop.is_set() or signal.raise_signal(signal.SIGINT),
+            )
             return plugin("solver", name).solve(model, score, clock, seed)
 
     result = solve(plugin("data", "orlib"), solver=Interrupted(), budget=Budget(3600))
@@ -89,16 +110,22 @@ def test_a_result_survives_strict_json(goal):
 
 
 def test_fuzzy_completions_and_the_chances_of_being_on_time():
-    low, mode, high = (Model([p, q], due_date=[d, e]) for p, q, d, e in ((2, 3, 4, 5), (4, 5, 5, 7), (7, 6, 6, 9)))
+    low, mode, high = (
+        Model([p, q], due_date=[d, e]) for p, q, d, e in ((2, 3, 4, 5), (4, 5, 5, 7), (7, 6, 6, 9))
+    )
     jobs = solve(Instance(low, mode, high), budget=BRIEF).jobs
     assert (jobs["1"]["completion"], jobs["2"]["completion"]) == ([2, 4, 7], [5, 9, 13])
-    # Job 1's falling side meets the due date's rising side at 3/4; job 2's rising side meets its falling one at 2/3.
+    # Job 1's falling side meets the due date's rising side at 3/4; job 2's rising side meets its falling one
+    # at 2/3.
     assert (jobs["1"]["possibility"], jobs["1"]["necessity"]) == approx((1, 1 - 3 / 4))
     assert (jobs["2"]["possibility"], jobs["2"]["necessity"]) == approx((2 / 3, 0))
 
 
 def test_the_payoff_table_breaks_ties_and_is_computed_once():
-    model = build("example:fuzzy_goals6", problem=plugin("problem", "single_machine", objectives=["weighted_tardiness", "makespan"]))
+    model = build(
+        "example:fuzzy_goals6",
+        problem=plugin("problem", "single_machine", objectives=["weighted_tardiness", "makespan"]),
+    )
     cache = {}
     ideal, nadir = payoff_table(model, cache)
     assert (list(ideal.values()), list(nadir.values())) == ([1846, 163], [2163, 164])
@@ -106,7 +133,9 @@ def test_the_payoff_table_breaks_ties_and_is_computed_once():
     assert payoff_table(model, cache).nadir["makespan"] == 999
 
 
-@pytest.mark.parametrize("goal", ["lp_metric", "goal_programming", "fuzzy_goals", plugin("goal", "weighted_sum", normalise=True)])
+@pytest.mark.parametrize(
+    "goal", ["lp_metric", "goal_programming", "fuzzy_goals", plugin("goal", "weighted_sum", normalise=True)]
+)
 def test_an_ideal_that_equals_its_nadir_does_not_divide_by_zero(goal):
     model = Model([3, 1, 2], due_date=[0, 0, 0], objectives=["flow_time", "makespan"])
     assert solve(model, goal=goal, budget=BRIEF).objectives == {"flow_time": 10, "makespan": 6}

@@ -37,9 +37,15 @@ def test_spreads_leave_triangles_alone_and_move_deadlines_with_due_dates():
 
 def test_random_spreads_keep_to_their_ranges_and_their_own_seed():
     crisp = read("example:textile")
-    wide = [plugin("fuzzification", "random", left=[0.1, 0.2], right=[0.3, 0.4], seed=s).fuzzify(crisp) for s in (1, 2)]
+    wide = [
+        plugin("fuzzification", "random", left=[0.1, 0.2], right=[0.3, 0.4], seed=s).fuzzify(crisp)
+        for s in (1, 2)
+    ]
     low, mode, high = wide[0].triangle("processing_time")
-    assert 0.8 <= (low / mode).min() < (low / mode).max() <= 0.9 and 1.3 <= (high / mode).min() < (high / mode).max() <= 1.4
+    assert (
+        0.8 <= (low / mode).min() < (low / mode).max() <= 0.9
+        and 1.3 <= (high / mode).min() < (high / mode).max() <= 1.4
+    )
     assert wide[0].fingerprint != wide[1].fingerprint
 
 
@@ -47,7 +53,10 @@ def test_order_acceptance_derives_deadlines_and_weights(tmp_path):
     (tmp_path / "a.csv").write_text("job,p,due_date,deadline,revenue\nA,1,10,14,20\nB,1,10,10,5\nC,1,10,,5\n")
     model = build(tmp_path / "a.csv", problem="oas")
     assert (model.deadline.tolist(), model.weight.tolist()) == ([14, 10, 10], [5, 0, 0])
-    assert build(tmp_path / "a.csv", problem=plugin("problem", "oas", ignore=["deadline"])).deadline.tolist() == [10] * 3
+    assert (
+        build(tmp_path / "a.csv", problem=plugin("problem", "oas", ignore=["deadline"])).deadline.tolist()
+        == [10] * 3
+    )
 
 
 def test_identical_machines_share_one_column_of_times():
@@ -70,7 +79,10 @@ def test_generators_keep_to_their_definitions():
 def test_the_ten_order_optima(benchmarks):
     for line in (benchmarks / "oas" / "optimal10.csv").read_text().split()[1:]:
         name, optimum = line.split(",")
-        for solver, budget in (("ils", Budget(iterations=20_000, target=float(optimum) - 1e-4)), ("dp", None)):
+        for solver, budget in (
+            ("ils", Budget(iterations=20_000, target=float(optimum) - 1e-4)),
+            ("dp", None),
+        ):
             result = solve(benchmarks / "oas" / f"{name}.txt", problem="oas", solver=solver, budget=budget)
             assert result.objective == approx(float(optimum), abs=1e-3)
 
@@ -79,4 +91,6 @@ def test_the_wt40_optima(benchmarks):
     optima = list(map(float, (benchmarks / "orlib_wt" / "wtopt40.txt").read_text().split()))
     for index in range(0, 125, 4):
         instance = read(benchmarks / "orlib_wt" / "wt40.txt", index=index + 1)
-        assert solve(instance, budget=Budget(iterations=20_000, target=optima[index])).objective == optima[index]
+        assert (
+            solve(instance, budget=Budget(iterations=20_000, target=optima[index])).objective == optima[index]
+        )

@@ -66,7 +66,7 @@ def test_maxmin_lp_agrees_with_a_linear_program(seed):
     def feasible(level):
         rows = []
         for (i, j), m in np.ndenumerate(matrix.values[..., 1]):
-            rows += [unit[i] - (m + 1 - level) * unit[j]] * (i != j and m >= 1)
+            rows += [unit[i] - (m + 1 - level) * unit[j]] * bool(i != j and m >= 1)
             rows += [(m - 1 + level) * unit[j] - unit[i]] * bool(m > 1)
         return linprog(unit[0], rows, np.zeros(len(rows)), bounds=(1, None)).status == 0
 
@@ -83,7 +83,9 @@ def test_cmaes_reaches_the_exact_g_on_100_matrices(first):
 
 @pytest.mark.parametrize("seed", [1, 2, 3, 99, 12345])
 def test_cmaes_gives_the_leximin_weights_for_any_seed(seed, caplog):
-    assert weights_by("cmaes", judgments(TEXTILE), seed=seed) == approx([0.2751, 0.2468, 0.2214, 0.2214, 0.0355], abs=1e-4)
+    assert weights_by("cmaes", judgments(TEXTILE), seed=seed) == approx(
+        [0.2751, 0.2468, 0.2214, 0.2214, 0.0355], abs=1e-4
+    )
     assert "below 0" in caplog.text
 
 
@@ -102,7 +104,9 @@ def test_topsis_agrees_with_pymcdm(seed):
 
 @pytest.mark.parametrize("values", [[[1, 2]], [[1, 2], [1, 2]], [[0, 1], [0, 2]], [[0, 0], [0, 0]]])
 def test_topsis_gives_no_nan(values):
-    assert np.isfinite(closeness(np.array(values, float), np.array([0.5, 0.5]), np.array([True, False]))).all()
+    assert np.isfinite(
+        closeness(np.array(values, float), np.array([0.5, 0.5]), np.array([True, False]))
+    ).all()
 
 
 def weigh(folder, method="ahp", **tables):
@@ -145,7 +149,12 @@ def test_the_shipped_hierarchy_has_the_papers_priorities():
     [
         ("judgments", "unit_price,,,", "unit_price,0.33,0.5,", None),
         ("judgments", "unit_price,,,", "unit_price,3,,", r"row 2, column D.*contradicts.*row 4, column B"),
-        ("judgments", "1,2,3,3,6", "1,2,3,3,1/9", r"(?s)CR = 0\.\d+.*profitability against risk_limit is 1/9; 9 would fit"),
+        (
+            "judgments",
+            "1,2,3,3,6",
+            "1,2,3,3,1/9",
+            r"(?s)CR = 1\.\d+.*profitability against risk_limit is 1/9; 9 would fit",
+        ),
         ("judgments", "1,2,3,3,6", "1,2,3,,6", "row profitability, column payment_lateness is missing"),
         ("judgments", "1,2,3,3,6", "1,2,03-Jan,3,6", "row 2, column D.*is a date"),
         ("judgments", "1,2,3,3,6", "1,2,46025,3,6", "row 2, column D.*scale"),
@@ -158,7 +167,10 @@ def test_the_shipped_hierarchy_has_the_papers_priorities():
 )
 def test_edits_to_the_textile_tables(tmp_path, table, old, new, message):
     shutil.copytree(EXAMPLES / "textile", tmp_path, dirs_exist_ok=True)
-    clean, edited = weigh(tmp_path, "topsis"), {table: (tmp_path / f"{table}.csv").read_text().replace(old, new)}
+    clean, edited = (
+        weigh(tmp_path, "topsis"),
+        {table: (tmp_path / f"{table}.csv").read_text().replace(old, new)},
+    )
     if message is None:
         assert weigh(tmp_path, "topsis", **edited).jobs == approx(clean.jobs)
     else:

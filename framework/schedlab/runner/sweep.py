@@ -33,7 +33,7 @@ from schedlab.tracking.store import Store, as_json, write_atomically, writing
 from schedlab.tracking.stored import read_all
 
 log = logging.getLogger("schedlab")
-GRACE_SECONDS = 10
+GRACE_SECONDS = 30
 """How long running jobs get to hand over their best schedules."""
 Summary = dict[str, Any]
 

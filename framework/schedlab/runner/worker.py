@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import re
 import signal
 import socket
 import threading
@@ -124,7 +125,7 @@ class Task:
 def run_name(overrides: list[str], varying: tuple[str, ...]) -> str:
     """What sets a run apart from the others of its sweep."""
     shown = [line for line in overrides if key_of(line) in varying] or overrides
-    return " ".join(shown) or "defaults"
+    return re.sub(r"\\(\W)", r"\1", " ".join(shown)) or "defaults"
 
 
 def summarise(record: Record) -> dict[str, Any]:

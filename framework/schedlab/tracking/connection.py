@@ -1,5 +1,6 @@
 """Opens MLflow: creates, migrates and relocates the embedded database, and never waits long."""
 
+import gc
 import logging
 import os
 import sqlite3
@@ -10,6 +11,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from filelock import FileLock
@@ -87,16 +89,27 @@ def _cause(error: BaseException) -> str:
     return (str(error) or type(error).__name__).splitlines()[0][:200].rstrip(".")
 
 
-def _import_mlflow() -> Any:
+@cache
+def _import_mlflow(embedded: bool) -> Any:
+    """Its many objects live for good, so the garbage collector is kept off them, during searches too."""
     for name, value in ENVIRONMENT.items():
         os.environ.setdefault(name, value)
-    import mlflow
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        import mlflow
 
+        if embedded:  # here, and not later while other processes wait for the lock
+            import mlflow.store.tracking.sqlalchemy_store
+        gc.freeze()
+    finally:
+        if collecting:
+            gc.enable()
     return mlflow
 
 
 def _connect(store: Store) -> Connection:
-    mlflow = _import_mlflow()
+    mlflow = _import_mlflow(store.server is None)
     client = mlflow.MlflowClient(store.uri, store.uri)
     if (experiment := client.get_experiment_by_name(EXPERIMENT)) is None:
         try:
@@ -116,7 +129,7 @@ def _connect(store: Store) -> Connection:
 
 def _open_folder(store: Store) -> Connection:
     """Under a lock, since processes that create the schema together corrupt it."""
-    _import_mlflow()
+    _import_mlflow(True)
     marker = store.folder / "creating"
     with writing(store.folder):
         store.folder.mkdir(parents=True, exist_ok=True)

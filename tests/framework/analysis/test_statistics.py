@@ -28,14 +28,21 @@ def test_more_methods_get_friedman_and_holm():
 
     tests = compare_samples(TABLE, "instances")
     assert tests.p == approx(stats.friedmanchisquare(*TABLE.values()).pvalue)
-    direct = scikit_posthocs.posthoc_wilcoxon(pd.DataFrame(TABLE).melt(), "value", "variable", p_adjust="holm")
-    assert [pair.p_holm for pair in tests.pairs] == approx([direct.loc[pair.better, pair.worse] for pair in tests.pairs])
+    direct = scikit_posthocs.posthoc_wilcoxon(
+        pd.DataFrame(TABLE).melt(), "value", "variable", p_adjust="holm"
+    )
+    assert [pair.p_holm for pair in tests.pairs] == approx(
+        [direct.loc[pair.better, pair.worse] for pair in tests.pairs]
+    )
     assert "is better than c, and not distinguishable from" in tests.verdict()
 
 
 def test_one_instance_gets_mann_whitney_over_seeds():
     tests = compare_samples({"a": TABLE["a"], "c": TABLE["c"][:9]}, "seeds")
-    assert (tests.test, tests.p) == ("Mann-Whitney", approx(stats.mannwhitneyu(TABLE["a"], TABLE["c"][:9]).pvalue))
+    assert (tests.test, tests.p) == (
+        "Mann-Whitney",
+        approx(stats.mannwhitneyu(TABLE["a"], TABLE["c"][:9]).pvalue),
+    )
     assert compare_samples(TABLE, "seeds").p == approx(stats.kruskal(*TABLE.values()).pvalue)
 
 
@@ -48,5 +55,7 @@ def test_ties_and_small_samples_say_so():
 
 
 def test_gaps_for_costs_revenues_and_a_best_of_zero():
-    costs, best, worst = np.array([[110, 100, 200], [-90, -100, -50], [0, 0, 8], [2, 0, 8], [0, 0, 0]], float).T
+    costs, best, worst = np.array(
+        [[110, 100, 200], [-90, -100, -50], [0, 0, 8], [2, 0, 8], [0, 0, 0]], float
+    ).T
     assert gap(costs, best, worst) == approx([10, 10, 0, 25, 0])

@@ -13,15 +13,24 @@ def test_filters_sorting_best_and_diff(lab):
     lab("run -m solver=dispatch solver.rule=edd,wspt,atc problem.max_tardiness=null,400")
     lab("run -m experiment=setups solver=dp")
     assert len(lab.runs()) == 7 and len(lab.runs("--limit", 2)) == 2
-    assert len(lab.runs("--experiment", "setups")) == len(lab.runs("--sweep", "latest")) == len(lab.runs("--status", "optimal")) == 1
+    assert (
+        len(lab.runs("--experiment", "setups"))
+        == len(lab.runs("--sweep", "latest"))
+        == len(lab.runs("--status", "optimal"))
+        == 1
+    )
     assert len(lab.runs("solver.rule=edd,atc", "problem.max_tardiness=400.0")) == 2
     today = date.today()
-    assert len(lab.runs("--since", today - timedelta(1), "--until", today)) == 7 and not lab.runs("--since", today + timedelta(2))
+    assert len(lab.runs("--since", today - timedelta(1), "--until", today)) == 7 and not lab.runs(
+        "--since", today + timedelta(2)
+    )
     ranked = lab.runs("problem.max_tardiness=null", "solver=dispatch", "--sort", "objective")
     assert [run["objective"] for run in ranked] == sorted(run["objective"] for run in ranked)
     assert lab.runs("problem.max_tardiness=null", "solver=dispatch", "--best") == ranked[:1]
     assert len(lab.runs("--best")) == 3
-    assert [row["key"] for row in lab.runs("--diff", ranked[0]["run_id"][:7], ranked[1]["run_id"][:7])] == ["solver.rule"]
+    assert [row["key"] for row in lab.runs("--diff", ranked[0]["run_id"][:7], ranked[1]["run_id"][:7])] == [
+        "solver.rule"
+    ]
     assert [sweep["runs"] for sweep in lab.runs("--sweeps")] == [1, 6]
     assert "Did you mean 'solver.rule'" in lab("history solver.rul=edd", code=2).err
     assert "solver.rule=wspt" in lab("history").out
@@ -43,7 +52,10 @@ def test_rerun_replays_a_timed_search_after_the_input_is_gone(lab):
 
 
 def test_rerun_says_when_it_cannot_be_exact(lab):
-    lab("run -m data=orlib data.jobs=14 data.max_setup=40 solver=milp solver.formulation=precedence budget.seconds=0.2")
+    lab(
+        "run -m data=orlib data.jobs=14 data.max_setup=40 solver=milp solver.formulation=precedence "
+        "budget.seconds=0.2"
+    )
     assert "can't be repeated exactly" in lab("rerun").out
 
 

@@ -70,7 +70,9 @@ def test_a_plugin_of_every_kind_beside_a_broken_one(lab):
     lab.write("plugins/unrelated.py", "raise SystemExit('this file is not for us')")
     choices = "data=tiny problem=flow fuzzification=same ranking=middle goal=tenth solver=dp"
     reply = lab(f"run -m {choices} weighting=flat,topsis weighting/criteria=even")
-    assert "faulty.py is broken" in reply.err and "no_such_module" in reply.err and "unrelated" not in reply.err
+    assert (
+        "faulty.py is broken" in reply.err and "no_such_module" in reply.err and "unrelated" not in reply.err
+    )
     times = sorted([50, 90, 58, 50, 41, 79, 74, 44, 82, 13, 16])
     shortest_first = sum(time * (11 - k) for k, time in enumerate(times))
     assert lab.runs("weighting=flat")[0]["objective"] == pytest.approx(0.1 * 2 * shortest_first)
@@ -78,7 +80,10 @@ def test_a_plugin_of_every_kind_beside_a_broken_one(lab):
 
 
 def test_a_plugin_that_raises_fails_its_run_alone_and_an_edit_runs_it_again(lab):
-    text = "import schedlab\n@schedlab.register('solver', 'bad')\nclass Bad:\n    def solve(self, *given):\n        return 1 / 0\n"
+    text = (
+        "import schedlab\n@schedlab.register('solver', 'bad')\nclass Bad:\n    def solve(self, "
+        "*given):\n        return 1 / 0\n"
+    )
     lab.write("plugins/bad.py", text)
     reply = lab("run -m solver=bad,dp", code=1)
     assert "FAILED solver=bad: ZeroDivisionError: division by zero (bad.py, line 5)" in reply.err
@@ -96,7 +101,17 @@ def test_a_misspelt_key_in_a_users_experiment_is_refused(lab):
 
 def test_the_example_package_is_installed_and_swept(lab, monkeypatch):
     source = shutil.copytree(Path(__file__).parents[3] / "examples" / "schedlab-extras", "extras")
-    install = ["-m", "pip", "install", "--no-deps", "--no-index", "--no-build-isolation", "--target", "site", f"./{source}"]
+    install = [
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-index",
+        "--no-build-isolation",
+        "--target",
+        "site",
+        f"./{source}",
+    ]
     subprocess.run([sys.executable, *install], check=True, capture_output=True)
     lab.write("site/rotten-1.dist-info/METADATA", "Name: rotten\nVersion: 1\n")
     lab.write("site/rotten-1.dist-info/entry_points.txt", "[schedlab.solver]\nrotten = absent:Solver\n")
@@ -104,5 +119,8 @@ def test_the_example_package_is_installed_and_swept(lab, monkeypatch):
     output = lab.finish("run -m problem=squared_tardiness solver=insertion,ils budget.iterations=300")
     assert "solver=rotten is broken" in output
     assert [run["squared_tardiness"] > 0 for run in lab.runs()] == [True, True]
-    check = "from schedlab.testing import check_plugin as c; c('solver', 'insertion'); c('problem', 'squared_tardiness')"
+    check = (
+        "from schedlab.testing import check_plugin as c; c('solver', 'insertion'); c('problem', "
+        "'squared_tardiness')"
+    )
     subprocess.run([sys.executable, "-c", check], check=True)

@@ -18,8 +18,18 @@ def test_a_run_is_printed_written_and_logged(lab):
     reply = lab("run experiment=textile hydra.run.dir=out seed=7")
     assert "optimal: objective 210.622" in reply.out and "G = -0.7574" in reply.out + reply.err
     result = json.loads((lab.folder / "out" / "result.json").read_text())
-    assert (result["format_version"], result["status"], result["rejected"], result["front"]) == (1, "optimal", [], [])
-    assert result["objective"] == result["bound"] == result["objectives"]["weighted_tardiness"] == approx(210.622, abs=1e-3)
+    assert (result["format_version"], result["status"], result["rejected"], result["front"]) == (
+        1,
+        "optimal",
+        [],
+        [],
+    )
+    assert (
+        result["objective"]
+        == result["bound"]
+        == result["objectives"]["weighted_tardiness"]
+        == approx(210.622, abs=1e-3)
+    )
     assert result["schedule"][0] == {"job": "11", "machine": "M1", "start": 0, "end": 16}
     with connected(lab.store) as connection:
         run = connection.client.get_run(result["run_id"])
@@ -81,7 +91,7 @@ def test_paths_with_spaces_commas_and_accents(lab):
 
 def test_cfg_prints_the_config_and_runs_nothing(lab):
     assert "population: 200" in lab("run solver=ga_karakas --cfg job").out
-    assert "batch_size: 1" in lab("run hydra/launcher=joblib --cfg hydra").out
+    assert "batch_size: '1'" in lab("run hydra/launcher=joblib --cfg hydra").out
     assert not lab.runs()
 
 
@@ -90,15 +100,25 @@ def test_the_sweeps_over_weightings_and_rankings(lab):
     found = {(run["weighting"], run["solver"]): run["objective"] for run in lab.runs()}
     for solver in ("milp", "ga"):
         assert (found["ahp", solver], found["topsis", solver]) == approx((42.1929, 210.622), abs=1e-3)
-    lab("run -m experiment=fuzzy_orders ranking=integral_value ranking.alpha=0,0.5,0.7,1 budget.iterations=1500")
-    assert [run["objective"] for run in lab.runs("--sweep", "latest", "--sort", "ranking.alpha")] == [121, 119, 119, 116]
+    lab(
+        "run -m experiment=fuzzy_orders ranking=integral_value ranking.alpha=0,0.5,0.7,1 "
+        "budget.iterations=1500"
+    )
+    assert [run["objective"] for run in lab.runs("--sweep", "latest", "--sort", "ranking.alpha")] == [
+        121,
+        119,
+        119,
+        116,
+    ]
 
 
 def test_the_presets_and_overriding_them(lab):
     lab("run -m experiment=setups,fuzzy_goals,parallel solver=ils budget.iterations=500")
     found = {run["experiment"]: run["objective"] for run in lab.runs()}
     assert (found["setups"], found["fuzzy_goals"]) == approx((0.0576, 0.947), abs=5e-5)
-    lab("run -m experiment=parallel goal=weighted_sum ranking=modal problem.idle=false budget.iterations=1500")
+    lab(
+        "run -m experiment=parallel goal=weighted_sum ranking=modal problem.idle=false budget.iterations=1500"
+    )
     assert lab.runs()[0]["objective"] == approx(243.0547, abs=1e-4)
 
 
@@ -120,7 +140,10 @@ def test_the_papers_ready_sweeps(lab, name, smaller, count):
 
 def test_weigh_and_quote(lab):
     assert "CR = 0.0566" in lab("weigh weighting=topsis").out
-    weights = lab("weigh --json weighting=topsis weighting/criteria=fixed weighting.criteria.weights=[.284,.335,.171,.164,.04]").json
+    weights = lab(
+        "weigh --json weighting=topsis weighting/criteria=fixed "
+        "weighting.criteria.weights=[.284,.335,.171,.164,.04]"
+    ).json
     assert weights["jobs"]["7"] == approx(0.7641, abs=5e-5)
     assert not lab.runs()
     reply = lab("quote order.processing_time=40 order.weight=0.5 problem.max_tardiness=400 solver=dp")
@@ -130,13 +153,20 @@ def test_weigh_and_quote(lab):
 
 
 def test_help_imports_nothing_heavy():
-    reply = subprocess.run([sys.executable, "-X", "importtime", "-m", "schedlab", "--help"], capture_output=True, text=True, check=True)
+    reply = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "schedlab", "--help"],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
     assert "compare" in reply.stdout and not re.search("numpy|hydra|mlflow|rich", reply.stderr)
 
 
 def test_plugins_lists_everything_with_its_parameters(lab):
     text = lab("plugins").out
-    assert all(f"{registry.group(kind)}={name}" in text for kind in registry.METHODS for name in registry.names(kind))
+    assert all(
+        f"{registry.group(kind)}={name}" in text for kind in registry.METHODS for name in registry.names(kind)
+    )
     assert re.search(r"solver\.population=60 +a whole number, at least 2", text)
 
 

@@ -16,7 +16,9 @@ NAMES = ["<script>alert(1)</script>", "=1+1", "a_b & 5%", "[bold]$x$\\input"]
 
 @pytest.fixture
 def awkward(lab):
-    rows = "".join(f'{name},"({k + 1}, {k + 2}, {k + 4})",{2 * k},{k * k + 1}\n' for k, name in enumerate(NAMES))
+    rows = "".join(
+        f'{name},"({k + 1}, {k + 2}, {k + 4})",{2 * k},{k * k + 1}\n' for k, name in enumerate(NAMES)
+    )
     lab.write("jobs.csv", "job,p,due,weight\n" + rows)
     lab("run -m data.path=jobs.csv weighting=given,equal solver=dp", "+tag='<script>','=1+1 a_b & 5%'")
     return lab
@@ -29,22 +31,37 @@ def test_text_stays_text(awkward):
     html, latex = Path("run.html").read_text(), Path("s.tex").read_text()
     assert "<script" not in html and html.count("&lt;script&gt;") >= 2 and "a_b &amp; 5%" in html
     assert "[bold]$x$\\input" in Path("figures/gantt-chart.svg").read_text()
-    assert {row["job"] for row in csv.DictReader(Path("s.csv").read_text().splitlines())} == {*NAMES, "'=1+1"} - {"=1+1"}
-    assert {(cell.value, cell.data_type) for cell in openpyxl.load_workbook("s.xlsx").active["A"][1:]} == {(name, "s") for name in NAMES}
+    assert {row["job"] for row in csv.DictReader(Path("s.csv").read_text().splitlines())} == {
+        *NAMES,
+        "'=1+1",
+    } - {"=1+1"}
+    assert {(cell.value, cell.data_type) for cell in openpyxl.load_workbook("s.xlsx").active["A"][1:]} == {
+        (name, "s") for name in NAMES
+    }
     assert r"a\_b \& 5\%" in latex and r"{[}bold]\$x\$\textbackslash{}input" in latex and "<" not in latex
 
 
-@pytest.mark.skipif(not (shutil.which("chromium") or shutil.which("chromium-browser")), reason="needs Chromium on the PATH")
+@pytest.mark.skipif(
+    not (shutil.which("chromium") or shutil.which("chromium-browser")), reason="needs Chromium on the PATH"
+)
 def test_both_reports_load_offline_with_no_console_error(awkward):
     awkward("show --report run.html")
     awkward("compare --report compare.html --figures figures --format png")
     assert Path("figures/regret.png").read_bytes().startswith(b"\x89PNG")
     awkward.write("control.html", "<script>nothing()</script>")
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+    flags = (
+        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+        "--disable-component-update --disable-sync"
+    )
     flags += " --enable-logging=stderr --dump-dom" + " --no-sandbox" * (os.geteuid() == 0)
     for name, figures in (("run", 2), ("compare", 4), ("control", 0)):
         page = awkward.folder / f"{name}.html"
-        command = [shutil.which("chromium") or "chromium-browser", *flags.split(), f"--user-data-dir={page}.profile", page.as_uri()]
+        command = [
+            shutil.which("chromium") or "chromium-browser",
+            *flags.split(),
+            f"--user-data-dir={page}.profile",
+            page.as_uri(),
+        ]
         reply = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
         assert (":CONSOLE" in reply.stderr) == (name == "control")
         assert reply.stdout.count("<svg") == figures
@@ -52,7 +69,12 @@ def test_both_reports_load_offline_with_no_console_error(awkward):
 
 
 @pytest.mark.parametrize(
-    ("config", "title"), [("experiment=setups goal=pareto", "Pareto front"), ("experiment=fuzzy_goals", "Memberships"), ("weighting=topsis", "Weights")]
+    ("config", "title"),
+    [
+        ("experiment=setups goal=pareto", "Pareto front"),
+        ("experiment=fuzzy_goals", "Memberships"),
+        ("weighting=topsis", "Weights"),
+    ],
 )
 def test_a_report_has_the_figures_that_apply(lab, config, title):
     lab(f"run {config} solver=dp hydra.run.dir=out")

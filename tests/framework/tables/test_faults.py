@@ -14,7 +14,9 @@ WTSDS = (
     "Problem Instance: 1\nProcess Times:\n4\n5\nWeights:\n0\n2\nDuedates:\n7\n8\n"
     "Setup Times:\n-1\t0\t1\n-1\t1\t2\n0\t1\t3\n1\t0\t4\nEnd Problem Specification\n"
 )
-DATASLACK = "0,1,2,0\r\n0,4,5,0\r\n0,7,8,8\r\n0,9,9,9\r\n0,6,3,0\r\n0,3,3,0\r\n0,1,2,0\r\n0,0,3,0\r\n0,4,0,0\r\n0,0,0,0\r\n"
+DATASLACK = "0,1,2,0 0,4,5,0 0,7,8,8 0,9,9,9 0,6,3,0 0,3,3,0 0,1,2,0 0,0,3,0 0,4,0,0 0,0,0,0 ".replace(
+    " ", "\r\n"
+)
 ORLIB = "4 5\n1 2\n7 8\n" * 124 + "6 3\n2 1\n9 5\n"
 
 
@@ -25,7 +27,17 @@ def fault_of(path, **settings):
 
 
 def test_all_the_faults_come_in_one_message(tmp_path):
-    rows = ["A,1,0,9", "A,2,0,9", "B,-1,0,9", "C,,0,9", "D,NaN,0,9", 'E,"(3, 2, 4)",0,9', "F,1,8,5", "G,1e99,0,9", "H,1,0,9,5"]
+    rows = [
+        "A,1,0,9",
+        "A,2,0,9",
+        "B,-1,0,9",
+        "C,,0,9",
+        "D,NaN,0,9",
+        'E,"(3, 2, 4)",0,9',
+        "F,1,8,5",
+        "G,1e99,0,9",
+        "H,1,0,9,5",
+    ]
     (tmp_path / "jobs.csv").write_text("\n".join(["job,p,release,deadline", *rows]))
     message = fault_of(tmp_path)
     expected = {
@@ -46,8 +58,16 @@ def test_all_the_faults_come_in_one_message(tmp_path):
 @pytest.mark.parametrize(
     ("jobs", "setups", "message"),
     [
-        ("job,p\nA,1\nB,2\nC,3", "from,A,B,C\nA,,1,2\nB,1\nC,1,2,", "setups.csv, row 3, column D (C): the value is missing"),
-        ("job,p\nA,1\nB,2", "from,A,B\nA,,1,7\nB,1,", "setups.csv, row 2, column D: the row has a value under no header"),
+        (
+            "job,p\nA,1\nB,2\nC,3",
+            "from,A,B,C\nA,,1,2\nB,1\nC,1,2,",
+            "setups.csv, row 3, column D (C): the value is missing",
+        ),
+        (
+            "job,p\nA,1\nB,2",
+            "from,A,B\nA,,1,7\nB,1,",
+            "setups.csv, row 2, column D: the row has a value under no header",
+        ),
         ("job,p\nA,1\nB,2", "from,A,B\nA,,1", "no row for job B"),
         ("job,p\nA,1\nB,2", "from,A,B\nstrat,1,1\nA,,1\nB,1,", "'strat' is neither a job nor 'start'"),
         ("job,p,deterioration\n" + "".join(f"{j},1,1e12\n" for j in range(20)), None, "row 10, column C"),
@@ -84,7 +104,11 @@ def test_the_three_benchmark_formats(tmp_path):
         assert (each.jobs, each.due_date.tolist()) == (("1", "2"), [7, 8])
         assert each.setup_time.tolist() == [[1, 2], [0, 3], [4, 0]]
     assert (model(DATASLACK).release_date.tolist(), model(DATASLACK).revenue.tolist()) == ([1, 2], [6, 3])
-    assert model(ORLIB, index=125).due_date.tolist() == model(ORLIB[-24:], index=2, jobs=2).due_date.tolist() == [9, 5]
+    assert (
+        model(ORLIB, index=125).due_date.tolist()
+        == model(ORLIB[-24:], index=2, jobs=2).due_date.tolist()
+        == [9, 5]
+    )
     with pytest.raises(InputError, match=r"data\.index from 1 to 125"):
         model(ORLIB)
 
@@ -98,8 +122,45 @@ def test_a_truncated_benchmark_file_is_refused(tmp_path, text, share):
 
 
 PIECES = [
-    *["", ",", ";", "\t", "\n", '"', "(", ")", "-", "/", ".", "0", "1", "1e400", "1/0", "nan", "²", "٣", ":", "%", " ", "\r"],
-    *["job", "p", "due", "p:M1", "p_low", "deadline", "start", "2026-01-31", "31/02/2026", "(1,2,3)", "9" * 400, "\x00", "Total"],
+    *[
+        "",
+        ",",
+        ";",
+        "\t",
+        "\n",
+        '"',
+        "(",
+        ")",
+        "-",
+        "/",
+        ".",
+        "0",
+        "1",
+        "1e400",
+        "1/0",
+        "nan",
+        "²",
+        "٣",
+        ":",
+        "%",
+        " ",
+        "\r",
+    ],
+    *[
+        "job",
+        "p",
+        "due",
+        "p:M1",
+        "p_low",
+        "deadline",
+        "start",
+        "2026-01-31",
+        "31/02/2026",
+        "(1,2,3)",
+        "9" * 400,
+        "\x00",
+        "Total",
+    ],
 ]
 
 
@@ -111,9 +172,13 @@ def test_a_damaged_case_gives_a_model_or_a_clear_error(data):
     name, random = data.draw(st.sampled_from(sorted(files))), data.draw(st.randoms(use_true_random=True))
     for _ in range(random.randint(1, 4)):
         cut = random.randint(0, len(files[name]))
-        files[name] = files[name][:cut] + random.choice(PIECES) + files[name][cut + random.choice([0, 1, 3, 30, 900]) :]
+        files[name] = (
+            files[name][:cut] + random.choice(PIECES) + files[name][cut + random.choice([0, 1, 3, 30, 900]) :]
+        )
     with contextlib.suppress(InputError):
-        instance = File(start="2026-01-01", time_unit="days").load(Source(case, {k: v.encode() for k, v in files.items()}, True))
+        instance = File(start="2026-01-01", time_unit="days").load(
+            Source(case, {k: v.encode() for k, v in files.items()}, True)
+        )
         assert build(instance, weighting=random.choice(["ahp", "topsis"]) if instance.tables else None).jobs
 
 

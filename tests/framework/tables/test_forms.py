@@ -35,7 +35,10 @@ def workbook(**sheets):
 
 BODY = CLEAN.partition("\n")[2]
 FORMS = {
-    **{encoding: CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1254")},
+    **{
+        encoding: CLEAN.encode(encoding)
+        for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1254")
+    },
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "tabs": CLEAN.replace(",", "\t"),
@@ -48,10 +51,13 @@ FORMS = {
     "synonyms": "job_index,p,Due-Date,tardiness_unit_time_cost\n" + BODY,
     "units": "Order,Duration (min),Due [minutes],w\n" + BODY,
     "title": "Week 12, hall B\n\n" + CLEAN,
-    "empty rows and columns": "\n" + "".join(f",{line.replace(',', ',,', 1)},\n,,,\n" for line in CLEAN.splitlines()),
+    "empty rows and columns": "\n"
+    + "".join(f",{line.replace(',', ',,', 1)},\n,,,\n" for line in CLEAN.splitlines()),
     "total row": CLEAN + "Total,15.5,,\n",
     "excel text": CLEAN.replace("007", '="007"'),
-    "workbook": workbook(Plan=[["Week 12"], [], ["Job", "p", "Due", "w"], ["007", 12.5, 1200, 0.25], [NAMES[1], 3, "40", 2]]),
+    "workbook": workbook(
+        Plan=[["Week 12"], [], ["Job", "p", "Due", "w"], ["007", 12.5, 1200, 0.25], [NAMES[1], 3, "40", 2]]
+    ),
 }
 
 
@@ -96,13 +102,18 @@ def test_triangular_numbers(load, content):
 def test_an_ambiguous_number_needs_the_setting(load):
     with pytest.raises(InputError, match=r"row 2, column B.*data\.decimal"):
         load("job;p\nA;1.200\n")
-    assert [load("job;p\nA;1.200\n", decimal=mark).mode.processing_time[0, 0] for mark in ("point", "comma")] == [1.2, 1200]
+    assert [
+        load("job;p\nA;1.200\n", decimal=mark).mode.processing_time[0, 0] for mark in ("point", "comma")
+    ] == [1.2, 1200]
 
 
 def test_an_empty_time_bars_a_machine(load):
     model = load("job,p:Lathe,p:Mill,machine_cost:Mill,machine_cost:Lathe\nA,,2,7,\nB,3,4,8,9\n").mode
     assert model.machines == ("Lathe", "Mill")
-    assert (model.processing_time.tolist(), model.machine_cost.tolist()) == ([[np.inf, 2], [3, 4]], [[0, 7], [9, 8]])
+    assert (model.processing_time.tolist(), model.machine_cost.tolist()) == (
+        [[np.inf, 2], [3, 4]],
+        [[0, 7], [9, 8]],
+    )
 
 
 def test_matrices_are_matched_by_label(load):
@@ -116,7 +127,9 @@ def test_matrices_are_matched_by_label(load):
 def test_each_example_as_a_workbook(load, case):
     import csv
 
-    sheets = {path.stem: list(csv.reader(path.read_text().splitlines())) for path in (EXAMPLES / case).glob("*.csv")}
+    sheets = {
+        path.stem: list(csv.reader(path.read_text().splitlines())) for path in (EXAMPLES / case).glob("*.csv")
+    }
     assert load(workbook(**sheets), "case.xlsx").fingerprint == read(f"example:{case}").fingerprint
 
 
@@ -134,11 +147,17 @@ CALENDAR = {"start": "2026-03-02T08:00", "time_unit": "hours"}
     ],
 )
 def test_dates(load, dates):
-    assert load("job,p,due\nA,1,{}\nB,1,{}\n".format(*dates), **CALENDAR).mode.due_date.tolist() == [16, 558.5]
+    assert load("job,p,due\nA,1,{}\nB,1,{}\n".format(*dates), **CALENDAR).mode.due_date.tolist() == [
+        16,
+        558.5,
+    ]
 
 
 def test_dates_and_durations_in_a_workbook(load):
-    rows = [["job", "p", "due", "release"], ["A", timedelta(minutes=90), datetime(2026, 3, 3), datetime(2026, 3, 1)]]
+    rows = [
+        ["job", "p", "due", "release"],
+        ["A", timedelta(minutes=90), datetime(2026, 3, 3), datetime(2026, 3, 1)],
+    ]
     model = load(workbook(jobs=rows), "plan.xlsx", **CALENDAR).mode
     assert (model.processing_time[0, 0], model.due_date[0], model.release_date[0]) == (1.5, 16, 0)
 
@@ -149,7 +168,10 @@ def test_day_and_month_are_never_guessed(load):
         load(content, **CALENDAR)
     with pytest.raises(InputError, match=r"data\.start"):
         load(content)
-    assert [load(content, day_first=first, **CALENDAR).mode.due_date[0] for first in (True, False)] == [760, 40]
+    assert [load(content, day_first=first, **CALENDAR).mode.due_date[0] for first in (True, False)] == [
+        760,
+        40,
+    ]
 
 
 def test_a_fraction_that_excel_made_a_date_is_refused_by_cell(load):

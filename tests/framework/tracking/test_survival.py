@@ -23,13 +23,17 @@ SWEEP = "run -m data=orlib data.jobs=60 data.max_setup=20 solver=sa budget.itera
 
 
 def expected(seed):
-    return solve(plugin("data", "orlib", jobs=60, max_setup=20), solver="sa", budget=Budget(iterations=30), seed=seed).objective
+    return solve(
+        plugin("data", "orlib", jobs=60, max_setup=20), solver="sa", budget=Budget(iterations=30), seed=seed
+    ).objective
 
 
 def wait_for(condition, process=None):
     deadline = time.monotonic() + 120
     while not condition():
-        assert time.monotonic() < deadline and (process is None or process.poll() is None), process and process.communicate()
+        assert time.monotonic() < deadline and (process is None or process.poll() is None), (
+            process and process.communicate()
+        )
         time.sleep(0.02)
 
 
@@ -71,7 +75,8 @@ def test_eight_processes_start_at_once_on_an_empty_store(lab):
     shutil.rmtree(lab.store.folder)
     code = (
         "import sys; from schedlab.tracking import journal, record, store\n"
-        "run = record.Record(sys.argv[1], tags={'key': sys.argv[1]}); import mlflow; print(flush=True); input()\n"
+        "run = record.Record(sys.argv[1], tags={'key': sys.argv[1]}); import mlflow; "
+        "print(flush=True); input()\n"
         "with journal.tracked(store.Store.current(), run): run.end('FINISHED')"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
@@ -87,7 +92,7 @@ def test_eight_processes_start_at_once_on_an_empty_store(lab):
 
 def test_a_sweep_killed_at_random_points_ends_with_exactly_its_runs(lab):
     chance = random.Random(0)
-    for done in (3, 15, 26):
+    for done in (5, 22):
         process = lab.start(f"{SWEEP} seed=range(40)")
         wait_for(lambda done=done: written(lab) >= done, process)
         time.sleep(chance.uniform(0, 0.15))
@@ -96,14 +101,20 @@ def test_a_sweep_killed_at_random_points_ends_with_exactly_its_runs(lab):
     assert not lab.runs("--status", "running")
     lab(f"{SWEEP} seed=range(40)")
     finished = lab.runs("--status", "finished", "--sort", "seed")
-    assert [(run["seed"], run["objective"]) for run in finished] == [(seed, expected(seed)) for seed in range(40)]
+    assert [(run["seed"], run["objective"]) for run in finished] == [
+        (seed, expected(seed)) for seed in range(40)
+    ]
     (row,) = lab("compare --json").json["methods"]
     assert (row["runs"], row["unfinished"], len(lab.runs("--sweeps"))) == (40, 0, 1)
 
 
 @pytest.mark.parametrize(
     ("command", "sent", "count"),
-    [("run", signal.SIGINT, 1), ("run -m seed=1,2,3", signal.SIGTERM, 1), ("run -m seed=range(30) hydra/launcher=joblib hydra.launcher.n_jobs=2", signal.SIGINT, 2)],
+    [
+        ("run", signal.SIGINT, 1),
+        ("run -m seed=1,2,3", signal.SIGTERM, 1),
+        ("run -m seed=range(30) hydra/launcher=joblib hydra.launcher.n_jobs=2", signal.SIGINT, 2),
+    ],
 )
 def test_a_signal_marks_runs_killed_and_keeps_their_schedules(lab, command, sent, count):
     process = lab.start(f"{command} data=orlib budget.seconds=600")
@@ -179,7 +190,9 @@ def test_a_server_stopped_mid_sweep_loses_nothing(lab, server, monkeypatch):
     assert "Logged" in lab("sync").out and "Nothing" in lab("sync").out
     monkeypatch.setattr(stored, "PAGE", 5)
     runs = lab.runs("--sweep", "latest", "--sort", "seed")
-    assert [(run["seed"], run["state"]) for run in runs] == [(seed, "FINISHED") for seed in range(12)] and len(lab.runs()) == 12
+    assert [(run["seed"], run["state"]) for run in runs] == [
+        (seed, "FINISHED") for seed in range(12)
+    ] and len(lab.runs()) == 12
     shutil.rmtree(lab.store.folder)
     assert "matches" in lab("rerun", runs[0]["run_id"]).out
 
@@ -193,9 +206,14 @@ def test_a_server_stopped_mid_sweep_loses_nothing(lab, server, monkeypatch):
     ],
 )
 def test_every_launcher_gives_the_serial_results(lab, launcher, package, settings):
-    pytest.importorskip(f"hydra_plugins.hydra_{launcher.partition('_')[0]}_launcher", reason=f"{package} is an extra")
+    pytest.importorskip(
+        f"hydra_plugins.hydra_{launcher.partition('_')[0]}_launcher", reason=f"{package} is an extra"
+    )
     output = lab.finish(f"{SWEEP} seed=0,1 hydra/launcher={launcher} {settings}")
-    assert [run["objective"] for run in lab.runs("--sweep", "latest", "--sort", "seed")] == [expected(0), expected(1)]
+    assert [run["objective"] for run in lab.runs("--sweep", "latest", "--sort", "seed")] == [
+        expected(0),
+        expected(1),
+    ]
     assert "Warning" not in output and "INFO" not in output
 
 

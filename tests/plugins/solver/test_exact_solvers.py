@@ -30,19 +30,27 @@ def test_an_exported_program_has_the_same_optimum(tmp_path, suffix):
     highs.silent()
     highs.readModel(path)
     highs.run()
-    assert highs.getObjectiveValue() == approx(solve("example:fuzzy_goals6", problem=problem, solver="dp").objective)
+    assert highs.getObjectiveValue() == approx(
+        solve("example:fuzzy_goals6", problem=problem, solver="dp").objective
+    )
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_every_installed_backend_works():
-    for backend in {"PULP_CBC_CMD", "COIN_CMD", "GLPK_CMD", "HiGHS"} & set(pulp.listSolvers(onlyAvailable=True)):
-        result = solve("example:fuzzy_goals6", solver=plugin("solver", "milp", backend=backend, warm_start=False))
+    for backend in {"PULP_CBC_CMD", "COIN_CMD", "GLPK_CMD", "HiGHS"} & set(
+        pulp.listSolvers(onlyAvailable=True)
+    ):
+        result = solve(
+            "example:fuzzy_goals6", solver=plugin("solver", "milp", backend=backend, warm_start=False)
+        )
         assert (result.status, result.objective) == ("optimal", 1846)
     with pytest.raises(InputError, match=r"It finds: .*HiGHS"):
         solve("example:fuzzy_goals6", solver=plugin("solver", "milp", backend="abacus"))
 
 
-@pytest.mark.parametrize(("solver", "jobs", "message"), [("dp", 26, "up to 25 jobs"), ("milp", 2000, "over the limit")])
+@pytest.mark.parametrize(
+    ("solver", "jobs", "message"), [("dp", 26, "up to 25 jobs"), ("milp", 2000, "over the limit")]
+)
 def test_a_model_that_is_too_large_is_refused(solver, jobs, message):
     with pytest.raises(Unsupported, match=message):
         solve(plugin("data", "orlib", jobs=jobs), solver=solver)
@@ -53,4 +61,6 @@ def test_waits_are_optimal_under_a_goal_that_is_not_linear(solver):
     """One job of length 2, due at 10: the larger of earliness and flow time is least when it ends at 5."""
     model = Model([2], due_date=[10], objectives=["weighted_earliness", "flow_time"])
     goal = plugin("goal", "lp_metric", p="inf", ideal=[0, 0], nadir=[1, 1])
-    assert solve(model, goal=goal, solver=solver, budget=Budget(iterations=9)).schedule.operations[0].end == approx(5)
+    assert solve(model, goal=goal, solver=solver, budget=Budget(iterations=9)).schedule.operations[
+        0
+    ].end == approx(5)

@@ -9,7 +9,7 @@ from schedlab.compiled.grading import rounding
 from schedlab.compiled.jit import inlined, inner, merged
 from schedlab.compiled.shop import Shop
 from schedlab.compiled.timing import setup_time
-from schedlab_plugins.solver.ils.walk import MACHINES_TRIED, Walk, enqueue
+from schedlab_plugins.solver.ils.walk import Walk, enqueue
 from schedlab_plugins.solver.search.chance import between, uniform
 from schedlab_plugins.solver.search.moves import NONE, choose, make, offer
 from schedlab_plugins.solver.search.plan import CURRENT, Plan, pool, position_at
@@ -112,8 +112,8 @@ def list_insertions(shop: Shop, plan: Plan, walk: Walk, job: int, time: float, s
     source, position, machines = plan.places[job].machine, plan.places[job].position, pool(plan)
     reach = walk.state.other_reach if machines > 1 else 2 * walk.state.reach
     pairs = swaps and shop.rules.setups and source < machines and position < plan.lengths[source]
-    for rank in range(min(machines, MACHINES_TRIED)):
-        if machines > MACHINES_TRIED and rank >= MACHINES_TRIED // 2:
+    for rank in range(min(machines, walk.state.machines)):
+        if machines > walk.state.machines and rank >= walk.state.machines // 2:
             rank += int(uniform(shop) ** 3 * (machines - rank))
         machine = walk.favourites[job, rank]
         if machine == source or shop.options[job, machine].time == np.inf:

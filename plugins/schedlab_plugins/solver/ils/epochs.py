@@ -9,6 +9,7 @@ from schedlab.compiled import shop as at
 from schedlab.compiled.genome import ORDER
 from schedlab_plugins.solver.dispatch.rules import applicable, dispatch
 from schedlab_plugins.solver.ils.loop import iterate
+from schedlab_plugins.solver.ils.style import style_for
 from schedlab_plugins.solver.ils.walk import ELITE, new_walk
 from schedlab_plugins.solver.search.local import LocalSearch
 
@@ -30,19 +31,19 @@ class Member(NamedTuple):
 class Epochs(LocalSearch):
     def __init__(self, model: Model, score: Score, seed: np.random.SeedSequence) -> None:
         super().__init__(model, score, seed)
-        self.walk = new_walk(self.engine, self.plan)
+        self.style = style_for(model, self.plan.state["bounded"], self.shop.rules["callback"])
+        self.walk = new_walk(self.engine, self.plan, self.style)
         self.has_guide = score.guide is not None
         self.population: list[Member] = []
         self.epoch = self.stale = 0
-        # Choosing orders gains from a few long epochs; pure sequencing from many short ones.
-        self.size, self.effort = (4, 16.0) if model.optional else (10, 1.5)
+        self.effort = self.style.effort
 
     def begin(self) -> None:
         state, n = self.walk.state, len(self.shop.jobs)
         state["round"] = state["finished"] = 0
         state["length"] = 1 + self.effort * n
         state["patience"] = 10 + 0.75 * n
-        state["acceptance"] = 0.2 * min(1.0, 100 / n)
+        state["acceptance"] = self.style.acceptance * min(1.0, 100 / n)
         self.plan.state["setup_toll"] = state["toll"] + state["least_toll"]
 
     def improve(self, most: int) -> int:
@@ -51,7 +52,7 @@ class Epochs(LocalSearch):
             self.epoch += 1
             # Every other epoch goes without the guide, in case no schedule can satisfy it.
             self.shop.rules["guided"] = self.has_guide and self.epoch % 2 == 0
-            self.load(self._fresh() if len(self.population) < self.size else self._child())
+            self.load(self._fresh() if len(self.population) < self.style.population else self._child())
             self.begin()
         return iterate(self.shop, self.plan, self.walk, self.best, most)
 
@@ -77,7 +78,7 @@ class Epochs(LocalSearch):
         if all(new.key < members[k].key for k in twins):
             members[:] = [old for k, old in enumerate(members) if k not in twins] + [new]
             members.sort(key=lambda member: member.key)
-            del members[self.size :]
+            del members[self.style.population :]
         if self.stale > STALE_EPOCHS:
             members.clear()
             self.effort *= 1.5

@@ -1,7 +1,4 @@
-"""The search's own state, and its settings as derived from the model.
-
-The numbers were tuned on the public benchmark sets; `benchmarks/run.py --quick` measures a change.
-"""
+"""The search's own state."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,13 +9,14 @@ from schedlab.compiled.bundle import Bundle
 from schedlab.compiled.engine import Engine
 from schedlab.compiled.jit import inlined
 from schedlab.compiled.shop import records
+from schedlab_plugins.solver.ils.style import Style
 from schedlab_plugins.solver.search.plan import Plan
 
 SUCCESSORS = 24
-MACHINES_TRIED = 12
 STATE = records(
     "temperature acceptance setup_margin rebuild_share toll least_toll",
-    "reach other_reach head queued round length patience last_gain finished swept removals kicks sweep "
+    "reach other_reach machines head queued round length patience last_gain finished swept removals "
+    "kicks sweep "
     "pool_tries",
 )
 KEPT, ELITE = 0, 1
@@ -43,34 +41,30 @@ class Walk(Bundle):
     loose: np.ndarray
 
 
-def new_walk(engine: Engine, plan: Plan) -> Walk:
+def new_walk(engine: Engine, plan: Plan, style: Style) -> Walk:
     model, shop, jobs = engine.model, engine.shop, engine.shop.jobs
     n, m = model.processing_time.shape
     state = np.zeros(1, STATE)[0]
-    # Without bounds a move costs a pass over its machines, so fewer moves are tried on long ones.
-    moves = 400 if plan.state["bounded"] else np.clip(3200 * m // n, 12, 120)
-    if shop.rules["callback"]:
-        moves = np.clip(400 // n, 4, 24)
-    # With setups, block moves cover the long distances, and one kick already breaks several good links.
-    setups = model.setup_time is not None
-    state["reach"] = min(max(1, moves // 4), (20 if model.optional else 12) if setups else 100)
-    state["other_reach"] = max(1, moves // (8 * min(m, MACHINES_TRIED)))
-    state["kicks"], state["removals"] = (1, 7) if setups or not plan.state["bounded"] else (3, 10)
-    state["rebuild_share"] = (
-        0.0 if shop.rules["callback"] else 0.85 if model.optional or (setups and m > 1) else 0.5
-    )
-    state["sweep"] = not setups and n <= (200 if plan.state["bounded"] else 30)
-    state["pool_tries"] = 30
-
+    for name in (
+        "reach",
+        "other_reach",
+        "machines",
+        "kicks",
+        "removals",
+        "rebuild_share",
+        "sweep",
+        "pool_tries",
+    ):
+        state[name] = getattr(style, name)
     time = model.processing_time.min(axis=1).mean() or 1.0
     rate = (jobs["tardy_rate"] + jobs["end_rate"]).mean() + shop.rules["makespan_rate"]
     successors = np.zeros((1, 0), np.int32)
     if model.setup_time is not None:
         successors = _nearest(np.where(np.eye(n + 1, n, -1, dtype=bool), np.inf, model.setup_time))
-        state["setup_margin"] = (0.3 if model.optional else 0.15) * model.setup_time.mean()
+        state["setup_margin"] = style.margin * model.setup_time.mean()
         # A toll on setup time draws the search across plateaus, towards schedules with time to spare.
         worth = -plan.state["revenue_rate"] * model.revenue.mean() / time if model.optional else rate
-        state["toll"], state["least_toll"] = (0.05 if model.optional else 1e-4) * worth, 1e-4 * worth
+        state["toll"], state["least_toll"] = style.toll * worth, 1e-4 * worth
     unfit = (rate or 1e-9) * model.processing_time + plan.state["cost_rate"] * model.machine_cost
     return Walk(
         state,
