@@ -16,6 +16,8 @@ from numba.np.arrayobj import populate_array
 
 WORDS = 4
 """Per field: the address of its data, then up to three extents."""
+_types: dict[tuple[Any, ...], "_BundleType"] = {}
+"""Numba takes milliseconds to work out a bundle's type, which is longer than many searches need."""
 
 
 class Bundle:
@@ -23,15 +25,17 @@ class Bundle:
 
     def __post_init__(self) -> None:
         fields = dict(vars(self))
-        table = np.zeros((len(fields), WORDS), np.intp)
+        table, layout = np.zeros((len(fields), WORDS), np.intp), []
         for row, value in zip(table, fields.values()):
             array = value if isinstance(value, np.ndarray) else value.base
             if not array.flags.c_contiguous:
                 raise ValueError("A bundle's arrays must be in C order.")
             row[: 1 + array.ndim] = (array.ctypes.data, *array.shape)
-        kinds = tuple((name, numba.typeof(value)) for name, value in fields.items())
-        vars(self).update(_table=table, _address=table.ctypes.data)
-        vars(self).update(_numba_type_=_BundleType(type(self).__name__, kinds))
+            layout.append((value.dtype, value.ndim, array.flags.writeable))
+        if (key := (type(self), *layout)) not in _types:
+            kinds = tuple((name, numba.typeof(value)) for name, value in fields.items())
+            _types[key] = _BundleType(type(self).__name__, kinds)
+        vars(self).update(_table=table, _address=table.ctypes.data, _numba_type_=_types[key])
 
 
 class _BundleType(types.Type):

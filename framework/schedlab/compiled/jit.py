@@ -28,12 +28,12 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def inner(function: Function) -> Function:
     """A kernel that only other kernels call."""
-    return _one_version(numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _as_part(numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
     """A small kernel on a hot path, copied into its callers."""
-    return _one_version(numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return _as_part(numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
 
 
 def merged(function: Function) -> Function:
@@ -45,8 +45,11 @@ def merged(function: Function) -> Function:
     return numba.njit(inline="always", **_OPTIONS)(function)
 
 
-def _one_version(kernel: Any) -> Any:
-    """Stops Numba from compiling a kernel anew for each constant argument and width of integer."""
+def _as_part(kernel: Any) -> Any:
+    """Compiles a kernel once, not for each constant argument and width of integer, and only lightly.
+
+    The entry that calls it is optimised in full, with all its parts.
+    """
     usual = kernel.get_call_template
 
     def plain(kind: Any) -> Any:
@@ -54,7 +57,15 @@ def _one_version(kernel: Any) -> Any:
             return numba.types.Tuple([plain(part) for part in kind])
         return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
 
-    kernel.get_call_template = lambda arguments, keywords: usual(tuple(map(plain, arguments)), keywords)
+    def template(arguments: Any, keywords: Any) -> Any:
+        level, vectorise = numba.config.OPT, numba.config.LOOP_VECTORIZE
+        numba.config.OPT, numba.config.LOOP_VECTORIZE = type(level)(min(level, 1)), False
+        try:
+            return usual(tuple(map(plain, arguments)), keywords)
+        finally:
+            numba.config.OPT, numba.config.LOOP_VECTORIZE = level, vectorise
+
+    kernel.get_call_template = template
     return kernel
 
 
