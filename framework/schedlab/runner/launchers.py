@@ -1,11 +1,27 @@
 """What each of Hydra's launchers needs beyond its preset."""
 
+import multiprocessing
 import os
+import sys
 
-from joblib import cpu_count
+from joblib import cpu_count, effective_n_jobs
 from omegaconf import DictConfig
 
 from schedlab.runner.spec import Spec
+
+BATCHES_PER_WORKER, LARGEST_BATCH = 10, 8
+
+
+def start_early(config: DictConfig) -> None:
+    """Has joblib fork its workers from one process, which does the slow imports while the driver does."""
+    if config.hydra.runtime.choices["hydra/launcher"] == "joblib" and sys.platform == "linux":
+        from multiprocessing import forkserver
+
+        from joblib.externals.loky.backend.context import set_start_method
+
+        set_start_method("forkserver", force=True)
+        multiprocessing.set_forkserver_preload(["schedlab.runner.preload"])
+        forkserver.ensure_running()
 
 
 def settle(config: DictConfig, specs: list[Spec]) -> bool:
@@ -14,6 +30,10 @@ def settle(config: DictConfig, specs: list[Spec]) -> bool:
     if name == "joblib" and launcher.n_jobs == -1:
         threads = max(spec.config["solver"].get("threads", 1) for spec in specs)
         launcher.n_jobs = max(1, min(cpu_count() // threads, len(specs)))
+    if name == "joblib" and launcher.batch_size == "auto":
+        # Hydra's state travels with each batch, at a tenth of a second. Many batches keep the loads even.
+        share = len(specs) // (BATCHES_PER_WORKER * effective_n_jobs(launcher.n_jobs))
+        launcher.batch_size = str(min(max(share, 1), LARGEST_BATCH))
     if name == "ray":
         os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
         if launcher.ray.init.get("address") == "local":

@@ -22,7 +22,7 @@ from schedlab.errors import StoreError
 from schedlab.interrupts import stop_on_signals
 from schedlab.runner.composer import Composer
 from schedlab.runner.execution import describe
-from schedlab.runner.launchers import settle
+from schedlab.runner.launchers import settle, start_early
 from schedlab.runner.plan import Plan
 from schedlab.runner.spec import digest
 from schedlab.runner.worker import Task, run_name
@@ -45,6 +45,7 @@ class Sweep:
         self, composer: Composer, overrides: list[str], plugins: dict[str, str], store: Store
     ) -> None:
         self.composer, self.plugins, self.store = composer, plugins, store
+        start_early(composer.outline(overrides))
         self.plan = Plan.of(composer, overrides)
         self.config: DictConfig = composer.whole(composer.with_launcher_preset(overrides), sweep=True)
         self.resume = self.config.get("resume", True)

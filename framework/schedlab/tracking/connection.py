@@ -90,7 +90,7 @@ def _cause(error: BaseException) -> str:
 
 
 @cache
-def _import_mlflow(embedded: bool) -> Any:
+def import_mlflow(embedded: bool) -> Any:
     """Its many objects live for good, so the garbage collector is kept off them, during searches too."""
     for name, value in ENVIRONMENT.items():
         os.environ.setdefault(name, value)
@@ -109,7 +109,7 @@ def _import_mlflow(embedded: bool) -> Any:
 
 
 def _connect(store: Store) -> Connection:
-    mlflow = _import_mlflow(store.server is None)
+    mlflow = import_mlflow(store.server is None)
     client = mlflow.MlflowClient(store.uri, store.uri)
     if (experiment := client.get_experiment_by_name(EXPERIMENT)) is None:
         try:
@@ -129,7 +129,7 @@ def _connect(store: Store) -> Connection:
 
 def _open_folder(store: Store) -> Connection:
     """Under a lock, since processes that create the schema together corrupt it."""
-    _import_mlflow(True)
+    import_mlflow(True)
     marker = store.folder / "creating"
     with writing(store.folder):
         store.folder.mkdir(parents=True, exist_ok=True)

@@ -91,7 +91,7 @@ def test_paths_with_spaces_commas_and_accents(lab):
 
 def test_cfg_prints_the_config_and_runs_nothing(lab):
     assert "population: 200" in lab("run solver=ga_karakas --cfg job").out
-    assert "batch_size: '1'" in lab("run hydra/launcher=joblib --cfg hydra").out
+    assert "n_jobs: -1" in lab("run hydra/launcher=joblib --cfg hydra").out
     assert not lab.runs()
 
 
