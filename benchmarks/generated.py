@@ -9,10 +9,8 @@ import tempfile
 import threading
 import time
 from argparse import Namespace
-from importlib.resources import files
 from typing import Any
 
-import yaml
 from public_sets import Rows, per_seed
 
 from schedlab import Budget, build, plugin, solve
@@ -42,11 +40,6 @@ def _in_new_process(code: str, **environment: str) -> tuple[Any, str]:
     return json.loads(reply.stdout), reply.stderr
 
 
-def _preset(name: str) -> Any:
-    settings = yaml.safe_load((files("schedlab_conf") / "solver" / f"{name}.yaml").read_text("utf-8"))
-    return plugin("solver", settings.pop("defaults")[0], **settings)
-
-
 def asghari(options: Namespace) -> Rows:
     model = build(
         plugin("data", "asghari", jobs=500, machines=200),
@@ -54,9 +47,8 @@ def asghari(options: Namespace) -> Rows:
     )
     goal, found = plugin("goal", "weighted_sum", weights=WEIGHTS), {}
     for name, seconds in (("ils", 10), ("ga_asghari", 60), ("sa_asghari", 60)):
-        solver = name if name == "ils" else _preset(name)
         found[name] = [
-            solve(model, goal=goal, solver=solver, budget=Budget(seconds), seed=seed).objective
+            solve(model, goal=goal, solver=name, budget=Budget(seconds), seed=seed).objective
             for seed in options.seeds
         ]
     measured = "; ".join(f"`{name}` {per_seed(values, ',.0f')}" for name, values in found.items())

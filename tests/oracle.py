@@ -15,7 +15,8 @@ CONVEX = [name for name in OBJECTIVES if name != "weighted_tardy_jobs"]
 @st.composite
 def models(draw, jobs=5, machines=2, objectives=OBJECTIVES, count=(1, 3), idle=False, plain=False, also=()):
     """Small models with a random mix of features. `plain` leaves out setups and deterioration."""
-    random = np.random.default_rng(draw(st.integers(0, 10**6)))
+    # Bytes, since hypothesis mixes into its integers the constants of whichever modules are loaded.
+    random = np.random.default_rng(list(draw(st.binary(min_size=7, max_size=7))))
     n, m = int(random.integers(jobs // 2, jobs + 1)), int(random.integers(1, machines + 1))
 
     def maybe(values, chance=0.5):

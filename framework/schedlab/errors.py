@@ -28,6 +28,11 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     return f"Choose from: {listing(names, 25)}." if names else "There is nothing to set here."
 
 
+def counted(count: int, noun: str) -> str:
+    """As in "1 run" and "2 runs"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def listing(names: Iterable[object], most: int = 10) -> str:
     """The names with commas between them, cut short after `most`."""
     texts = [str(name) for name in names]

@@ -24,8 +24,8 @@ class Range:
         return (value > self.low if self.above_low else value >= self.low) and value <= self.high
 
     def __str__(self) -> str:
-        low = f"above {self.low:g}" if self.above_low else f"at least {self.low:g}"
-        return low if self.high == math.inf else f"{low} and at most {self.high:g}"
+        limits = [f"{'above' if self.above_low else 'at least'} {self.low}"] * (self.low > -math.inf)
+        return " and ".join(limits + [f"at most {self.high}"] * (self.high < math.inf))
 
 
 Share = Annotated[float, Range(0, 1)]

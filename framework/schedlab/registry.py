@@ -7,6 +7,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import entry_points
+from importlib.resources import files
+from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar
 
@@ -79,8 +81,11 @@ def register(kind: str, name: str) -> Callable[[Class], Class]:
 
 
 def plugin(kind: str, name: str, /, **parameters: Any) -> Any:
-    """A plugin by name, as in `plugin("solver", "ga", population=50)`."""
+    """A plugin or a preset of one by name, as in `plugin("solver", "ga", population=50)`."""
     kind = _kind(kind)
+    if name not in names(kind) and name in _presets(kind):
+        settings = dict(_presets(kind)[name])
+        return plugin(kind, settings.pop("defaults")[0], **settings | parameters)
     if kind == "weighting" and isinstance(parameters.get("criteria"), str):
         parameters["criteria"] = plugin("criteria", parameters["criteria"])
     return construct(find(kind, name).cls, parameters, group(kind).replace("/", "."))
@@ -120,9 +125,9 @@ def available(kind: str) -> dict[str, Plugin]:
     return found
 
 
-def load_files(files: Mapping[str, str]) -> None:
+def load_files(texts: Mapping[str, str]) -> None:
     """Runs plugin files, given as path and text so that workers without the folder can do so too."""
-    for path, text in files.items():
+    for path, text in texts.items():
         if _files.get(path) == text:
             continue
         _files[path] = text
@@ -157,6 +162,15 @@ def _kind(kind: str) -> str:
 
 def names(kind: str) -> list[str]:
     return sorted({name for each, name in [*_entry_points(), *_loaded] if each == kind})
+
+
+@cache
+def _presets(kind: str) -> dict[str, dict[str, Any]]:
+    """The shipped configs that set a plugin's parameters, such as `solver=ga_karakas`."""
+    import yaml
+
+    paths = Path(str(files("schedlab_conf")), group(kind)).glob("*.yaml")
+    return {path.stem: yaml.safe_load(path.read_bytes()) for path in paths}
 
 
 @cache

@@ -11,7 +11,7 @@ from schedlab.analysis.design import Trial, trials_of
 from schedlab.analysis.references import read_references
 from schedlab.analysis.statistics import Tests, compare_samples
 from schedlab.analysis.yardsticks import Crossing, cross
-from schedlab.errors import InputError, listing
+from schedlab.errors import InputError, counted, listing
 from schedlab.result import strict
 from schedlab.tracking.stored import StoredRun
 
@@ -55,19 +55,9 @@ class Comparison:
             regret = regret.stack().rename("regret").reset_index().dropna()
             regret["infeasible"] = np.isinf(regret["regret"])
         tables = {"methods": self.methods, "regret": regret, "simulation": simulation}
-        return dict(
-            strict(
-                {
-                    "verdict": self.verdict,
-                    "warnings": self.warnings,
-                    "tests": self.tests and asdict(self.tests),
-                }
-                | {
-                    name: None if table is None else table.to_dict("records")
-                    for name, table in tables.items()
-                }
-            )
-        )
+        rows = {name: None if table is None else table.to_dict("records") for name, table in tables.items()}
+        tests = self.tests and asdict(self.tests)
+        return dict(strict({"verdict": self.verdict, "warnings": self.warnings, "tests": tests, **rows}))
 
 
 def compare(stored: list[StoredRun], reference: str | None = None, never_ran: int = 0) -> Comparison:
@@ -86,8 +76,8 @@ def compare(stored: list[StoredRun], reference: str | None = None, never_ran: in
         )
     if incomplete:
         warnings.append(
-            f"Missing cells: {incomplete} combinations of instance and setting lack a method, "
-            "and are left out of the tests."
+            f"Missing cells: the tests leave out {counted(incomplete, 'combination')} of instance and "
+            "setting, for lack of a method."
         )
     crossing = cross(trials)
     warnings += [*_imbalances(trials, runs), *crossing.notes]
@@ -132,11 +122,11 @@ def _imbalances(trials: list[Trial], runs: pd.DataFrame) -> list[str]:
         found.append("Missing cells: the methods don't all have the same number of seeds on every instance.")
     if (lost := int((runs["gap"].isna() & runs["scored"].notna()).sum())) > 0:
         found.append(
-            f"{lost} runs failed or gave no schedule. Gaps leave them out; "
+            f"{counted(lost, 'run')} failed or gave no schedule. Gaps leave such runs out; "
             "ranks and tests count them as worst."
         )
     if unfinished := int(runs["scored"].isna().sum()):
-        found.append(f"{unfinished} runs were killed or are still running, and are left out.")
+        found.append(f"Left out: {counted(unfinished, 'run')}, killed or still running.")
     if runs.dropna(subset="cost").groupby(gaps.BLOCK)["yardstick"].nunique().max() > 1:
         found.append("Some runs with the same config have different yardsticks; each gap is within its own.")
     return found

@@ -17,8 +17,7 @@ def gap(cost: np.ndarray, best: np.ndarray, worst: np.ndarray) -> np.ndarray:
 
 
 def run_table(trials: list[Trial], references: dict[str, float]) -> pd.DataFrame:
-    """A row per trial. `gap` is NaN without a schedule; `scored` then counts the run as worse than all
-    others."""
+    """A row per trial. `gap` is NaN without a schedule; `scored` then counts the run as the worst."""
     frame = pd.DataFrame(
         {
             "instance": trial.instance,

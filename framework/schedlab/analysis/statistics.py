@@ -32,8 +32,7 @@ class Pair:
 
 @dataclass(frozen=True)
 class Tests:
-    """`p` is that of the test over all the methods, which `test` names. `ranks` are mean ranks, the
-    best first."""
+    """`test` and `p` are over all the methods. `ranks` are mean ranks, the best first."""
 
     test: str
     p: float
@@ -61,24 +60,17 @@ class Tests:
         if not beaten:
             found = _and([f"{pair.better} beats {pair.worse}" for pair in self.pairs if pair.distinguishable])
             return f"{best} ranks first but is not distinguishable from the others; {found} ({basis})."
-        return (
-            f"{best} is better than "
-            f"{_and(beaten)}{f', and not distinguishable from {_and(level)}' if level else ''} ({basis})."
-        )
+        undecided = f", and not distinguishable from {_and(level)}" if level else ""
+        return f"{best} is better than {_and(beaten)}{undecided} ({basis})."
 
     def _too_few(self) -> bool:
         """Whether even a clean sweep would not be significant."""
-        ways = (
-            2.0 ** min(self.count, 60)
-            if self.unit == "instances"
-            else float(comb(2 * min(self.count, 60), min(self.count, 60)))
-        )
+        ways = 2**self.count if self.unit == "instances" else comb(2 * self.count, self.count)
         return 2 / ways * len(self.pairs) >= ALPHA
 
 
 def compare_samples(samples: dict[str, np.ndarray], unit: str) -> Tests:
-    """Paired over "instances": Wilcoxon, or Friedman. Unpaired over "seeds": Mann-Whitney, or
-    Kruskal-Wallis."""
+    """Paired over "instances" (Wilcoxon, Friedman); unpaired over "seeds" (Mann-Whitney, Kruskal-Wallis)."""
     paired, columns = unit == "instances", list(samples.values())
     if paired:
         ranks = stats.rankdata(np.column_stack(columns), axis=1).mean(axis=0)

@@ -27,8 +27,7 @@ from schedlab.solving import Prepared
 
 @dataclass
 class Crossing:
-    """`regret[combination, setting]` is a mean gap in percent, and infinite if a schedule is infeasible
-    there."""
+    """`regret[combination, setting]` is a mean gap in percent; infinite if a schedule is infeasible."""
 
     regret: pd.DataFrame | None = None
     simulation: pd.DataFrame | None = None

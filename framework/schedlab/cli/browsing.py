@@ -81,14 +81,8 @@ def show(options: Namespace) -> int:
         if result.schedule is None:
             raise InputError(f"Run {run.run_id[:8]} has no schedule to export.")
         sheet, kind = schedule_sheet(result), Path(options.export).suffix.lower()
-        content = (
-            sheet.xlsx()
-            if kind == ".xlsx"
-            else sheet.latex().encode()
-            if kind == ".tex"
-            else sheet.csv_file()
-        )
-        save(options.export, content, "schedule")
+        writers = {".csv": sheet.csv_file, ".xlsx": sheet.xlsx, ".tex": lambda: sheet.latex().encode()}
+        save(options.export, writers[kind](), "schedule")
     return DONE
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from schedlab import registry
 from schedlab.cli import DONE, terminal
-from schedlab.errors import InputError, suggestion
+from schedlab.errors import InputError, counted, suggestion
 from schedlab.parameters import describe, hints
 from schedlab.result import strict
 from schedlab.runner.study import Study, report_broken
@@ -93,29 +93,16 @@ def ui(options: Namespace) -> int:
         ) from None
     environment = ENVIRONMENT | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"} | dict(os.environ)
     with connected(store) as connection:
-        terminal.say(
-            "MLflow's UI is starting at "
-            f"http://127.0.0.1:{options.port}/#/experiments/{connection.experiment_id}/runs (Ctrl-C "
-            "stops it)."
-        )
-    command = [
-        sys.executable,
-        "-m",
-        "mlflow",
-        "server",
-        "--backend-store-uri",
-        store.uri,
-        "--host",
-        "127.0.0.1",
-        "--port",
-        str(options.port),
-    ]
-    command += ["--workers", "1", "--no-serve-artifacts", "--default-artifact-root", store.artifacts.as_uri()]
+        address = f"http://127.0.0.1:{options.port}/#/experiments/{connection.experiment_id}/runs"
+    terminal.say(f"MLflow's UI is starting at {address} (Ctrl-C stops it).")
+    command = [sys.executable, "-m", "mlflow", "server", "--host", "127.0.0.1", "--port", str(options.port)]
+    command += ["--backend-store-uri", store.uri, "--default-artifact-root", store.artifacts.as_uri()]
+    command += ["--workers", "1", "--no-serve-artifacts"]
     sys.stdout.flush()
     os.execve(sys.executable, [*command, "--uvicorn-opts", "--log-level warning"], environment)
 
 
 def sync(options: Namespace) -> int:
     count = journal.recover(Store.current(), everywhere=True, insist=True)
-    terminal.say(f"Logged {count} runs that were waiting." if count else "Nothing was waiting to be logged.")
+    terminal.say(f"Logged {counted(count, 'run')}." if count else "Nothing was waiting to be logged.")
     return DONE

@@ -6,7 +6,7 @@ from collections import defaultdict
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
 from schedlab.cli import DONE, FAILED, NO_SCHEDULE, terminal
-from schedlab.errors import listing
+from schedlab.errors import counted, listing
 from schedlab.report.sheet import Sheet
 from schedlab.runner.sweep import Summary, Sweep
 
@@ -21,15 +21,12 @@ def run_sweep(sweep: Sweep) -> int:
     task = bar.add_task("", total=total)
 
     def begun() -> None:
-        skipped = (
-            f" Skipping {len(sweep.reused)} that finished before (resume=false runs them again)."
-            if sweep.reused
-            else ""
-        )
-        repeats = (
-            f" {sweep.plan.repeats} more combinations come to the same configs." if sweep.plan.repeats else ""
-        )
-        terminal.say(f"A sweep of {total} runs.{repeats}{skipped}")
+        sentences = [f"A sweep of {counted(total, 'run')}."]
+        if sweep.plan.repeats:
+            sentences.append(f"Leaving out {counted(sweep.plan.repeats, 'repeat')} of the same configs.")
+        if sweep.reused:
+            sentences.append(f"Skipping {len(sweep.reused)} that finished before (resume=false skips none).")
+        terminal.say(" ".join(sentences))
         bar.update(task, completed=len(sweep.reused))
         bar.start()
 
@@ -75,9 +72,7 @@ def _conclude(sweep: Sweep) -> int:
     for reason, names in failed.items():
         terminal.complain(f"  {listing(names, 20)}: {reason}")
     if left := len(sweep.plan.jobs) - sum(summary["status"] != "KILLED" for summary in summaries):
-        terminal.complain(
-            f"\n{left} runs were interrupted or never started. Type the same sweep again to run them."
-        )
+        terminal.complain(f"\n{counted(left, 'run')} didn't finish. Type the same sweep again to go on.")
     name = f"Sweep {sweep.record.run_id[:8]}. " if sweep.record.run_id else ""
     terminal.say(f"\n{name}`schedlab compare` gives the verdict, and `schedlab ui` opens MLflow's UI.")
     if failed or left:

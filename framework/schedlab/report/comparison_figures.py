@@ -67,13 +67,10 @@ def _gaps(comparison: Comparison) -> Figure:
 
 
 def _anytime(comparison: Comparison) -> Figure:
-    """Of a large comparison, the first instances' runs are read; each line starts once all its runs
-    have a schedule."""
+    """Each line starts once all its runs have a schedule. Of many runs, only the first are read."""
     figure, axes = canvas(3.6)
-    runs, top = (
-        comparison.runs.dropna(subset="gap").sort_values(["seed", "instance", "setting"], kind="stable"),
-        0.0,
-    )
+    runs = comparison.runs.dropna(subset="gap").sort_values(["seed", "instance", "setting"], kind="stable")
+    top = 0.0
     for index, method in enumerate(_methods(comparison)):
         own = runs[runs["method"] == method].head(CURVES_PER_METHOD)
         results = [comparison.trials[row].run.result() for row in own.index]

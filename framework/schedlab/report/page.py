@@ -21,9 +21,8 @@ def page(
     environment.filters["shown"] = shown
     template = environment.from_string(Path(__file__).with_name("page.html").read_text("utf-8"))
     drawn = {name: render(draw, "svg", name).decode() for name, draw in figures.items()}
-    inline = {
-        name: Markup(svg[svg.index("<svg") :]) for name, svg in drawn.items()
-    }  # matplotlib escapes its text
+    # matplotlib has escaped the text in them.
+    inline = {name: Markup(svg[svg.index("<svg") :]) for name, svg in drawn.items()}
     return template.render(
         title=title, lead=lead, notes=notes, first=first, figures=inline, rest=rest
     ).encode()

@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from schedlab.contracts import Weights
+from schedlab.errors import counted
 from schedlab.report.sheet import Sheet, shown
 from schedlab.result import Result
 from schedlab.tables.dates import Calendar
@@ -37,7 +38,7 @@ def result_sheets(result: Result) -> list[Sheet]:
             [*each.objectives.values(), "compromise" if each == result.schedule else ""]
             for each in result.front
         ]
-        sheets.append(Sheet(f"Pareto front of {len(rows)} points", [*result.objectives, ""], rows))
+        sheets.append(Sheet(f"Pareto front of {counted(len(rows), 'point')}", [*result.objectives, ""], rows))
     if result.alternatives:
         orders = [
             " | ".join(" ".join(jobs) for jobs in each.sequences().values()) for each in result.alternatives

@@ -37,6 +37,16 @@ def settle(config: DictConfig, specs: list[Spec]) -> bool:
     if name == "ray":
         os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
         if launcher.ray.init.get("address") == "local":
-            # Ray's switch for listening on 127.0.0.1 alone, on Linux too.
-            os.environ.setdefault("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "0")
+            _keep_ray_local(launcher.ray.init.get("include_dashboard"))
     return bool(name == "basic" or (name == "joblib" and launcher.n_jobs == 1))
+
+
+def _keep_ray_local(dashboard: bool) -> None:
+    # Ray's switch for listening on 127.0.0.1 alone, on Linux too. It is read when Ray is imported.
+    os.environ.setdefault("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "0")
+    if not dashboard:
+        from ray._private.node import Node
+
+        # Ray starts the dashboard's process even so, and that asks the clouds' metadata addresses
+        # where it is running, usage statistics or not. Tasks don't need it, and Ray has no switch.
+        Node.start_api_server = lambda *args, **kwargs: None

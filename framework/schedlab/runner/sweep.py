@@ -86,8 +86,7 @@ class Sweep:
         self._collect_stragglers()
 
     def _settle_earlier_attempts(self) -> None:
-        """Workers of a driver that was killed stop within moments; their runs must not be repeated
-        meanwhile."""
+        """A killed driver's workers stop within moments; their runs must not be repeated meanwhile."""
         deadline = time.monotonic() + GRACE_SECONDS
         while (
             self._live_runs() and time.monotonic() < deadline and not journal.is_live(self.store, self.record)
@@ -141,8 +140,7 @@ class Sweep:
 
     @contextmanager
     def _monitored(self, stop: threading.Event, serial: bool) -> Iterator[None]:
-        """Reports progress. After a signal it tells the workers, lets them save, then breaks off the
-        launcher."""
+        """Reports progress. After a signal it lets the workers save, then breaks off the launcher."""
         done = threading.Event()
 
         def monitor() -> None:

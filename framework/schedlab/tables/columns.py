@@ -32,9 +32,8 @@ def assign(table: Table, time_unit: str | None, faults: Faults) -> Columns:
     headers = _headers(table)
     if not any(header.field == "processing_time" for header in headers.values()):
         raise InputError(
-            f"{table.where}, row {table.header_row}: no column of processing times, "
-            "such as 'processing_time' "
-            f"or 'duration'. The header has: {listing(filter(None, table.header))}."
+            f"{table.where}, row {table.header_row}: no column of processing times, such as "
+            f"'processing_time' or 'duration'. The header has: {listing(filter(None, table.header))}."
         )
     columns = Columns()
     timed = [header.machine for header in headers.values() if header.field == "processing_time"]

@@ -174,8 +174,8 @@ def _migrate(store: Store) -> None:
         backup.unlink()
         raise StoreError(
             f"{store.database} has the schema {found}, which this MLflow can't upgrade. "
-            "If a newer MLflow wrote "
-            f"it, run: pip install --upgrade mlflow. To see the cause, run: mlflow db upgrade {store.uri}"
+            "If a newer MLflow wrote it, run: pip install --upgrade mlflow. "
+            f"To see the cause, run: mlflow db upgrade {store.uri}"
         )
     log.warning(f"Upgraded the store to this MLflow's schema. The old database is kept as {backup}.")
 
@@ -184,11 +184,8 @@ def _relocate(store: Store) -> None:
     """MLflow stores absolute paths, which go stale when the folder is moved or copied."""
     here = store.artifacts.as_uri()
     with closing(sqlite3.connect(store.database, timeout=BUSY_SECONDS)) as database, database:
-        query = (
-            "SELECT experiment_id, "
-            "artifact_location FROM experiments WHERE name = ? AND artifact_location != ?"
-        )
-        for experiment, _ in database.execute(query, (EXPERIMENT, here)).fetchall():
+        query = "SELECT experiment_id FROM experiments WHERE name = ? AND artifact_location != ?"
+        for (experiment,) in database.execute(query, (EXPERIMENT, here)).fetchall():
             database.execute(
                 "UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?", (here, experiment)
             )

@@ -23,8 +23,7 @@ log = logging.getLogger("schedlab")
 
 @contextmanager
 def tracked(store: Store, record: Record, online: bool = True) -> Iterator[None]:
-    """Tracks a record from RUNNING to the state that the block gives it. Unless `online`, it is only
-    journaled."""
+    """Tracks a record from RUNNING to the state that the block gives it; in MLflow too, if `online`."""
     record.server = store.server and str(store)
     path = _path(store, record)
     with writing(store.folder):

@@ -1,5 +1,4 @@
-"""Writes records to MLflow. Every step can be repeated, so a delivery that was cut off is simply made
-again."""
+"""Writes records to MLflow. Every step can be repeated, so a delivery that was cut off is made again."""
 
 import re
 import shutil

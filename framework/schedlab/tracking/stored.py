@@ -48,11 +48,8 @@ class StoredRun:
 
     def result(self) -> Result:
         if "status" not in self.tags:
-            raise InputError(
-                (
-                    f"Run {self.run_id[:8]} is {self.state} and has no result. {self.tags.get('error', '')}"
-                ).strip()
-            )
+            reason = self.tags.get("error", "")
+            raise InputError(f"Run {self.run_id[:8]} is {self.state} and has no result. {reason}".strip())
         return Result.from_dict(json.loads(self._artifact("result.json")))
 
     def source(self) -> Source | None:
@@ -135,8 +132,8 @@ def _from_database(store: Store, keys: Iterable[str] | None) -> list[StoredRun]:
     only, arguments = "", []
     if keys is not None:
         only = (
-            f" AND run_uuid IN (SELECT run_uuid FROM tags WHERE key = '{TAG}key' AND value IN (SELECT value "
-            "FROM json_each(?)))"
+            " AND run_uuid IN (SELECT run_uuid FROM tags "
+            f"WHERE key = '{TAG}key' AND value IN (SELECT value FROM json_each(?)))"
         )
         arguments = [json.dumps(list(keys))]
     try:

@@ -14,6 +14,7 @@ import time
 import urllib.request
 from contextlib import closing, suppress
 
+import psutil
 import pytest
 
 from schedlab import Budget, plugin, solve
@@ -43,6 +44,19 @@ def written(lab):
 
 def running(lab):
     return [record for record in journal.pending(lab.store) if record.kind == "run"]
+
+
+def watch(process):
+    """The file names in the commands that a process starts, and the addresses that they all listen on."""
+    commands, addresses, top = set(), set(), psutil.Process(process.pid)
+    deadline = time.monotonic() + 240
+    while process.poll() is None and time.monotonic() < deadline:
+        with suppress(psutil.Error):
+            for each in (top, *top.children(recursive=True)):
+                commands |= set(map(os.path.basename, each.cmdline()))
+                addresses |= {one.laddr.ip for one in each.net_connections() if one.status == "LISTEN"}
+        time.sleep(0.5)
+    return commands, addresses
 
 
 def test_typing_a_sweep_again_runs_only_what_is_new(lab):
@@ -209,7 +223,11 @@ def test_every_launcher_gives_the_serial_results(lab, launcher, package, setting
     pytest.importorskip(
         f"hydra_plugins.hydra_{launcher.partition('_')[0]}_launcher", reason=f"{package} is an extra"
     )
-    output = lab.finish(f"{SWEEP} seed=0,1 hydra/launcher={launcher} {settings}")
+    process = lab.start(f"{SWEEP} seed=0,1 hydra/launcher={launcher} {settings}")
+    commands, addresses = watch(process)
+    output = process.communicate()[0]
+    assert process.returncode == 0, output
+    assert "dashboard.py" not in commands and all(address.endswith("127.0.0.1") for address in addresses)
     assert [run["objective"] for run in lab.runs("--sweep", "latest", "--sort", "seed")] == [
         expected(0),
         expected(1),

@@ -1,5 +1,4 @@
-"""Every solver against brute force on small random models. `solve` also puts each schedule through the
-trusted check."""
+"""Every solver against brute force on small random models. `solve` adds the trusted check."""
 
 from dataclasses import replace
 
@@ -119,7 +118,7 @@ def test_fronts_are_exact(model):
     expected = oracle.front(model)
     for solver in ["milp", "nsga2", *["dp"] * (len(model.machines) == 1)]:
         result = solve(
-            model, goal="pareto", solver=solver, budget=Budget(iterations=20) if solver == "nsga2" else None
+            model, goal="pareto", solver=solver, budget=Budget(iterations=50) if solver == "nsga2" else None
         )
         found = sorted(oracle.costs(model, each.objectives) for each in result.front)
         assert np.array(found) == approx(np.array(expected), abs=1e-5), solver

@@ -16,8 +16,7 @@ SUCCESSORS = 24
 STATE = records(
     "temperature acceptance setup_margin rebuild_share toll least_toll",
     "reach other_reach machines head queued round length patience last_gain finished swept removals "
-    "kicks sweep "
-    "pool_tries",
+    "kicks sweep pool_tries",
 )
 KEPT, ELITE = 0, 1
 

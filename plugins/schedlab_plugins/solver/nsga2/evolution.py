@@ -65,6 +65,7 @@ def evolve(settings: Any, model: Model, score: Score, clock: Clock, seed: int) -
     random, problem = np.random.default_rng(seed), Scheduling(model, score)
     jobs = np.tile(np.arange(len(model.jobs)), (settings.population, 1))
     first = np.hstack([random.permuted(jobs, axis=1), random_machines(model, jobs, random, False)])
+    first[::2, len(model.jobs) :] = random_machines(model, jobs[::2], random, model.optional)
     for row, rule in enumerate(applicable(model)):
         first[row] = dispatch(problem.engine, rule).ravel()
     algorithm = NSGA2(
@@ -81,9 +82,7 @@ def evolve(settings: Any, model: Model, score: Score, clock: Clock, seed: int) -
         problem.living = set(map(np.ndarray.tobytes, algorithm.pop.get("F")))
         if score.reference is None:
             clock.record(problem.best_key)
-        elif clock.iterations > 1.2 * measured and len(
-            problem.costs
-        ):  # hypervolume is dear in many dimensions
-            measured = clock.iterations
+        elif clock.iterations > 1.2 * measured and len(problem.costs):
+            measured = clock.iterations  # ever less often, for hypervolume is dear in many dimensions
             clock.record_value(hypervolume(model, problem.costs, score.reference))
     return Outcome([schedule for genome in problem.genomes if (schedule := problem.engine.schedule(genome))])
