@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
-import oracle
 import pytest
 from hypothesis import given, settings
 from pytest import approx
 
+import oracle
 from schedlab import (
     Budget,
     CheckError,

@@ -24,12 +24,12 @@ def read_benchmark(
         return None
     if re.search(r"^\s*(Problem Instance:|Process Times:)", content[:5000], re.MULTILINE):
         values = _wtsds(lines, where)
+    elif re.fullmatch(r"0(\.0+)?( *, *[\d.]+){2,}", _with_commas(lines[0][1])):
+        values = _dataslack([(row, plain) for row, line in lines if (plain := _with_commas(line))], where)
     elif re.fullmatch(r"[\d\s]+", lines[0][1]):
         values = _orlib(lines, where, index, jobs)
         name = f"{name}#{index or 1}"
         index = None
-    elif re.fullmatch(r"0(\s*,\s*[\d.]+){2,},?", lines[0][1]):
-        values = _dataslack(lines, where)
     else:
         return None
     require_only_instance(index, where)
@@ -44,11 +44,18 @@ def require_only_instance(index: int | None, where: str) -> None:
         raise InputError(f"data.index={index}, but {where} holds one instance.")
 
 
+def _with_commas(line: str) -> str:
+    """A Dataslack row as it was before a spreadsheet saved it with quotes, tabs or semicolons."""
+    if ";" in line or ("\t" in line and not re.search(r",\s", line)):
+        line = re.sub(r"[;\t]", ",", line.replace(",", "."))
+    return line.replace('"', "").rstrip(",")
+
+
 def _numbers(
     line: tuple[int, str], where: str, separator: str | None = None, least: float = 0
 ) -> list[float]:
     values = []
-    for column, word in enumerate(line[1].rstrip(",").split(separator), start=1):
+    for column, word in enumerate(line[1].split(separator), start=1):
         try:
             values.append(float(word))
         except ValueError:

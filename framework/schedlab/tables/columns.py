@@ -78,11 +78,10 @@ def assign(table: Table, time_unit: str | None, faults: Faults) -> Columns:
         *(column for group in columns.numbers.values() for column in group),
     }
     columns.others = [column for column in table.filled if column not in used]
-    if columns.others and not faults.found:
-        names = [
-            (table.header[column] or "one without a header") + _near(table.header[column])
-            for column in columns.others
-        ]
+    names = [(table.header[k] or "one without a header") + _near(table.header[k]) for k in columns.others]
+    empty = set(range(len(table.header))) - used - set(table.filled)
+    names += [f"{table.header[k]} (empty)" for k in sorted(empty) if table.header[k]]
+    if names and not faults.found:
         log.warning(f"{table.where}: ignored columns: {listing(names, 30)}.")
     return columns
 

@@ -37,13 +37,19 @@ class Matrix:
         table = grid.table(lambda cells: fit(cells) >= 1 if _wide(cells, grid) else fit(cells) > 1)
         if not table.rows:
             raise InputError(f"{table.where} has no rows under its header.")
-        corner = table.filled[0]
+        corner = max(table.filled[0], table.filled[-1], key=lambda column: _names_rows(table, column))
         table.refuse_stray_numbers(faults)
         columns: dict[str, int] = {}
         for column, label in enumerate(table.header):
-            if column > corner and label and columns.setdefault(label, column) != column:
+            if column != corner and label and columns.setdefault(label, column) != column:
                 faults.add(table.place(table.header_row, column), "two columns have this label")
         return cls(table, corner, dict(zip(table.labels(corner, "row", faults), table.rows)), columns)
+
+
+def _names_rows(table: Table, column: int) -> bool:
+    """Whether a column holds the labels of all the others. It is the first, unless they were reordered."""
+    cells = Labels(text(row.cells[column]) for row in table.rows)
+    return all(cells.find(table.header[other]) is not None for other in table.filled if other != column)
 
 
 def _wide(cells: list[str], grid: Grid) -> bool:

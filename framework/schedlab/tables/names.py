@@ -46,5 +46,7 @@ class Labels:
 
     @staticmethod
     def _loose(label: str) -> str:
+        if re.fullmatch(r"\d{1,15}\.\d+([eE]\+?\d\d?)?", label) and float(label).is_integer():
+            label = str(int(float(label)))  # a numbered job that was saved as 8.0
         # Punctuation between digits counts: job 1-1 is not job 11.
         return key(re.sub(r"(?<=\d)\D(?=\d)", "x", label))

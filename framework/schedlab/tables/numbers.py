@@ -34,7 +34,7 @@ def triangle(text: str, mark: Mark) -> Triangle:
 
 def number(text: str, mark: Mark) -> float:
     body = _CURRENCY.sub("", text.strip().replace("−", "-"))
-    if body.count("/") == 1:
+    if re.fullmatch(r"[^/]*\d[^/]*/[^/]*\d", body):
         above, below = (number(part, mark) for part in body.split("/"))
         if below == 0:
             raise CellError(f"'{text}' divides by zero")

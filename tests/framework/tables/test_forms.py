@@ -181,3 +181,33 @@ def test_a_fraction_that_excel_made_a_date_is_refused_by_cell(load):
     instance = load(workbook(jobs=[["job", "p"], ["A", 1], ["B", 2]], judgments=judgments), "plan.xlsx")
     with pytest.raises(InputError, match=r"sheet judgments, row 2, column C.*=1/3"):
         build(instance, weighting="ahp")
+
+
+@pytest.mark.parametrize(
+    "setups",
+    [
+        "from,1,2\nstart,5,6\n1,0,7\n2,8,0\n",
+        "2,1,from\n6,5,start\n7,0,1\n0,8,2\n",
+        ",1.0,2.0\n0,5,6\n1,,7\n2,8,\n",
+    ],
+)
+def test_setups_with_their_labels_last_or_saved_as_decimals(tmp_path, setups):
+    (tmp_path / "jobs.csv").write_text("job,p\n1,3\n2,4\n")
+    (tmp_path / "setups.csv").write_text(setups)
+    assert read(tmp_path).mode.setup_time.tolist() == [[5, 6], [0, 7], [8, 0]]
+
+
+def test_an_empty_column_is_listed_and_a_cell_with_a_slash_is_quoted_whole(load, caplog):
+    load("job,p,due\nA,1,\n")
+    assert "due (empty)" in caplog.text
+    with pytest.raises(InputError, match="'n/a' is not a number"):
+        load("job,p\nA,n/a\n")
+
+
+@pytest.mark.parametrize(
+    "cell, between, half", [("{}", ",", "0.5"), ('"{}"', ";", "0,5"), ("{}", "\t", "0.5")]
+)
+def test_a_dataslack_file_that_a_spreadsheet_saved(load, cell, between, half):
+    rows = [[0, 1, 0], [0, 4, 0], [0, 7, 9], [0, 9, 9], [0, 1, 0], [0, half, 0], [0, 2, 0], [0] * 3, [0] * 3]
+    model = load("\r\n".join(between.join(map(cell.format, row)) for row in (*rows, [""] * 3))).mode
+    assert (model.release_date, model.deadline, model.weight, model.setup_time[0]) == (1, 9, 0.5, 2)
