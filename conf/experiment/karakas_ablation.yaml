@@ -12,7 +12,7 @@ data:
 problem:
   ignore: [release_date, deadline]
 budget:
-  seconds: 0.5
+  iterations: 200 # equal generations, as in the paper
 hydra:
   mode: MULTIRUN
   sweeper:

@@ -168,8 +168,7 @@ def test_fuzzy_orders(solver, ranking, revenue):
 
 
 def test_ranking_first_is_the_direct_fuzzy_comparison():
-    """An order is on time in the crisp model exactly if its fuzzy end ranks no later than its fuzzy due
-    date."""
+    """An order is on time in the crisp model exactly if its fuzzy end ranks no later than its due date."""
     from schedlab import Evaluator, build
 
     instance, ranking = read("example:fuzzy_orders10"), plugin("ranking", "integral_value", alpha=0.7)

@@ -1,0 +1,41 @@
+"""The manual's commands run, print what it shows, and its links lead somewhere."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"^```(\w+)(?: title=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```sh" in page.read_text("utf-8")], ids=lambda page: page.stem
+)
+def test_a_pages_commands_run_and_print_what_it_shows(lab, own_registry, page):
+    shutil.copytree(ROOT / "examples", "examples")
+    printed = ""
+    for language, title, body in BLOCK.findall(page.read_text("utf-8")):
+        if title:
+            lab.write(title, body)
+        elif language == "python":
+            exec(body, {})
+        elif language == "sh":
+            for program, *words in map(shlex.split, body.splitlines()):
+                assert program == "schedlab"
+                printed = " ".join(lab(*words).out.split())
+        elif language == "text":
+            for line in body.splitlines():
+                assert " ".join(line.removesuffix("…").split()) in printed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        assert (target := page.parent / (name or page.name)).exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
