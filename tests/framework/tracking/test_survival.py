@@ -46,16 +46,13 @@ def running(lab):
     return [record for record in journal.pending(lab.store) if record.kind == "run"]
 
 
-def watch(process):
-    """The file names in the commands that a process starts, and the addresses that they all listen on."""
-    commands, addresses, top = set(), set(), psutil.Process(process.pid)
-    deadline = time.monotonic() + 240
-    while process.poll() is None and time.monotonic() < deadline:
-        with suppress(psutil.Error):
-            for each in (top, *top.children(recursive=True)):
-                commands |= set(map(os.path.basename, each.cmdline()))
-                addresses |= {one.laddr.ip for one in each.net_connections() if one.status == "LISTEN"}
-        time.sleep(0.5)
+def survey(process):
+    """The file names in the commands of a process and its children, and the addresses that they listen on."""
+    commands, addresses = set(), set()
+    with suppress(psutil.Error):
+        for each in (top := psutil.Process(process.pid), *top.children(recursive=True)):
+            commands |= set(map(os.path.basename, each.cmdline()))
+            addresses |= {one.laddr.ip for one in each.net_connections() if one.status == "LISTEN"}
     return commands, addresses
 
 
@@ -162,26 +159,45 @@ def test_a_full_disk_is_one_clear_error_and_leaves_no_half_file(lab, monkeypatch
     assert not [*lab.folder.rglob("*.tmp"), *lab.folder.rglob("*.json")]
 
 
+def free_port():
+    with closing(socket.create_server(("127.0.0.1", 0))) as probe:
+        return probe.getsockname()[1]
+
+
+def fetch(port, path):
+    with suppress(OSError):
+        return urllib.request.urlopen(f"http://127.0.0.1:{port}/{path}", timeout=10).read()
+
+
+def test_the_ui_serves_the_store_on_this_machine_alone(lab):
+    lab("run -m solver=dp")
+    process = lab.start(f"ui --port {(port := free_port())}")
+    try:
+        wait_for(lambda: fetch(port, "health"), process)
+        result = fetch(port, f"get-artifact?path=result.json&run_uuid={lab.runs()[0]['run_id']}")
+        assert json.loads(result)["objective"] == pytest.approx(204.1867)
+        assert survey(process)[1] == {"127.0.0.1"}
+        assert "--port" in lab("ui --port", port, code=2).err
+    finally:
+        os.killpg(process.pid, signal.SIGKILL)
+        process.communicate()
+
+
 @pytest.fixture
 def server(lab, monkeypatch, empty_database):
     """Starts and stops a real MLflow server on 127.0.0.1."""
-    with closing(socket.create_server(("127.0.0.1", 0))) as probe:
-        port = probe.getsockname()[1]
+    port = free_port()
     with closing(sqlite3.connect(shutil.copy(empty_database, "server.db"))) as database, database:
         database.execute("DELETE FROM experiments WHERE name = 'schedlab'")
     monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{port}")
     monkeypatch.setenv("MLFLOW_SERVER_ENABLE_JOB_EXECUTION", "false")
     processes = []
 
-    def answers():
-        with suppress(OSError):
-            return urllib.request.urlopen(f"http://127.0.0.1:{port}/health", timeout=2)
-
     def start():
         words = f"-m mlflow server --host 127.0.0.1 --port {port} --workers 1 --backend-store-uri sqlite:///server.db"
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         processes.append(subprocess.Popen([sys.executable, *words.split()], start_new_session=True, **quiet))
-        wait_for(answers, processes[-1])
+        wait_for(lambda: fetch(port, "health"), processes[-1])
 
     def stop():
         while processes:
@@ -224,10 +240,14 @@ def test_every_launcher_gives_the_serial_results(lab, launcher, package, setting
         f"hydra_plugins.hydra_{launcher.partition('_')[0]}_launcher", reason=f"{package} is an extra"
     )
     process = lab.start(f"{SWEEP} seed=0,1 hydra/launcher={launcher} {settings}")
-    commands, addresses = watch(process)
-    output = process.communicate()[0]
+    seen, deadline = [], time.monotonic() + 240
+    while process.poll() is None and time.monotonic() < deadline:
+        seen.append(survey(process))
+        time.sleep(0.5)
+    output = process.communicate(timeout=1)[0]
     assert process.returncode == 0, output
-    assert "dashboard.py" not in commands and all(address.endswith("127.0.0.1") for address in addresses)
+    for commands, addresses in seen:
+        assert "dashboard.py" not in commands and addresses <= {"127.0.0.1", "::ffff:127.0.0.1"}
     assert [run["objective"] for run in lab.runs("--sweep", "latest", "--sort", "seed")] == [
         expected(0),
         expected(1),
