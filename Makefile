@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 .PHONY: demo test lint constraints
 
 demo: $(VENV)/installed
-	$(BIN)/schedlab run -m weighting=given,ahp,topsis solver=milp,ga,sa,ils seed=1,2 budget.seconds=2 budget.iterations=300
+	$(BIN)/schedlab run -m weighting=given,topsis solver=milp,ga,sa,ils seed=1,2 budget.seconds=2
 	$(BIN)/schedlab compare
 	$(BIN)/schedlab run -m data=orlib data.jobs=60 data.max_setup=50 'data.seed=range(10)' solver=ils,sa,ga,dispatch budget.seconds=0.2
 	$(BIN)/schedlab compare

@@ -91,10 +91,11 @@ def ui(options: Namespace) -> int:
         raise InputError(
             f"Port {options.port} is taken or not allowed. Choose another with --port."
         ) from None
-    environment = ENVIRONMENT | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"} | dict(os.environ)
+    quiet = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "PYTHONWARNINGS": "ignore"}
+    environment = ENVIRONMENT | quiet | dict(os.environ)
     with connected(store) as connection:
         address = f"http://127.0.0.1:{options.port}/#/experiments/{connection.experiment_id}/runs"
-    terminal.say(f"MLflow's UI is starting at {address} (Ctrl-C stops it).")
+    terminal.say(f"MLflow's UI is starting at {address}?workflowType=machine_learning (Ctrl-C stops it).")
     command = [sys.executable, "-m", "mlflow", "server", "--host", "127.0.0.1", "--port", str(options.port)]
     command += ["--backend-store-uri", store.uri, "--default-artifact-root", store.artifacts.as_uri()]
     command += ["--workers", "1", "--no-serve-artifacts"]

@@ -83,14 +83,13 @@ def execute(single: Run, store: Store, output: Path) -> int:
         from schedlab.report.page import run_page  # matplotlib is slow to import
 
         assert done.result is not None
-        terminal.print_result(done.result)
         try:
-            write_atomically(
-                output / "report.html", run_page(done.record.name, done.result, done.record.params)
-            )
+            report = run_page(done.record.name, done.result, done.record.params)
+            write_atomically(output / "report.html", report)
             done.record.tags["report"] = "true"
         except Exception as error:  # a picture is never worth a result
             log.warning(f"The report could not be written: {describe(error)}")
+        terminal.print_result(done.result)
 
     with suppress(StoreError):
         journal.recover(store)

@@ -122,9 +122,8 @@ def _critical_difference(comparison: Comparison) -> Figure:
     for k, (name, rank) in enumerate(zip(names, ranks)):
         edge, level = (low - reach, depth + k) if k < left else (high + reach, depth + len(names) - 1 - k)
         axes.plot([rank, rank, edge], [0, level, level], color=GREY, linewidth=1, clip_on=False)
-        axes.text(
-            edge, level, f" {label(name, 34)} ({rank:.2f}) ", ha="right" if k < left else "left", va="center"
-        )
+        outward, side = (-reach / 5, "right") if k < left else (reach / 5, "left")
+        axes.text(edge + outward, level, f"{label(name, 34)} ({rank:.2f})", ha=side, va="center")
     for level, (first, last) in enumerate(bars, start=1):
         axes.plot(
             [ranks[first] - reach / 5, ranks[last] + reach / 5],

@@ -41,7 +41,8 @@ def _convergence(result: Result) -> Figure:
 def _weights(result: Result) -> Figure:
     jobs = dict(sorted(result.weights.jobs.items(), key=lambda each: -each[1])[:30])
     criteria = dict(sorted(result.weights.criteria.items(), key=lambda each: -each[1])[:30])
-    figure = Figure((WIDTH, 1 + 0.22 * max(len(jobs), len(criteria))))
+    rows = max(len(jobs), len(criteria))
+    figure = Figure((WIDTH, 1 + 0.22 * rows))
     titles = "criteria", "jobs" if len(jobs) == len(result.weights.jobs) else "the heaviest jobs"
     for axes, values, title in zip(figure.subplots(1, 2), (criteria, jobs), titles):
         axes.bar_label(
@@ -49,7 +50,7 @@ def _weights(result: Result) -> Figure:
         )
         axes.set_yticks(range(len(values)), [label(name, 30) for name in values])
         axes.set_title(title)
-        axes.invert_yaxis()
+        axes.set_ylim(rows - 0.4, -0.6)
         axes.margins(x=0.15)
     return figure
 

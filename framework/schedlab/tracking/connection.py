@@ -113,8 +113,10 @@ def _connect(store: Store) -> Connection:
     client = mlflow.MlflowClient(store.uri, store.uri)
     if (experiment := client.get_experiment_by_name(EXPERIMENT)) is None:
         try:
+            location = None if store.uri.startswith("http") else store.artifacts.as_uri()
+            # The tag makes the UI open on the runs, and not on its pages for language models.
             client.create_experiment(
-                EXPERIMENT, None if store.uri.startswith("http") else store.artifacts.as_uri()
+                EXPERIMENT, location, {"mlflow.experimentKind": "custom_model_development"}
             )
         except mlflow.MlflowException as error:
             if error.error_code != "RESOURCE_ALREADY_EXISTS":  # another process was quicker
