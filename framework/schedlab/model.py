@@ -90,9 +90,11 @@ class Model:
         n = len(times)
         m = len(self.machines) or (times.shape[1] if times.ndim == 2 else 1)
         limits.require_size(n, m, self.setup_time is not None, "The model")
-        self._set("jobs", _names("jobs", self.jobs or range(1, n + 1), n))
-        self._set("machines", _names("machines", self.machines or [f"M{k + 1}" for k in range(m)], m))
-        self._set("objectives", tuple(self.objectives))
+        self._set("jobs", _names("jobs", list(self.jobs) or range(1, n + 1), n))
+        self._set("machines", _names("machines", list(self.machines) or [f"M{k + 1}" for k in range(m)], m))
+        self._set(
+            "objectives", (self.objectives,) if isinstance(self.objectives, str) else tuple(self.objectives)
+        )
         self._fill("processing_time", (n, m), 0.0)
         self._fill("machine_cost", (n, m), 0.0)
         for name, default in JOB_DEFAULTS.items():

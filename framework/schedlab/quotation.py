@@ -17,7 +17,7 @@ from schedlab.errors import InputError, Unsupported, suggestion
 from schedlab.instance import Instance
 from schedlab.interrupts import stop_on_signals
 from schedlab.model import JOB_DEFAULTS, Model
-from schedlab.parameters import Count, NonNegative, Parameters, Positive
+from schedlab.parameters import Count, NonNegative, Parameters, Positive, Seed, convert
 from schedlab.pipeline import prepare
 from schedlab.registry import plugin, resolve
 from schedlab.replay import job_details
@@ -58,8 +58,9 @@ def quote(
 ) -> Result:
     """Like `solve`. The result's `details["quotation"]` has the `date`, the `rise` Δz and the `curve`."""
     prepared = prepare(data, problem, fuzzification, weighting, ranking)
+    solver, seed = resolve("solver", solver), convert("seed", seed, Seed)
     with stop_on_signals() as stop:
-        return quotation(prepared, order, resolve("solver", solver), budget or Budget(), seed, stop)
+        return quotation(prepared, order, solver, budget or Budget(), seed, stop)
 
 
 def quotation(

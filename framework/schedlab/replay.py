@@ -10,8 +10,7 @@ from schedlab.model import Model, with_tolerance
 from schedlab.schedule import Operation, Schedule
 
 Numbers = Callable[[str, tuple[int, ...]], Any]
-"""Given the name of one of the model's numbers and an index into it, an array of its values in all
-scenarios."""
+"""Given the name of one of the model's numbers and an index into it, its value in each scenario."""
 
 
 class Step(NamedTuple):

@@ -89,8 +89,7 @@ class Result:
 
 
 def strict(value: Any) -> Any:
-    """A value in JSON's own types. What JSON has no number for becomes null, and strange objects become
-    text."""
+    """A value in JSON's own types. NaN and infinity become null, and strange objects become text."""
     if isinstance(value, Mapping):
         return {str(key): strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -136,9 +136,8 @@ def _best(model: Model, score: Score, schedules: list[Schedule], outcome: Outcom
         best = other if better(score.key(other.objectives), score.key(best.objectives)) else best
     key, value = score.key(best.objectives), score.value(best.objectives)
     ties = [each for each in schedules if each is not best and not better(key, score.key(each.objectives))]
-    if outcome.bound is not None and score.shown(value) < score.shown(outcome.bound) - 1e-5 * (
-        1 + abs(value)
-    ):
+    tolerance = 1e-5 * (1 + abs(value))
+    if outcome.bound is not None and score.shown(value) < score.shown(outcome.bound) - tolerance:
         raise CheckError(
             f"The solver's bound {outcome.bound} is beaten by its own schedule, of value {value}."
         )

@@ -18,7 +18,6 @@ def waiting_pays(model: Model, score: Score) -> bool:
 
 
 def waits_are_exact(model: Model, score: Score) -> bool:
-    """Whether the cost is a sum of convex functions of the jobs' ends, which isotonic regression
-    minimises."""
+    """Whether the cost is a sum of convex functions of the jobs' ends, as isotonic regression needs."""
     coupled = {"weighted_tardy_jobs", "max_tardiness", *(["makespan"] if len(model.machines) > 1 else [])}
     return not waiting_pays(model, score) or (score.linear and not score.objectives & coupled)

@@ -157,3 +157,11 @@ def test_an_ideal_that_equals_its_nadir_does_not_divide_by_zero(goal):
 def test_bad_arguments_are_named(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+def test_a_model_takes_the_columns_of_a_data_frame():
+    import pandas as pd
+
+    frame = pd.DataFrame({"job": ["a", "b"], "hours": [4, 1]})
+    result = solve(Model(frame["hours"], jobs=frame["job"], objectives="flow_time"), solver="dp")
+    assert (result.objective, result.schedule.sequences()) == (1 + 5, {"M1": ["b", "a"]})

@@ -14,10 +14,8 @@ from schedlab.waiting import waiting_pays
 
 # A row of totals: sums first, then maxima, then the objectives written in Python.
 OVERRUN, PRESSURE = 0, 1
-TARDINESS, EARLINESS, TARDY_JOBS, COMPLETION, FLOW, SETUP, COST, REVENUE, MAKESPAN, MAX_TARDINESS = range(
-    2, 12
-)
-CUSTOM = 12
+TARDINESS, EARLINESS, TARDY_JOBS, COMPLETION, FLOW, SETUP, COST, REVENUE = range(2, 10)
+MAKESPAN, MAX_TARDINESS, CUSTOM = range(10, 13)
 # A key: overrun of deadlines, the guide, the score's levels, and last a tie-break for the search.
 GUIDE, FIRST_LEVEL = 1, 2
 SUM, MAX, NORM = range(3)

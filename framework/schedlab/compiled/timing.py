@@ -81,9 +81,8 @@ def _choose_waits(shop: Shop, machine: int, line: np.ndarray, count: int) -> Non
         j = line[k]
         job, step = shop.jobs[j], steps[k]
         end = earliest_end(shop, machine, previous, end, j)
-        base = (base + setup_time(shop, previous, j)) * (1 + job.deterioration) + shop.options[
-            j, machine
-        ].time
+        base = (base + setup_time(shop, previous, j)) * (1 + job.deterioration)
+        base += shop.options[j, machine].time
         base, growth = min(base, LATEST), min(growth * (1 + job.deterioration), LATEST)
         previous = j
         # A job that is on time stays so, if being tardy at all has a cost.

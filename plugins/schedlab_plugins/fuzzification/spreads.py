@@ -60,9 +60,8 @@ class RandomSpread(Parameters):
     def fuzzify(self, instance: Instance) -> Instance:
         def draw(name: str, shape: tuple[int, ...]) -> tuple[Any, Any]:
             random = np.random.default_rng([self.seed, NUMBERS.index(name)])
-            return random.uniform(self.left[0], self.left[1], shape), random.uniform(
-                self.right[0], self.right[1], shape
-            )
+            left, right = (random.uniform(low, high, shape) for low, high in (self.left, self.right))
+            return left, right
 
         return _widen(instance, self.numbers, draw)
 

@@ -46,9 +46,8 @@ class FuzzyGoals(Scaled):
             guides.append(Term(name, (edge - width, edge, edge + width), excess))
         shares = tuple(replace(term, y=tuple(each / len(terms) for each in term.y)) for term in terms)
         # Where memberships are flat, the last level prefers a schedule that no other dominates.
-        levels = (Level(tuple(terms), "max"), Level(shares), Level(tuple(slopes)))[
-            : 1 if self.phases == 1 else 3
-        ]
+        later = (Level(shares), Level(tuple(slopes))) if self.phases == 2 else ()
+        levels = (Level(tuple(terms), "max"), *later)
         details = {"curves": curves, "ideal": dict(zip(model.objectives, self.ideals(model, payoff)))}
         return Score(levels, self.phases - 1, maximise=True, guide=Level(tuple(guides)), details=details)
 

@@ -41,13 +41,8 @@ class Scaled(Parameters):
             size = max(1.0, abs(ideal))
             if model.sign(name) * (nadir - ideal) < -1e-9 * size:
                 raise InputError(f"goal.nadir: {nadir:g} is better than the ideal {ideal:g} of {name}.")
-            scales.append(
-                Scale(
-                    name,
-                    ideal,
-                    nadir - ideal if abs(nadir - ideal) > 1e-9 * size else model.sign(name) * size,
-                )
-            )
+            span = nadir - ideal if abs(nadir - ideal) > 1e-9 * size else model.sign(name) * size
+            scales.append(Scale(name, ideal, span))
         return scales
 
     def ideals(self, model: Model, payoff: Callable[[], Payoff]) -> Sequence[float]:

@@ -74,9 +74,8 @@ def _apparent_cost(
                 break
             index = each.ratio - per_slack * max(each.latest_start - now, 0.0)
             if index > highest:
-                index -= per_wait * max(each.release - now, 0.0) + per_setup * setup_time(
-                    shop, last, each.job
-                )
+                setup = setup_time(shop, last, each.job)
+                index -= per_wait * max(each.release - now, 0.0) + per_setup * setup
                 if index > highest:
                     chosen, highest = k, index
         job = waiting[chosen].job

@@ -12,8 +12,10 @@ PLAIN_JOBS, LABELLED_JOBS, SETUP_JOBS = 25, 20, 16
 
 @dataclass(frozen=True)
 class DynamicProgramming(Compiled):
-    """Exact on one machine: up to 25 jobs if a set of jobs always ends at the same time, 16 with
-    setups, else 20."""
+    """Exact on one machine.
+
+    It takes 25 jobs if a set of jobs always ends at the same time, 16 with setups, and otherwise 20.
+    """
 
     default_seconds: ClassVar[float] = 60.0
     finds_fronts: ClassVar[bool] = True

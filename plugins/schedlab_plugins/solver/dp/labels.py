@@ -128,11 +128,8 @@ def _append(shop: Shop, labels: Labels, parent: int, j: int, row: int) -> bool:
     if end > job.deadline:
         return False
     late = end - job.due if end > job.on_time else 0.0
-    added[at.TARDINESS], added[at.TARDY_JOBS], added[at.MAX_TARDINESS] = (
-        job.weight * late,
-        job.weight * (late > 0),
-        late,
-    )
+    added[at.TARDINESS], added[at.TARDY_JOBS] = job.weight * late, job.weight * (late > 0)
+    added[at.MAX_TARDINESS] = late
     added[at.EARLINESS] = (
         job.earliness_weight * (job.due - end) if job.earliness_weight and end < job.due else 0.0
     )
@@ -159,8 +156,7 @@ def _covers(labels: Labels, one: int, other: int) -> bool:
 
 @inlined
 def _admit(labels: Labels, first: int, new: int) -> int:
-    """Keeps the label `new` unless one of the state's covers it, drops those it covers, and gives the
-    count."""
+    """Keeps the label `new` unless another covers it, drops those that it covers, and gives the count."""
     for old in range(first, new):
         if _covers(labels, old, new):
             return new

@@ -9,8 +9,7 @@ from schedlab_plugins.solver.milp.windows import Windows
 
 
 class Piece(NamedTuple):
-    """One way in which a job may run. `end` is 0 unless it is `chosen`; `time` is the end, if that is
-    known."""
+    """One way in which a job may run. `end` is 0 unless it is `chosen`; `time` is the end, if known."""
 
     chosen: Expression
     end: Expression
@@ -59,9 +58,8 @@ class Layout:
         """The job order and each job's machine, as the `Evaluator` takes them."""
         rejected = len(self.model.machines)
         machines = [next((k for k, on in each.items() if value(on) > 0.5), rejected) for each in self.on]
-        return sorted(
-            range(len(machines)), key=lambda j: 0 if machines[j] == rejected else self.place(j)
-        ), machines
+        order = sorted(range(len(machines)), key=lambda j: 0 if machines[j] == rejected else self.place(j))
+        return order, machines
 
 
 class FixedSequence(Layout):

@@ -33,8 +33,7 @@ def count(windows: Windows) -> float:
 
 
 class TimeIndexed(Layout):
-    """A binary ends a job at a time on a machine. Each machine is one path through time, of jobs and
-    waits."""
+    """A binary ends a job at a time on a machine. A machine is one path of jobs and waits through time."""
 
     label = "time_indexed"
 
