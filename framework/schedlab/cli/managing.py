@@ -35,7 +35,7 @@ def init(options: Namespace) -> int:
     for name, path in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, folder / name)
-    terminal.say(f"The study is in {folder}. From that folder, try:\n  schedlab run experiment=study")
+    terminal.say(f"The study is ready. In {folder.resolve()}, try:\n  schedlab run experiment=study")
     return DONE
 
 

@@ -26,6 +26,8 @@ from schedlab.tracking.record import Record
 from schedlab.tracking.store import Store
 
 log = logging.getLogger("schedlab")
+busy = threading.Lock()
+"""Held while this process is doing a run."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class Task:
             run_name(overrides, self.varying), tags={"sweep": self.sweep}, parent_id=self.parent_id
         )
         run, shared = Run(spec, self.inputs[spec.path], record), self.control.exists()
-        with self._watching() as stop, self._notes() as notes:
+        with busy, self._watching() as stop, self._notes() as notes:
             online = self.parent_id is not None and (shared or self.store.server is not None)
             run.execute(self.store, Path(hydra.runtime.output_dir), stop, online)
         summary = summarise(record) | {"notes": notes}
@@ -77,15 +79,8 @@ class Task:
         """Whether the driver says stop, or has died and left this worker behind on its machine."""
         if (self.control / "stop").exists():
             return True
-        try:
-            beside = (
-                socket.gethostname() == self.host
-                and self.control.exists()
-                and "SLURM_JOB_ID" not in os.environ
-            )
-            return beside and psutil.Process(self.driver).status() == psutil.STATUS_ZOMBIE
-        except psutil.Error:
-            return True
+        beside = socket.gethostname() == self.host and self.control.exists()
+        return beside and "SLURM_JOB_ID" not in os.environ and not is_alive(self.driver)
 
     @contextmanager
     def _watching(self) -> Iterator[threading.Event]:
@@ -120,6 +115,13 @@ class Task:
             yield notes
         finally:
             log.removeFilter(keep)
+
+
+def is_alive(pid: int) -> bool:
+    try:
+        return bool(psutil.Process(pid).status() != psutil.STATUS_ZOMBIE)
+    except psutil.Error:
+        return False
 
 
 def run_name(overrides: list[str], varying: tuple[str, ...]) -> str:

@@ -137,6 +137,16 @@ def test_a_signal_marks_runs_killed_and_keeps_their_schedules(lab, command, sent
     assert len(lab("show --json").json["schedule"]) == 40
 
 
+def test_the_workers_of_a_killed_driver_save_their_runs_and_end(lab):
+    process = lab.start(
+        "run -m seed=range(4) hydra/launcher=joblib hydra.launcher.n_jobs=2 budget.seconds=600"
+    )
+    wait_for(lambda: len(running(lab)) == 2, process)
+    process.kill()
+    process.communicate(timeout=60)  # returns once no process holds the pipe
+    assert [(run["status"], bool(run["objective"])) for run in lab.runs()] == [("KILLED", True)] * 2
+
+
 def test_a_locked_database_delays_logging_and_loses_nothing(lab, monkeypatch):
     monkeypatch.setattr(connection, "BUSY_SECONDS", 0.05)
     monkeypatch.setattr(stored, "BUSY_SECONDS", 0.05)

@@ -28,8 +28,7 @@ def _load(shop: Shop, plan: Plan, best: Best, genome: np.ndarray, spare: np.ndar
 
 
 class LocalSearch(Search):
-    """Its first iterations try one dispatch rule each; then `begin` is called, and `improve` from there
-    on."""
+    """Its first iterations try one dispatch rule each; then come `begin` once and `improve` ever after."""
 
     def __init__(self, model: Model, score: Score, seed: np.random.SeedSequence) -> None:
         super().__init__(model, score, seed)
