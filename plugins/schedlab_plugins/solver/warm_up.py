@@ -1,5 +1,6 @@
 """Compiles or loads the kernels before a solver's clock starts."""
 
+import gc
 import subprocess
 import sys
 from typing import Any, ClassVar
@@ -22,8 +23,7 @@ class Compiled:
 
 
 def _exercise_all() -> None:
-    """A helper process takes the kernels that `ils` and `sa` don't share. If it fails, they are
-    compiled here."""
+    """A second process compiles `ga` and `dp` meanwhile. If it fails, they are compiled here."""
     helper = [sys.executable, "-c", f"import {__name__} as module; module._exercise_named('ga', 'dp')"]
     with subprocess.Popen(
         helper, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
@@ -46,3 +46,5 @@ def _exercise(solver: Any) -> None:
         model = Model([3, 4, 5], due_date=[3, 4, 5], setup_time=setups)
         solver().solve(model, score, Clock(Budget(iterations=6), score), 0)
     _ready.add(solver)
+    # Numba's objects live for good. A collection that went through them would stall a search for 0.1 s.
+    gc.freeze()
