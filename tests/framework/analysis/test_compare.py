@@ -48,8 +48,7 @@ def test_failures_missing_cells_and_unequal_budgets_are_flagged(lab):
         "sa": 0,
     }
     assert all(
-        words in " ".join(found["warnings"])
-        for words in ("Unequal budgets", "Missing cells", "1 runs failed")
+        words in " ".join(found["warnings"]) for words in ("Unequal budgets", "Missing cells", "1 run failed")
     )
 
 

@@ -198,7 +198,7 @@ def server(lab, monkeypatch, empty_database):
     """Starts and stops a real MLflow server on 127.0.0.1."""
     port = free_port()
     with closing(sqlite3.connect(shutil.copy(empty_database, "server.db"))) as database, database:
-        database.execute("DELETE FROM experiments WHERE name = 'schedlab'")
+        database.executescript("DELETE FROM experiment_tags; DELETE FROM experiments WHERE name = 'schedlab'")
     monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{port}")
     monkeypatch.setenv("MLFLOW_SERVER_ENABLE_JOB_EXECUTION", "false")
     processes = []
@@ -226,6 +226,7 @@ def test_a_server_stopped_mid_sweep_loses_nothing(lab, server, monkeypatch):
     stop()
     output = process.communicate(timeout=100)[0]
     assert process.returncode == 0 and "schedlab sync" in output and written(lab) == 12, output
+    assert 0 < len(running(lab)) <= 10, "some runs reached the server, and the others wait"
     start()
     assert "Logged" in lab("sync").out and "Nothing" in lab("sync").out
     monkeypatch.setattr(stored, "PAGE", 5)
