@@ -12,10 +12,13 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from schedlab import cli, plugin
+from schedlab.runner import execution
 from schedlab.tracking.connection import ENVIRONMENT, connected
 from schedlab.tracking.store import Store
+from schedlab_plugins.weighting import hierarchy
 
 os.environ.update(ENVIRONMENT)
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # the tests start dozens of processes
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -113,3 +116,10 @@ def own_registry(monkeypatch):
 
     for name in ("_loaded", "_files", "broken"):
         monkeypatch.setattr(registry, name, dict(getattr(registry, name)))
+
+
+@pytest.fixture(autouse=True)
+def forgetful():
+    """What a process remembers is not worked out again, and so would give its warnings only to one test."""
+    execution._instances.clear()
+    hierarchy._priorities.clear()

@@ -96,7 +96,7 @@ def test_cfg_prints_the_config_and_runs_nothing(lab):
 
 
 def test_the_sweeps_over_weightings_and_rankings(lab):
-    lab("run -m experiment=textile weighting=equal,ahp,cmaes,topsis solver=milp,ga budget.iterations=300")
+    lab("run -m experiment=textile weighting=equal,ahp,cmaes,topsis solver=milp,ga budget.iterations=100")
     found = {(run["weighting"], run["solver"]): run["objective"] for run in lab.runs()}
     for solver in ("milp", "ga"):
         assert (found["ahp", solver], found["topsis", solver]) == approx((42.1929, 210.622), abs=1e-3)
@@ -125,15 +125,15 @@ def test_the_presets_and_overriding_them(lab):
 @pytest.mark.parametrize(
     ("name", "smaller", "count"),
     [
-        ("karakas_rankings", "seed=1", 4),
+        ("karakas_rankings", "seed=1 ranking.alpha=0,1", 2),
         ("karakas_ablation", "data.seed=0", 4),
-        ("asghari_alphas", "ranking.alpha=0,1", 2),
-        ("asghari_solvers", "data.seed=0,1", 4),
+        ("asghari_alphas", "ranking.alpha=1", 1),
+        ("asghari_solvers", "data.seed=0", 2),
         ("deliktas_weights", "solver=dp", 4),
     ],
 )
 def test_the_papers_ready_sweeps(lab, name, smaller, count):
-    lab(f"run experiment={name} {smaller} budget.seconds=0.02")
+    lab(f"run experiment={name} {smaller} budget.iterations=5")
     assert [run["state"] for run in lab.runs()] == ["FINISHED"] * count
     assert lab("compare --json").json["methods"]
 

@@ -10,6 +10,7 @@ import socket
 import sqlite3
 import subprocess
 import sys
+import threading
 import time
 import urllib.request
 from contextlib import closing, suppress
@@ -21,6 +22,7 @@ from schedlab import Budget, plugin, solve
 from schedlab.tracking import connection, journal, stored
 
 SWEEP = "run -m data=orlib data.jobs=60 data.max_setup=20 solver=sa budget.iterations=30"
+TWO_WORKERS = "hydra/launcher=joblib hydra.launcher.n_jobs=2"
 
 
 def expected(seed):
@@ -82,22 +84,28 @@ def test_runs_are_named_by_what_varies_under_one_parent(lab):
     }
 
 
+EIGHT_WRITERS = """
+import multiprocessing, sys
+from schedlab.tracking import connection, journal, record, store
+
+def write(name):
+    run = record.Record(name, tags={"key": name})
+    together.wait()
+    with journal.tracked(store.Store.current(), run):
+        run.end("FINISHED")
+
+connection.import_mlflow(True)  # before forking, which saves seven slow imports
+forks = multiprocessing.get_context("fork")
+together, writers = forks.Barrier(8), [forks.Process(target=write, args=name) for name in "01234567"]
+for writer in writers:
+    writer.start()
+"""
+
+
 def test_eight_processes_start_at_once_on_an_empty_store(lab):
     shutil.rmtree(lab.store.folder)
-    code = (
-        "import sys; from schedlab.tracking import journal, record, store\n"
-        "run = record.Record(sys.argv[1], tags={'key': sys.argv[1]}); import mlflow; "
-        "print(flush=True); input()\n"
-        "with journal.tracked(store.Store.current(), run): run.end('FINISHED')"
-    )
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    processes = [subprocess.Popen([sys.executable, "-c", code, str(k)], **pipes) for k in range(8)]
-    for process in processes:
-        process.stdout.readline()
-    for process in processes:
-        print(file=process.stdin, flush=True)
-    assert [process.communicate()[0] for process in processes] == [""] * 8
-    assert not journal.pending(lab.store)
+    reply = subprocess.run([sys.executable, "-c", EIGHT_WRITERS], capture_output=True, text=True, timeout=200)
+    assert reply.stderr == "" and not journal.pending(lab.store)
     assert sorted(run["name"] for run in lab.runs("--status", "finished")) == list("01234567")
 
 
@@ -119,28 +127,29 @@ def test_a_sweep_killed_at_random_points_ends_with_exactly_its_runs(lab):
     assert (row["runs"], row["unfinished"], len(lab.runs("--sweeps"))) == (40, 0, 1)
 
 
-@pytest.mark.parametrize(
-    ("command", "sent", "count"),
-    [
-        ("run", signal.SIGINT, 1),
-        ("run -m seed=1,2,3", signal.SIGTERM, 1),
-        ("run -m seed=range(30) hydra/launcher=joblib hydra.launcher.n_jobs=2", signal.SIGINT, 2),
-    ],
-)
-def test_a_signal_marks_runs_killed_and_keeps_their_schedules(lab, command, sent, count):
-    process = lab.start(f"{command} data=orlib budget.seconds=600")
-    wait_for(lambda: len(running(lab)) == count, process)
-    os.killpg(process.pid, sent)
-    output = process.communicate(timeout=100)[0]
-    assert process.returncode == 1 and "Traceback" not in output, output
-    assert [run["status"] for run in lab.runs()] == ["KILLED"] * count
+@pytest.mark.parametrize(("command", "sent"), [("run", signal.SIGINT), ("run -m seed=1,2,3", signal.SIGTERM)])
+def test_a_signal_marks_the_run_killed_and_keeps_its_schedule(lab, command, sent):
+    def send():
+        wait_for(lambda: running(lab))
+        os.kill(os.getpid(), sent)
+
+    threading.Thread(target=send, daemon=True).start()
+    lab(f"{command} data=orlib budget.seconds=100", code=1)
+    assert [run["status"] for run in lab.runs()] == ["KILLED"]
     assert len(lab("show --json").json["schedule"]) == 40
 
 
+def test_ctrl_c_does_the_same_for_the_runs_of_workers(lab):
+    process = lab.start(f"run -m seed=range(30) {TWO_WORKERS} budget.seconds=600")
+    wait_for(lambda: len(running(lab)) == 2, process)
+    os.killpg(process.pid, signal.SIGINT)
+    output = process.communicate(timeout=100)[0]
+    assert process.returncode == 1 and "Traceback" not in output, output
+    assert [(run["status"], bool(run["objective"])) for run in lab.runs()] == [("KILLED", True)] * 2
+
+
 def test_the_workers_of_a_killed_driver_save_their_runs_and_end(lab):
-    process = lab.start(
-        "run -m seed=range(4) hydra/launcher=joblib hydra.launcher.n_jobs=2 budget.seconds=600"
-    )
+    process = lab.start(f"run -m seed=range(4) {TWO_WORKERS} budget.seconds=600")
     wait_for(lambda: len(running(lab)) == 2, process)
     process.kill()
     process.communicate(timeout=60)  # returns once no process holds the pipe

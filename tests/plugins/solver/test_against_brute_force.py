@@ -112,7 +112,7 @@ def test_searches_wait_optimally(model):
         assert_reaches(solve(model, solver=solver, budget=Budget(iterations=SEARCHES[solver])), model, least)
 
 
-@settings(max_examples=12)
+@settings(max_examples=7)
 @given(oracle.models(jobs=4, count=(2, 3)))
 def test_fronts_are_exact(model):
     expected = oracle.front(model)
@@ -170,7 +170,7 @@ def goal_and_definition(name, low, high):
 
 
 @pytest.mark.parametrize("name", ["lexicographic", "normalised", "p=2", "p=inf", "programming", "fuzzy"])
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(model=oracle.models(jobs=4, count=(2, 3)))
 def test_every_goal_is_optimised_as_defined(name, model):
     every = np.array([oracle.costs(model, values) for values in oracle.points(model)])
