@@ -51,7 +51,7 @@ def test_textile_topsis_with_the_printed_criteria_weights():
 
 
 @pytest.mark.parametrize("method", ["maxmin_lp", "cmaes"])
-def test_textile_fuzzy_max_min(method, caplog):
+def test_textile_fuzzy_max_min(method):
     result = run("textile", "dp", weighting=plugin("weighting", "topsis", criteria=method))
     assert result.weights.matrices[0]["G"] == approx(3 * 2**0.5 - 5, abs=1e-6)
     assert list(result.weights.criteria.values()) == approx(
