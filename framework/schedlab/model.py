@@ -88,10 +88,12 @@ class Model:
         if times.ndim not in (1, 2) or times.size == 0:
             raise InputError("processing_time needs one value per job, or one row per job.")
         n = len(times)
-        m = len(self.machines) or (times.shape[1] if times.ndim == 2 else 1)
+        machines = [] if self.machines is None else list(self.machines)
+        jobs = [] if self.jobs is None else list(self.jobs)
+        m = len(machines) or (times.shape[1] if times.ndim == 2 else 1)
         limits.require_size(n, m, self.setup_time is not None, "The model")
-        self._set("jobs", _names("jobs", list(self.jobs) or range(1, n + 1), n))
-        self._set("machines", _names("machines", list(self.machines) or [f"M{k + 1}" for k in range(m)], m))
+        self._set("jobs", _names("jobs", jobs or range(1, n + 1), n))
+        self._set("machines", _names("machines", machines or [f"M{k + 1}" for k in range(m)], m))
         self._set(
             "objectives", (self.objectives,) if isinstance(self.objectives, str) else tuple(self.objectives)
         )
