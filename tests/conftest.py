@@ -12,7 +12,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from schedlab import cli, plugin
-from schedlab.runner import execution
+from schedlab.tracking import inputs
 from schedlab.tracking.connection import ENVIRONMENT, connected
 from schedlab.tracking.store import Store
 from schedlab_plugins.weighting import hierarchy
@@ -112,7 +112,7 @@ def lab(tmp_path, monkeypatch, capsys, empty_database):
 @pytest.fixture
 def own_registry(monkeypatch):
     """Forgets the plugins that a test adds."""
-    from schedlab import registry
+    from schedlab.extension import registry
 
     for name in ("_loaded", "_files", "broken"):
         monkeypatch.setattr(registry, name, dict(getattr(registry, name)))
@@ -121,5 +121,5 @@ def own_registry(monkeypatch):
 @pytest.fixture(autouse=True)
 def forgetful():
     """What a process remembers is not worked out again, and so would give its warnings only to one test."""
-    execution._instances.clear()
+    inputs._instances.clear()
     hierarchy._priorities.clear()

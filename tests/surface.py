@@ -53,15 +53,16 @@ def python_names():
     return found
 
 
-def commands():
+def commands(names):
     """Each command's flags, with their choices."""
-    names = re.findall(r"^    (\w+)\s", printed("--help"), re.MULTILINE)
     found = {}
     for name in names:
         text = printed(name, "--help")
         flags = re.findall(r"(?:^  |, )(--?[a-z][\w-]*)", text, re.MULTILINE)
         choices = re.findall(r"(--[\w-]+) \[?\{([\w,-]+)\}", text)
-        found[name] = sorted({*flags, *(f"{flag} {one}" for flag, some in choices for one in some.split(","))})
+        found[name] = sorted(
+            {*flags, *(f"{flag} {one}" for flag, some in choices for one in some.split(","))}
+        )
     return found
 
 
@@ -79,7 +80,8 @@ def config_keys():
 
 
 def surface():
-    return {"python": python_names(), "commands": commands(), "config": config_keys()}
+    names = re.findall(r"^    (\w+)\s", printed("--help"), re.MULTILINE)
+    return {"python": python_names(), "commands": commands(names), "config": config_keys()}
 
 
 if __name__ == "__main__":

@@ -33,7 +33,7 @@ def test_every_name_takes_the_arguments_that_it_took(released):
 
 
 def test_every_command_keeps_its_flags(released, lab):
-    today = surface.commands()
+    today = surface.commands(released["commands"])
     for command, flags in released["commands"].items():
         assert not set(flags) - set(today[command]), command
 

@@ -6,38 +6,38 @@ from typing import TYPE_CHECKING, Any
 __version__ = "1.0.0"
 
 if TYPE_CHECKING:
-    from schedlab.budget import Budget, Clock
-    from schedlab.checking import check
-    from schedlab.contracts import Judgments, Outcome, Priorities, Weights
     from schedlab.errors import CheckError, InputError, Unsupported
-    from schedlab.evaluator import Evaluator
-    from schedlab.instance import Instance
+    from schedlab.extension.budget import Budget, Clock
+    from schedlab.extension.contracts import Judgments, Outcome, Priorities, Weights
+    from schedlab.extension.parameters import Parameters, Range
+    from schedlab.extension.registry import plugin, register
+    from schedlab.kernels.evaluator import Evaluator
     from schedlab.model import Model, Objective
-    from schedlab.parameters import Parameters, Range
-    from schedlab.pipeline import build, read, solve
-    from schedlab.quotation import Order, quote
-    from schedlab.registry import plugin, register
-    from schedlab.result import Result
-    from schedlab.schedule import Operation, Schedule
-    from schedlab.score import Level, Score, Term
+    from schedlab.model.checking import check
+    from schedlab.model.instance import Instance
+    from schedlab.model.schedule import Operation, Schedule
+    from schedlab.model.score import Level, Score, Term
+    from schedlab.solving.pipeline import build, read, solve
+    from schedlab.solving.quotation import Order, quote
+    from schedlab.solving.result import Result
     from schedlab.tracking.history import history, load
 
 # Each is imported on first use, which keeps `schedlab --help` quick.
 _MODULES = {
-    "budget": "Budget Clock",
-    "checking": "check",
-    "contracts": "Judgments Outcome Priorities Weights",
+    "extension.budget": "Budget Clock",
+    "model.checking": "check",
+    "extension.contracts": "Judgments Outcome Priorities Weights",
     "errors": "CheckError InputError Unsupported",
-    "evaluator": "Evaluator",
-    "instance": "Instance",
+    "kernels.evaluator": "Evaluator",
+    "model.instance": "Instance",
     "model": "Model Objective",
-    "parameters": "Parameters Range",
-    "pipeline": "build read solve",
-    "quotation": "Order quote",
-    "registry": "plugin register",
-    "result": "Result",
-    "schedule": "Operation Schedule",
-    "score": "Level Score Term",
+    "extension.parameters": "Parameters Range",
+    "solving.pipeline": "build read solve",
+    "solving.quotation": "Order quote",
+    "extension.registry": "plugin register",
+    "solving.result": "Result",
+    "model.schedule": "Operation Schedule",
+    "model.score": "Level Score Term",
     "tracking.history": "history load",
 }
 __all__ = [name for names in _MODULES.values() for name in names.split()]

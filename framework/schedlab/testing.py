@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from schedlab import registry
-from schedlab.budget import Budget
-from schedlab.contracts import Judgments
 from schedlab.errors import Unsupported
-from schedlab.evaluator import Evaluator
-from schedlab.instance import Instance
+from schedlab.extension import abilities, registry
+from schedlab.extension.budget import Budget
+from schedlab.extension.contracts import Judgments
+from schedlab.kernels.evaluator import Evaluator
 from schedlab.model import Model
-from schedlab.pipeline import build, read, solve
+from schedlab.model.instance import Instance
+from schedlab.solving.pipeline import build, read, solve
 
 __all__ = ["check_plugin"]
 _BUDGET = Budget(iterations=30)
@@ -127,7 +127,7 @@ def _criteria(method: Any, instance: Instance) -> None:
     _expect(
         len(weights) == 3 and min(weights) >= 0 and math.isclose(sum(weights), 1), "its weights must sum to 1"
     )
-    if getattr(method, "uses_judgments", True):
+    if abilities.uses_judgments(method):
         moved = method.prioritise(Judgments("sample", ("c", "a", "b"), values[np.ix_(order, order)])).weights
         _expect(np.allclose(moved, np.asarray(weights)[order], atol=1e-3), "the items' order must not matter")
         _expect(weights[0] > weights[2], "an item that is judged above another must outweigh it")

@@ -3,26 +3,23 @@
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 
-from schedlab.cli.arguments import COMMANDS, parse
+from schedlab.cli.arguments import parse
+from schedlab.cli.common.exit_codes import BAD_INPUT, FAILED
 from schedlab.errors import CheckError, InputError, StoreError
-
-DONE, FAILED, BAD_INPUT, NO_SCHEDULE = 0, 1, 2, 3
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = parse(sys.argv[1:] if arguments is None else arguments)
     # The linear algebra here is tiny; idle BLAS threads would only crowd the workers of a sweep.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     os.environ["SCHEDLAB_RUNS"] = os.path.expanduser(os.environ.get("SCHEDLAB_RUNS") or "runs")
-    from schedlab.cli import terminal
+    options = parse(sys.argv[1:] if arguments is None else arguments)
+    from schedlab.cli.common import terminal
 
     try:
         with terminal.showing_warnings():
-            module = import_module(f"schedlab.cli.{COMMANDS[options.command][0]}")
-            return int(getattr(module, options.command)(options))
+            return int(options.main(options))
     except (InputError, StoreError, CheckError) as error:
         terminal.complain(f"Error: {error}")
         return BAD_INPUT if isinstance(error, InputError) else FAILED

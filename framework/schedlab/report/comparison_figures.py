@@ -6,8 +6,8 @@ from itertools import combinations
 import numpy as np
 from matplotlib.figure import Figure
 
-from schedlab.analysis.comparison import Comparison
-from schedlab.analysis.gaps import gap
+from schedlab.comparison.gaps import gap
+from schedlab.comparison.verdict import Comparison
 from schedlab.report.drawing import BLUE, GREY, LIGHT, Drawings, canvas, colour, label
 
 MOST_METHODS = 20

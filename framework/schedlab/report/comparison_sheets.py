@@ -2,8 +2,8 @@
 
 import math
 
-from schedlab.analysis.comparison import Comparison
-from schedlab.analysis.simulation import SAMPLES
+from schedlab.comparison.simulation import SAMPLES
+from schedlab.comparison.verdict import Comparison
 from schedlab.report.sheet import Sheet
 
 

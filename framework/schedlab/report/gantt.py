@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from schedlab.report.drawing import BLUE, GREY, LIGHT, ORANGE, WIDTH, canvas, label
 from schedlab.report.sheet import shown
-from schedlab.result import Result
+from schedlab.solving.result import Result
 
 ROW_PER_JOB = 40
 """Up to this many jobs, each has a row of its own, so that its due date can't be mistaken."""

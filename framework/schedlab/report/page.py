@@ -10,7 +10,7 @@ from schedlab.report.drawing import Drawings, render
 from schedlab.report.run_figures import run_figures
 from schedlab.report.run_sheets import headline, quotation_line, result_sheets, weight_sheets
 from schedlab.report.sheet import Sheet, shown
-from schedlab.result import Result
+from schedlab.solving.result import Result
 
 
 def page(

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from schedlab.report.drawing import BLUE, ORANGE, WIDTH, Drawings, canvas, label
 from schedlab.report.gantt import gantt
-from schedlab.result import Result
+from schedlab.solving.result import Result
 
 
 def run_figures(result: Result) -> Drawings:

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from schedlab.contracts import Weights
 from schedlab.errors import counted
+from schedlab.extension.contracts import Weights
+from schedlab.model.time_axis import TimeAxis
 from schedlab.report.sheet import Sheet, shown
-from schedlab.result import Result
-from schedlab.tables.dates import Calendar
+from schedlab.solving.result import Result
 
 
 def headline(result: Result) -> str:
@@ -129,6 +129,6 @@ def _when(result: Result, time: Any) -> Any:
     if result.calendar is None or time is None:
         return time
     return (
-        Calendar(datetime.fromisoformat(result.calendar["start"]), result.calendar["time_unit"]).date(time)
+        TimeAxis(datetime.fromisoformat(result.calendar["start"]), result.calendar["time_unit"]).date(time)
         or time
     )

@@ -7,8 +7,8 @@ import numpy as np
 
 from schedlab import limits
 from schedlab.errors import InputError
-from schedlab.instance import Instance
 from schedlab.model import Model
+from schedlab.model.instance import Instance
 
 ORLIB_INSTANCES = 125
 _SECTIONS = {"Process Times": "processing_time", "Weights": "weight", "Duedates": "due_date"}

@@ -1,36 +1,14 @@
 """Calendar dates, and their place on the schedule's time axis."""
 
 import re
-from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from datetime import datetime, time
 
 from schedlab.tables.numbers import CellError
 
-SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
 _MONTHS = "january february march april may june july august september october november december"
 _CLOCK = re.compile(r"[ T,]+(\d{1,2}):(\d\d)(?::(\d\d)(?:\.0+)?)?\s*([ap]m)?$", re.IGNORECASE)
 _NUMERIC = re.compile(r"(\d{1,4})([-./])\s?(\d{1,2})\2\s?(\d{4}|\d{1,2})\.?")
 _NAMED = re.compile(r"(?:(\d\d?)[-. ]+([a-z]{3,})|([a-z]{3,})\.? (\d\d?))[-., ]+(\d{4}|\d\d)", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Calendar:
-    """Time 0 is `start`. Time runs on through nights and weekends, and a bare date means its 00:00."""
-
-    start: datetime
-    unit: str
-
-    def time(self, date: datetime) -> float:
-        if (date.tzinfo is None) != (self.start.tzinfo is None):
-            raise CellError(f"'{date}' and data.start must both have a time zone, or neither")
-        return (date - self.start).total_seconds() / SECONDS[self.unit]
-
-    def date(self, time: float) -> datetime | None:
-        """None if the time lies beyond the calendar."""
-        try:
-            return self.start + timedelta(seconds=round(time * SECONDS[self.unit]))
-        except OverflowError:
-            return None
 
 
 def is_date(text: str) -> bool:

@@ -10,8 +10,9 @@ import numpy as np
 
 from schedlab import limits
 from schedlab.errors import InputError
-from schedlab.instance import Instance
 from schedlab.model import Model
+from schedlab.model.instance import Instance
+from schedlab.model.time_axis import SECONDS, TimeAxis
 from schedlab.tables import dates
 from schedlab.tables.columns import TIMES, Columns, assign, header_fit
 from schedlab.tables.headers import PER_MACHINE
@@ -28,7 +29,7 @@ _BLANK = {"release_date": 0.0, "deadline": math.inf}
 class Timing:
     """The user's settings for dates and durations."""
 
-    calendar: dates.Calendar | None = None
+    calendar: TimeAxis | None = None
     unit: str | None = None
     day_first: bool | None = None
 
@@ -120,7 +121,7 @@ class _Cells:
         if isinstance(cell, timedelta) and name in TIMES:
             if self.timing.unit is None:
                 raise CellError(f"the duration {cell} needs data.time_unit")
-            return (cell.total_seconds() / dates.SECONDS[self.timing.unit],) * 3
+            return (cell.total_seconds() / SECONDS[self.timing.unit],) * 3
         if name in DATES and "/" in text(cell):
             raise CellError(f"'{cell}' may be a fraction or a date: write it as 2.5 or as 2026-03-25")
         value = self.table.triangle(row, column)
@@ -133,6 +134,8 @@ class _Cells:
         if not self._is_date(cell):
             raise CellError(f"'{text(cell)}' is not a date, as the others in this column are")
         date = cell if isinstance(cell, datetime) else dates.parse_date(cell, self._day_first)
+        if (date.tzinfo is None) != (self.timing.calendar.start.tzinfo is None):
+            raise CellError(f"'{date}' and data.start must both have a time zone, or neither")
         time = self.timing.calendar.time(date)
         if time < 0 and name == "deadline":
             raise CellError(f"the deadline {text(cell)} is before data.start")

@@ -2,15 +2,16 @@
 
 import logging
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from schedlab import limits
 from schedlab.errors import InputError
+from schedlab.model.instance import Instance
 from schedlab.tables import numbers
 from schedlab.tables.names import key
 from schedlab.tables.numbers import CellError, Triangle
@@ -180,3 +181,8 @@ def _is_footer(row: Row, above: Row) -> bool:
     first, *others = _filled(row)
     note = not others and " " in first and (row.number > above.number + 1 or len(first.split()) > 3)
     return note or key(first) in _TOTALS
+
+
+def side_tables(instance: Instance) -> Mapping[str, Grid]:
+    """The tables that were read with an instance's jobs."""
+    return cast(Mapping[str, Grid], instance.tables)

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
 from schedlab.errors import InputError, StoreError, suggestion
-from schedlab.result import Result
+from schedlab.solving.result import Result
 from schedlab.tracking import journal
 from schedlab.tracking.record import as_text
 from schedlab.tracking.store import Store

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from schedlab import __version__
 from schedlab.errors import StoreError
 from schedlab.tables.source import Source
+from schedlab.tracking.record import versions
 
 EXPERIMENT = "schedlab"
 
@@ -95,7 +95,7 @@ class PayoffFiles:
     """Payoff tables by model, shared by all the processes that use a store."""
 
     def __init__(self, store: Store) -> None:
-        self.folder = store.folder / "payoff" / __version__
+        self.folder = store.folder / "payoff" / versions()["schedlab"]
 
     def get(self, name: str, /) -> Any:
         try:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from schedlab.errors import InputError, StoreError, listing
-from schedlab.result import Result
+from schedlab.solving.result import Result
 from schedlab.tables.source import Source
 from schedlab.tracking.connection import BUSY_SECONDS, connected, is_created
 from schedlab.tracking.record import TAG

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from schedlab import Judgments, Parameters, Priorities
-from schedlab.parameters import Count, Seed
+from schedlab.extension.parameters import Count, Seed
 from schedlab_plugins.criteria.memberships import Sides, leximin
 
 TOLERANCE = 1e-6

@@ -7,7 +7,7 @@ import numpy as np
 
 from schedlab import InputError, Judgments, Parameters, Priorities
 from schedlab.errors import listing
-from schedlab.parameters import NonNegative
+from schedlab.extension.parameters import NonNegative
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from datetime import datetime
 from typing import Literal
 
 from schedlab import InputError, Instance, Parameters
-from schedlab.parameters import Count
+from schedlab.extension.parameters import Count
+from schedlab.model.time_axis import TimeAxis
 from schedlab.tables.benchmarks import read_benchmark, require_only_instance
-from schedlab.tables.dates import Calendar
 from schedlab.tables.decoding import decode
 from schedlab.tables.jobs import Timing, read_jobs
 from schedlab.tables.reading import read_grids
@@ -47,13 +47,13 @@ class File(Parameters):
         grids = read_grids(source, self.encoding, {"point": ".", "comma": ",", None: None}[self.decimal])
         return read_jobs(grids, source.name, Timing(self._calendar(), self.time_unit, self.day_first))
 
-    def _calendar(self) -> Calendar | None:
+    def _calendar(self) -> TimeAxis | None:
         if self.start is None:
             return None
         if self.time_unit is None:
             raise InputError("data.start needs data.time_unit, the unit of the processing times.")
         try:
-            return Calendar(datetime.fromisoformat(self.start), self.time_unit)
+            return TimeAxis(datetime.fromisoformat(self.start), self.time_unit)
         except ValueError:
             raise InputError(
                 f"data.start must be like 2026-03-02 or 2026-03-02T08:00, not '{self.start}'."

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from schedlab import Instance, Model, Parameters, limits
-from schedlab.parameters import Count, NonNegative, Seed, Share
-from schedlab.tables.source import Source
+from schedlab.extension.contracts import InputFiles
+from schedlab.extension.parameters import Count, NonNegative, Seed, Share
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class OrLibrary(_Generator):
     due_date_range: Share = 0.6
     max_setup: NonNegative = 0.0
 
-    def load(self, source: Source | None) -> Instance:
+    def load(self, source: InputFiles | None) -> Instance:
         random, n = self._random(self.max_setup > 0), self.jobs
         times, weights = random.integers(1, 101, (n, self.machines)), random.integers(1, 11, n)
         work = (times.min(axis=1).sum() + n * self.max_setup / 4) / self.machines
@@ -68,7 +68,7 @@ class Cesaret(_Generator):
     tightness: Share = 0.5
     due_date_range: Share = 0.5
 
-    def load(self, source: Source | None) -> Instance:
+    def load(self, source: InputFiles | None) -> Instance:
         random, n = self._random(True), self.jobs
         times, revenue = random.integers(1, 21, (n, self.machines)), random.integers(1, 21, n)
         setups, time = random.integers(1, 11, (n + 1, n)), times.min(axis=1)
@@ -99,7 +99,7 @@ class Asghari(_Generator):
     jobs: Count = 10
     machines: Count = 4
 
-    def load(self, source: Source | None) -> Instance:
+    def load(self, source: InputFiles | None) -> Instance:
         random, n = self._random(False), self.jobs
         return self._crisp(
             processing_time=random.uniform(0, 60, (n, self.machines)).round(1),

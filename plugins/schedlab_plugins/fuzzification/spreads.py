@@ -7,8 +7,8 @@ from typing import Any, Literal
 import numpy as np
 
 from schedlab import Instance, Parameters
+from schedlab.extension.parameters import NonNegative, ParameterError, Seed, Share
 from schedlab.model import NUMBERS
-from schedlab.parameters import NonNegative, ParameterError, Seed, Share
 
 Number = Literal[
     "processing_time",

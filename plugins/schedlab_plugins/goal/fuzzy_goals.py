@@ -9,8 +9,8 @@ from typing import Any, Literal
 import numpy as np
 
 from schedlab import InputError, Level, Model, Score, Term
-from schedlab.contracts import Payoff
-from schedlab.parameters import Share
+from schedlab.extension.contracts import Payoff
+from schedlab.extension.parameters import Share
 from schedlab_plugins.goal.scales import Scaled, each_objective
 
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from schedlab import InputError, Level, Model, Score, Term
-from schedlab.contracts import Payoff
-from schedlab.parameters import NonNegative, Positive
+from schedlab.extension.contracts import Payoff
+from schedlab.extension.parameters import NonNegative, Positive
 from schedlab_plugins.goal.scales import Scaled, each_objective, extremes, weights_of
 
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from schedlab import Model, Score
-from schedlab.contracts import Payoff
-from schedlab.payoff import in_order
+from schedlab.extension.contracts import Payoff
+from schedlab.solving.payoff import in_order
 
 
 @dataclass(frozen=True)

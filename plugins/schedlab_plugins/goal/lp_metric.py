@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from schedlab import Level, Model, Score
-from schedlab.contracts import Payoff
-from schedlab.parameters import NonNegative
+from schedlab.extension.contracts import Payoff
+from schedlab.extension.parameters import NonNegative
 from schedlab_plugins.goal.scales import Scaled, extremes, weights_of
 
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from schedlab import Level, Model, Score, Unsupported
-from schedlab.contracts import Payoff
-from schedlab.parameters import NonNegative
+from schedlab.extension.contracts import Payoff
+from schedlab.extension.parameters import NonNegative
 from schedlab_plugins.goal.scales import Scaled, each_objective, extremes, weights_of
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
 from schedlab import InputError, Model, Parameters, Term
-from schedlab.contracts import Payoff
 from schedlab.errors import listing
+from schedlab.extension.contracts import Payoff
 
 Value = TypeVar("Value")
 

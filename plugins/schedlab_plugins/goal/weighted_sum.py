@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from schedlab import Level, Model, Score, Term
-from schedlab.contracts import Payoff
-from schedlab.parameters import NonNegative
+from schedlab.extension.contracts import Payoff
+from schedlab.extension.parameters import NonNegative
 from schedlab_plugins.goal.scales import Scaled, extremes, weights_of
 
 

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from schedlab import InputError, Instance, Model, Parameters
-from schedlab.parameters import NonNegative
+from schedlab.extension.parameters import NonNegative
 
 Ignorable = Literal[
     "release_date",

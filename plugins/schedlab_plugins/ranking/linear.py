@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numpy import ndarray
 
 from schedlab import Parameters
-from schedlab.parameters import Share
+from schedlab.extension.parameters import Share
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ class Compiled:
     default_seconds: ClassVar[float] = 2.0
 
     def prepare(self) -> None:
-        from schedlab.compiled.jit import compile_once
+        from schedlab.kernels.jit import compile_once
 
         compile_once("schedlab_plugins", _exercise_all)
         _exercise(type(self))

@@ -10,7 +10,7 @@ from schedlab import InputError, Instance
 from schedlab.errors import listing
 from schedlab.tables.headers import SYNONYMS
 from schedlab.tables.names import Labels, key
-from schedlab.tables.table import Faults, Table, text
+from schedlab.tables.table import Faults, Table, side_tables, text
 from schedlab_plugins.criteria.classic import crisp
 
 log = logging.getLogger("schedlab")
@@ -81,7 +81,7 @@ class Customers:
     def _table(self, name: str, spellings: list[str]) -> Table:
         if name not in self.instance.tables:
             raise InputError(f"This weighting needs a {name} table, and {self.instance.name} has none.")
-        table = self.instance.tables[name].table(
+        table = side_tables(self.instance)[name].table(
             lambda cells: sum(map(bool, cells)) > 1 and 1 + any(key(cell) in spellings for cell in cells)
         )
         if not table.rows:

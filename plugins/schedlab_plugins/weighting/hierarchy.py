@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from schedlab import InputError, Instance, Judgments, Priorities, limits
-from schedlab.contracts import Criteria
 from schedlab.errors import listing
+from schedlab.extension.contracts import Criteria
 from schedlab.tables.names import Labels, key
-from schedlab.tables.table import Grid
+from schedlab.tables.table import Grid, side_tables
 from schedlab_plugins.weighting.consistency import require_consistent
 from schedlab_plugins.weighting.judgments import read_judgments
 
@@ -44,7 +44,7 @@ class Hierarchy:
 
 def walk(instance: Instance, method: Criteria, max_cr: float) -> Hierarchy:
     tables: dict[str, list[Grid]] = {}
-    for name, grid in instance.tables.items():
+    for name, grid in side_tables(instance).items():
         if name.startswith("judgments"):
             parent = name.removeprefix("judgments").partition("@")[0][1:]
             tables.setdefault(parent and key(parent), []).append(grid)

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from schedlab import InputError, Instance, Parameters, Weights, plugin
-from schedlab.contracts import Criteria
-from schedlab.parameters import NonNegative, Seed
+from schedlab.extension.contracts import Criteria
+from schedlab.extension.parameters import NonNegative, Seed
 from schedlab_plugins.criteria.cmaes import Cmaes
 from schedlab_plugins.weighting.customers import Customers, per_job
 from schedlab_plugins.weighting.hierarchy import walk

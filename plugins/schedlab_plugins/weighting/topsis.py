@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from schedlab import InputError, Instance, Judgments, Weights
-from schedlab.contracts import Criteria
+from schedlab.extension import abilities
+from schedlab.extension.contracts import Criteria
 from schedlab_plugins.criteria.classic import Eigenvector
 from schedlab_plugins.weighting.customers import Customers, per_job
 from schedlab_plugins.weighting.hierarchy import Hierarchy, prioritise, walk
@@ -20,7 +21,7 @@ class Topsis(Judged):
 
     def weigh(self, instance: Instance) -> Weights:
         customers = Customers(instance)
-        if getattr(self.criteria, "uses_judgments", True):
+        if abilities.uses_judgments(self.criteria):
             tree = walk(instance, self.criteria, self.max_cr)
         else:
             names = list(customers.directions)

@@ -9,7 +9,7 @@ import sys
 import pytest
 from pytest import approx
 
-from schedlab import registry
+from schedlab.extension import registry
 from schedlab.tables.source import EXAMPLES
 from schedlab.tracking.connection import connected
 

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from schedlab import Budget, Model, Objective, Unsupported, build, check, plugin, registry, solve
+from schedlab import Budget, Model, Objective, Unsupported, build, check, plugin, solve
+from schedlab.extension import registry
 
 SOLVERS = ["ils", "ga", "sa", "nsga2", "dispatch", "milp", "dp"]
 SETTINGS = {

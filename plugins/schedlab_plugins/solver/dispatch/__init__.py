@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar, Literal
 
 from schedlab import Clock, Model, Outcome, Parameters, Score
-from schedlab.parameters import Positive
+from schedlab.extension.parameters import Positive
 from schedlab_plugins.solver.warm_up import Compiled
 
 
@@ -22,7 +22,7 @@ class Dispatch(Parameters, Compiled):
     default_seconds: ClassVar[float] = 60.0
 
     def solve(self, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:
-        from schedlab.compiled.engine import Engine
+        from schedlab.kernels.engine import Engine
         from schedlab_plugins.solver.dispatch.rules import applicable, dispatch
 
         engine, tried = Engine(model, score), []

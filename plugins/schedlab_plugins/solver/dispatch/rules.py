@@ -3,11 +3,11 @@
 import numpy as np
 
 from schedlab import Model
-from schedlab.compiled.engine import Engine
-from schedlab.compiled.genome import MACHINE, ORDER
-from schedlab.compiled.jit import entry
-from schedlab.compiled.shop import Shop, records
-from schedlab.compiled.timing import earliest_end, setup_time
+from schedlab.kernels.engine import Engine
+from schedlab.kernels.genome import MACHINE, ORDER
+from schedlab.kernels.jit import entry
+from schedlab.kernels.shop import Shop, records
+from schedlab.kernels.timing import earliest_end, setup_time
 
 WAITING = records("ratio latest_start release", "job")
 MACHINE_STATE = records("free", "last")

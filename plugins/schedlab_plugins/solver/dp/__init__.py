@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from schedlab import Clock, Model, Outcome, Score, Unsupported
-from schedlab.waiting import waiting_pays
+from schedlab.model.idle_time import idle_time_pays
 from schedlab_plugins.solver.warm_up import Compiled
 
 PLAIN_JOBS, LABELLED_JOBS, SETUP_JOBS = 25, 20, 16
@@ -21,7 +21,7 @@ class DynamicProgramming(Compiled):
     finds_fronts: ClassVar[bool] = True
 
     def solve(self, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:
-        from schedlab.compiled.engine import Engine
+        from schedlab.kernels.engine import Engine
         from schedlab_plugins.solver.dispatch.rules import applicable, dispatch
         from schedlab_plugins.solver.dp import labels, subsets
 
@@ -29,7 +29,7 @@ class DynamicProgramming(Compiled):
             raise Unsupported("dp is for one machine. For several, use milp or ils.")
         if score.objectives & {each.name for each in model.custom_objectives}:
             raise Unsupported("dp can't optimise an objective written in Python. Use ils, ga or sa.")
-        if waiting_pays(model, score):
+        if idle_time_pays(model, score):
             raise Unsupported("dp can't choose waits. Set problem.idle=false, or use milp or ils.")
         plain = subsets.applies(model, score)
         most = PLAIN_JOBS if plain else LABELLED_JOBS if model.setup_time is None else SETUP_JOBS

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from schedlab import Clock, Score, Unsupported
-from schedlab.compiled import shop as at
-from schedlab.compiled.bundle import Bundle
-from schedlab.compiled.engine import Engine
-from schedlab.compiled.jit import entry, inlined
-from schedlab.compiled.shop import Shop, records
-from schedlab.compiled.timing import earliest_end, setup_time
-from schedlab.fronts import non_dominated
-from schedlab.waiting import earliness_costs
+from schedlab.kernels import shop as at
+from schedlab.kernels.bundle import Bundle
+from schedlab.kernels.engine import Engine
+from schedlab.kernels.jit import entry, inlined
+from schedlab.kernels.shop import Shop, records
+from schedlab.kernels.timing import earliest_end, setup_time
+from schedlab.model.fronts import non_dominated
+from schedlab.model.idle_time import earliness_costs
 
 MAX_LABELS = 30_000_000
 WORK_PER_ITERATION = 500_000

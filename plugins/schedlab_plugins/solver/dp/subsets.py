@@ -3,9 +3,9 @@
 import numpy as np
 
 from schedlab import Clock, Model, Score
-from schedlab.compiled.engine import Engine
-from schedlab.compiled.jit import entry
-from schedlab.compiled.shop import Shop
+from schedlab.kernels.engine import Engine
+from schedlab.kernels.jit import entry
+from schedlab.kernels.shop import Shop
 
 SETS_PER_ITERATION = 2**15
 

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Annotated, Literal
 
 from schedlab import Clock, Model, Outcome, Parameters, Range, Score
-from schedlab.parameters import Count, Share
+from schedlab.extension.parameters import Count, Share
 from schedlab_plugins.solver.warm_up import Compiled
 
 

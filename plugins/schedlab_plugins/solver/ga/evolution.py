@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from schedlab import Model, Score
-from schedlab.compiled import shop as at
-from schedlab.compiled.genome import MACHINE, ORDER, SOONEST, evaluate
-from schedlab.compiled.grading import settled
-from schedlab.compiled.jit import entry, inlined, inner, merged
-from schedlab.compiled.shop import Shop
+from schedlab.kernels import shop as at
+from schedlab.kernels.genome import MACHINE, ORDER, SOONEST, evaluate
+from schedlab.kernels.grading import settled
+from schedlab.kernels.jit import entry, inlined, inner, merged
+from schedlab.kernels.shop import Shop
 from schedlab_plugins.solver.dispatch.rules import applicable, dispatch
 from schedlab_plugins.solver.ga.operators import any_machine, cross, extreme, mutate, randomise, select, worse
 from schedlab_plugins.solver.ga.population import GENES, STEADY, Population, new_population

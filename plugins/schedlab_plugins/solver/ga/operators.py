@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from schedlab.compiled.genome import MACHINE, ORDER, SOONEST
-from schedlab.compiled.grading import difference
-from schedlab.compiled.jit import inlined, merged
-from schedlab.compiled.shop import Shop
+from schedlab.kernels.genome import MACHINE, ORDER, SOONEST
+from schedlab.kernels.grading import difference
+from schedlab.kernels.jit import inlined, merged
+from schedlab.kernels.shop import Shop
 from schedlab_plugins.solver.ga import population as choice
 from schedlab_plugins.solver.ga.population import Population
 from schedlab_plugins.solver.search.chance import between, shuffle, uniform

@@ -6,10 +6,10 @@ from typing import Any, get_args
 import numpy as np
 
 from schedlab import Unsupported
-from schedlab.compiled.bundle import Bundle
-from schedlab.compiled.engine import Engine
-from schedlab.compiled.shop import records
-from schedlab.parameters import hints
+from schedlab.extension.parameters import hints
+from schedlab.kernels.bundle import Bundle
+from schedlab.kernels.engine import Engine
+from schedlab.kernels.shop import records
 
 MAX_GENES = 50_000_000
 _RATES = "crossover_rate mutation_rate mutation_decay least_mutation_rate reassignment_rate local_search_rate"

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from schedlab.compiled import shop as at
-from schedlab.compiled.grading import rounding
-from schedlab.compiled.jit import inlined, inner, merged
-from schedlab.compiled.shop import Shop
-from schedlab.compiled.timing import setup_time
+from schedlab.kernels import shop as at
+from schedlab.kernels.grading import rounding
+from schedlab.kernels.jit import inlined, inner, merged
+from schedlab.kernels.shop import Shop
+from schedlab.kernels.timing import setup_time
 from schedlab_plugins.solver.ils.walk import Walk, enqueue
 from schedlab_plugins.solver.search.chance import between, uniform
 from schedlab_plugins.solver.search.moves import NONE, choose, make, offer

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from schedlab import Model, Score
-from schedlab.compiled import shop as at
-from schedlab.compiled.genome import ORDER
+from schedlab.kernels import shop as at
+from schedlab.kernels.genome import ORDER
 from schedlab_plugins.solver.dispatch.rules import applicable, dispatch
 from schedlab_plugins.solver.ils.loop import iterate
 from schedlab_plugins.solver.ils.style import style_for

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from schedlab.compiled.jit import inlined, merged
-from schedlab.compiled.shop import Shop
+from schedlab.kernels.jit import inlined, merged
+from schedlab.kernels.shop import Shop
 from schedlab_plugins.solver.ils.descent import list_insertions, make_and_enqueue
 from schedlab_plugins.solver.ils.walk import Walk
 from schedlab_plugins.solver.search.chance import between, shuffle, uniform

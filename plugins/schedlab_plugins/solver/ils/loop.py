@@ -1,9 +1,9 @@
 """The inner loop: descend, accept or go back, kick."""
 
-from schedlab.compiled import shop as at
-from schedlab.compiled.grading import difference, rounding, settled
-from schedlab.compiled.jit import entry, inlined, inner, merged
-from schedlab.compiled.shop import Shop
+from schedlab.kernels import shop as at
+from schedlab.kernels.grading import difference, rounding, settled
+from schedlab.kernels.jit import entry, inlined, inner, merged
+from schedlab.kernels.shop import Shop
 from schedlab_plugins.solver.ils.descent import improve_job
 from schedlab_plugins.solver.ils.kicks import kick
 from schedlab_plugins.solver.ils.walk import ELITE, KEPT, Walk, dequeue, enqueue

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from schedlab.compiled.bundle import Bundle
-from schedlab.compiled.engine import Engine
-from schedlab.compiled.jit import inlined
-from schedlab.compiled.shop import records
+from schedlab.kernels.bundle import Bundle
+from schedlab.kernels.engine import Engine
+from schedlab.kernels.jit import inlined
+from schedlab.kernels.shop import records
 from schedlab_plugins.solver.ils.style import Style
 from schedlab_plugins.solver.search.plan import Plan
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import ClassVar, Literal
 
 from schedlab import Clock, Model, Outcome, Parameters, Schedule, Score, Unsupported, plugin
-from schedlab.parameters import ParameterError
-from schedlab.waiting import waiting_pays
+from schedlab.extension.parameters import ParameterError
+from schedlab.model.idle_time import idle_time_pays
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Milp(Parameters):
         from schedlab_plugins.solver.milp.stages import Stages
 
         require_supported(model, score, self.formulation)
-        if score.reference is not None and waiting_pays(model, score):
+        if score.reference is not None and idle_time_pays(model, score):
             raise Unsupported(
                 "Waiting makes this front continuous, so milp can't list it. Set problem.idle=false, "
                 "or use nsga2."

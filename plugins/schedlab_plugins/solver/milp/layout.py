@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from schedlab import Model
-from schedlab.replay import Step
+from schedlab.model.replay import Step
 from schedlab_plugins.solver.milp.program import Expression, Hints, Program, total, value
 from schedlab_plugins.solver.milp.windows import Windows
 

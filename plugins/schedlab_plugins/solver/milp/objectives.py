@@ -8,7 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from schedlab import Level, Term, bounds
+from schedlab import Level, Term
+from schedlab.model import bounds
 from schedlab_plugins.solver.milp.layout import Layout
 from schedlab_plugins.solver.milp.program import Expression, total
 

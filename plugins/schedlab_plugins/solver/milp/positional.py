@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from schedlab.replay import Step
+from schedlab.model.replay import Step
 from schedlab_plugins.solver.milp.layout import Layout, Piece
 from schedlab_plugins.solver.milp.program import Expression, Hints, total, value
 

@@ -3,7 +3,7 @@
 from functools import cached_property
 from itertools import combinations, permutations
 
-from schedlab.replay import Step
+from schedlab.model.replay import Step
 from schedlab_plugins.solver.milp.layout import Layout, Piece
 from schedlab_plugins.solver.milp.program import Expression, Hints, total, value
 

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from schedlab import Budget, Clock, Evaluator, Level, Model, Outcome, Schedule, Score, bounds, plugin
-from schedlab.fronts import as_costs, hypervolume
-from schedlab.replay import steps
-from schedlab.score import better
-from schedlab.waiting import waits_are_exact
+from schedlab import Budget, Clock, Evaluator, Level, Model, Outcome, Schedule, Score, plugin
+from schedlab.model import bounds
+from schedlab.model.fronts import as_costs, hypervolume
+from schedlab.model.idle_time import timing_is_exact
+from schedlab.model.replay import steps
+from schedlab.model.score import better
 from schedlab_plugins.solver.milp.formulations import choose
 from schedlab_plugins.solver.milp.objectives import Objectives
 from schedlab_plugins.solver.milp.program import Answer, OutOfTime, Program
@@ -106,7 +107,7 @@ class Stages:
 
     def _best_timed(self, schedule: Schedule) -> Schedule:
         retimed = (
-            None if waits_are_exact(self.model, self.score) else retime(self.model, self.score, schedule)
+            None if timing_is_exact(self.model, self.score) else retime(self.model, self.score, schedule)
         )
         return retimed or schedule
 

@@ -6,8 +6,8 @@ from collections import defaultdict
 import numpy as np
 
 from schedlab import Model, Score
-from schedlab.replay import Step
-from schedlab.waiting import earliness_costs, waiting_pays
+from schedlab.model.idle_time import earliness_costs, idle_time_pays
+from schedlab.model.replay import Step
 from schedlab_plugins.solver.milp.layout import Layout, Piece
 from schedlab_plugins.solver.milp.program import Expression, Hints, total, value
 from schedlab_plugins.solver.milp.windows import Windows
@@ -16,7 +16,7 @@ from schedlab_plugins.solver.milp.windows import Windows
 def obstacle(model: Model, score: Score) -> str | None:
     """Why the formulation can't express this model, if so."""
     times = [model.processing_time, model.release_date]
-    if waiting_pays(model, score):
+    if idle_time_pays(model, score):
         times += [model.due_date, model.deadline]
     if model.setup_time is not None or model.deterioration_rate.any():
         return "setups or deterioration"

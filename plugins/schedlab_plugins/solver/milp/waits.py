@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from schedlab import CheckError, Model, Operation, Schedule, Score, check
-from schedlab.replay import Step, steps
-from schedlab.score import better
+from schedlab.model.replay import Step, steps
+from schedlab.model.score import better
 from schedlab_plugins.solver.milp.layout import FixedSequence
 from schedlab_plugins.solver.milp.objectives import Objectives
 from schedlab_plugins.solver.milp.program import Program, value

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schedlab import Model, Score, bounds
-from schedlab.waiting import earliness_costs, waiting_pays
+from schedlab import Model, Score
+from schedlab.model import bounds
+from schedlab.model.idle_time import earliness_costs, idle_time_pays
 
 Acceptable = Callable[[Mapping[str, float]], bool]
 """Whether a schedule with these objectives could be of interest."""
@@ -49,7 +50,7 @@ def windows(model: Model, score: Score, acceptable: Acceptable) -> Windows:
 def _horizon(model: Model, score: Score) -> float:
     """When all jobs are done on one machine, in the worst order, if nothing waits for no gain."""
     first = model.release_date.max()
-    if waiting_pays(model, score):
+    if idle_time_pays(model, score):
         first = model.due_date[np.isfinite(model.due_date)].max(initial=first)
     work = np.where(np.isinf(model.processing_time), 0.0, model.processing_time).max(axis=1).sum()
     work += 0.0 if model.setup_time is None else model.setup_time.max(axis=0).sum()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
 from schedlab import Clock, Model, Outcome, Parameters, Range, Score
-from schedlab.parameters import Share
+from schedlab.extension.parameters import Share
 from schedlab_plugins.solver.warm_up import Compiled
 
 

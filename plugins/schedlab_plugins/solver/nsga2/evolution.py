@@ -8,11 +8,12 @@ from pymoo.config import Config
 from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 
-from schedlab import Clock, Model, Outcome, Score, bounds
-from schedlab.compiled import shop as at
-from schedlab.compiled.engine import Engine, public_key
-from schedlab.fronts import hypervolume, non_dominated
-from schedlab.score import better
+from schedlab import Clock, Model, Outcome, Score
+from schedlab.kernels import shop as at
+from schedlab.kernels.engine import Engine, public_key
+from schedlab.model import bounds
+from schedlab.model.fronts import hypervolume, non_dominated
+from schedlab.model.score import better
 from schedlab_plugins.solver.dispatch.rules import applicable, dispatch
 from schedlab_plugins.solver.nsga2.operators import MoveMutation, OrderCrossover, random_machines
 

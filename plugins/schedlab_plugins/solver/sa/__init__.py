@@ -5,7 +5,7 @@ from functools import partial
 from typing import Annotated, Literal
 
 from schedlab import Clock, Model, Outcome, Parameters, Range, Score
-from schedlab.parameters import Count, ParameterError, Positive
+from schedlab.extension.parameters import Count, ParameterError, Positive
 from schedlab_plugins.solver.warm_up import Compiled
 
 Move = Literal["swap", "shift", "block", "transfer"]

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from schedlab import Model, Score
-from schedlab.compiled import shop as at
-from schedlab.compiled.bundle import Bundle
-from schedlab.compiled.grading import settled
-from schedlab.compiled.jit import entry, inlined, merged
-from schedlab.compiled.shop import Shop, records
+from schedlab.kernels import shop as at
+from schedlab.kernels.bundle import Bundle
+from schedlab.kernels.grading import settled
+from schedlab.kernels.jit import entry, inlined, merged
+from schedlab.kernels.shop import Shop, records
 from schedlab_plugins.solver.search.best import Best
 from schedlab_plugins.solver.search.chance import allowance, between, uniform
 from schedlab_plugins.solver.search.driver import WORK_PER_ITERATION

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from schedlab.compiled.bundle import Bundle
-from schedlab.compiled.grading import difference
-from schedlab.compiled.jit import inlined, inner
-from schedlab.compiled.shop import Shop, records
+from schedlab.kernels.bundle import Bundle
+from schedlab.kernels.grading import difference
+from schedlab.kernels.jit import inlined, inner
+from schedlab.kernels.shop import Shop, records
 
 ALTERNATIVES = 10
 STATE = records("", "count", ("marks", "u8", ALTERNATIVES + 1))

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from schedlab.compiled.jit import inlined
-from schedlab.compiled.shop import Shop
-from schedlab.compiled.timing import setup_time
+from schedlab.kernels.jit import inlined
+from schedlab.kernels.shop import Shop
+from schedlab.kernels.timing import setup_time
 from schedlab_plugins.solver.search.plan import Plan, fixed_cost, pool, timed_cost
 
 Walk = tuple[float, float, int]

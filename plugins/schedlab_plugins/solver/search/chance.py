@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from schedlab.compiled.jit import inlined
-from schedlab.compiled.shop import Shop
+from schedlab.kernels.jit import inlined
+from schedlab.kernels.shop import Shop
 
 
 @inlined

@@ -6,11 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from schedlab import Clock, Model, Outcome, Score
-from schedlab.compiled.engine import Engine, public_key
-from schedlab.compiled.grading import settled
-from schedlab.compiled.jit import entry
-from schedlab.compiled.shop import Shop
-from schedlab.score import better
+from schedlab.kernels.engine import Engine, public_key
+from schedlab.kernels.grading import settled
+from schedlab.kernels.jit import entry
+from schedlab.kernels.shop import Shop
+from schedlab.model.score import better
 from schedlab_plugins.solver.search.best import Best
 
 WORK_PER_ITERATION = 300_000

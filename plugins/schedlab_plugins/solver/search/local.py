@@ -3,9 +3,9 @@
 import numpy as np
 
 from schedlab import Model, Score
-from schedlab.compiled.genome import decode
-from schedlab.compiled.jit import entry, inner
-from schedlab.compiled.shop import Shop
+from schedlab.kernels.genome import decode
+from schedlab.kernels.jit import entry, inner
+from schedlab.kernels.shop import Shop
 from schedlab_plugins.solver.dispatch.rules import applicable, dispatch
 from schedlab_plugins.solver.search.best import Best, deserves, keep
 from schedlab_plugins.solver.search.driver import Search

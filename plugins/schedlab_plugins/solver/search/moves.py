@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from schedlab.compiled import shop as at
-from schedlab.compiled.grading import difference, grade
-from schedlab.compiled.jit import inlined, inner
-from schedlab.compiled.shop import Shop
-from schedlab.compiled.timing import measure
+from schedlab.kernels import shop as at
+from schedlab.kernels.grading import difference, grade
+from schedlab.kernels.jit import inlined, inner
+from schedlab.kernels.shop import Shop
+from schedlab.kernels.timing import measure
 from schedlab_plugins.solver.search.bounded import additive_price
 from schedlab_plugins.solver.search.plan import (
     CURRENT,

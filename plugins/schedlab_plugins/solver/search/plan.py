@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from schedlab.compiled import shop as at
-from schedlab.compiled.bundle import Bundle
-from schedlab.compiled.engine import Engine
-from schedlab.compiled.grading import add, clear, grade
-from schedlab.compiled.jit import inlined, inner
-from schedlab.compiled.shop import Shop, records
-from schedlab.compiled.timing import measure, setup_time
-from schedlab.score import Score
+from schedlab.kernels import shop as at
+from schedlab.kernels.bundle import Bundle
+from schedlab.kernels.engine import Engine
+from schedlab.kernels.grading import add, clear, grade
+from schedlab.kernels.jit import inlined, inner
+from schedlab.kernels.shop import Shop, records
+from schedlab.kernels.timing import measure, setup_time
+from schedlab.model.score import Score
 
 # `timed`, `rate` and `idle` are sums up to and including the slot: of the cost that depends on
 # the ends, of its slope, and of the waiting for releases. `slack` is how much later the slot's

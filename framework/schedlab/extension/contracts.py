@@ -1,0 +1,112 @@
+"""What each kind of plugin must do. A plugin is a frozen dataclass of its parameters with one method.
+
+`abilities.py` has what a plugin may add to that.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from schedlab.extension.budget import Clock
+from schedlab.model import Model
+from schedlab.model.instance import Instance
+from schedlab.model.instance import Ranking as Ranking
+from schedlab.model.schedule import Schedule
+from schedlab.model.score import Score
+
+
+class InputFiles(Protocol):
+    """What a `path` parameter names, already read: the bytes of each file, by its name."""
+
+    @property
+    def path(self) -> str: ...
+    @property
+    def files(self) -> Mapping[str, bytes]: ...
+
+
+class Data(Protocol):
+    def load(self, source: InputFiles | None) -> Instance:
+        """Reads or generates the jobs. A plugin with a `path` parameter gets that path's files."""
+
+
+class Problem(Protocol):
+    def pose(self, instance: Instance) -> Instance:
+        """Sets the rules: objectives, deadlines, whether jobs are optional and machines may wait."""
+
+
+class Fuzzification(Protocol):
+    def fuzzify(self, instance: Instance) -> Instance:
+        """Turns crisp numbers into triangular ones."""
+
+
+@dataclass(frozen=True)
+class Weights:
+    """A weight per job name, and how it came about."""
+
+    jobs: Mapping[str, float]
+    criteria: Mapping[str, float] = field(default_factory=dict)
+    matrices: Sequence[Mapping[str, Any]] = ()
+    """For each pairwise matrix: its `name`, `priorities`, `consistency_ratio` and the method's details."""
+
+
+class Weighting(Protocol):
+    def weigh(self, instance: Instance) -> Weights | None:
+        """The jobs' weights, or None to keep those in the data."""
+
+
+@dataclass(frozen=True)
+class Judgments:
+    """A full pairwise matrix: `values[i, j]` is the (l, m, u) by which item i outweighs item j."""
+
+    name: str
+    labels: tuple[str, ...]
+    values: np.ndarray
+
+
+@dataclass(frozen=True)
+class Priorities:
+    """One weight per item. `details` is logged; a list under "convergence" becomes a curve."""
+
+    weights: np.ndarray
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Criteria(Protocol):
+    def prioritise(self, judgments: Judgments) -> Priorities:
+        """The items' weights, which sum to 1."""
+
+
+class Payoff(NamedTuple):
+    """Each objective's best and worst value in the payoff table."""
+
+    ideal: Mapping[str, float]
+    nadir: Mapping[str, float]
+
+
+class Goal(Protocol):
+    def score(self, model: Model, payoff: Callable[[], Payoff]) -> Score:
+        """What to minimise. Calling `payoff` solves the model once per objective."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A solver's answer: the best schedule first and any equally good ones after it, or a front.
+
+    A None among the schedules is ignored, so an `Evaluator`'s answer can be passed on as it is.
+    `proved` says that the answer is optimal or, if there is no schedule, that none exists.
+    `bound` is in the users' sense. `replayable` says that the same seed and the same number of
+    the clock's iterations give the same answer.
+    """
+
+    schedules: Sequence[Schedule | None]
+    proved: bool = False
+    bound: float | None = None
+    replayable: bool = True
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Solver(Protocol):
+    def solve(self, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:
+        """Schedules the model until the clock expires. Raises `Unsupported` for what it can't do."""

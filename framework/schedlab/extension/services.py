@@ -1,0 +1,24 @@
+"""What the core needs from the plugins without naming one. The entry point `schedlab.services` gives it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import entry_points
+
+from schedlab.extension.contracts import Solver
+from schedlab.model import Model
+from schedlab.model.schedule import Schedule
+from schedlab.model.score import Score
+
+
+@dataclass(frozen=True)
+class Services:
+    search: Solver
+    """Takes every model and repeats exactly under a seed. It fills the payoff table."""
+    retime: Callable[[Model, Score, Schedule], Schedule | None]
+    """The same sequences with better inserted idle time, or None if there is none."""
+
+
+@cache
+def services() -> Services:
+    return next(iter(entry_points(group="schedlab.services"))).load()

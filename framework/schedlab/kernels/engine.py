@@ -1,0 +1,94 @@
+"""The Python side of the compiled evaluation."""
+
+import ctypes
+from typing import Any
+
+import numpy as np
+
+from schedlab.errors import InputError
+from schedlab.kernels import shop as at
+from schedlab.kernels.genome import MACHINE, ORDER, SOONEST, evaluate_all, time_lines
+from schedlab.model import Model
+from schedlab.model.schedule import Operation, Schedule
+from schedlab.model.score import Score
+
+
+class Engine:
+    """Owns one thread's `Shop`. Kernels don't check indices: every genome must be valid."""
+
+    def __init__(self, model: Model, score: Score) -> None:
+        self.model = model
+        self.names = at.total_names(model)
+        self.shop = at.pack(model, score)
+        self.spare = np.zeros(max(len(self.names), len(model.machines) + 1))
+        self._failure: BaseException | None = None
+        self._custom = [each for each in model.custom_objectives if each.name in model.objectives]
+        if self._custom:
+            self._callback = ctypes.CFUNCTYPE(None, ctypes.POINTER(ctypes.c_double))(self._add_custom)
+            self.shop.rules["callback"] = ctypes.cast(self._callback, ctypes.c_void_p).value
+
+    def evaluate(self, genomes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A row of totals and a key for each genome, in one compiled call."""
+        totals = np.zeros((len(genomes), len(self.names)))
+        keys = np.zeros((len(genomes), len(self.shop.floor)))
+        evaluate_all(self.shop, np.ascontiguousarray(genomes, np.int32), totals, keys, self.spare)
+        self.raise_failure()
+        return totals, keys
+
+    def genome(self, order: Any, machines: Any = SOONEST) -> np.ndarray:
+        genome = np.empty((2, len(self.model.jobs)), np.int32)
+        genome[ORDER], genome[MACHINE] = order, machines
+        return genome
+
+    def key(self, genome: np.ndarray) -> tuple[float, ...]:
+        return public_key(self.evaluate(genome[None])[1][0])
+
+    def decoded(self, genome: np.ndarray) -> np.ndarray:
+        """The genome with the machine that each job really gets, rejections included."""
+        self.evaluate(genome[None])
+        decoded = genome.astype(np.int32)
+        for machine, (line, length) in enumerate(zip(self.shop.lines, self.shop.lengths)):
+            decoded[MACHINE, line[:length]] = machine
+        return decoded
+
+    def schedule(self, genome: np.ndarray) -> Schedule | None:
+        """The timed schedule with its objectives, or None if it misses a deadline."""
+        totals = self.evaluate(genome[None])[0][0]
+        if totals[at.OVERRUN] > 0:
+            return None
+        return self._timed({name: float(totals[self.names.index(name)]) for name in self.model.objectives})
+
+    def raise_failure(self) -> None:
+        """Raises what an objective in Python raised, which could not pass through the kernels."""
+        if self._failure is not None:
+            raise self._failure
+
+    def _timed(self, objectives: dict[str, float]) -> Schedule:
+        jobs, shop = self.model.jobs, self.shop
+        times = np.zeros((len(jobs), 2))
+        time_lines(shop, times, np.zeros_like(self.spare))
+        starts, ends = times.T.tolist()
+        lines = [line[:length].tolist() for line, length in zip(shop.lines, shop.lengths)]
+        operations = (
+            Operation(jobs[j], machine, starts[j], ends[j])
+            for machine, line in zip(self.model.machines, lines)
+            for j in line
+        )
+        return Schedule(tuple(operations), tuple(jobs[j] for j in sorted(lines[-1])), objectives)
+
+    def _add_custom(self, totals: Any) -> None:
+        if self._failure is None:
+            try:
+                schedule = self._timed({})
+                for each in self._custom:
+                    value = float(each.function(self.model, schedule))
+                    if not np.isfinite(value):
+                        raise InputError(f"The objective {each.name} gave {value}, not a finite number.")
+                    totals[self.names.index(each.name)] = value
+            except BaseException as error:
+                self._failure = error
+
+
+def public_key(key: np.ndarray) -> tuple[float, ...]:
+    """A kernel's key without the guide and the tie-break."""
+    return (float(key[at.OVERRUN]), *key[at.FIRST_LEVEL : -1].tolist())

@@ -1,0 +1,49 @@
+"""The fast evaluator that solver plugins call."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from schedlab.errors import InputError
+from schedlab.model import Model
+from schedlab.model.schedule import Schedule
+from schedlab.model.score import Score
+
+Numbers = Sequence[int] | np.ndarray
+
+
+class Evaluator:
+    """Scores a job order in compiled code. Jobs and machines are numbers from 0.
+
+    Each machine runs its jobs in the order given, with waits where they pay. Without `machines`
+    (one per job), each job goes where it ends first. In a model with optional jobs, a job is
+    rejected if it would miss its deadline or its machine is `len(model.machines)`.
+    """
+
+    def __init__(self, model: Model, score: Score) -> None:
+        from schedlab.kernels.engine import Engine  # Numba is slow to import
+
+        self._engine = Engine(model, score)
+
+    def __call__(self, order: Numbers, machines: Numbers | None = None) -> tuple[float, ...]:
+        """The key (overrun of deadlines, *score's levels). Smaller is better; feasible if the first is 0."""
+        return self._engine.key(self._genome(order, machines))
+
+    def schedule(self, order: Numbers, machines: Numbers | None = None) -> Schedule | None:
+        """The schedule with its times and objectives, or None if it misses a deadline."""
+        return self._engine.schedule(self._genome(order, machines))
+
+    def _genome(self, order: Numbers, machines: Numbers | None) -> np.ndarray:
+        model = self._engine.model
+        n, m = model.processing_time.shape
+        if len(order) != n or (np.sort(order) != np.arange(n)).any():
+            raise InputError(f"The order must hold each of the job numbers 0 to {n - 1} once.")
+        if machines is None:
+            return self._engine.genome(order)
+        chosen = np.asarray(machines, np.int64)
+        if chosen.shape != (n,) or chosen.min() < 0 or chosen.max() >= m + model.optional:
+            raise InputError(f"There must be one machine number from 0 to {m - 1} per job.")
+        placed = np.flatnonzero(chosen < m)
+        if np.isinf(model.processing_time[placed, chosen[placed]]).any():
+            raise InputError("A job was put on a machine that can't run it.")
+        return self._engine.genome(order, chosen)

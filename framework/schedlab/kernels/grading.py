@@ -1,0 +1,102 @@
+"""Turns totals into keys, and compares keys."""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from schedlab.kernels import shop as at
+from schedlab.kernels.jit import inlined, inner
+from schedlab.kernels.shop import Shop
+
+CALLBACK_WORK = 2000
+
+
+@intrinsic
+def _call(typing_context: Any, address: Any, totals: Any) -> Any:
+    """Calls `void (*)(double *totals)` by address. The address is data, so callers stay cacheable."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[1])(context, builder, arguments[1]).data
+        function = ir.FunctionType(ir.VoidType(), [data.type])
+        builder.call(builder.inttoptr(arguments[0], function.as_pointer()), [data])
+        return context.get_dummy_value()
+
+    return types.none(types.int64, totals), generate
+
+
+@inlined
+def clear(totals: np.ndarray) -> None:
+    for k in range(at.CUSTOM):
+        totals[k] = 0.0
+
+
+@inlined
+def add(totals: np.ndarray, part: np.ndarray) -> None:
+    """Joins one machine's totals to those of the others."""
+    for k in range(at.MAKESPAN):
+        totals[k] += part[k]
+    for k in range(at.MAKESPAN, at.CUSTOM):
+        totals[k] = max(totals[k], part[k])
+
+
+@inner
+def grade(shop: Shop, totals: np.ndarray, key: np.ndarray) -> None:
+    """Writes the key of a schedule's totals. Objectives in Python read the schedule from `shop.lines`."""
+    if shop.rules.callback:
+        _call(shop.rules.callback, totals)
+        shop.rules.work += CALLBACK_WORK + 200 * len(shop.jobs)
+    key[at.OVERRUN], key[at.GUIDE], key[len(key) - 1] = totals[at.OVERRUN], 0.0, totals[at.PRESSURE]
+    level = -1
+    for t in range(len(shop.terms)):
+        term = shop.terms[t]
+        value, piece = totals[term.total], 0
+        while piece < term.points - 2 and value >= term.x[piece + 1]:
+            piece += 1
+        cost = term.y[piece] + term.slope[piece] * (value - term.x[piece])
+        if term.level != level:
+            level = term.level
+            key[level] = max(cost, 0.0) if term.combine == at.NORM else cost
+        elif term.combine == at.SUM:
+            key[level] += cost
+        elif term.combine == at.MAX:
+            key[level] = max(key[level], cost)
+        else:
+            key[level] = np.hypot(key[level], max(cost, 0.0))
+
+
+@inlined
+def rounding(value: float) -> float:
+    """How much of a value might be rounding error."""
+    return 1e-11 * (1.0 + abs(value))
+
+
+@inner
+def difference(key: np.ndarray, other: np.ndarray, guided: bool, ties: bool) -> float:
+    """How much worse `key` is than `other`, at the first place where they differ.
+
+    Earlier places weigh more. The guide and the tie-break count only if `guided` and `ties`.
+    """
+    if abs(key[at.OVERRUN] - other[at.OVERRUN]) > 1e-11 * other[at.OVERRUN]:
+        return 1e6 * (key[at.OVERRUN] - other[at.OVERRUN])
+    if guided and abs(key[at.GUIDE] - other[at.GUIDE]) > rounding(other[at.GUIDE]):
+        return key[at.GUIDE] - other[at.GUIDE]
+    weight = 1.0
+    for k in range(at.FIRST_LEVEL, len(key) if ties else len(key) - 1):
+        if abs(key[k] - other[k]) > rounding(other[k]):
+            return weight * (key[k] - other[k])
+        weight *= 1e-4
+    return 0.0
+
+
+@inlined
+def settled(shop: Shop, key: np.ndarray) -> bool:
+    """Whether a key meets the budget's target or the score's floor, so that a search may stop."""
+    if key[at.OVERRUN] > 0:
+        return False
+    at_floor = True
+    for k in range(at.FIRST_LEVEL, len(key) - 1):
+        at_floor &= key[k] - rounding(key[k]) <= shop.floor[k]
+    return at_floor or key[shop.rules.reported] <= shop.rules.target

@@ -1,0 +1,13 @@
+"""What is scheduled and how it is judged: jobs, machines, schedules, scores and the trusted check."""
+
+from schedlab.model.crisp import (
+    JOB_DEFAULTS,
+    MORE_IS_BETTER,
+    NUMBERS,
+    OBJECTIVES,
+    Model,
+    Objective,
+    with_tolerance,
+)
+
+__all__ = ["JOB_DEFAULTS", "MORE_IS_BETTER", "NUMBERS", "OBJECTIVES", "Model", "Objective", "with_tolerance"]

@@ -1,0 +1,23 @@
+"""When it pays to leave a machine idle, and when the kernels know the best waits."""
+
+import numpy as np
+
+from schedlab.model.crisp import Model
+from schedlab.model.score import Score
+
+
+def earliness_costs(model: Model, score: Score) -> bool:
+    return bool(
+        "weighted_earliness" in score.objectives and model.earliness_weight[np.isfinite(model.due_date)].any()
+    )
+
+
+def idle_time_pays(model: Model, score: Score) -> bool:
+    """Whether some schedule might gain by leaving a machine idle on purpose."""
+    return model.idle and earliness_costs(model, score)
+
+
+def timing_is_exact(model: Model, score: Score) -> bool:
+    """Whether the cost is a sum of convex functions of the jobs' ends, as isotonic regression needs."""
+    coupled = {"weighted_tardy_jobs", "max_tardiness", *(["makespan"] if len(model.machines) > 1 else [])}
+    return not idle_time_pays(model, score) or (score.linear and not score.objectives & coupled)

@@ -1,0 +1,80 @@
+"""Runs a schedule's machine orders again under other times."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from schedlab.model.crisp import Model, with_tolerance
+from schedlab.model.instance import Instance
+from schedlab.model.schedule import Operation, Schedule
+
+Numbers = Callable[[str, tuple[int, ...]], Any]
+"""Given the name of one of the model's numbers and an index into it, its value in each scenario."""
+
+
+class Step(NamedTuple):
+    """An operation with the numbers of its job, its machine and its predecessor (-1 for none)."""
+
+    operation: Operation
+    job: int
+    machine: int
+    previous: int
+    setup: float
+    waits: bool
+
+
+def steps(model: Model, schedule: Schedule) -> Iterator[Step]:
+    jobs = {job: j for j, job in enumerate(model.jobs)}
+    machines = {machine: k for k, machine in enumerate(model.machines)}
+    last: dict[str, tuple[int, float]] = {}
+    for operation in schedule.operations:
+        j, (previous, free) = jobs[operation.job], last.get(operation.machine, (-1, 0.0))
+        setup = 0.0 if model.setup_time is None else float(model.setup_time[previous + 1, j])
+        waits = operation.start > with_tolerance(max(free, model.release_date[j]) + setup)
+        last[operation.machine] = j, operation.end
+        yield Step(operation, j, machines[operation.machine], previous, setup, bool(waits))
+
+
+def replay(model: Model, plan: list[Step], numbers: Numbers) -> Iterator[tuple[Step, Any, Any]]:
+    """Each step's setup time and end. A job starts as soon as it can, but a planned wait is kept."""
+    free: dict[int, Any] = {}
+    for step in plan:
+        j, k = step.job, step.machine
+        setup = 0.0 if model.setup_time is None else numbers("setup_time", (step.previous + 1, j))
+        start = np.maximum(free.get(k, 0.0), numbers("release_date", (j,))) + setup
+        start = np.maximum(start, step.operation.start) if step.waits else start
+        free[k] = start + numbers("processing_time", (j, k)) + numbers("deterioration_rate", (j,)) * start
+        yield step, setup, free[k]
+
+
+def job_details(instance: Instance, model: Model, schedule: Schedule) -> dict[str, dict[str, Any]]:
+    """For each scheduled job: its setup, due date and tardiness, and what vague data makes of its end."""
+    plan, details = list(steps(model, schedule)), {}
+    for step in plan:
+        due, end = float(model.due_date[step.job]), step.operation.end
+        late = end - due if end > with_tolerance(due) else 0.0
+        details[step.operation.job] = {
+            "setup": step.setup,
+            "due_date": due if due < np.inf else None,
+            "tardiness": late,
+        }
+
+    def corners(name: str, index: tuple[int, ...]) -> np.ndarray:
+        return np.array([values[index] for values in instance.triangle(name)])
+
+    for step, _, end in replay(model, plan, corners) if instance.fuzzy_numbers else ():
+        dates = corners("due_date", (step.job,))
+        details[step.operation.job] |= {
+            "completion": end.tolist(),
+            "possibility": _degree(dates[2] - end[0], dates[1] - end[1]),
+            "necessity": _degree(dates[1] - end[1], dates[0] - end[2]),
+        }
+    return details
+
+
+def _degree(most: float, least: float) -> float:
+    """The share of the way from the slack `most` down to `least` over which the job is on time."""
+    if least >= -1e-7:
+        return 1.0
+    return float(max(most, 0.0) / (most - least)) if most > 0 else 0.0

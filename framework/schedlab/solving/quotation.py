@@ -1,0 +1,169 @@
+"""A due date for a new order, after section 3.2 of Zeydan, Güngör and Urazel (2024).
+
+With all weights scaled so that the existing jobs' sum to 1, the date d minimises w·d + Δz(d), where
+Δz is the rise in the existing jobs' weighted tardiness. That is one more weighted tardiness
+problem, in which the new order is due at 0; its end is the date.
+"""
+
+from dataclasses import dataclass, replace
+from threading import Event
+
+import numpy as np
+
+from schedlab.errors import InputError, Unsupported, suggestion
+from schedlab.extension import abilities
+from schedlab.extension.budget import Budget
+from schedlab.extension.contracts import Fuzzification, Problem, Ranking, Solver, Weighting
+from schedlab.extension.parameters import Count, NonNegative, Parameters, Positive, Seed, convert
+from schedlab.extension.registry import resolve
+from schedlab.model import JOB_DEFAULTS, Model
+from schedlab.model.bounds import earliest_ends
+from schedlab.model.instance import Instance
+from schedlab.model.replay import job_details
+from schedlab.solving.interrupts import stop_on_signals
+from schedlab.solving.pipeline import Jobs, prepare
+from schedlab.solving.result import Result
+from schedlab.solving.solver_run import Prepared, run_solver
+
+CURVE_SHARE = 0.1
+"""Of the time limit, for each point of the trade-off curve."""
+
+
+@dataclass(frozen=True)
+class Order(Parameters):
+    """The order to quote for. `weight` is on the scale of the jobs' own, and by default their mean.
+
+    `like` names a job whose setups, deterioration and machines the order shares. `points` is how
+    many dates the trade-off curve tries.
+    """
+
+    processing_time: Positive
+    weight: NonNegative | None = None
+    release_date: NonNegative = 0.0
+    job: str = "new"
+    like: str | None = None
+    points: Count = 10
+
+
+def quote(
+    data: Jobs,
+    order: Order,
+    *,
+    problem: Problem | str | None = None,
+    fuzzification: Fuzzification | str | None = None,
+    weighting: Weighting | str | None = None,
+    ranking: Ranking | str | None = None,
+    solver: Solver | str | None = None,
+    budget: Budget | None = None,
+    seed: int = 0,
+) -> Result:
+    """Like `solve`. The result's `details["quotation"]` has the `date`, the `rise` Δz and the `curve`."""
+    prepared = prepare(data, problem, fuzzification, weighting, ranking)
+    chosen, seed = resolve("solver", solver), convert("seed", seed, Seed)
+    with stop_on_signals() as stop:
+        return quotation(prepared, order, chosen, budget or Budget(), seed, stop)
+
+
+def quotation(
+    prepared: Prepared, order: Order, solver: Solver, budget: Budget, seed: int, stop: Event
+) -> Result:
+    model, total = prepared.model, float(prepared.model.weight.sum())
+    if model.optional or model.objectives != ("weighted_tardiness",) or total == 0:
+        raise Unsupported(
+            "A quotation needs problem.objectives=[weighted_tardiness], weights, and no rejections."
+        )
+    weight = total / len(model.jobs) if order.weight is None else order.weight
+    larger, goal = _with_order(model, order), resolve("goal", None)
+    budget = brief = replace(budget, target=None)
+    if budget.seconds or not budget.iterations:
+        brief = replace(
+            budget,
+            seconds=CURVE_SHARE * (budget.seconds or abilities.default_seconds(solver)),
+        )
+
+    def run(subject: Model, allowed: Budget) -> Result:
+        crisp = Instance.crisp(subject, calendar=prepared.instance.calendar)
+        return run_solver(Prepared(crisp, subject, prepared.weights), goal, solver, allowed, seed, stop)
+
+    def place(new_weight: float, latest: float, allowed: Budget) -> Result:
+        weights, deadlines = np.append(model.weight, new_weight) / total, np.append(model.deadline, latest)
+        return run(replace(larger, weight=weights, deadline=deadlines), allowed)
+
+    before, main = run(model, budget), place(weight, np.inf, budget)
+    if before.objective is None or main.objective is None:
+        return before if before.objective is None else main
+    # A tiny weight finds the earliest date among those that cost the other jobs least.
+    free = place(1e-6 * total, np.inf, brief)
+    tried = [main, free]
+    if free.schedule is not None:
+        dates = np.linspace(earliest_ends(larger)[-1].min(), _end(free, order), order.points, endpoint=False)
+        tried += [place(1e-6 * total, date, brief) for date in dates if not stop.is_set()]
+
+    found = [each for each in tried if each.schedule is not None]
+    weights = dict(zip(model.jobs, model.weight / total))
+    points = [
+        (_end(each, order), sum(w * each.jobs[job]["tardiness"] for job, w in weights.items()))
+        for each in found
+    ]
+    base = min(before.objective / total, *(cost for _, cost in points))
+    points = [(date, round(float(cost - base), 10)) for date, cost in points]
+    chosen = min(range(len(found)), key=lambda k: round(weight / total * points[k][0] + points[k][1], 9))
+    (date, rise), schedule = points[chosen], found[chosen].schedule
+    assert schedule is not None
+    curve: list[tuple[float, float]] = []
+    for point in sorted(points):
+        curve += [point] if not curve or point[1] < curve[-1][1] else []
+
+    quoted = replace(larger, due_date=np.append(model.due_date, date))
+    objectives, value = {"weighted_tardiness": (base + rise) * total}, weight / total * date + rise
+    proved = before.status == main.status == "optimal"
+    details = {"job": order.job, "date": date, "rise": rise, "weight": weight / total, "curve": curve}
+    return replace(
+        main,
+        status="optimal" if proved else "feasible",
+        objective=value,
+        bound=value if proved else None,
+        objectives=objectives,
+        seconds=sum(each.seconds for each in (before, *tried)),
+        schedule=replace(schedule, objectives=objectives),
+        weights=replace(prepared.weights, jobs={**prepared.weights.jobs, order.job: weight}),
+        jobs=job_details(Instance.crisp(quoted), quoted, schedule),
+        iterations=0,
+        curve=tuple((seconds, count, cost - base) for seconds, count, cost in main.curve),
+        replayable=budget.seconds is None and budget.iterations is not None and main.replayable,
+        interrupted=stop.is_set(),
+        details={"quotation": details},
+    )
+
+
+def _end(result: Result, order: Order) -> float:
+    assert result.schedule is not None
+    return next(operation.end for operation in result.schedule.operations if operation.job == order.job)
+
+
+def _with_order(model: Model, order: Order) -> Model:
+    """The model with the order as its last job, due at 0."""
+    if order.job in model.jobs:
+        raise InputError(f"order.job: there is already a job named '{order.job}'.")
+    if order.like is not None and order.like not in model.jobs:
+        raise InputError(f"order.like: there is no job '{order.like}'. {suggestion(order.like, model.jobs)}")
+    if order.like is None and model.setup_time is not None:
+        raise InputError("This data has setups: set order.like to a job whose setups the new order shares.")
+    own = JOB_DEFAULTS | {"due_date": 0.0, "release_date": order.release_date}
+    times = np.full(len(model.machines), order.processing_time)
+    setups = None
+    if order.like is not None:
+        like = model.jobs.index(order.like)
+        own["deterioration_rate"] = model.deterioration_rate[like]
+        times[np.isinf(model.processing_time[like])] = np.inf
+        if model.setup_time is not None:
+            setups = np.vstack([model.setup_time, model.setup_time[like + 1]])
+            setups = np.column_stack([setups, setups[:, like]])
+    values = {name: np.append(getattr(model, name), value) for name, value in own.items()}
+    return Model(
+        np.vstack([model.processing_time, times]),
+        setup_time=setups,
+        jobs=(*model.jobs, order.job),
+        machines=model.machines,
+        **values,  # type: ignore[arg-type]
+    )

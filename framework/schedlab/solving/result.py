@@ -1,0 +1,111 @@
+"""What a run found, and its stored form, `result.json`."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, Literal
+
+from schedlab.errors import InputError
+from schedlab.extension.contracts import Weights
+from schedlab.model.schedule import Operation, Schedule
+from schedlab.model.score import Score
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """Every value comes from the trusted check, in the user's units and sense.
+
+    `objective` is the goal's value. For `goal=pareto` it is the hypervolume of `front`, and
+    `schedule` is the suggested compromise. `alternatives` are as good as `schedule`. `jobs` has
+    each job's setup, due date and tardiness and, for fuzzy data, its triangular `completion` and the
+    `possibility` and `necessity` of being on time. `curve` holds (seconds, iterations, value).
+    Two results' `objective` can be compared only if their `yardstick` is the same.
+    """
+
+    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    objective: float | None = None
+    bound: float | None = None
+    objectives: Mapping[str, float] = field(default_factory=dict)
+    seconds: float = 0.0
+    schedule: Schedule | None = None
+    weights: Weights = field(default_factory=lambda: Weights({}))
+    front: tuple[Schedule, ...] = ()
+    alternatives: tuple[Schedule, ...] = ()
+    jobs: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    iterations: int = 0
+    curve: tuple[tuple[float, int, float], ...] = ()
+    score: Score | None = None
+    yardstick: str = ""
+    replayable: bool = True
+    interrupted: bool = False
+    calendar: Mapping[str, str] | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+    run_id: str | None = None
+
+    @property
+    def maximise(self) -> bool:
+        """Whether a larger `objective` is better."""
+        return bool(self.score and self.score.maximise)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of `result.json`."""
+        stored: dict[str, Any] = {"format_version": FORMAT_VERSION, "run_id": self.run_id}
+        stored |= {each.name: getattr(self, each.name) for each in fields(self)}
+        stored |= _stored(self.schedule or Schedule((), (), self.objectives))
+        stored["front"], stored["alternatives"] = (
+            [*map(_stored, each)] for each in (self.front, self.alternatives)
+        )
+        stored["weights"], stored["score"] = asdict(self.weights), self.score and asdict(self.score)
+        return strict(stored)
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> "Result":
+        """The inverse of `to_dict`."""
+        if (version := stored.get("format_version")) != FORMAT_VERSION:
+            raise InputError(f"This result has format_version {version}; upgrade schedlab to read it.")
+        values = {each.name: stored[each.name] for each in fields(cls) if each.name in stored}
+        values["schedule"] = _schedule(stored) if stored["status"] in ("optimal", "feasible") else None
+        values["front"] = tuple(map(_schedule, stored.get("front", ())))
+        values["alternatives"] = tuple(map(_schedule, stored.get("alternatives", ())))
+        values["weights"] = Weights(**stored["weights"])
+        values["curve"] = tuple(map(tuple, stored.get("curve", ())))
+        values["score"] = Score.from_dict(stored["score"]) if stored.get("score") else None
+        return cls(**values)
+
+    def __repr__(self) -> str:
+        return f"Result({self.status}, objective={self.objective})"
+
+    def __str__(self) -> str:
+        if self.schedule is None:
+            return f"{self.status}: no schedule"
+        lines = [f"{self.status}: {self.objective:.10g} in {self.seconds:.2f} s"]
+        lines += [f"{name} = {value:.10g}" for name, value in self.objectives.items()]
+        lines += [f"{machine}: {' '.join(jobs)}" for machine, jobs in self.schedule.sequences().items()]
+        if self.schedule.rejected:
+            lines.append(f"rejected: {' '.join(self.schedule.rejected)}")
+        return "\n".join(lines)
+
+
+def strict(value: Any) -> Any:
+    """A value in JSON's own types. NaN and infinity become null, and strange objects become text."""
+    if isinstance(value, Mapping):
+        return {str(key): strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    return strict(value.tolist()) if hasattr(value, "tolist") else str(value)
+
+
+def _stored(schedule: Schedule) -> dict[str, Any]:
+    operations = [operation._asdict() for operation in schedule.operations]
+    return {"objectives": schedule.objectives, "schedule": operations, "rejected": schedule.rejected}
+
+
+def _schedule(stored: Mapping[str, Any]) -> Schedule:
+    operations = (Operation(*map(each.__getitem__, Operation._fields)) for each in stored["schedule"])
+    return Schedule(tuple(operations), tuple(stored.get("rejected", ())), stored["objectives"])

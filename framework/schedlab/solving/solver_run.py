@@ -1,0 +1,159 @@
+"""Runs a solver on a model, and makes a `Result` of what the trusted check accepts."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+from threading import Event
+
+from schedlab.errors import CheckError, Unsupported, listing
+from schedlab.extension import abilities, registry
+from schedlab.extension.budget import Budget, Clock
+from schedlab.extension.contracts import Goal, Outcome, Payoff, Solver, Weights
+from schedlab.extension.services import services
+from schedlab.model import Model, bounds
+from schedlab.model.checking import check
+from schedlab.model.fronts import as_costs, hypervolume, non_dominated
+from schedlab.model.idle_time import timing_is_exact
+from schedlab.model.instance import Instance
+from schedlab.model.replay import job_details
+from schedlab.model.schedule import Schedule
+from schedlab.model.score import Score, better
+from schedlab.solving.payoff import Cache, NoSchedule, payoff_table
+from schedlab.solving.result import Result
+from schedlab.solving.yardstick import yardstick
+
+RETIMED_JOBS = 100
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """An instance with its weights, and the crisp model ranked from it."""
+
+    instance: Instance
+    model: Model
+    weights: Weights
+
+
+def run_solver(
+    prepared: Prepared,
+    goal: Goal,
+    solver: Solver,
+    budget: Budget,
+    seed: int,
+    stop: Event | None = None,
+    payoffs: Cache | None = None,
+) -> Result:
+    model, calendar = prepared.model, prepared.instance.calendar
+    blank = Result("unknown", weights=prepared.weights)
+    if calendar:
+        blank = replace(blank, calendar={"start": calendar.start.isoformat(), "time_unit": calendar.unit})
+    if not model.optional and (hopeless := bounds.hopeless_jobs(model)).any():
+        late = listing(job for job, lost in zip(model.jobs, hopeless) if lost)
+        return replace(blank, status="infeasible", details={"reason": f"Job {late} can't meet its deadline."})
+    score = _score(model, goal, payoffs, stop)
+    if score.reference is not None and not abilities.finds_fronts(solver):
+        able = [
+            name for name, each in registry.available("solver").items() if abilities.finds_fronts(each.cls)
+        ]
+        raise Unsupported(
+            f"This solver finds one schedule, not a front. For goal=pareto use one of: {listing(able)}."
+        )
+
+    abilities.prepare_solver(solver)
+    clock = Clock(budget, score, abilities.default_seconds(solver), stop)
+    outcome = solver.solve(model, score, clock, seed)
+    if not isinstance(outcome, Outcome):
+        raise CheckError(f"{type(solver).__name__}.solve must return an Outcome.")
+    result = replace(
+        blank,
+        status="infeasible" if outcome.proved else "unknown",
+        bound=outcome.bound,
+        seconds=clock.seconds,
+        iterations=clock.iterations,
+        score=score,
+        yardstick=yardstick(model, score),
+        replayable=outcome.replayable,
+        interrupted=clock.stop.is_set(),
+        details=dict(outcome.details),
+    )
+    schedules = [_checked(model, score, each) for each in outcome.schedules if each is not None]
+    if not schedules:
+        return result
+    result = (_best if score.reference is None else _front)(model, score, schedules, outcome, result)
+    assert result.schedule is not None and result.objective is not None
+    clock.record_value(result.objective)
+    explanation = abilities.explanation(goal, score, result.schedule.objectives)
+    return replace(
+        result,
+        objectives=result.schedule.objectives,
+        jobs=job_details(prepared.instance, model, result.schedule),
+        curve=tuple((min(seconds, result.seconds), count, value) for seconds, count, value in clock.curve),
+        details={**result.details, **explanation},
+    )
+
+
+def _score(model: Model, goal: Goal, payoffs: Cache | None, stop: Event | None) -> Score:
+    try:
+        score = goal.score(model, partial(payoff_table, model, payoffs, stop))
+    except NoSchedule:
+        # The solver may still prove the model infeasible, or find what the table's search missed.
+        best = {
+            name: value if math.isfinite(value) else 0.0 for name, value in bounds.best_cases(model).items()
+        }
+        score = goal.score(model, lambda: Payoff(best, best))
+    for level in score.levels:
+        for term in level.terms:
+            if term.objective not in model.objectives:
+                raise Unsupported(f"The goal scores {term.objective}, which is not in problem.objectives.")
+            if min(slope * model.sign(term.objective) for slope in term.slopes) < 0:
+                raise Unsupported(f"The goal's cost must not fall as {term.objective} gets worse.")
+    return score
+
+
+def _checked(model: Model, score: Score, schedule: Schedule) -> Schedule:
+    """The schedule with the check's values, and with better waits where the kernels' are only a guess."""
+    values = check(model, schedule)
+    if len(model.jobs) <= RETIMED_JOBS and score.reference is None and not timing_is_exact(model, score):
+        schedule = services().retime(model, score, schedule) or schedule
+        values = check(model, schedule)
+    place = {machine: k for k, machine in enumerate(model.machines)}
+    operations = sorted(schedule.operations, key=lambda operation: place[operation.machine])
+    return Schedule(
+        tuple(operations), tuple(schedule.rejected), {name: values[name] for name in model.objectives}
+    )
+
+
+def _best(model: Model, score: Score, schedules: list[Schedule], outcome: Outcome, result: Result) -> Result:
+    best = schedules[0]
+    for other in schedules:
+        best = other if better(score.key(other.objectives), score.key(best.objectives)) else best
+    key, value = score.key(best.objectives), score.value(best.objectives)
+    ties = [each for each in schedules if each is not best and not better(key, score.key(each.objectives))]
+    tolerance = 1e-5 * (1 + abs(value))
+    if outcome.bound is not None and score.shown(value) < score.shown(outcome.bound) - tolerance:
+        raise CheckError(
+            f"The solver's bound {outcome.bound} is beaten by its own schedule, of value {value}."
+        )
+    floor = bounds.floor(model, score)
+    proved = outcome.proved or (all(map(math.isfinite, floor)) and not better(floor, key))
+    return replace(
+        result,
+        status="optimal" if proved else "feasible",
+        objective=value,
+        bound=value if proved else outcome.bound,
+        schedule=best,
+        alternatives=tuple(ties),
+    )
+
+
+def _front(model: Model, score: Score, schedules: list[Schedule], outcome: Outcome, result: Result) -> Result:
+    costs = as_costs(model, [each.objectives for each in schedules])
+    kept = sorted(non_dominated(costs), key=lambda row: tuple(costs[row].round(9)))
+    front = tuple(schedules[row] for row in kept)
+    return replace(
+        result,
+        status="optimal" if outcome.proved else "feasible",
+        objective=hypervolume(model, costs[kept], score.reference or {}),
+        schedule=min(front, key=lambda each: score.key(each.objectives)),
+        front=front,
+    )

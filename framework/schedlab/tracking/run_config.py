@@ -1,0 +1,131 @@
+"""One run's resolved and checked config, from which it can be built again at any time."""
+
+import hashlib
+import json
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from typing import Any
+
+from schedlab.errors import InputError
+from schedlab.extension import registry
+from schedlab.extension.budget import Budget
+from schedlab.extension.parameters import Seed, construct, convert, hints
+from schedlab.solving.quotation import Order
+from schedlab.solving.result import strict
+from schedlab.tables.source import Source
+from schedlab.tracking.record import as_text, flatten, versions
+
+GROUPS = [kind for kind in registry.METHODS if kind != "criteria"]
+KEYS = [*GROUPS, "budget", "seed", "resume", "order"]
+
+
+@dataclass(frozen=True)
+class RunConfig:
+    """In `config`, each plugin is its `name` and all its parameters.
+
+    `labels` are the options that were chosen, which differ from the names for presets such as `ga_karakas`.
+    """
+
+    config: dict[str, Any]
+    labels: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def checked(
+        cls, config: Mapping[str, Any], choices: Mapping[str, Any], typed: Collection[str] = ()
+    ) -> "RunConfig":
+        """`typed` are the keys on the command line, to which no leniency applies."""
+        if missing := [key for key in (*GROUPS, "budget", "seed") if key not in config]:
+            raise InputError(f"The config needs the key '{missing[0]}'.")
+        clean = {kind: _plugin_config(kind, config[kind], typed) for kind in GROUPS}
+        for key, section in (("budget", Budget), ("order", Order)):
+            if key in config and not isinstance(config[key], Mapping):
+                raise InputError(f"{key} has keys of its own, such as {key}.{next(iter(hints(section)))}.")
+            if key in config:
+                clean[key] = strict(vars(construct(section, config[key], key)))
+        clean["seed"] = convert("seed", config["seed"], Seed)
+        convert("resume", config.get("resume", True), bool)
+        for key in config.keys() - KEYS:
+            if near := get_close_matches(str(key), KEYS, n=1, cutoff=0.75):
+                raise InputError(f"Unknown key '{key}'. Did you mean '{near[0]}'?")
+            clean[str(key)] = strict(config[key])
+        labels = {"experiment": choices["experiment"]} if choices.get("experiment") else {}
+        for kind in (*GROUPS, *["criteria"] * ("criteria" in clean["weighting"])):
+            name, chosen = _node(clean, kind)["name"], choices.get(registry.group(kind))
+            labels[_prefix(kind)] = chosen if chosen and chosen not in registry.names(kind) else name
+        spec = cls(clean, labels)
+        for kind in GROUPS:
+            spec.plugin(kind)
+        return spec
+
+    def plugin(self, kind: str) -> Any:
+        values = dict(_node(self.config, kind))
+        if kind == "weighting" and "criteria" in values:
+            values["criteria"] = self.plugin("criteria")
+        return registry.plugin(kind, values.pop("name"), **values)
+
+    @property
+    def budget(self) -> Budget:
+        return Budget(**self.config["budget"])
+
+    @property
+    def path(self) -> str | None:
+        """The input to read, if the data plugin has one."""
+        return self.config["data"].get("path")
+
+    def params(self) -> dict[str, str]:
+        """The config as flat text, with each group under its label."""
+        flat = {key: as_text(value) for key, value in flatten(self.config).items()}
+        return self.labels | {k: v for k, v in flat.items() if self.labels.get(k.removesuffix(".name")) != v}
+
+    def origins(self) -> dict[str, str]:
+        """The package or file of each plugin in use that is not built in."""
+        used = [kind for kind in registry.METHODS if _prefix(kind) in self.labels]
+        origins = {kind: registry.find(kind, _node(self.config, kind)["name"]).origin for kind in used}
+        return {kind: origin for kind, origin in origins.items() if not origin.startswith("schedlab ")}
+
+    def key(self, source: Source | None) -> str:
+        """Equal for two runs that would do the same: one config, one input, one version of the code."""
+        return digest(
+            self.config, self.labels, source and source.digest, versions()["schedlab"], self.origins()
+        )
+
+    def instance_id(self, source: Source | None) -> str:
+        """Equal for two runs on the same data, wherever its file was."""
+        settings = {key: value for key, value in self.config["data"].items() if value is not None}
+        return digest(settings | {"path": source.digest} if source else settings)
+
+
+def digest(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def _prefix(kind: str) -> str:
+    return registry.group(kind).replace("/", ".")
+
+
+def _node(config: Mapping[str, Any], kind: str) -> dict[str, Any]:
+    return dict(config["weighting"]["criteria"] if kind == "criteria" else config[kind])
+
+
+def _plugin_config(kind: str, node: Any, typed: Collection[str]) -> dict[str, Any]:
+    """A preset's key is dropped if it belongs to another plugin of the kind, for that one was overridden."""
+    node = {"name": node} if isinstance(node, str) else node
+    if not isinstance(node, Mapping) or "name" not in node:
+        raise InputError(
+            f"The config must choose a {registry.group(kind)}, "
+            f"as in {registry.group(kind)}={registry.default_name(kind)}."
+        )
+    found = registry.find(kind, str(node["name"]))
+    own = hints(found.cls)
+    values = {key: value for key, value in found.defaults().items() if value != "???"} | dict(node)
+    for key in values.keys() - {"name", *own}:
+        foreign = any(key in hints(other.cls) for other in registry.available(kind).values())
+        if foreign and f"{_prefix(kind)}.{key}" not in typed:
+            del values[key]
+    if kind == "weighting" and "criteria" in values and "criteria" in own:
+        values["criteria"] = _plugin_config("criteria", values["criteria"], typed)
+    # A number is stored as its parameter's type, so that 1 and 1.0 are one config.
+    for key in values.keys() & own.keys() - {"criteria"}:
+        values[key] = convert(f"{_prefix(kind)}.{key}", values[key], own[key])
+    return dict(strict({"name": values.pop("name"), **values}))
