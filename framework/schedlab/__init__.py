@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from schedlab.extension.registry import plugin, register
     from schedlab.kernels.evaluator import Evaluator
     from schedlab.model import Model, Objective
+    from schedlab.model.calendar import Calendar
     from schedlab.model.checking import check
     from schedlab.model.instance import Instance
     from schedlab.model.schedule import Operation, Schedule
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 # Each is imported on first use, which keeps `schedlab --help` quick.
 _MODULES = {
     "extension.budget": "Budget Clock",
+    "model.calendar": "Calendar",
     "model.checking": "check",
     "extension.contracts": "Judgments Outcome Priorities Weights",
     "errors": "CheckError InputError Unsupported",

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import permutations, product
 from typing import Any
 
@@ -39,28 +40,21 @@ def _expect(holds: Any, rule: str) -> None:
 def _models() -> Iterator[Model]:
     """Small models that between them have every feature."""
     random = np.random.default_rng(0)
-    base = Model(random.integers(1, 9, 4), due_date=random.integers(3, 14, 4), weight=[1, 3, 2, 0.5])
-    yield base
+    times, due_dates = random.integers(1, 9, 4), random.integers(3, 14, 4)
+    base = partial(Model, times, due_date=due_dates, weight=[1, 3, 2, 0.5])
+    yield base()
     yield Model([5], due_date=[2])
-    yield replace(base, setup_time=random.integers(0, 5, (5, 4)), release_date=[0, 4, 1, 6])
-    yield replace(base, deterioration_rate=[0.1, 0, 0.3, 0.2], objectives=("makespan", "flow_time"))
-    yield replace(
-        base, optional=True, deadline=base.due_date + 2, revenue=[4, 9, 2, 6], objectives=("net_revenue",)
-    )
-    times = [[3, np.inf], [4, 2], [np.inf, 6], [5, 5]]
+    yield base(setup_time=random.integers(0, 5, (5, 4)), release_date=[0, 4, 1, 6])
+    yield base(deterioration_rate=[0.1, 0, 0.3, 0.2], objectives=("makespan", "flow_time"))
+    yield base(optional=True, deadline=due_dates + 2, revenue=[4, 9, 2, 6], objectives=("net_revenue",))
     yield Model(
-        times,
+        np.array([[3, np.inf], [4, 2], [np.inf, 6], [5, 5]]),
         due_date=[3, 4, 5, 6],
         machine_cost=[[1, 2]] * 4,
         objectives=("weighted_tardiness", "machine_cost"),
     )
     for idle in (True, False):
-        yield replace(
-            base,
-            due_date=base.due_date + 9,
-            idle=idle,
-            objectives=("weighted_earliness", "weighted_tardiness"),
-        )
+        yield base(due_date=due_dates + 9, idle=idle, objectives=("weighted_earliness", "weighted_tardiness"))
 
 
 def _least_cost(model: Model, evaluate: Evaluator) -> float:

@@ -5,9 +5,19 @@ from schedlab.model.crisp import (
     MORE_IS_BETTER,
     NUMBERS,
     OBJECTIVES,
+    SETUP_NUMBERS,
     Model,
     Objective,
-    with_tolerance,
 )
+from schedlab.model.tolerance import with_tolerance
 
-__all__ = ["JOB_DEFAULTS", "MORE_IS_BETTER", "NUMBERS", "OBJECTIVES", "Model", "Objective", "with_tolerance"]
+__all__ = [
+    "JOB_DEFAULTS",
+    "MORE_IS_BETTER",
+    "NUMBERS",
+    "OBJECTIVES",
+    "SETUP_NUMBERS",
+    "Model",
+    "Objective",
+    "with_tolerance",
+]

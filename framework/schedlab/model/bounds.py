@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from schedlab.model.crisp import Model, with_tolerance
+from schedlab.model.crisp import Model
 from schedlab.model.score import Score
+from schedlab.model.tolerance import with_tolerance
 
 
 def shortest_setups(model: Model) -> np.ndarray:

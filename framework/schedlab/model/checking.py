@@ -3,8 +3,10 @@
 import math
 
 from schedlab.errors import CheckError
-from schedlab.model.crisp import OBJECTIVES, Model, with_tolerance
-from schedlab.model.schedule import Schedule
+from schedlab.model.crisp import OBJECTIVES, Model
+from schedlab.model.schedule import Operation, Schedule
+from schedlab.model.timing import earliest_start, end_of
+from schedlab.model.tolerance import with_tolerance
 
 
 def check(model: Model, schedule: Schedule) -> dict[str, float]:
@@ -17,18 +19,16 @@ def check(model: Model, schedule: Schedule) -> dict[str, float]:
     values = dict.fromkeys(OBJECTIVES, 0.0)
     last: dict[str, tuple[int, float]] = {}
 
-    for job, machine, start, end in schedule.operations:
+    for job in schedule.rejected:
+        _require(not model.is_fixed[job_number[job]], f"job {job} is fixed, and can't be rejected")
+    for operation in schedule.operations:
+        job, machine, _, end = operation
         _require(machine in machine_number, f"job {job} is on the unknown machine {machine}")
         j, k = job_number[job], machine_number[machine]
         previous, free = last.get(machine, (-1, 0.0))
         last[machine] = j, end
-        setup = 0.0 if model.setup_time is None else model.setup_time[previous + 1, j]
-        earliest = max(free, model.release_date[j]) + setup
-        length = model.processing_time[j, k] + model.deterioration_rate[j] * start
-        _require(math.isfinite(length), f"machine {machine} can't run job {job}")
-        _require(_same(start, earliest) or start > earliest, f"job {job} starts before {earliest}")
-        _require(_same(start, earliest) or model.idle, f"job {job} waits, but idle is false")
-        _require(_same(end, start + length), f"job {job} ends at {end}, not at {start + length}")
+        setup = model.setup_between(k, previous, j)
+        _check_times(model, operation, j, k, max(free, model.earliest_begin[j]), setup)
         _require(end <= with_tolerance(model.deadline[j]), f"job {job} misses its deadline")
 
         due, weight = model.due_date[j], model.weight[j]
@@ -53,6 +53,24 @@ def check(model: Model, schedule: Schedule) -> dict[str, float]:
         agrees = math.isclose(claimed, values[name], rel_tol=1e-6, abs_tol=1e-5)
         _require(agrees, f"the solver claims {name} = {claimed}, but it is {values[name]}")
     return {name: float(value) for name, value in values.items()}
+
+
+def _check_times(model: Model, operation: Operation, j: int, k: int, begin: float, setup: float) -> None:
+    """`begin` is the soonest that the job's setup could begin."""
+    job, machine, start, end = operation
+    time, rate = model.processing_time[j, k], model.deterioration_rate[j]
+    _require(math.isfinite(time), f"machine {machine} can't run job {job}")
+    _require(math.isfinite(start), f"job {job} has no start")
+    earliest = earliest_start(model, k, begin, setup, time, rate)
+    _require(_same(start, earliest) or start > earliest, f"job {job} starts before {earliest}")
+    if model.fixed_start is not None and model.is_fixed[j]:
+        _require(_same(start, model.fixed_start[j]), f"job {job} is fixed at {model.fixed_start[j]}")
+    else:
+        _require(_same(start, earliest) or model.idle, f"job {job} waits, but idle is false")
+    allowed = earliest_start(model, k, start, 0.0, time, rate)
+    _require(_same(start, allowed), f"job {job} starts in a break, or runs into one that it must avoid")
+    expected = end_of(model, k, start, time, rate)
+    _require(_same(end, expected), f"job {job} ends at {end}, not at {expected}")
 
 
 def _same(first: float, second: float) -> bool:

@@ -1,16 +1,26 @@
 """The one crisp model that every problem reduces to and every solver is written against."""
 
 import hashlib
-from collections import Counter
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Literal, cast
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from schedlab import limits
 from schedlab.errors import InputError, listing, suggestion
+from schedlab.model.arguments import (
+    Array,
+    as_array,
+    as_names,
+    as_texts,
+    changeover_numbers,
+    job_numbers,
+    per_machine,
+)
+from schedlab.model.calendar import Calendar
 from schedlab.model.schedule import Schedule
 
 OBJECTIVES = (
@@ -34,13 +44,16 @@ JOB_DEFAULTS = {
     "revenue": 0.0,
     "deterioration_rate": 0.0,
 }
-NUMBERS = ("processing_time", "machine_cost", "setup_time", *JOB_DEFAULTS)
+NUMBERS = (
+    "processing_time",
+    "machine_cost",
+    "setup_time",
+    *JOB_DEFAULTS,
+    "changeover_time",
+    "job_setup_time",
+)
+SETUP_NUMBERS = ("setup_time", "changeover_time", "job_setup_time")
 MORE_IS_BETTER = ("due_date", "deadline", "revenue")
-
-
-def with_tolerance(date: Any) -> Any:
-    """The latest end that still meets a date, allowing for rounding."""
-    return date + 1e-7 + 1e-12 * abs(date)
 
 
 @dataclass(frozen=True)
@@ -52,88 +65,175 @@ class Objective:
     maximise: bool = False
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, init=False)
 class Model:
     """n jobs on m machines. Only `processing_time` is required; lists become read-only arrays.
 
     If job j follows job i on a machine that is free at t, its setup begins at max(t, release_j),
-    or later if `idle`; start = begin + setup_time[i + 1, j]; and
+    or later if `idle`; start = begin + the setup; and
     end = start + processing_time[j, machine] + deterioration_rate[j] * start <= deadline[j].
-
-    `processing_time` and `machine_cost` are n × m, or one value per job; an infinite time bars
-    the machine. `setup_time` is (n + 1) × n with the initial setups in row 0, or None. With
-    `optional`, any job may be rejected. `columns` holds the jobs table's other columns as text.
+    Under a calendar, the setup and the processing count working time only.
     """
 
-    processing_time: Any
-    due_date: Any = None
-    weight: Any = None
-    release_date: Any = None
-    deadline: Any = None
-    earliness_weight: Any = None
-    revenue: Any = None
-    deterioration_rate: Any = None
-    machine_cost: Any = None
-    setup_time: Any = None
-    jobs: tuple[str, ...] = ()
-    machines: tuple[str, ...] = ()
-    objectives: tuple[str, ...] = ("weighted_tardiness",)
-    optional: bool = False
-    idle: bool = True
-    custom_objectives: tuple[Objective, ...] = ()
-    columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    processing_time: Array
+    """n × m. An infinite time bars the machine. One value per job is divided by each machine's `speed`."""
+    due_date: Array
+    weight: Array
+    release_date: Array
+    deadline: Array
+    earliness_weight: Array
+    revenue: Array
+    deterioration_rate: Array
+    machine_cost: Array
+    """n × m, or given as one value per job."""
+    setup_time: Array | None
+    """(n + 1) × n, from row to column, with the initial setups in row 0. See also `setup_between`."""
+    jobs: tuple[str, ...]
+    machines: tuple[str, ...]
+    objectives: tuple[str, ...]
+    optional: bool
+    """Whether a job that isn't fixed may be rejected."""
+    idle: bool
+    custom_objectives: tuple[Objective, ...]
+    columns: Mapping[str, tuple[str, ...]]
+    """The jobs table's other columns, as text."""
+    family: tuple[str, ...]
+    """Each job's family. If this is empty, every job is a family of its own name."""
+    families: tuple[str, ...]
+    """The labels of `changeover_time`. By default, the jobs' families in the order of first mention."""
+    changeover_time: Array | None
+    """Like `setup_time`, between `families`: a stack of one matrix for all machines, or of one for each."""
+    job_setup_time: Array | None
+    """A setup that each job needs on top of any changeover."""
+    speed: tuple[float, ...]
+    initial_family: tuple[str | None, ...]
+    """What each machine ran last. With None, its first job takes the changeover in row 0."""
+    calendars: tuple[Calendar, ...]
+    """One per machine, or none if all machines always work."""
+    breaks: Literal["pause", "avoid"]
+    """Whether processing pauses for a break, or must fit between two. A setup may always pause."""
+    fixed_start: Array | None
+    """When each job must start, or NaN (given as None) for a job that is free."""
+    now: float
+    """No job begins its setup before this, unless it is fixed."""
+    baseline: Schedule | None
+    """An earlier plan. Searches start from it, and among equally good schedules stay near it."""
 
-    def __post_init__(self) -> None:
-        times = _array("processing_time", self.processing_time)
+    def __init__(
+        self,
+        processing_time: ArrayLike,
+        due_date: ArrayLike | None = None,
+        weight: ArrayLike | None = None,
+        release_date: ArrayLike | None = None,
+        deadline: ArrayLike | None = None,
+        earliness_weight: ArrayLike | None = None,
+        revenue: ArrayLike | None = None,
+        deterioration_rate: ArrayLike | None = None,
+        machine_cost: ArrayLike | None = None,
+        setup_time: ArrayLike | None = None,
+        jobs: Iterable[object] | None = (),
+        machines: Iterable[object] | None = (),
+        objectives: str | Iterable[str] = ("weighted_tardiness",),
+        optional: bool = False,
+        idle: bool = True,
+        custom_objectives: Iterable[Objective] = (),
+        columns: Mapping[str, tuple[str, ...]] | None = None,
+        family: Iterable[object] | None = (),
+        families: Iterable[object] | None = (),
+        changeover_time: ArrayLike | None = None,
+        job_setup_time: ArrayLike | None = None,
+        speed: Iterable[float] = (),
+        initial_family: Iterable[str | None] = (),
+        calendars: Calendar | Iterable[Calendar] = (),
+        breaks: Literal["pause", "avoid"] = "pause",
+        fixed_start: ArrayLike | Sequence[float | None] | None = None,
+        now: float = 0.0,
+        baseline: Schedule | None = None,
+    ) -> None:
+        times, speed, machines = (
+            as_array("processing_time", processing_time),
+            tuple(speed),
+            as_texts(machines),
+        )
         if times.ndim not in (1, 2) or times.size == 0:
             raise InputError("processing_time needs one value per job, or one row per job.")
-        n = len(times)
-        machines = [] if self.machines is None else list(self.machines)
-        jobs = [] if self.jobs is None else list(self.jobs)
-        m = len(machines) or (times.shape[1] if times.ndim == 2 else 1)
-        limits.require_size(n, m, self.setup_time is not None, "The model")
-        self._set("jobs", _names("jobs", jobs or range(1, n + 1), n))
-        self._set("machines", _names("machines", machines or [f"M{k + 1}" for k in range(m)], m))
-        self._set(
-            "objectives", (self.objectives,) if isinstance(self.objectives, str) else tuple(self.objectives)
+        n, m = len(times), len(machines) or (times.shape[1] if times.ndim == 2 else len(speed) or 1)
+        limits.require_size(n, m, setup_time is not None, "The model")
+        job_names = as_names("jobs", jobs, n)
+        speed = per_machine("speed", map(float, speed), m)
+        if not all(0 < each < np.inf for each in speed):
+            raise InputError("Every machine's speed must be above 0.")
+        if speed and times.ndim == 1:
+            times = times[:, None] / speed
+
+        def numbers(name: str, given: ArrayLike | None, *shape: int) -> Array | None:
+            values = JOB_DEFAULTS.get(name) if given is None else given
+            return None if values is None else job_numbers(name, values, shape, job_names)
+
+        fixed = None if fixed_start is None else numbers("fixed_start", cast(ArrayLike, fixed_start), n)
+        calendars = per_machine("calendars", [calendars] if isinstance(calendars, Calendar) else calendars, m)
+        initial = per_machine("initial_family", (None if x is None else str(x) for x in initial_family), m)
+        vars(self).update(
+            processing_time=numbers("processing_time", times, n, m),
+            due_date=numbers("due_date", due_date, n),
+            weight=numbers("weight", weight, n),
+            release_date=numbers("release_date", release_date, n),
+            deadline=numbers("deadline", deadline, n),
+            earliness_weight=numbers("earliness_weight", earliness_weight, n),
+            revenue=numbers("revenue", revenue, n),
+            deterioration_rate=numbers("deterioration_rate", deterioration_rate, n),
+            machine_cost=numbers("machine_cost", 0.0 if machine_cost is None else machine_cost, n, m),
+            setup_time=numbers("setup_time", setup_time, n + 1, n),
+            jobs=job_names,
+            machines=as_names("machines", machines, m, "M"),
+            objectives=(objectives,) if isinstance(objectives, str) else tuple(objectives),
+            optional=optional,
+            idle=idle,
+            custom_objectives=tuple(custom_objectives),
+            columns={} if columns is None else columns,
+            family=as_texts(family),
+            job_setup_time=numbers("job_setup_time", job_setup_time, n),
+            speed=speed,
+            initial_family=initial if any(initial) else (),
+            calendars=calendars if any(each != Calendar(cycle=each.cycle) for each in calendars) else (),
+            breaks=breaks,
+            fixed_start=None if fixed is None or np.isnan(fixed).all() else fixed,
+            now=float(now),
+            baseline=baseline,
         )
-        self._fill("processing_time", (n, m), 0.0)
-        self._fill("machine_cost", (n, m), 0.0)
-        for name, default in JOB_DEFAULTS.items():
-            self._fill(name, (n,), default)
-        if self.setup_time is not None:
-            self._fill("setup_time", (n + 1, n), 0.0)
+        self._set_changeovers(as_texts(families), changeover_time)
         self._require_known_objectives()
-        if barred := [self.jobs[j] for j in np.flatnonzero(np.isinf(self.processing_time).all(axis=1))]:
+        self._require_sense()
+
+    def _set_changeovers(self, families: tuple[str, ...], given: ArrayLike | None) -> None:
+        if len(self.family) not in (0, len(self.jobs)):
+            raise InputError(f"family has {len(self.family)} names for {len(self.jobs)} jobs.")
+        if given is None:
+            vars(self).update(families=(), changeover_time=None)
+            return
+        if self.setup_time is not None:
+            raise InputError("Give either setup_time, between jobs, or changeover_time, between families.")
+        families = families or tuple(dict.fromkeys(self.family or self.jobs))
+        used = dict.fromkeys([*(self.family or self.jobs), *filter(None, self.initial_family)])
+        labels = set(as_names("families", families, len(families)))
+        if unknown := [name for name in used if name not in labels]:
+            raise InputError(f"There is no changeover for the family {listing(unknown)}.")
+        times = changeover_numbers(given, len(families), len(self.machines))
+        vars(self).update(families=families, changeover_time=times)
+
+    def _require_sense(self) -> None:
+        able = np.isfinite(self.processing_time).sum(axis=1)
+        if barred := [self.jobs[j] for j in np.flatnonzero(able == 0)]:
             raise InputError(f"No machine can run job {listing(barred)}.")
-        if np.log10(1 + self.deterioration_rate).sum() / m > limits.GROWTH_DIGITS:
+        if loose := [self.jobs[j] for j in np.flatnonzero(self.is_fixed & (able > 1))]:
+            raise InputError(f"Job {listing(loose)} has a fixed_start, and so needs exactly one machine.")
+        if self.breaks not in ("pause", "avoid") or not 0 <= self.now <= limits.MAGNITUDE:
+            raise InputError("breaks must be pause or avoid, and now must be from 0 to 1e15.")
+        if np.log10(1 + self.deterioration_rate).sum() / len(self.machines) > limits.GROWTH_DIGITS:
             raise InputError(
                 f"deterioration_rate: times would overflow, growing more than 1e{limits.GROWTH_DIGITS}-fold "
                 "on some machine. Rates are fractions of the start time, such as 0.05."
             )
-
-    def _set(self, name: str, value: Any) -> None:
-        object.__setattr__(self, name, value)
-
-    def _fill(self, name: str, shape: tuple[int, ...], default: float) -> None:
-        given = getattr(self, name)
-        values = _array(name, default if given is None else given)
-        per_machine = name in ("processing_time", "machine_cost")
-        if per_machine and values.shape in (shape[:1], (shape[0], 1)):
-            values = np.broadcast_to(values.reshape(-1, 1), shape)
-        if values.ndim and values.shape != shape:
-            raise InputError(f"{name} has the shape {values.shape}, but this model needs {shape}.")
-        values = np.broadcast_to(values, shape)
-        allowed = (values <= limits.MAGNITUDE) & (values >= 0)
-        if name in ("processing_time", "due_date", "deadline"):
-            allowed |= values == np.inf
-        if name == "due_date":  # a job may be overdue before the schedule starts
-            allowed |= (values < 0) & (values >= -limits.MAGNITUDE)
-        if not allowed.all():
-            where = tuple(np.argwhere(~allowed)[0])
-            job = self.jobs[where[-1 if name == "setup_time" else 0]]
-            raise InputError(f"{name} of job {job} is {values[where]}: it must be from 0 to 1e15.")
-        self._set(name, values)
 
     def _require_known_objectives(self) -> None:
         known = [*OBJECTIVES, *(objective.name for objective in self.custom_objectives)]
@@ -150,34 +250,66 @@ class Model:
         maximised = ["net_revenue", *(each.name for each in self.custom_objectives if each.maximise)]
         return -1 if objective in maximised else 1
 
+    @property
+    def has_setups(self) -> bool:
+        """Whether there are setups of any kind: between jobs, between families, or a job's own."""
+        return any(getattr(self, name) is not None for name in SETUP_NUMBERS)
+
+    @property
+    def has_breaks(self) -> bool:
+        """Whether any machine stops for shifts or downtime."""
+        return any(calendar.has_breaks for calendar in self.calendars)
+
+    @cached_property
+    def is_fixed(self) -> NDArray[np.bool_]:
+        """Whether each job has a fixed start."""
+        return np.zeros(len(self.jobs), bool) if self.fixed_start is None else ~np.isnan(self.fixed_start)
+
+    @cached_property
+    def earliest_begin(self) -> Array:
+        """When each job's setup may begin, given its release date and `now`."""
+        return np.where(self.is_fixed, self.release_date, np.maximum(self.release_date, self.now))
+
+    def setup_between(self, machine: int, previous: int, job: int) -> float:
+        """The whole setup of a job after another, all by their numbers from 0. A first job follows -1."""
+        return float(sum(getattr(self, name)[at] for name, at in self.setup_parts(machine, previous, job)))
+
+    def setup_parts(self, machine: int, previous: int, job: int) -> list[tuple[str, tuple[int, ...]]]:
+        """The name and index of each number that `setup_between` adds up."""
+        parts: list[tuple[str, tuple[int, ...]]] = []
+        if self.setup_time is not None:
+            parts.append(("setup_time", (previous + 1, job)))
+        if self.changeover_time is not None:
+            of_jobs, of_machines = self.family_numbers
+            before = of_machines[machine] if previous < 0 else of_jobs[previous]
+            parts.append(("changeover_time", (machine % len(self.changeover_time), before + 1, of_jobs[job])))
+        if self.job_setup_time is not None:
+            parts.append(("job_setup_time", (job,)))
+        return parts
+
+    @cached_property
+    def family_numbers(self) -> tuple[list[int], list[int]]:
+        """The place in `families` of each job's family, and of each machine's initial one; -1 for none."""
+        places: dict[str | None, int] = {name: k for k, name in enumerate(self.families)}
+        initial = self.initial_family or (None,) * len(self.machines)
+        return [places.get(x, -1) for x in self.family or self.jobs], [places.get(x, -1) for x in initial]
+
     @cached_property
     def fingerprint(self) -> str:
         """Equal for two models exactly when their names, numbers and rules are."""
         columns = sorted(self.columns.items()) if self.custom_objectives else None
         rules = (self.jobs, self.machines, self.objectives, self.optional, self.idle, columns)
         digest = hashlib.sha256(repr(rules).encode())
-        for name in NUMBERS:
+        for name in (*NUMBERS, "fixed_start"):
             if (values := getattr(self, name)) is not None:
                 digest.update(np.ascontiguousarray(values).round(10).tobytes())
+        # A rule counts only where it has an effect, so stored fingerprints of simpler models still hold.
+        if self.changeover_time is not None:
+            digest.update(repr((self.family, self.families, self.initial_family)).encode())
+        if self.calendars or self.now or self.job_setup_time is not None:
+            plant = self.calendars, self.has_breaks and self.breaks, self.now, self.job_setup_time is None
+            digest.update(repr(plant).encode())
         return digest.hexdigest()[:16]
 
     def __repr__(self) -> str:
         return f"Model({len(self.jobs)} jobs, {len(self.machines)} machines, {', '.join(self.objectives)})"
-
-
-def _array(name: str, values: Any) -> np.ndarray:
-    if isinstance(values, np.ndarray) and values.dtype == float and not values.flags.writeable:
-        return values
-    try:
-        return np.array(values, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must hold numbers, in rows of equal length.") from None
-
-
-def _names(what: str, given: Any, count: int) -> tuple[str, ...]:
-    names = tuple(map(str, given))
-    if len(names) != count:
-        raise InputError(f"There are {len(names)} names for {count} {what}.")
-    if repeated := [name for name, times in Counter(names).items() if times > 1]:
-        raise InputError(f"The names of {what} must differ, but {listing(repeated)} is repeated.")
-    return names

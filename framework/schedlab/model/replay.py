@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from schedlab.model.crisp import Model, with_tolerance
+from schedlab.model.crisp import Model
 from schedlab.model.instance import Instance
 from schedlab.model.schedule import Operation, Schedule
+from schedlab.model.tolerance import with_tolerance
 
 Numbers = Callable[[str, tuple[int, ...]], Any]
 """Given the name of one of the model's numbers and an index into it, its value in each scenario."""
