@@ -5,9 +5,9 @@ from datetime import datetime
 from typing import Literal
 
 from schedlab import InputError, Instance, Parameters
-from schedlab.extension.parameters import Count
+from schedlab.extension.parameters import Count, NonNegative
 from schedlab.model.time_axis import TimeAxis
-from schedlab.tables.benchmarks import read_benchmark, require_only_instance
+from schedlab.tables.benchmarks import read_benchmark, require_no_due_factor, require_only_instance
 from schedlab.tables.decoding import decode
 from schedlab.tables.jobs import Timing, read_jobs
 from schedlab.tables.reading import read_grids
@@ -21,6 +21,7 @@ class File(Parameters):
 
     `index` picks an instance of an OR-Library file, from 1, and `jobs` states its size. `encoding`,
     `decimal` and `day_first` settle what a file leaves ambiguous. Dates need `start` and `time_unit`.
+    `due_factor` is the h of a common due date file.
     """
 
     path: str = "example:textile"
@@ -31,15 +32,19 @@ class File(Parameters):
     start: str | None = None
     time_unit: Literal["seconds", "minutes", "hours", "days", "weeks"] | None = None
     day_first: bool | None = None
+    due_factor: NonNegative | None = None
 
     def load(self, source: Source | None) -> Instance:
         source = source or Source.read(self.path)
         content = next(iter(source.files.values()))
         if not source.folder and not is_workbook(content):
             text = decode(content, source.path, self.encoding)
-            if instance := read_benchmark(text, source.path, source.name, self.index, self.jobs):
+            if instance := read_benchmark(
+                text, source.path, source.name, self.index, self.jobs, self.due_factor
+            ):
                 return instance
         require_only_instance(self.index, source.path)
+        require_no_due_factor(self.due_factor, source.path)
         if self.jobs is not None:
             raise InputError(
                 f"data.jobs is for generators and OR-Library files, and {source.path} is neither."

@@ -48,6 +48,25 @@ class Customers:
         faults.raise_any()
         return {name: _MORE_IS_BETTER[key(row.cells[column])] for name, row in zip(names, table.rows)}
 
+    @cached_property
+    def stated_weights(self) -> dict[str, float] | None:
+        """The criteria table's own weights, scaled to a sum of 1; None if it states none."""
+        if "criteria" not in self.instance.tables:
+            return None
+        table, faults = self._table("criteria", ["criterion", "criteria", "name"]), Faults()
+        column = next((k for k in table.filled if key(table.header[k]) in ("weight", "weights")), None)
+        if column is None:
+            return None
+        weights = {}
+        for name, row in zip(self.directions, table.rows):
+            with faults.at(table, row, column):
+                weights[name] = float(crisp(np.array(table.triangle(row, column))))
+        faults.raise_any()
+        total = sum(weights.values())
+        if total <= 0 or min(weights.values()) < 0:
+            raise InputError(f"{table.where}: the weights must be 0 or more, and not all 0.")
+        return {name: weight / total for name, weight in weights.items()}
+
     def columns(self, criteria: list[str], others: list[str]) -> tuple[np.ndarray, np.ndarray]:
         """The customers' values under `criteria`, and whether more is better under each.
 

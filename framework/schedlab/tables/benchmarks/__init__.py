@@ -1,0 +1,78 @@
+"""The public benchmark formats, each recognised by its content."""
+
+from typing import Any
+
+from schedlab.errors import InputError
+from schedlab.model import Model
+from schedlab.model.instance import Instance
+from schedlab.tables.benchmarks import dataslack, orlib, vallada_ruiz, wtsds
+from schedlab.tables.benchmarks.lines import lines_of
+from schedlab.tables.decoding import decode
+from schedlab.tables.source import Source
+from schedlab.tables.workbook import is_workbook
+
+_TELLING_CHARACTERS = 200_000
+_WT, _SCH = "OR-Library's weighted tardiness", "OR-Library's common due date"
+
+
+def count_instances(source: Source, jobs: int | None = None, encoding: str | None = None) -> int:
+    """How many values `data.index` can take: 1, unless this is a benchmark file of many instances."""
+    content = next(iter(source.files.values()))
+    if source.folder or is_workbook(content):
+        return 1
+    found = _instances(decode(content, source.path, encoding), source.path, jobs)
+    return len(found[1]) if found else 1
+
+
+def read_benchmark(
+    content: str, where: str, name: str, index: int | None, jobs: int | None, due_factor: float | None = None
+) -> Instance | None:
+    """The instance, or None if this is no benchmark file."""
+    if not (found := _instances(content, where, jobs)):
+        return None
+    form, instances = found
+    if form in (_WT, _SCH):
+        name = f"{name}#{index or 1}"
+        if (index is None and len(instances) > 1) or (index or 1) > len(instances):
+            raise InputError(
+                f"{where} holds {len(instances)} instances: set data.index from 1 to {len(instances)}."
+            )
+    else:
+        require_only_instance(index, where)
+    values = instances[(index or 1) - 1]
+    if form == _SCH:
+        values["due_date"] = orlib.common_due_date(values["processing_time"], due_factor, where)
+        name = f"{name}-h{due_factor:g}"
+    else:
+        require_no_due_factor(due_factor, where)
+    try:
+        return Instance.crisp(Model(**values), name=name, given=frozenset(values))
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def require_only_instance(index: int | None, where: str) -> None:
+    if index not in (None, 1):
+        raise InputError(f"data.index={index}, but {where} holds one instance.")
+
+
+def require_no_due_factor(due_factor: float | None, where: str) -> None:
+    if due_factor is not None:
+        raise InputError(f"data.due_factor is for OR-Library's common due date files, and {where} is none.")
+
+
+def _instances(content: str, where: str, jobs: int | None) -> tuple[str, list[dict[str, Any]]] | None:
+    """The name of the format, and each instance as the arguments of a `Model`."""
+    if not (top := lines_of(content[:_TELLING_CHARACTERS])[:200]):
+        return None
+    if wtsds.is_wtsds(top):
+        return "Cicirello's wtsds", [wtsds.read_wtsds(lines_of(content), where)]
+    if dataslack.is_dataslack(top):
+        return "the Dataslack", [dataslack.read_dataslack(lines_of(content), where)]
+    if vallada_ruiz.is_vallada_ruiz(top):
+        return "Vallada and Ruiz's", [vallada_ruiz.read_vallada_ruiz(lines_of(content), where)]
+    if orlib.is_sch(top):
+        return _SCH, orlib.read_sch(lines_of(content), where)
+    if orlib.is_wt(top):
+        return _WT, orlib.read_wt(lines_of(content), where, jobs)
+    return None
