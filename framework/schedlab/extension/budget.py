@@ -2,9 +2,9 @@
 
 import math
 import threading
-import time
 from dataclasses import dataclass
 
+from schedlab.extension.loading import solving_time
 from schedlab.extension.parameters import Count, Parameters, Positive
 from schedlab.model.score import Score
 
@@ -42,12 +42,12 @@ class Clock:
             self.target = score.shown(budget.target) + 1e-9 * max(1.0, abs(budget.target))
         self._score = score
         self._on_target = False
-        self._started = time.perf_counter()
+        self._started = solving_time()
 
     @property
     def seconds(self) -> float:
-        """The time used."""
-        return time.perf_counter() - self._started
+        """The time used, without any that went into loading or compiling kernels."""
+        return solving_time() - self._started
 
     @property
     def seconds_left(self) -> float:

@@ -1,10 +1,12 @@
 """The fast evaluator that solver plugins call."""
 
+import sys
 from collections.abc import Sequence
 
 import numpy as np
 
 from schedlab.errors import InputError
+from schedlab.extension.loading import loading, loading_for_good
 from schedlab.model import Model
 from schedlab.model.schedule import Schedule
 from schedlab.model.score import Score
@@ -21,7 +23,8 @@ class Evaluator:
     """
 
     def __init__(self, model: Model, score: Score) -> None:
-        from schedlab.kernels.engine import Engine  # Numba is slow to import
+        with loading() if "schedlab.kernels.engine" in sys.modules else loading_for_good():
+            from schedlab.kernels.engine import Engine  # Numba is slow to import
 
         self._engine = Engine(model, score)
 

@@ -1,39 +1,35 @@
-"""How kernels are compiled and cached.
+"""How kernels are compiled. They allocate nothing: Python hands them every array."""
 
-Kernels allocate nothing: Python hands them every array. That lets Numba leave out reference
-counting, which costs more than the arithmetic of a move and much of the compile time.
-"""
-
-import hashlib
 import logging
-import os
-import sys
-import tempfile
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 from filelock import FileLock
 from numba.core import event
-from platformdirs import user_cache_path
+
+from schedlab.errors import InputError
+from schedlab.extension.loading import loading_for_good
+from schedlab.kernels.cache import cache_folder
+from schedlab.kernels.private_numba import OPTIONS, PART_OPTIONS, around_compiling, compile_lightly
 
 log = logging.getLogger("schedlab")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+if numba.config.DISABLE_JIT:
+    raise InputError("schedlab's kernels run only when compiled: unset NUMBA_DISABLE_JIT.")
 
 
 def inner(function: Function) -> Function:
     """A kernel that only other kernels call."""
-    return _as_part(numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return compile_lightly(numba.njit(**PART_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
     """A small kernel on a hot path, copied into its callers."""
-    return _as_part(numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return compile_lightly(numba.njit(forceinline=True, **PART_OPTIONS)(function))
 
 
 def merged(function: Function) -> Function:
@@ -42,61 +38,32 @@ def merged(function: Function) -> Function:
     Numba optimises a kernel again with each of its callers, and with theirs. Merging the layers
     between an entry and the large kernels saves most of that.
     """
-    return numba.njit(inline="always", **_OPTIONS)(function)
-
-
-def _as_part(kernel: Any) -> Any:
-    """Compiles a kernel once, not for each constant argument and width of integer, and only lightly.
-
-    The entry that calls it is optimised in full, with all its parts.
-    """
-    usual = kernel.get_call_template
-
-    def plain(kind: Any) -> Any:
-        if isinstance(kind, numba.types.BaseTuple):
-            return numba.types.Tuple([plain(part) for part in kind])
-        return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
-
-    def template(arguments: Any, keywords: Any) -> Any:
-        level, vectorise = numba.config.OPT, numba.config.LOOP_VECTORIZE
-        numba.config.OPT, numba.config.LOOP_VECTORIZE = type(level)(min(level, 1)), False
-        try:
-            return usual(tuple(map(plain, arguments)), keywords)
-        finally:
-            numba.config.OPT, numba.config.LOOP_VECTORIZE = level, vectorise
-
-    kernel.get_call_template = template
-    return kernel
+    return numba.njit(inline="always", **OPTIONS)(function)
 
 
 def entry(function: Function) -> Function:
-    """A kernel that Python calls. It is cached on disk and releases the GIL."""
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_folder(function.__module__.partition(".")[0]))
+    """A kernel that Python calls. It releases the GIL.
+
+    Its first call loads it from the cache or compiles it, while every solver's clock stands still.
+    """
+    folder = cache_folder(function.__module__)
+
+    @contextmanager
+    def alone() -> Iterator[None]:
+        """Processes that start together wait for one compilation."""
+        with loading_for_good(), FileLock(folder / f"{function.__name__}.lock"):
+            yield
+
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        return around_compiling(numba.njit(cache=True, nogil=True, **OPTIONS)(function), alone)
     finally:
         numba.config.CACHE_DIR = usual
 
 
-def compile_once(package: str, exercise: Callable[[], None]) -> None:
-    """Runs `exercise`, which calls every kernel of a package, unless this installation has done so.
-
-    The lock makes processes that start together wait for one compilation.
-    """
-    folder = _cache_folder(package)
-    if (folder / "complete").exists():
-        return
-    with FileLock(folder / "lock"):
-        if not (folder / "complete").exists():
-            _announce()
-            exercise()
-            (folder / "complete").touch()
-
-
 @cache
 def _announce() -> None:
-    log.warning("Compiling the solvers. This happens once per installation and takes about half a minute.")
+    log.warning("Compiling what this kind of model needs. That happens once, and takes up to half a minute.")
 
 
 class _Announcer(event.Listener):
@@ -109,25 +76,3 @@ class _Announcer(event.Listener):
 
 
 event.register("numba:compile", _Announcer())
-
-
-@cache
-def _cache_folder(package: str) -> Path:
-    """A folder named after the source of every kernel that the package's kernels might call.
-
-    Numba itself only notices a change to the file of the kernel that it caches.
-    """
-    root = Path(str(sys.modules[package].__file__)).parent
-    digest = hashlib.sha256(f"{numba.__version__} {sys.version} {root}".encode())
-    for path in sorted({*root.rglob("*.py"), *Path(__file__).parent.glob("*.py")}):
-        source = path.read_bytes()
-        if b"kernels.jit import" in source or path.parent == Path(__file__).parent:
-            digest.update(source)
-    places = [root / "__pycache__", user_cache_path("schedlab")]
-    for place in [Path(numba.config.CACHE_DIR)] if numba.config.CACHE_DIR else places:
-        folder = place / f"kernels-{digest.hexdigest()[:16]}"
-        with suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            if os.access(folder, os.W_OK):
-                return folder
-    return Path(tempfile.mkdtemp(prefix="schedlab-kernels-"))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from schedlab import Clock, Model, Outcome, Parameters, Range, Score
 from schedlab.extension.parameters import Count, Share
@@ -36,8 +36,10 @@ class GeneticAlgorithm(Parameters, Compiled):
     local_search_rate: Share = 0.0
     replacement: Literal["steady", "generational"] = "steady"
     restart: Count | None = 300
+    modules: ClassVar[tuple[str, ...]] = ("schedlab_plugins.solver.ga.evolution",)
 
     def solve(self, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:
+        self.prepare()
         from schedlab_plugins.solver.ga.evolution import Evolution
         from schedlab_plugins.solver.search.driver import drive
 

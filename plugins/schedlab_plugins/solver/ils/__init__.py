@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from schedlab import Clock, Model, Outcome, Parameters, Range, Score
 from schedlab_plugins.solver.warm_up import Compiled
@@ -16,8 +16,10 @@ class IteratedLocalSearch(Parameters, Compiled):
     """
 
     threads: Annotated[int, Range(1, 256)] = 1
+    modules: ClassVar[tuple[str, ...]] = ("schedlab_plugins.solver.ils.epochs",)
 
     def solve(self, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:
+        self.prepare()
         from schedlab_plugins.solver.ils.epochs import Epochs
         from schedlab_plugins.solver.search.driver import drive
 

@@ -20,8 +20,10 @@ class Nsga2(Parameters, Compiled):
     mutation_rate: Share = 0.8
     reassignment_rate: Share = 0.5
     finds_fronts: ClassVar[bool] = True
+    modules: ClassVar[tuple[str, ...]] = ("schedlab_plugins.solver.nsga2.evolution",)
 
     def solve(self, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:
+        self.prepare()
         from schedlab_plugins.solver.nsga2.evolution import evolve
 
         return evolve(self, model, score, clock, seed)

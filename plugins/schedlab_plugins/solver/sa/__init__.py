@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from schedlab import Clock, Model, Outcome, Parameters, Range, Score
 from schedlab.extension.parameters import Count, ParameterError, Positive
@@ -29,6 +29,7 @@ class SimulatedAnnealing(Parameters, Compiled):
     equilibrium: Positive | None = None
     reheat: bool = True
     threads: Annotated[int, Range(1, 256)] = 1
+    modules: ClassVar[tuple[str, ...]] = ("schedlab_plugins.solver.sa.annealing",)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -36,6 +37,7 @@ class SimulatedAnnealing(Parameters, Compiled):
             raise ParameterError("moves needs at least one move.")
 
     def solve(self, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:
+        self.prepare()
         from schedlab_plugins.solver.sa.annealing import Annealing
         from schedlab_plugins.solver.search.driver import drive
 
