@@ -12,7 +12,7 @@ import numpy as np
 from schedlab.errors import Unsupported
 from schedlab.extension import abilities, registry
 from schedlab.extension.budget import Budget
-from schedlab.extension.contracts import Judgments
+from schedlab.extension.contracts import DecisionMatrix, Judgments
 from schedlab.kernels.evaluator import Evaluator
 from schedlab.model import Model
 from schedlab.model.instance import Instance
@@ -114,7 +114,28 @@ def _ranking(ranking: Any, instance: Instance) -> None:
         )
 
 
+def _criteria_from_columns(method: abilities.WeighsColumns) -> None:
+    def weigh(values: np.ndarray, more_is_better: np.ndarray) -> np.ndarray:
+        customers = tuple(map(str, range(len(values))))
+        matrix = DecisionMatrix("sample", customers, ("a", "b", "c"), values, more_is_better)
+        weights = np.asarray(method.prioritise_columns(matrix).weights)
+        _expect(
+            len(weights) == 3 and min(weights) >= 0 and math.isclose(sum(weights), 1),
+            "its weights must sum to 1, also with a constant column or a single customer",
+        )
+        return weights
+
+    values, more_is_better = np.array([[1.0, 9, 4], [2, 3, 4], [7, 5, 4]]), np.array([True, False, True])
+    order = [2, 0, 1]
+    moved = weigh(values[::-1, order], more_is_better[order])
+    _expect(np.allclose(moved, weigh(values, more_is_better)[order]), "the table's order must not matter")
+    weigh(values[:1], more_is_better)
+
+
 def _criteria(method: Any, instance: Instance) -> None:
+    if isinstance(method, abilities.WeighsColumns):
+        _criteria_from_columns(method)
+        return
     ratios = np.array([[1, 2, 5], [1 / 2, 1, 3], [1 / 5, 1 / 3, 1]])
     values, order = np.stack([ratios] * 3, axis=-1), [2, 0, 1]
     weights = method.prioritise(Judgments("sample", ("a", "b", "c"), values)).weights
@@ -130,6 +151,12 @@ def _criteria(method: Any, instance: Instance) -> None:
 def _weighting(weighting: Any, instance: Instance) -> None:
     first, second = (build(instance, weighting=weighting) for _ in range(2))
     _expect(first.fingerprint == second.fingerprint, "one instance must get one set of weights")
+    if isinstance(weighting, abilities.HasCriteria):
+        model = weighting.weight_model(instance)
+        _expect(
+            np.allclose(model.job_weights(model.criteria), first.weight),
+            "its weight model must give the weights that it gives itself",
+        )
 
 
 def _fuzzification(fuzzification: Any, instance: Instance) -> None:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.optimize import linprog
 
-from schedlab import InputError, Judgments, plugin, read
+from schedlab import InputError, Judgments, Model, build, plugin, read, solve
 from schedlab.tables.source import EXAMPLES
 from schedlab_plugins.weighting.consistency import consistency_ratio
 from schedlab_plugins.weighting.topsis import closeness
@@ -44,10 +44,10 @@ def test_deliktas_table_5():
     assert consistency_ratio(matrix) == approx(0.0368, abs=5e-5)
 
 
-def test_zeydan_table_2_from_triangles():
+def test_symmetric_triangles_count_as_their_modes():
     matrix = judgments([(m - 1, m, m + 1) if m > 1 else 1 for m in TEXTILE])
-    assert weights_by("ahp", matrix) == approx([0.3885, 0.2536, 0.1624, 0.1624, 0.0330], abs=5e-5)
-    assert consistency_ratio(matrix) == approx(0.072, abs=5e-4)
+    assert weights_by("ahp", matrix) == approx([0.3926, 0.2523, 0.1609, 0.1609, 0.0333], abs=5e-5)
+    assert consistency_ratio(matrix) == approx(0.0566, abs=5e-5)
 
 
 @pytest.mark.parametrize("method", ["ahp", "column_mean", "geometric_mean", "maxmin_lp", "cmaes"])
@@ -184,3 +184,108 @@ def test_a_hierarchy_that_is_too_deep_or_loops_is_refused(tmp_path):
         weigh(tmp_path, jobs="job,p | A,1", judgments=",c0,y | c0,1,2 | y,,1", **levels)
     with pytest.raises(InputError, match="c0 is already elsewhere"):
         weigh(tmp_path, judgments_c1=",c0,z | c0,1,2 | z,,1")
+
+
+PRIORITY_METHODS = ["ahp", "column_mean", "geometric_mean", "maxmin_lp", "cmaes"]
+THREE_JOBS = "job,duration,due | A,2,2 | B,3,3 | C,1,4"
+
+
+@pytest.mark.parametrize("method", ["ahp", "cmaes"])
+@pytest.mark.parametrize(
+    "experts",
+    [
+        [',A,B,C | A,1,"(1,3,5)","(7,9,9)" | B,,1,"(1,3,5)" | C,,,1'],
+        [',C,A,B | C,1,, | A,"(7,9,9)",1,"(1,3,5)" | B,"(1,3,5)",,1'],
+        [',A,B,C | A,1,"(1,1,3)","(1,1,3)" | B,,1,"(1,1,3)" | C,,,1'],
+        [
+            ',A,B,C | A,1,"(1,3,5)","(1,3,9)" | B,,1,"(1,1,3)" | C,,,1',
+            ',B,C,A | B,1,"(1,2,9)","(1,3,5)" | C,,1,"(1,1.5,7)" | A,,,1',
+        ],
+    ],
+)
+def test_fuzzy_judgments_with_consistent_modes_have_cr_0(tmp_path, method, experts):
+    tables = {f"judgments_by_{k}": table for k, table in enumerate(experts)}
+    (matrix,) = weigh(tmp_path, method, jobs=THREE_JOBS, **tables).matrices
+    assert matrix["consistency_ratio"] == approx(0, abs=1e-9)
+
+
+def test_a_triangle_is_made_crisp_in_the_direction_above_1():
+    for method in PRIORITY_METHODS[:3]:
+        first, second = weights_by(method, judgments([(1 / 9, 1 / 9, 1 / 7)]))
+        assert second / first == approx((7 + 4 * 9 + 9) / 6)
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 10**6), st.sampled_from(PRIORITY_METHODS[:4]))
+def test_the_order_of_the_items_does_not_matter_for_lopsided_triangles(seed, method):
+    random = np.random.default_rng(seed)
+    sizes = random.choice([1, 1, 2, 3], 4)
+    modes = [sizes[i] / sizes[j] for i, j in zip(*np.triu_indices(4, 1))]
+    matrix = judgments([(m / random.integers(1, 3), m, m * random.integers(1, 4)) for m in modes])
+    order = random.permutation(4)
+    moved = Judgments("test", tuple(np.array(matrix.labels)[order]), matrix.values[np.ix_(order, order)])
+    assert consistency_ratio(moved) == approx(0, abs=1e-9)
+    assert weights_by(method, moved) == approx(weights_by(method, matrix)[order], abs=1e-6)
+
+
+def test_advice_never_suggests_the_value_that_a_judgment_has(tmp_path):
+    with pytest.raises(InputError, match="A against B is 9; 1 would fit") as refusal:
+        weigh(tmp_path, jobs=THREE_JOBS, judgments=",A,B,C | A,1,9,9 | B,,1,9 | C,,,1")
+    assert "is 9; 9 would fit" not in str(refusal.value)
+
+
+def folder_with(folder, **tables):
+    for name, text in tables.items():
+        (folder / f"{name}.csv").write_text(text.replace(" | ", "\n"))
+    return read(folder)
+
+
+@pytest.mark.parametrize(("method", "small"), [("topsis", 99), ("mcdm", 99), ("ahp", 0), ("cmaes", 0)])
+def test_a_zero_weight_is_kept_with_a_warning_until_a_floor_lifts_it(tmp_path, caplog, method, small):
+    instance = folder_with(
+        tmp_path,
+        jobs="job,p,d,customer | A,4,4,big | B,2,6,small | C,60,500,big",
+        customers=f"customer,x | big,100 | small,{small}",
+        criteria="criterion,direction | x,max",
+        judgments=",x | x,1",
+    )
+    floored = plugin("weighting", method, floor=0.1)
+    assert floored.weigh(instance).jobs == approx({"A": 1, "B": 0.1, "C": 1})
+    assert "weighting.floor" not in caplog.text
+    assert solve(instance, weighting=floored, solver="dp").schedule.sequences() == {"M1": ["A", "B", "C"]}
+    assert plugin("weighting", method).weigh(instance).jobs == approx({"A": 1, "B": 0, "C": 1})
+    assert "weight 0 to job B," in caplog.text and "weighting.floor" in caplog.text
+
+
+def test_the_floor_lifts_given_weights_too():
+    model = Model([1, 1, 1], weight=[0, 3, 8])
+    assert build(model, weighting=plugin("weighting", "given", floor=0.25)).weight.tolist() == [2, 3, 8]
+    with pytest.raises(InputError, match=r"weighting\.floor must be .* at most 1"):
+        plugin("weighting", "topsis", floor=2)
+
+
+STATED = {
+    "jobs": THREE_JOBS,
+    "customers": "customer,margin,days late,volume | A,5,10,3 | B,9,30,1 | C,4,20,7",
+    "criteria": "criterion,weight,direction | margin,7,max | days late,2,min | volume,1,max",
+}
+
+
+@pytest.mark.parametrize(
+    ("method", "parameters"),
+    [("topsis", {}), ("topsis", {"criteria": "fixed"}), ("mcdm", {"criteria": "cmaes"}), ("ahp", {})],
+)
+def test_the_criteria_tables_weights_count_when_there_are_no_judgments(tmp_path, caplog, method, parameters):
+    weights = plugin("weighting", method, **parameters).weigh(folder_with(tmp_path, **STATED))
+    assert weights.criteria == approx({"margin": 0.7, "days late": 0.2, "volume": 0.1})
+    assert "not used" not in caplog.text
+
+
+def test_with_judgments_or_configured_weights_a_note_says_which_count(tmp_path, caplog):
+    equal = ",margin,days late,volume | margin,1,1,1 | days late,,1,1 | volume,,,1"
+    instance = folder_with(tmp_path, judgments=equal, **STATED)
+    assert list(plugin("weighting", "topsis").weigh(instance).criteria.values()) == approx([1 / 3] * 3)
+    assert "its weights are not used, since the judgments count" in caplog.text
+    fixed = plugin("weighting", "topsis", criteria=plugin("criteria", "fixed", weights=[1, 1, 2]))
+    assert list(fixed.weigh(instance).criteria.values()) == approx([0.25, 0.25, 0.5])
+    assert "since weighting/criteria gives others" in caplog.text

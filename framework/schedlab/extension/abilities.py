@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, Protocol, runtime_checkable
 
+from schedlab.extension.contracts import DecisionMatrix, Priorities, WeightModel
+from schedlab.model.instance import Instance
 from schedlab.model.score import Score
 
 DEFAULT_SECONDS = 2.0
@@ -43,6 +45,30 @@ class MayIgnoreJudgments(Protocol):
     """A priority method that needs only the criteria's names, if this is false."""
 
     uses_judgments: bool
+
+
+@runtime_checkable
+class WeighsColumns(Protocol):
+    """A priority method that weighs the criteria by the customers' values, in place of judgments."""
+
+    def prioritise_columns(self, matrix: DecisionMatrix) -> Priorities:
+        """The criteria's weights, which sum to 1."""
+
+
+@runtime_checkable
+class HasCriteria(Protocol):
+    """A weighting whose criteria `sensitivity` can vary."""
+
+    def weight_model(self, instance: Instance) -> WeightModel:
+        """At its own `criteria` it gives the weights that `weigh` gives."""
+
+
+@runtime_checkable
+class WeighsObjectives(Protocol):
+    """A goal whose parameter `weights` `sensitivity` can vary: one per objective, or None for equal ones."""
+
+    @property
+    def weights(self) -> tuple[float, ...] | None: ...
 
 
 def prepare_solver(solver: object) -> None:

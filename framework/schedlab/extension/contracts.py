@@ -57,6 +57,38 @@ class Weighting(Protocol):
 
 
 @dataclass(frozen=True)
+class WeightModel:
+    """How the jobs' weights follow from the criteria's. Its arrays are in the order of the jobs."""
+
+    criteria: Mapping[str, float]
+    """The weights of the criteria at the foot of the hierarchy, which sum to 1."""
+    job_weights: Callable[[Mapping[str, float]], np.ndarray]
+    """For other such weights."""
+    linear: bool = False
+    """Whether `job_weights` is a linear function, which lets a range be proved."""
+    groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """For each criterion higher up, those of `criteria` that lie under it."""
+    sample: Callable[[np.random.Generator], np.ndarray] | None = None
+    """The jobs' weights under judgments drawn near the given ones, if there are judgments."""
+
+
+@dataclass(frozen=True)
+class DecisionMatrix:
+    """`values[i, j]` is customer i's value under criterion j. `where` names the table."""
+
+    where: str
+    customers: tuple[str, ...]
+    criteria: tuple[str, ...]
+    values: np.ndarray
+    more_is_better: np.ndarray
+
+    @property
+    def varies(self) -> np.ndarray:
+        """For each criterion, whether the customers differ in it by more than rounding."""
+        return np.asarray(np.ptp(self.values, axis=0) > 1e-12 * abs(self.values).max(axis=0))
+
+
+@dataclass(frozen=True)
 class Judgments:
     """A full pairwise matrix: `values[i, j]` is the (l, m, u) by which item i outweighs item j."""
 

@@ -12,7 +12,10 @@ from schedlab.extension.parameters import NonNegative
 
 @dataclass(frozen=True)
 class Fixed(Parameters):
-    """`weights` in the order of the criteria table, or by name; equal if left out. Needs no judgments."""
+    """`weights` in the order of the criteria table, or by name. Needs no judgments.
+
+    Left out, they are that table's `weight` column, or else equal.
+    """
 
     weights: tuple[NonNegative, ...] | dict[str, NonNegative] | None = None
     uses_judgments: ClassVar[bool] = False

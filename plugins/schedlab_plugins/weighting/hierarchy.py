@@ -6,6 +6,7 @@ sub-criteria, or the jobs or customers themselves. A criterion without a table i
 
 import copy
 import dataclasses
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -25,21 +26,50 @@ _priorities: dict[tuple[Any, ...], Priorities] = {}
 
 @dataclass
 class Hierarchy:
-    """`weights` are the global weights of all criteria. A leaf is in `columns` or in `rated`."""
+    """A leaf is in `columns` or in `rated`."""
 
-    weights: dict[str, float] = field(default_factory=dict)
+    local: dict[str, dict[str, float]] = field(default_factory=dict)
+    """For each node, the priorities of what lies directly under it. A node comes before those below it."""
     columns: list[str] = field(default_factory=list)
-    rated: dict[str, tuple[str, dict[str, float]]] = field(default_factory=dict)
-    """For a leaf with a matrix of its own: that table's name, and the jobs' or customers' priorities."""
+    rated: list[str] = field(default_factory=list)
+    """The leaves whose own matrix compares the jobs or customers."""
+    judgments: dict[str, Judgments] = field(default_factory=dict)
     matrices: list[dict[str, Any]] = field(default_factory=list)
+
+    @classmethod
+    def flat(cls, weights: Mapping[str, float]) -> "Hierarchy":
+        """Columns with these weights, and no judgments."""
+        return cls({ROOT: {name: float(weight) for name, weight in weights.items()}}, list(weights))
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """The global weights of all criteria."""
+        weights: dict[str, float] = {}
+        for node, shares in self.local.items():
+            if node not in self.rated:
+                weights |= {label: weights.get(node, 1.0) * share for label, share in shares.items()}
+        return weights
 
     @property
     def leaves(self) -> dict[str, float]:
-        return {
-            name: weight
-            for name, weight in self.weights.items()
-            if name in self.columns or name in self.rated
-        }
+        return {name: weight for name, weight in self.weights.items() if self._is_leaf(name)}
+
+    @property
+    def groups(self) -> dict[str, list[str]]:
+        """The leaves under each criterion that has sub-criteria."""
+        return {name: self._leaves_under(name) for name in self.weights if not self._is_leaf(name)}
+
+    def _is_leaf(self, node: str) -> bool:
+        return node in self.columns or node in self.rated
+
+    def _leaves_under(self, node: str) -> list[str]:
+        if self._is_leaf(node):
+            return [node]
+        return [leaf for child in self.local[node] for leaf in self._leaves_under(child)]
+
+
+def has_judgments(instance: Instance) -> bool:
+    return any(name.startswith("judgments") for name in instance.tables)
 
 
 def walk(instance: Instance, method: Criteria, max_cr: float) -> Hierarchy:
@@ -52,8 +82,9 @@ def walk(instance: Instance, method: Criteria, max_cr: float) -> Hierarchy:
         raise InputError(f"This weighting needs a judgments table, and {instance.name} has none.")
     alternatives = Labels([*instance.mode.jobs, *instance.mode.columns.get("customer", ())])
     tree = Hierarchy()
+    known: set[str] = set()
 
-    def visit(node: str, weight: float, depth: int) -> None:
+    def visit(node: str, depth: int) -> None:
         grids = tables.pop(node and key(node), None)
         if grids is None:
             tree.columns.append(node)
@@ -71,15 +102,16 @@ def walk(instance: Instance, method: Criteria, max_cr: float) -> Hierarchy:
         if any(alternatives.find(label) is not None for label in local) and not tables.keys() & map(
             key, local
         ):
-            tree.rated[node] = (judgments.name, local)
-            return
-        if again := [label for label in local if key(label) in map(key, tree.weights)]:
+            tree.rated.append(node)
+        elif again := [label for label in local if key(label) in known]:
             raise InputError(f"{judgments.name}: {listing(again)} is already elsewhere in the hierarchy.")
-        tree.weights |= {label: weight * share for label, share in local.items()}
-        for label, share in local.items():
-            visit(label, weight * share, depth + 1)
+        tree.local[node], tree.judgments[node] = local, judgments
+        if node not in tree.rated:
+            known.update(map(key, local))
+            for label in local:
+                visit(label, depth + 1)
 
-    visit(ROOT, 1.0, 1)
+    visit(ROOT, 1)
     if tables:
         stray = next(iter(tables.values()))[0].where
         raise InputError(
@@ -92,15 +124,12 @@ def prioritise(method: Criteria, judgments: Judgments) -> Priorities:
     """Asks the method once per matrix and process, which spares a sweep repeated searches."""
     question = (type(method), repr(method), judgments.labels, judgments.values.tobytes())
     if question not in _priorities or not dataclasses.is_dataclass(method):
-        found = method.prioritise(judgments)
-        weights = np.asarray(found.weights, float)
-        if (
-            weights.shape != (len(judgments.labels),)
-            or not (weights >= 0).all()
-            or abs(weights.sum() - 1) > 1e-6
-        ):
-            raise InputError(
-                f"{type(method).__name__} must give one weight per item, and they must sum to 1."
-            )
-        _priorities[question] = found
+        _priorities[question] = checked(method, method.prioritise(judgments), len(judgments.labels))
     return copy.deepcopy(_priorities[question])
+
+
+def checked(method: object, found: Priorities, items: int) -> Priorities:
+    weights = np.asarray(found.weights, float)
+    if weights.shape != (items,) or not (weights >= 0).all() or abs(weights.sum() - 1) > 1e-6:
+        raise InputError(f"{type(method).__name__} must give one weight per item, and they must sum to 1.")
+    return found

@@ -1,38 +1,19 @@
 """Job weights by TOPSIS."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
-from schedlab import InputError, Instance, Judgments, Weights
-from schedlab.extension import abilities
-from schedlab.extension.contracts import Criteria
-from schedlab_plugins.criteria.classic import Eigenvector
-from schedlab_plugins.weighting.customers import Customers, per_job
-from schedlab_plugins.weighting.hierarchy import Hierarchy, prioritise, walk
-from schedlab_plugins.weighting.synthesis import Judged
+from schedlab.extension.contracts import DecisionMatrix
+from schedlab_plugins.weighting.scored import Scored
 
 
 @dataclass(frozen=True)
-class Topsis(Judged):
+class Topsis(Scored):
     """A job's weight is its customer's closeness to the ideal. `weighting/criteria` weighs the criteria."""
 
-    criteria: Criteria = field(default_factory=Eigenvector)
-
-    def weigh(self, instance: Instance) -> Weights:
-        customers = Customers(instance)
-        if abilities.uses_judgments(self.criteria):
-            tree = walk(instance, self.criteria, self.max_cr)
-        else:
-            names = list(customers.directions)
-            blank = Judgments("criteria", tuple(names), np.ones((len(names), len(names), 3)))
-            tree = Hierarchy(dict(zip(names, map(float, prioritise(self.criteria, blank).weights))), names)
-        for where, _ in tree.rated.values():
-            raise InputError(f"{where} rates jobs or customers, but TOPSIS needs columns. Use weighting=ahp.")
-        values, more_is_better = customers.columns(tree.columns, list(tree.weights))
-        scores = closeness(values, np.array([tree.weights[name] for name in tree.columns]), more_is_better)
-        weights = per_job(instance, dict(zip(customers.names, scores)), customers.table.where)
-        return Weights(dict(zip(instance.mode.jobs, weights.tolist())), tree.leaves, tree.matrices)
+    def scores(self, matrix: DecisionMatrix, weights: np.ndarray) -> np.ndarray:
+        return closeness(matrix.values, weights, matrix.more_is_better)
 
 
 def closeness(values: np.ndarray, weights: np.ndarray, more_is_better: np.ndarray) -> np.ndarray:
