@@ -18,6 +18,7 @@ from schedlab.solving.sensitivity.findings import SampledJudgments, Sensitivity,
 MOST_ROWS = 15
 LONGEST_NAME = 24
 BAR = 0.5
+BARRED = "#e8eaed"
 _COSTS = LinearSegmentedColormap.from_list("costs", ["#fbeee6", ORANGE])
 
 
@@ -34,14 +35,17 @@ def _figure(found: Sensitivity) -> Figure:
         if ranges
     ]
     if sampled := found.judgments:
-        rows = min(MOST_ROWS, max(len(sampled.ranks), len(sampled.jobs)))
-        panels.append((partial(_samples, sampled=sampled), 1.3 + 0.25 * rows))
+        panels.append((partial(_samples, sampled=sampled), 1.3 + 0.25 * _rows(sampled)))
     heights = [height for _, height in panels]
     figure = Figure((WIDTH, sum(heights)))
     parts = figure.subfigures(len(panels), 1, height_ratios=heights, squeeze=False, hspace=0.08)
     for (draw, _), part in zip(panels, parts[:, 0]):
         draw(part)
     return figure
+
+
+def _rows(sampled: SampledJudgments) -> int:
+    return min(MOST_ROWS, max(len(sampled.ranks), len(sampled.jobs)))
 
 
 def _title(part: SubFigure, text: str) -> None:
@@ -58,6 +62,7 @@ def _ranges(part: SubFigure, ranges: Sequence[WeightRange], kind: str, unit: str
         shares = [loss.weight / each.total for loss in each.curve]
         between = [(cost[:-1] + cost[1:]) / 2]
         edges = [row - BAR / 2, row + BAR / 2]
+        axes.barh(row, 1, BAR, color=BARRED, zorder=0)
         axes.pcolormesh(shares, edges, between, cmap=_COSTS, norm=scale, rasterized=True)
         low, own, high = (weight / each.total for weight in (each.low, each.weight, each.high))
         axes.barh(row, high - low, BAR, left=low, color=BLUE)
@@ -75,7 +80,10 @@ def _ranges(part: SubFigure, ranges: Sequence[WeightRange], kind: str, unit: str
         worst = f"{highest:,.0f}" if highest >= 100 else f"{highest:.3g}"
         handles.append(Patch(color=_COSTS(0.1), label="keeping it costs little"))
         handles.append(Patch(color=ORANGE, label=f"it costs {worst} in {unit.replace('_', ' ')}"))
-    axes.legend(handles=handles, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0.1)
+    if any((each.least, each.most) != (0, each.total) for each in ranges):
+        handles.append(Patch(color=BARRED, label="the goal doesn't allow it"))
+    columns = 3 if len(handles) > 4 else 4
+    axes.legend(handles=handles, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.1)
 
 
 def _samples(part: SubFigure, sampled: SampledJudgments) -> None:
@@ -85,6 +93,8 @@ def _samples(part: SubFigure, sampled: SampledJudgments) -> None:
         f"{sampled.schedule_kept:.0%} of the time",
     )
     left, right = part.subplots(1, 2, gridspec_kw={"wspace": 0.08})
+    for axes in (left, right):
+        axes.set_ylim(_rows(sampled) - 0.5, -0.5)
     ranks = sampled.ranks[:MOST_ROWS]
     names = [f"{_short(each.name)} (rank {each.rank})" for each in ranks]
     first = f" (the first {MOST_ROWS})" if len(sampled.ranks) > MOST_ROWS else ""
@@ -104,7 +114,7 @@ def _bars(axes: Axes, title: str, names: list[str], shares: list[float], colour:
     axes.barh(rows, shares, 0.65, color=colour)
     axes.bar_label(whole, [f"{share:.0%}" for share in shares], padding=4, color=GREY)
     axes.set_yticks(rows, names)
-    axes.set(xlim=(0, 1.1), ylim=(len(names) - 0.5, -0.5))
+    axes.set_xlim(0, 1.1)
     axes.set_title(title, loc="left", fontsize=9.5)
     _plain(axes)
     axes.set_xticks([])

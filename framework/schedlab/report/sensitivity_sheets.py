@@ -31,12 +31,16 @@ def headline(found: Sensitivity) -> str:
             )
     elif ranges:
         proved = all(each.proved for each in ranges)
-        sentences.append(f"No change of a single weight {'gives' if proved else 'gave'} a better schedule.")
+        allowed = " that the goal allows" if any(map(_is_limited, ranges)) else ""
+        verb = "gives" if proved else "gave"
+        sentences.append(f"No change of a single weight{allowed} {verb} a better schedule.")
     if sampled := found.judgments:
         sentences.append(
             f"The schedule stays best in {sampled.schedule_kept:.0%} of "
             f"{counted(sampled.samples, 'sample')} of the judgments."
         )
+        if sampled.mean_cost:
+            sentences.append(f"Keeping it costs {shown(sampled.mean_cost)} in {found.cost_unit} on average.")
     return " ".join(sentences) or "This run has no weights whose change could give another schedule."
 
 
@@ -76,7 +80,7 @@ def _ranges(title: str, kind: str, ranges: Sequence[WeightRange], unit: str) -> 
         [
             *(each.name, each.weight, each.low, each.high, BASES[each.basis]),
             *(_loss(each.below), _loss(each.above)),
-            *(listing(jobs, 5) or None for jobs in (each.moved_below, each.moved_above)),
+            *(_moves(each.moved_below, each.below), _moves(each.moved_above, each.above)),
         ]
         for each in ranges
     ]
@@ -84,10 +88,18 @@ def _ranges(title: str, kind: str, ranges: Sequence[WeightRange], unit: str) -> 
         "The schedule stays best from one weight to the other, while the other weights keep their ratios. "
         f"A cost is what keeping it loses outside, in {unit}. The jobs named are the first to move."
     )
-    if any((each.least, each.most) != (0, each.total) for each in ranges):
+    if any(map(_is_limited, ranges)):
         limits = (f"{each.name} from {shown(each.least)} to {shown(each.most)}" for each in ranges)
         note += f" The goal only allows {listing(limits)}."
     return Sheet(title, header, rows, note).without_empty_columns()
+
+
+def _is_limited(weight: WeightRange) -> bool:
+    return (weight.least, weight.most) != (0, weight.total)
+
+
+def _moves(jobs: Sequence[str], loss: Loss | None) -> str | None:
+    return None if loss is None else listing(jobs, 5) or "only the times"
 
 
 def _loss(loss: Loss | None) -> str | None:

@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import pytest
 from pytest import approx
 
 import schedlab
@@ -10,16 +11,20 @@ import schedlab
 FORMAT1 = Path(__file__).parents[2] / "fixtures" / "format1"
 
 
-def test_the_ranges_foretell_the_deliktas_sweep(lab):
-    """From equal weights, each other run of the sweep raises one objective's share to 0.4."""
-    lab("run experiment=deliktas_weights solver=dp")
-    results = [schedlab.load(run["run_id"]) for run in reversed(lab.runs())]
-    *favouring, equal = results
+WIDER = "goal.beta=0.1 goal.weights=[.7,.15,.15],[.15,.7,.15],[.15,.15,.7],[.333,.333,.333]"
+
+
+@pytest.mark.parametrize(("overrides", "share", "changes"), [("", 0.4, False), (WIDER, 0.7, True)])
+def test_the_ranges_foretell_the_deliktas_sweep(lab, overrides, share, changes):
+    """From equal weights, each other run raises one objective's share. The paper's steps change nothing."""
+    lab(f"run experiment=deliktas_weights solver=dp {overrides}")
+    *favouring, equal = (schedlab.load(run["run_id"]) for run in reversed(lab.runs()))
     ranges = lab("sensitivity --json --seconds 3000", equal.run_id).json["objectives"]
     for result, found in zip(favouring, ranges, strict=True):
-        assert found["proved"] and found["weight"] == approx(0.333) and found["least"] == approx(0.29)
+        assert found["proved"] and found["weight"] == approx(0.333)
         still_best = result.score.value(equal.objectives) == approx(result.objective)
-        assert (found["low"] <= 0.4 * found["total"] <= found["high"]) == still_best
+        assert (found["low"] <= share * found["total"] <= found["high"]) == still_best
+    assert changes == any(each.objectives != equal.objectives for each in favouring)
 
 
 def test_the_report_and_the_figure_are_written(lab):

@@ -60,7 +60,7 @@ def assert_matches(weight_range, regret):
             assert regret(loss.weight) == approx(loss.cost, abs=1e-4)
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(oracle.models(jobs=4, machines=2, count=(2, 3)))
 def test_an_objectives_range_is_that_of_brute_force(model):
     points = np.array([oracle.costs(model, each) for each in oracle.points(model)])

@@ -1,7 +1,6 @@
 """A schedule's cost under other weights. Its times stay as they are, waits included."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -45,8 +44,9 @@ class Scenario:
     """Whether an optimum of this scenario is among the known schedules."""
     _keys: dict[Candidate, tuple[float, ...]] = field(default_factory=dict)
 
-    @cached_property
+    @property
     def model(self) -> Model:
+        """Not kept, since there are thousands of scenarios and a setup matrix may be large."""
         return replace(self.base, weight=self.job_weights)
 
     def key(self, candidate: Candidate) -> tuple[float, ...]:

@@ -1,13 +1,14 @@
 """Finds the schedules that are best under other weights, and keeps them all for comparison."""
 
-import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from schedlab.errors import InputError
+from schedlab.errors import InputError, Unsupported
 from schedlab.extension import abilities
 from schedlab.extension.budget import Budget
 from schedlab.extension.contracts import Payoff, Solver, Weights
+from schedlab.extension.loading import solving_time
 from schedlab.extension.services import services
 from schedlab.model import Model
 from schedlab.model.instance import Instance
@@ -44,15 +45,13 @@ class Rivals:
         self._exact: Solver | None = None
         self._exact_is_quick = False
         abilities.prepare_solver(services().search)
-        self._deadline = time.perf_counter() + seconds
+        self._deadline = solving_time() + seconds
 
     def choose_solver(self, exact_solvers: Sequence[Solver]) -> None:
         """Keeps the first that proves the run's own weights in good time."""
         for solver in exact_solvers:
-            began = time.perf_counter()
             try:
                 abilities.prepare_solver(solver)
-                self._deadline += time.perf_counter() - began  # compiling is not solving
                 used = self._run(solver, self.own, Budget(seconds=self._seconds / PROOFS))
             except InputError:  # it doesn't take this model, or its backend is missing
                 continue
@@ -63,7 +62,7 @@ class Rivals:
 
     @property
     def out_of_time(self) -> bool:
-        self.cut_short = self.cut_short or time.perf_counter() > self._deadline
+        self.cut_short = self.cut_short or solving_time() > self._deadline
         return self.cut_short
 
     def solve(self, scenario: Scenario, prove: bool = False) -> None:
@@ -72,7 +71,8 @@ class Rivals:
         if scenario.proved or (scenario.searched and not exact) or self.out_of_time:
             return
         if exact:
-            self._run(exact, scenario, Budget(seconds=3 * self._seconds / PROOFS))
+            with suppress(Unsupported):  # other weights may bring in an objective that it doesn't take
+                self._run(exact, scenario, Budget(seconds=3 * self._seconds / PROOFS))
         if not (scenario.proved or scenario.searched):
             self._run(services().search, scenario, Budget(self._seconds_per_solve, SEARCH_ITERATIONS))
             scenario.searched = True
