@@ -110,12 +110,18 @@ def lab(tmp_path, monkeypatch, capsys, empty_database):
 
 
 @pytest.fixture
-def own_registry(monkeypatch):
-    """Forgets the plugins that a test adds."""
-    from schedlab.extension import registry
+def own_registry(monkeypatch, tmp_path):
+    """Forgets the plugins that a test adds, and the modules that they import."""
+    from schedlab.extension import plugin_files, registry
 
     for name in ("_loaded", "_files", "broken"):
         monkeypatch.setattr(registry, name, dict(getattr(registry, name)))
+    monkeypatch.setattr(plugin_files, "_imported", {})
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    yield
+    for name, module in list(sys.modules.items()):
+        if (plugin_files._file_of(module) or "").startswith(str(tmp_path)):
+            del sys.modules[name]
 
 
 @pytest.fixture(autouse=True)

@@ -16,9 +16,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ["SCHEDLAB_RUNS"] = os.path.expanduser(os.environ.get("SCHEDLAB_RUNS") or "runs")
     options = parse(sys.argv[1:] if arguments is None else arguments)
     from schedlab.cli.common import terminal
+    from schedlab.tracking.relocation import relocate
+    from schedlab.tracking.store import Store
 
     try:
         with terminal.showing_warnings():
+            relocate(Store.current())
             return int(options.main(options))
     except (InputError, StoreError, CheckError) as error:
         terminal.complain(f"Error: {error}")

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from schedlab.cli.common import terminal
-from schedlab.cli.common.exit_codes import DONE
+from schedlab.cli.common.exit_codes import DONE, FAILED
 from schedlab.errors import counted
 from schedlab.tracking import journal
 from schedlab.tracking.store import Store
@@ -14,6 +14,10 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def main(options: Namespace) -> int:
-    count = journal.recover(Store.current(), everywhere=True, insist=True)
-    terminal.say(f"Logged {counted(count, 'run')}." if count else "Nothing was waiting to be logged.")
-    return DONE
+    store = Store.current()
+    journal.retry_refused(store)
+    count = journal.recover(store, everywhere=True, insist=True)
+    refused = journal.refused(store)
+    if count or not refused:
+        terminal.say(f"Logged {counted(count, 'run')}." if count else "Nothing was waiting to be logged.")
+    return FAILED if refused else DONE

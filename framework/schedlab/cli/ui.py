@@ -8,6 +8,7 @@ from argparse import ArgumentParser, Namespace
 from schedlab.cli.common import terminal
 from schedlab.cli.common.exit_codes import DONE
 from schedlab.errors import InputError
+from schedlab.tracking import relocation
 from schedlab.tracking.connection import ENVIRONMENT, connected
 from schedlab.tracking.store import Store
 
@@ -29,6 +30,7 @@ def main(options: Namespace) -> int:
         ) from None
     quiet = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "PYTHONWARNINGS": "ignore"}
     environment = ENVIRONMENT | quiet | dict(os.environ)
+    relocation.settle(store)
     with connected(store) as connection:
         address = f"http://127.0.0.1:{options.port}/#/experiments/{connection.experiment_id}/runs"
     terminal.say(f"MLflow's UI is starting at {address}?workflowType=machine_learning (Ctrl-C stops it).")

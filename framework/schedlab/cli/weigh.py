@@ -5,15 +5,11 @@ from dataclasses import asdict
 
 from schedlab.cli.common import terminal
 from schedlab.cli.common.exit_codes import DONE
-from schedlab.cli.common.options import (
-    add_json,
-    add_overrides,
-)
-from schedlab.cli.common.single_run import single_config
+from schedlab.cli.common.options import add_json, add_overrides
 from schedlab.extension.study import Study
 from schedlab.report.run_sheets import weight_sheets
 from schedlab.solving.result import strict
-from schedlab.sweeps.composer import Composer, quote_paths
+from schedlab.sweeps.composer import Composer
 from schedlab.tracking.inputs import prepared_for, read_input
 
 
@@ -24,14 +20,14 @@ def add_options(parser: ArgumentParser) -> None:
 
 def main(options: Namespace) -> int:
     composer = Composer(Study.open(options.config_dir), options.config_name)
-    spec = single_config(composer, [quote_paths(line) for line in options.overrides])
-    weights = prepared_for(spec, read_input(spec)).weights
+    run_config, _ = composer.single(options.overrides)
+    weights = prepared_for(run_config, read_input(run_config)).weights
     if options.json:
         terminal.print_json(strict(asdict(weights)))
         return DONE
     for sheet in weight_sheets(weights):
         terminal.print_sheet(sheet, rest="--json prints them all.")
-    if spec.config["weighting"]["name"] == "given":
+    if run_config.config["weighting"]["name"] == "given":
         terminal.say(
             "These are the data's own weights. To use judgments, add weighting=ahp, cmaes or topsis."
         )

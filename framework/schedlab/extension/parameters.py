@@ -3,7 +3,7 @@
 import dataclasses
 import math
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, MutableMapping
 from dataclasses import dataclass
 from functools import cache
 from types import NoneType, UnionType
@@ -105,10 +105,12 @@ def convert(name: str, value: Any, hint: Any) -> Any:
         if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
             raise wrong
         return origin(convert(name, item, arguments[0]) for item in value)
-    if origin is dict:
+    if (item_hint := mapping_values(hint)) is not None:
         if not isinstance(value, Mapping):
             raise wrong
-        return {str(key): convert(f"{name}.{key}", item, arguments[1]) for key, item in value.items()}
+        for key in value if arguments and get_origin(arguments[0]) is Literal else ():
+            convert(f"{name}'s key", key, arguments[0])
+        return {str(key): convert(f"{name}.{key}", item, item_hint) for key, item in value.items()}
     if hint in (int, float):
         if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
             raise wrong
@@ -122,6 +124,23 @@ def convert(name: str, value: Any, hint: Any) -> Any:
     return value
 
 
+def alternatives(hint: Any) -> list[Any]:
+    """The plain types that an annotation allows, without their ranges."""
+    origin, arguments = get_origin(hint), get_args(hint)
+    if origin is Annotated:
+        return alternatives(arguments[0])
+    if origin in (Union, UnionType):
+        return [each for option in arguments for each in alternatives(option)]
+    return [hint]
+
+
+def mapping_values(hint: Any) -> Any:
+    """The annotation of a mapping's values, or None if this is no mapping."""
+    if (get_origin(hint) or hint) not in (dict, Mapping, MutableMapping):
+        return None
+    return get_args(hint)[1] if get_args(hint) else Any
+
+
 def describe(hint: Any) -> str:
     """An annotation in words."""
     origin, arguments = get_origin(hint), get_args(hint)
@@ -133,7 +152,9 @@ def describe(hint: Any) -> str:
         return " | ".join(map(str, arguments))
     if origin in (tuple, list):
         return f"a list [{describe(arguments[0])}]"
-    if origin is dict:
-        return f"a mapping {{name: {describe(arguments[1])}}}"
+    if (item_hint := mapping_values(hint)) is not None:
+        return f"a mapping {{name: {describe(item_hint)}}}"
+    if hint is Any:
+        return "anything"
     words = {int: "a whole number", float: "a number", bool: "true or false", str: "text", NoneType: "null"}
     return words.get(hint, "a plugin")

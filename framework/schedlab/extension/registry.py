@@ -1,7 +1,6 @@
 """Finds plugins: in the entry points of installed packages, and in a study folder's files."""
 
 import dataclasses
-import hashlib
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -9,10 +8,10 @@ from functools import cache
 from importlib.metadata import entry_points
 from importlib.resources import files
 from pathlib import Path
-from types import ModuleType
 from typing import Any, TypeVar
 
 from schedlab.errors import InputError, suggestion
+from schedlab.extension import code, plugin_files
 from schedlab.extension.parameters import construct, hints
 
 METHODS = {
@@ -31,10 +30,14 @@ Class = TypeVar("Class", bound=type)
 
 @dataclass(frozen=True)
 class Plugin:
-    """A plugin's class, and the package (with its version) or file that it came from."""
+    """A plugin's class, and the package (with its version) or file that it came from.
+
+    A file's origin ends in a digest of its code. For a package other than schedlab, that is `digest`.
+    """
 
     cls: type
     origin: str
+    digest: str = ""
 
     def defaults(self) -> dict[str, Any]:
         """Each parameter's default; Hydra's "???" where there is none."""
@@ -64,7 +67,7 @@ def register(kind: str, name: str) -> Callable[[Class], Class]:
     def add(cls: Class) -> Class:
         if (_kind(kind), name) in _entry_points():
             raise InputError(f"There is already an installed {kind} plugin named '{name}'.")
-        _add(_kind(kind), name, cls, getattr(sys.modules.get(cls.__module__), "__origin__", cls.__module__))
+        _add(_kind(kind), name, cls, cls.__module__)
         return cls
 
     return add
@@ -95,7 +98,7 @@ def find(kind: str, name: str) -> Plugin:
     label = f"{group(kind)}={name}"
     if (kind, name) not in _loaded and (point := _entry_points().get((kind, name))):
         try:
-            _add(kind, name, point.load(), f"{point.dist.name} {point.dist.version}")
+            _add(kind, name, point.load(), f"{point.dist.name} {point.dist.version}", _digest(point.module))
         except (Exception, SystemExit) as error:
             broken[label] = f"{type(error).__name__}: {error}"
             raise InputError(f"The plugin {label} is broken: {broken[label]}") from error
@@ -122,26 +125,42 @@ def load_files(texts: Mapping[str, str]) -> None:
         if _files.get(path) == text:
             continue
         _files[path] = text
-        digest = hashlib.sha256(text.encode()).hexdigest()[:12]
-        module = sys.modules[f"schedlab_study_{digest}"] = ModuleType(f"schedlab_study_{digest}")
-        name = path.replace("\\", "/").rpartition("/")[2]
-        vars(module).update(__file__=path, __origin__=f"{name} {digest}")
+        broken.pop(path, None)
+        before = dict(_loaded)
         try:
-            exec(compile(text, path, "exec", dont_inherit=True), vars(module))
+            digest = plugin_files.run(path, text)
         except (Exception, SystemExit) as error:
             broken[path] = f"{type(error).__name__}: {error}"
+            digest = code.text_digest(text)
+        file_name = path.replace("\\", "/").rpartition("/")[2]
+        for key, found in _loaded.items():
+            if found is not before.get(key) and key not in _entry_points():
+                _loaded[key] = Plugin(found.cls, f"{file_name} {digest}")
 
 
-def plugin_files() -> list[str]:
+def forget_edits() -> None:
+    """Has `load_files` run a file again if a module that it imports has been edited."""
+    for path in plugin_files.forget_edited_modules():
+        _files.pop(path, None)
+
+
+def loaded_files() -> list[str]:
     return list(_files)
 
 
-def _add(kind: str, name: str, cls: type, origin: str) -> None:
+def _digest(module: str) -> str:
+    package, file = module.partition(".")[0], sys.modules[module].__file__
+    if package in code.PRODUCT or file is None:
+        return ""
+    return code.text_digest(*sorted(code.reached_files([file], package).values()))
+
+
+def _add(kind: str, name: str, cls: type, origin: str, digest: str = "") -> None:
     if not isinstance(cls, type) or not callable(getattr(cls, METHODS[kind], None)):
         raise InputError(f"The {kind} plugin '{name}' must be a class with a method '{METHODS[kind]}'.")
     if reserved := {"name", "label"} & set(hints(cls)):
         raise InputError(f"The {kind} plugin '{name}' can't have a parameter called '{reserved.pop()}'.")
-    _loaded[kind, name] = Plugin(cls, origin)
+    _loaded[kind, name] = Plugin(cls, origin, digest)
 
 
 def _kind(kind: str) -> str:

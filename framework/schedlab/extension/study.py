@@ -33,6 +33,7 @@ class Study:
                         plugins[str(path)] = text
             except (OSError, SyntaxError, UnicodeError) as error:
                 registry.broken[str(path)] = str(error)
+        registry.forget_edits()
         registry.load_files(plugins)
         return cls(conf if conf.is_dir() else None, plugins)
 

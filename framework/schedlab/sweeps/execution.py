@@ -9,6 +9,8 @@ from threading import Event
 
 from schedlab.errors import CheckError, InputError, StoreError
 from schedlab.extension import registry
+from schedlab.extension.code import product_digest
+from schedlab.model.instance import Instance
 from schedlab.solving.quotation import Order, quotation
 from schedlab.solving.result import Result
 from schedlab.solving.solver_run import run_solver
@@ -24,7 +26,7 @@ from schedlab.tracking.store import PayoffFiles, Store, as_json, write_atomicall
 class Run:
     """`result` or `error` is set by `execute`."""
 
-    spec: RunConfig
+    config: RunConfig
     input: Input
     record: Record = field(default_factory=lambda: Record(""))
     result: Result | None = None
@@ -39,14 +41,22 @@ class Run:
         store: Store,
         output: Path,
         stop: Event,
+        *,
         online: bool = True,
-        finish: Callable[["Run"], None] | None = None,
+        announce: bool = True,
+        on_instance: Callable[[Instance], None] | None = None,
+        on_result: Callable[[Result], None] | None = None,
     ) -> None:
-        """`finish` is called with the result, after it is safe on disk and before it is logged."""
+        """`on_result` is called when the result is safe on disk, and before it is logged.
+
+        `online` and `announce` are those of `journal.tracked`.
+        """
         record = self._described(output)
         if self.source:
             store.keep_input(self.source)
-        with journal.tracked(store, record, online):
+        if (instance := self._load()) and on_instance:
+            on_instance(instance)
+        with journal.tracked(store, record, online, announce):
             try:
                 self.result = replace(self._solve(store, stop), run_id=record.run_id)
             except (Exception, SystemExit) as error:  # a plugin may do anything; the sweep goes on
@@ -55,22 +65,31 @@ class Run:
                 record.end("FAILED", describe(self.error))
                 return
             record.result = self.result.to_dict()
-            record.end(*(("KILLED", "Interrupted.") if self.result.interrupted else ("FINISHED",)))
+            if self.result.interrupted:
+                record.end("KILLED", "Interrupted.")
+            else:
+                record.end("FINISHED")
+            journal.save(store, record)  # first, so that no result.json is ever without its record
             write_atomically(output / "result.json", as_json(record.result))
-            if finish:
-                journal.save(store, record)
-                finish(self)
+            if on_result:
+                on_result(self.result)
+        self.result = replace(self.result, run_id=record.run_id)
 
     def _described(self, output: Path) -> Record:
-        spec, source, record = self.spec, self.source, self.record
-        record.params, record.output = spec.params(), str(output)
+        config, source, record = self.config, self.source, self.record
+        record.params, record.output = config.params(), str(output)
         record.about = {
-            "config": spec.config,
-            "labels": spec.labels,
+            "config": config.config,
+            "labels": config.labels,
             "versions": versions(),
-            "plugins": spec.origins(),
+            "code": product_digest(),
+            "plugins": config.origins(),
         }
-        record.tags |= {"key": spec.key(source), "instance_id": spec.instance_id(source)}
+        record.tags.setdefault("key", config.key(source))
+        record.tags |= {"instance_id": config.instance_id(source), "code": product_digest()}
+        record.tags |= {f"plugin.{kind}": origin for kind, origin in config.origins().items()}
+        if config.templates:
+            record.tags["incidental"] = ",".join(config.templates)
         if source:
             record.about["input"] = {
                 "path": source.path,
@@ -79,18 +98,26 @@ class Run:
                 "files": [*source.files],
             }
             record.tags["input"] = source.digest
-        try:
-            record.tags["instance"] = load_instance(spec, self.input).name
-        except (Exception, SystemExit):  # `_solve` meets the same error, once the run is tracked
-            record.tags["instance"] = source.name if source else spec.path or spec.labels["data"]
         return record
 
+    def _load(self) -> Instance | None:
+        """Names the instance in the record. After an error, `_solve` meets the same once it is tracked."""
+        try:
+            instance = load_instance(self.config, self.input)
+            self.record.tags["instance"] = instance.name
+        except (Exception, SystemExit):
+            name = self.source.name if self.source else self.config.path or self.config.labels["data"]
+            self.record.tags["instance"] = name
+            return None
+        return instance
+
     def _solve(self, store: Store, stop: Event) -> Result:
-        spec = self.spec
-        prepared, solver, seed = prepared_for(spec, self.input), spec.plugin("solver"), spec.config["seed"]
-        if "order" in spec.config:
-            return quotation(prepared, Order(**spec.config["order"]), solver, spec.budget, seed, stop)
-        return run_solver(prepared, spec.plugin("goal"), solver, spec.budget, seed, stop, PayoffFiles(store))
+        config, values = self.config, self.config.config
+        prepared, solver, seed = prepared_for(config, self.input), config.plugin("solver"), values["seed"]
+        if "order" in values:
+            return quotation(prepared, Order(**values["order"]), solver, config.budget, seed, stop)
+        goal = config.plugin("goal")
+        return run_solver(prepared, goal, solver, config.budget, seed, stop, PayoffFiles(store))
 
 
 def describe(error: BaseException) -> str:
@@ -98,6 +125,6 @@ def describe(error: BaseException) -> str:
     if isinstance(error, InputError | CheckError | StoreError):
         return str(error)
     frames = traceback.extract_tb(error.__traceback__)
-    own = [frame for frame in frames if frame.filename in registry.plugin_files()] or frames
+    own = [frame for frame in frames if frame.filename in registry.loaded_files()] or frames
     place = f" ({os.path.basename(own[-1].filename)}, line {own[-1].lineno})" if own else ""
     return f"{type(error).__name__}: {error}{place}"

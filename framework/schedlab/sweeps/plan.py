@@ -1,100 +1,88 @@
-"""Expands a sweep into its runs, checks them all, and finds those that have finished before."""
+"""Expands a sweep into its runs, and checks them all."""
 
-import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cache
 
-from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
+from omegaconf import DictConfig
 
-from schedlab.errors import InputError, StoreError
 from schedlab.extension import abilities
-from schedlab.sweeps.composer import Composer, key_of, plain_errors
-from schedlab.sweeps.worker import summarise
+from schedlab.sweeps.composer import Composer
+from schedlab.sweeps.draft import Draft, Pinned
+from schedlab.sweeps.instance_sets import InstanceSets
+from schedlab.sweeps.spelling import key_of, readable
+from schedlab.sweeps.sweepers import combinations, require_within_limit
 from schedlab.tables.source import Source
-from schedlab.tracking import journal
-from schedlab.tracking.inputs import Input, read_input
+from schedlab.tracking.inputs import Input, read_path
 from schedlab.tracking.run_config import RunConfig
-from schedlab.tracking.store import Store
-from schedlab.tracking.stored import read_all
-
-MAX_RUNS = 100_000
 
 
 @dataclass(frozen=True)
 class PlannedRun:
+    """`name` is what sets it apart from the others of its sweep."""
+
     number: int
+    name: str
     overrides: list[str]
-    spec: RunConfig
+    config: RunConfig
+    pinned: Pinned
 
 
 @dataclass(frozen=True)
 class SweepPlan:
-    """`jobs` are by their runs' keys. Combinations that come to the same config count once."""
+    """`runs` are by their keys. Combinations that come to the same config count once: the rest `repeats`."""
 
-    jobs: dict[str, PlannedRun]
+    runs: dict[str, PlannedRun]
     inputs: dict[str | None, Input]
-    varying: tuple[str, ...]
     repeats: int
 
     @classmethod
-    def of(cls, composer: Composer, overrides: list[str]) -> "SweepPlan":
-        sweeper = composer.outline(overrides).hydra.sweeper
-        if not sweeper._target_.endswith(".BasicSweeper"):
-            raise InputError("schedlab sweeps with Hydra's basic sweeper only: remove hydra/sweeper.")
-        preset = [f"{key}={value}" for key, value in (sweeper.params or {}).items()]
-        parsed = composer.parse([*preset, *composer.extra, *overrides])
-        with plain_errors():
-            task = {each.get_key_element(): each for each in parsed if not each.is_hydra_override()}
-            sweeps = [each for each in task.values() if each.is_discrete_sweep()]
-            sizes = (
-                sum(1 for _ in zip(range(MAX_RUNS + 1), each.sweep_string_iterator())) for each in sweeps
-            )
-            if math.prod(sizes) > MAX_RUNS:
-                raise InputError(f"This sweep is over the limit of {MAX_RUNS:,} runs.")
-            lists = [
-                each for batch in BasicSweeper.split_arguments(list(task.values()), None) for each in batch
-            ]
-        if not lists:
-            raise InputError("This sweep has no runs: one of its ranges is empty.")
-        hydra = [line for line, each in zip(overrides, composer.parse(overrides)) if each.is_hydra_override()]
-        jobs: dict[str, PlannedRun] = {}
+    def of(cls, composer: Composer, master: DictConfig, lines: Sequence[str]) -> "SweepPlan":
+        read = cache(read_path)
+        drafts = list(_drafts(composer, master, lines, InstanceSets(read)))
+        varying = _varying_keys([overrides for overrides, _ in drafts])
+        runs: dict[str, PlannedRun] = {}
         inputs: dict[str | None, Input] = {}
-        for number, chosen in enumerate(lists):
-            spec = composer.spec([*hydra, *(line for line in chosen if line not in composer.extra)])
-            if spec.path not in inputs:
-                inputs[spec.path] = read_input(spec)
-            given = inputs[spec.path]
-            jobs.setdefault(
-                spec.key(given if isinstance(given, Source) else None), PlannedRun(number, list(chosen), spec)
-            )
-        varying = tuple(key_of(lines[0]) for lines in zip(*lists) if len(set(lines)) > 1)
-        return cls(jobs, inputs, varying, len(lists) - len(jobs))
+        for number, (overrides, draft) in enumerate(drafts):
+            config = draft.checked()
+            given = inputs[config.path] = None if config.path is None else read(config.path)
+            shown = [line for line in overrides if key_of(line) in varying] or overrides
+            name = " ".join(map(readable, shown)) or "defaults"
+            planned = PlannedRun(number, name, [*composer.extra, *overrides], config, draft.pinned())
+            runs.setdefault(config.key(given if isinstance(given, Source) else None), planned)
+        return cls(runs, inputs, len(drafts) - len(runs))
 
-    def prepare_solvers(self, keys: list[str]) -> None:
+    def prepare_solvers(self, keys: Iterable[str]) -> None:
         """Compiles in the driver, so that no worker has to, and meets a missing MILP solver early."""
-        specs = {repr(self.jobs[key].spec.config["solver"]): self.jobs[key].spec for key in keys}
-        for spec in specs.values():
-            abilities.prepare_solver(spec.plugin("solver"))
+        configs = [self.runs[key].config for key in keys]
+        for config in {repr(each.config["solver"]): each for each in configs}.values():
+            abilities.prepare_solver(config.plugin("solver"))
 
-    def finished(self, store: Store) -> dict[str, dict[str, Any]]:
-        """Summaries of the runs that are in the store already, or safely on their way there."""
-        done = {}
-        for record in journal.pending(store):
-            if record.state == "FINISHED" and record.tags.get("key") in self.jobs:
-                done[record.tags["key"]] = summarise(record) | {"token": record.token}
-        try:
-            stored = read_all(store, self.jobs.keys())
-        except StoreError:
-            stored = []
-        for run in reversed(stored):
-            if run.state == "FINISHED" and run.tags.get("key") in self.jobs:
-                shown = {
-                    "run_id": run.run_id,
-                    "token": run.tags["token"],
-                    "status": run.status,
-                    "error": None,
-                }
-                done[run.tags["key"]] = shown | {
-                    name: run.metrics.get(name) for name in ("objective", "seconds")
-                }
-        return done
+
+def _drafts(
+    composer: Composer, master: DictConfig, lines: Sequence[str], sets: InstanceSets
+) -> Iterator[tuple[list[str], Draft]]:
+    """Each run's overrides and config. A set of instances makes many runs of one combination."""
+    hydra = [line for line, each in zip(lines, composer.parse(lines)) if each.is_hydra_override()]
+    expanded: list[tuple[list[str], Draft | None]] = []
+    for overrides in combinations(composer, master, lines):
+        draft = composer.draft([*hydra, *overrides], master, len(expanded))
+        members = sets.members(draft.values.get("data"))
+        expanded += [(_replaced(overrides, member), None) for member in members] or [(overrides, draft)]
+        require_within_limit(len(expanded))
+    for number, (overrides, known) in enumerate(expanded):
+        yield overrides, known or composer.draft([*hydra, *overrides], master, number)
+
+
+def _replaced(overrides: list[str], others: list[str]) -> list[str]:
+    keys = {key_of(line) for line in others}
+    return [*others, *(line for line in overrides if key_of(line) not in keys)]
+
+
+def _varying_keys(runs: list[list[str]]) -> set[str]:
+    lines = defaultdict(list)
+    for overrides in runs:
+        for key, line in {key_of(line): line for line in overrides}.items():
+            lines[key].append(line)
+    return {key for key, each in lines.items() if len(each) < len(runs) or len(set(each)) > 1}

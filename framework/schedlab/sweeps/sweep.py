@@ -1,200 +1,203 @@
-"""Runs a planned sweep on one of Hydra's launchers, and accounts for every run however it ends."""
+"""Runs a sweep on one of Hydra's launchers, and accounts for every run however it ends."""
 
-import _thread
-import json
 import logging
-import signal
 import threading
-import time
 import uuid
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from hydra._internal.callbacks import Callbacks
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.plugins import Plugins
 from hydra.types import HydraContext
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import OmegaConf
 
 from schedlab.errors import StoreError
-from schedlab.solving.interrupts import stop_on_signals
+from schedlab.sweeps import launchers, resume
 from schedlab.sweeps.composer import Composer
+from schedlab.sweeps.config_errors import plain_errors
 from schedlab.sweeps.execution import describe
-from schedlab.sweeps.launchers import settle, start_early
+from schedlab.sweeps.hydra_internals import Callbacks
+from schedlab.sweeps.monitor import Monitor
 from schedlab.sweeps.plan import SweepPlan
-from schedlab.sweeps.worker import Task, run_name
+from schedlab.sweeps.single import stopping
+from schedlab.sweeps.spelling import spelled
+from schedlab.sweeps.worker import Task, Ticket
 from schedlab.tables.source import Source
 from schedlab.tracking import journal, logbook
+from schedlab.tracking.inputs import Input, KeptInput
+from schedlab.tracking.ledger import Summary
 from schedlab.tracking.record import Record, versions
 from schedlab.tracking.run_config import digest
 from schedlab.tracking.store import Store, as_json, write_atomically, writing
 from schedlab.tracking.stored import read_all
 
 log = logging.getLogger("schedlab")
-GRACE_SECONDS = 30
-"""How long running jobs get to hand over their best schedules."""
-Summary = dict[str, Any]
+
+
+def run_sweep(
+    composer: Composer,
+    overrides: Sequence[str],
+    store: Store,
+    on_start: Callable[["Sweep"], None] | None = None,
+    on_run: Callable[["Sweep", Summary], None] | None = None,
+    stop: threading.Event | None = None,
+    tags: Mapping[str, str] | None = None,
+) -> "Sweep":
+    """Plans a sweep, skips what has finished before and runs the rest. A bad config raises InputError.
+
+    `on_start` is called when it is known what is left, and `on_run` after each run, from any thread.
+    `stop` ends the sweep early; without one, Ctrl-C and SIGTERM do. `tags` go on the sweep and its runs.
+    """
+    sweep = Sweep(composer, overrides, store, on_run, tags)
+    sweep.run(on_start, stop)
+    return sweep
 
 
 class Sweep:
-    """`summaries` fills with each run's outcome, by key. `report` is called with each new one."""
+    """`summaries` fills with each run's outcome, by key. `reused` are those that had finished before."""
 
     def __init__(
-        self, composer: Composer, overrides: list[str], plugins: dict[str, str], store: Store
+        self,
+        composer: Composer,
+        overrides: Sequence[str],
+        store: Store,
+        on_run: Callable[["Sweep", Summary], None] | None = None,
+        tags: Mapping[str, str] | None = None,
     ) -> None:
-        self.composer, self.plugins, self.store = composer, plugins, store
-        start_early(composer.outline(overrides))
-        self.plan = SweepPlan.of(composer, overrides)
-        self.config: DictConfig = composer.whole(composer.with_launcher_preset(overrides), sweep=True)
-        self.resume = self.config.get("resume", True)
-        self.record = Record(" ".join(overrides) or "sweep", "sweep")
+        composer.load_all_plugins()
+        lines = spelled(overrides, sweep=True)
+        self.composer, self.store, self.master = composer, store, composer.master(lines)
+        with plain_errors():
+            self.folder = Path(self.master.hydra.sweep.dir).absolute()
+            self.resume = self.master.get("resume", True)
+        self.plan = SweepPlan.of(composer, self.master, lines)
+        self.record = Record(" ".join(overrides) or "sweep", "sweep", tags=dict(tags or {}))
         if self.resume:
-            self.record.token = digest(sorted(self.plan.jobs))
+            self.record.token = digest(sorted(self.plan.runs))
         self.summaries: dict[str, Summary] = {}
         self.reused: dict[str, Summary] = {}
-        self.interrupted = False
-        self._control = Path(self.config.hydra.sweep.dir).absolute() / f".control-{uuid.uuid4().hex[:8]}"
-        self._read, self._taking = 0, threading.Lock()
+        self._on_run, self._taking = on_run, threading.Lock()
 
-    def run(self, begun: Callable[[], None], report: Callable[[Summary], None]) -> None:
-        self._report = report
-        self._settle_earlier_attempts()
-        self._take_stock()
-        self.plan.prepare_solvers([key for key in self.plan.jobs if key not in self.reused])
-        with (
-            journal.tracked(self.store, self.record),
-            stop_on_signals((signal.SIGINT, signal.SIGTERM)) as stop,
-        ):
-            self._take_stock()  # again, in case this process had to wait for another with the same sweep
-            begun()
-            if todo := [key for key in self.plan.jobs if key not in self.reused]:
-                try:
-                    self._launch(todo, stop)
-                except (KeyboardInterrupt, SystemExit):
-                    stop.set()
-                except StoreError:
-                    raise
-                except Exception as error:  # each launcher has its own errors for a worker that died
-                    log.warning(f"The launcher failed: {' '.join(describe(error).split())}")
-                self._catch_up()
-            self.interrupted = stop.is_set()
-            failed = [each for each in self.summaries.values() if each["status"] in ("FAILED", "KILLED")]
-            whole = not failed and len(self.summaries) == len(self.plan.jobs)
-            self.record.end("FINISHED" if whole else "KILLED" if self.interrupted else "FAILED")
+    def run(self, on_start: Callable[["Sweep"], None] | None, given_stop: threading.Event | None) -> None:
+        resume.settle_earlier_attempts(self.store, self.record)
+        if left := self._take_stock():
+            launchers.prepare(self.master, [self.plan.runs[key].config for key in left])
+            self.plan.prepare_solvers(left)
+        with journal.tracked(self.store, self.record), stopping(given_stop) as stop:
+            left = self._take_stock()  # again, in case this process had to wait for another with this sweep
+            if on_start:
+                on_start(self)
+            try:
+                if left:
+                    self._launch(left, stop)
+            except (KeyboardInterrupt, SystemExit):
+                stop.set()
+            except StoreError:
+                raise
+            except Exception as error:  # each launcher has its own errors for a worker that died
+                log.warning(f"The launcher failed: {' '.join(describe(error).split())}")
+            if not self.failed and not self.unfinished:
+                self.record.end("FINISHED")
+            else:
+                self.record.end("KILLED" if stop.is_set() else "FAILED")
         self._collect_stragglers()
 
-    def _settle_earlier_attempts(self) -> None:
-        """A killed driver's workers stop within moments; their runs must not be repeated meanwhile."""
-        deadline = time.monotonic() + GRACE_SECONDS
-        while (
-            self._live_runs() and time.monotonic() < deadline and not journal.is_live(self.store, self.record)
-        ):
-            time.sleep(0.1)
-        with suppress(StoreError):
-            journal.recover(self.store)
+    @property
+    def failed(self) -> list[Summary]:
+        ended = [self.summaries[key] for key in self.plan.runs if key in self.summaries]
+        return [summary for summary in ended if summary.status == "FAILED"]
 
-    def _take_stock(self) -> None:
-        self.reused = self.plan.finished(self.store) if self.resume else {}
-        for key, summary in self.reused.items():
-            self.summaries[key] = summary | {
-                "name": run_name(self.plan.jobs[key].overrides, self.plan.varying)
-            }
-        reused = [summary["token"] for summary in self.reused.values()]
-        self.record.about = {"keys": list(self.plan.jobs), "reused": reused, "versions": versions()}
+    @property
+    def unfinished(self) -> int:
+        """The number of runs that were killed or never began."""
+        return len(self.plan.runs) - sum(summary.status != "KILLED" for summary in self.summaries.values())
+
+    def refused(self) -> list[Record]:
+        """The records of this sweep that MLflow would not take."""
+        tokens = {self.record.token, *(summary.token for summary in self.summaries.values())}
+        return [record for record in journal.refused(self.store) if record.token in tokens]
+
+    def _take_stock(self) -> list[str]:
+        """Gives the keys of the runs that are left to do."""
+        if self.resume:
+            self.reused |= resume.finished(self.store, self.plan.runs.keys())
+            self.summaries |= self.reused
+        reused = [summary.token for summary in self.reused.values()]
+        self.record.about = {"keys": list(self.plan.runs), "reused": reused, "versions": versions()}
+        return [key for key in self.plan.runs if key not in self.reused]
 
     def _launch(self, keys: list[str], stop: threading.Event) -> None:
-        hydra, jobs = self.config.hydra, [self.plan.jobs[key] for key in keys]
-        with writing(self._control):
-            self._control.mkdir(parents=True)
-            (self._control / "progress").touch()
-            OmegaConf.save(self.config, self._control.parent / "multirun.yaml")
-        serial = settle(self.config, [job.spec for job in jobs])
+        master, serial = self.master, launchers.is_serial(self.master)
+        with writing(self.folder):
+            monitor = Monitor(self.folder / f".control-{uuid.uuid4().hex[:8]}", self._take)
+            OmegaConf.save(master, self.folder / "multirun.yaml")
         task = Task(
             self.store,
-            self.plan.inputs,
-            self.plugins,
-            self.plan.varying,
-            self.record.token,
+            self._inputs(keys),
+            self.composer.study.plugins,
+            self.record.tags | {"sweep": self.record.token},
             self.record.run_id,
-            self._control,
+            monitor.folder,
         )
-        callbacks = Callbacks(self.config)
-        callbacks.on_multirun_start(config=self.config, config_name=self.composer.config_name)
-        HydraConfig.instance().set_config(self.config)
-        launcher = Plugins.instance().instantiate_launcher(
-            HydraContext(self.composer.loader, callbacks), task, self.config
-        )
-        # A run keeps its folder's number when earlier ones are skipped.
-        numbered = hydra.sweep._get_node("subdir")._value() == "${hydra.job.num}"
-        lines = [[*job.overrides, *[f"hydra.sweep.subdir='{job.number}'"] * numbered] for job in jobs]
-        size = 1 if serial else hydra.sweeper.max_batch_size or len(lines)
-        with self._monitored(stop, serial):
-            for first in range(0, len(lines), size):
+        callbacks = Callbacks(master)
+        callbacks.on_multirun_start(config=master, config_name=self.composer.config_name)
+        HydraConfig.instance().set_config(master)
+        context = HydraContext(self.composer.loader, callbacks)
+        launcher = Plugins.instance().instantiate_launcher(context, task, master)
+        size = 1 if serial else master.hydra.sweeper.get("max_batch_size") or len(keys)
+        with monitor.watching(stop, None if serial else self._is_idle):
+            for first in range(0, len(keys), size):
                 if stop.is_set():
                     break
-                for returned in launcher.launch(lines[first : first + size], initial_job_idx=first):
+                batch = [self._overrides(key) for key in keys[first : first + size]]
+                for returned in launcher.launch(batch, initial_job_idx=first):
                     self._take(returned.return_value)
-        callbacks.on_multirun_end(config=self.config, config_name=self.composer.config_name)
+        callbacks.on_multirun_end(config=master, config_name=self.composer.config_name)
 
-    @contextmanager
-    def _monitored(self, stop: threading.Event, serial: bool) -> Iterator[None]:
-        """Reports progress. After a signal it lets the workers save, then breaks off the launcher."""
-        done = threading.Event()
+    def _inputs(self, keys: list[str]) -> dict[str | None, Input | KeptInput]:
+        """A set of instances is too large to send along with each run, if a worker can do without."""
+        paths = {self.plan.runs[key].config.path for key in keys}
+        inputs: dict[str | None, Input | KeptInput] = {path: self.plan.inputs[path] for path in paths}
+        for path, given in inputs.items() if launchers.shares_disk(self.master) else ():
+            if isinstance(given, Source):
+                inputs[path] = KeptInput.of(given, self.store)
+        return inputs
 
-        def monitor() -> None:
-            while not done.wait(0.1) and not stop.is_set():
-                self._catch_up()
-            if stop.is_set():
-                with suppress(OSError):
-                    (self._control / "stop").touch()
-                deadline = time.monotonic() + GRACE_SECONDS
-                while not done.wait(0.5):
-                    if not serial and (not self._live_runs() or time.monotonic() > deadline):
-                        _thread.interrupt_main()
+    def _overrides(self, key: str) -> list[str]:
+        planned = self.plan.runs[key]
+        lines = [*planned.overrides, Ticket(key, planned.name, planned.pinned).override()]
+        folders: Any = OmegaConf.to_container(self.master.hydra.sweep)
+        if folders["subdir"] == "${hydra.job.num}":  # a run keeps its number when earlier ones are skipped
+            lines.append(f"hydra.sweep.subdir='{planned.number}'")
+        return lines
 
-        thread = threading.Thread(target=monitor, daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            done.set()
-            thread.join()
+    def _is_idle(self) -> bool:
+        return not resume.has_live_runs(self.store, self.record)
 
-    def _live_runs(self) -> bool:
-        ours = (each for each in journal.pending(self.store) if each.tags.get("sweep") == self.record.token)
-        return any(journal.is_live(self.store, record) for record in ours)
-
-    def _catch_up(self) -> None:
-        with suppress(OSError), (self._control / "progress").open("rb") as file:
-            file.seek(self._read)
-            for line in file:
-                if line.endswith(b"\n"):
-                    self._read += len(line)
-                    with suppress(ValueError):  # a network file system may mix two workers' lines
-                        self._take(json.loads(line))
-
-    def _take(self, summary: Summary | None) -> None:
-        if summary is None:
+    def _take(self, reply: dict[str, Any] | None) -> None:
+        """A run's reply may come twice: through the monitor, and from the launcher."""
+        if reply is None:
             return
+        summary = Summary(**reply["summary"])
         with self._taking:
-            if "record" in summary:
-                self._adopt(Record(**summary.pop("record")))
-            if self.summaries.setdefault(summary["key"], summary) is summary:
-                for note in summary["notes"]:
+            if "record" in reply:
+                self._adopt(Record(**reply["record"]))
+            if self.summaries.setdefault(summary.key, summary) is summary:
+                for note in reply["notes"]:
                     log.warning(note)
-                self._report(summary)
+                if self._on_run:
+                    self._on_run(self, summary)
 
     def _adopt(self, record: Record) -> None:
         """Takes over the record of a worker that could reach neither this disk nor a server."""
-        job = self.plan.jobs[record.tags["key"]]
-        if isinstance(source := self.plan.inputs[job.spec.path], Source):
+        planned = self.plan.runs[record.tags["key"]]
+        if isinstance(source := self.plan.inputs[planned.config.path], Source):
             self.store.keep_input(source)
-        record.output = str(self._control.parent / str(job.number))
+        record.output = str(self.folder / str(planned.number))
+        journal.save(self.store, record)
         if record.result:
             write_atomically(Path(record.output, "result.json"), as_json(record.result))
-        journal.save(self.store, record)
 
     def _collect_stragglers(self) -> None:
         """Logs what workers couldn't, and ends the runs of workers that died out of this disk's sight."""

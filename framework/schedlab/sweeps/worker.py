@@ -3,7 +3,6 @@
 import json
 import logging
 import os
-import re
 import signal
 import socket
 import threading
@@ -12,6 +11,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote, unquote
 
 import psutil
 from hydra.core.hydra_config import HydraConfig
@@ -19,58 +19,74 @@ from omegaconf import DictConfig
 
 from schedlab.extension import registry
 from schedlab.solving.interrupts import stop_on_signals
-from schedlab.sweeps.composer import key_of, spec_of
+from schedlab.solving.result import strict
+from schedlab.sweeps.draft import Draft, Pinned
 from schedlab.sweeps.execution import Run
 from schedlab.tracking import journal
-from schedlab.tracking.inputs import Input
+from schedlab.tracking.inputs import Input, KeptInput
+from schedlab.tracking.ledger import Summary
 from schedlab.tracking.record import Record
 from schedlab.tracking.store import Store
 
 log = logging.getLogger("schedlab")
+TICKET = "SCHEDLAB_TICKET"
 busy = threading.Lock()
 """Held while this process is doing a run."""
+
+
+@dataclass(frozen=True)
+class Ticket:
+    """What the driver has settled about one run. As an override, it travels with any launcher."""
+
+    key: str
+    name: str
+    pinned: Pinned
+
+    def override(self) -> str:
+        return f"++hydra.job.env_set.{TICKET}='{quote(json.dumps(vars(self), default=strict))}'"
+
+    @classmethod
+    def current(cls) -> "Ticket":
+        return cls(**json.loads(unquote(HydraConfig.get().job.env_set[TICKET])))
 
 
 @dataclass(frozen=True)
 class Task:
     """It carries the inputs and the plugin files with it, for workers that share no disk with the driver.
 
-    `control` is a folder of the driver's. Workers that see it add a line to its `progress` after each
-    run, and watch for its `stop`.
+    `control` is the folder of the driver's `Monitor`.
     """
 
     store: Store
-    inputs: dict[str | None, Input]
+    inputs: dict[str | None, Input | KeptInput]
     plugins: dict[str, str]
-    varying: tuple[str, ...]
-    sweep: str
+    tags: dict[str, str]
     parent_id: str | None
     control: Path
     host: str = field(default_factory=socket.gethostname)
     driver: int = field(default_factory=os.getpid)
 
     def __call__(self, config: DictConfig) -> dict[str, Any] | None:
-        """A summary of the run, with its record if only the driver can log it. None if it was called off."""
+        """The run's summary and notes, and its record if only the driver can log it. None if called off."""
         if self._called_off():
             return None
         registry.load_files(self.plugins)
-        hydra = HydraConfig.get()
-        overrides = list(hydra.overrides.task)
-        spec = spec_of(config, hydra.runtime.choices, overrides)
-        record = Record(
-            run_name(overrides, self.varying), tags={"sweep": self.sweep}, parent_id=self.parent_id
-        )
-        run, shared = Run(spec, self.inputs[spec.path], record), self.control.exists()
+        ticket, runtime = Ticket.current(), HydraConfig.get().runtime
+        run_config = Draft.of(config, runtime.choices, pinned=ticket.pinned).checked()
+        given = self.inputs[run_config.path]
+        record = Record(ticket.name, tags=self.tags | {"key": ticket.key}, parent_id=self.parent_id)
+        run = Run(run_config, given.read() if isinstance(given, KeptInput) else given, record)
+        shared = self.control.exists()
         with busy, self._watching() as stop, self._notes() as notes:
             online = self.parent_id is not None and (shared or self.store.server is not None)
-            run.execute(self.store, Path(hydra.runtime.output_dir), stop, online)
-        summary = summarise(record) | {"notes": notes}
+            run.execute(self.store, Path(runtime.output_dir), stop, online=online)
+        reply: dict[str, Any] = {"summary": vars(Summary.of(record)), "notes": notes}
         if shared:
             with (self.control / "progress").open("ab", buffering=0) as file:
-                file.write(json.dumps(summary).encode() + b"\n")
-        elif journal.is_pending(self.store, record):
-            summary["record"] = vars(record)
-        return summary
+                file.write(json.dumps(reply).encode() + b"\n")
+        elif journal.is_pending(self.store, record) or journal.is_refused(self.store, record):
+            reply["record"] = vars(record)
+        return reply
 
     @property
     def _is_driver(self) -> bool:
@@ -123,22 +139,3 @@ def is_alive(pid: int) -> bool:
         return bool(psutil.Process(pid).status() != psutil.STATUS_ZOMBIE)
     except psutil.Error:
         return False
-
-
-def run_name(overrides: list[str], varying: tuple[str, ...]) -> str:
-    """What sets a run apart from the others of its sweep."""
-    shown = [line for line in overrides if key_of(line) in varying] or overrides
-    return re.sub(r"\\(\W)", r"\1", " ".join(shown)) or "defaults"
-
-
-def summarise(record: Record) -> dict[str, Any]:
-    result = record.result or {}
-    return {
-        "key": record.tags["key"],
-        "run_id": record.run_id,
-        "name": record.name,
-        "status": result["status"] if record.state == "FINISHED" else record.state,
-        "objective": result.get("objective"),
-        "seconds": result.get("seconds"),
-        "error": record.error,
-    }

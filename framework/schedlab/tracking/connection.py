@@ -1,8 +1,9 @@
-"""Opens MLflow: creates, migrates and relocates the embedded database, and never waits long."""
+"""Opens MLflow: creates and migrates the embedded database, and never waits long."""
 
 import gc
 import logging
 import os
+import shlex
 import sqlite3
 import subprocess
 import sys
@@ -17,6 +18,8 @@ from typing import Any
 from filelock import FileLock
 
 from schedlab.errors import InputError, StoreError
+from schedlab.tracking import mlflow_internals
+from schedlab.tracking.record import TAG
 from schedlab.tracking.store import EXPERIMENT, Store, writing
 
 log = logging.getLogger("schedlab")
@@ -34,6 +37,10 @@ ENVIRONMENT = {
 }
 
 
+class Refused(StoreError):
+    """MLflow works, but won't take one record."""
+
+
 @dataclass(frozen=True)
 class Connection:
     client: Any
@@ -42,9 +49,12 @@ class Connection:
 
     def shared_artifacts(self) -> Any:
         """The experiment's own artifacts, beside those of its runs."""
-        from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
+        return mlflow_internals.artifact_repository(self.artifact_location, self.client.tracking_uri)
 
-        return get_artifact_repository(self.artifact_location, tracking_uri=self.client.tracking_uri)
+    def require_experiment(self, store: Store) -> None:
+        """Raises if MLflow doesn't answer, or the experiment has been deleted since it was opened."""
+        if self.client.get_experiment(self.experiment_id).lifecycle_stage != "active":
+            raise StoreError(deleted_experiment(store, self.experiment_id))
 
 
 _open: dict[Store, Connection] = {}
@@ -66,27 +76,40 @@ def connected(store: Store, insist: bool = False) -> Iterator[Connection]:
             if store not in _open:
                 _open[store] = _connect(store) if store.server else _open_folder(store)
             yield _open[store]
-    except InputError:
+    except (InputError, Refused):
         raise
     except Exception as error:  # MLflow passes on the errors of requests, SQLAlchemy and the file system
         reason = (
             str(error)
             if isinstance(error, StoreError)
-            else f"MLflow at {store} can't be used: {_cause(error)}."
+            else f"MLflow at {store} can't be used: {first_cause(error)}."
         )
         _failed[store] = time.monotonic(), reason
+        if isinstance(error, StoreError):  # such as a deleted experiment, which the next try looks up anew
+            _open.pop(store, None)
         raise StoreError(reason) from error
     _failed.pop(store, None)
 
 
-def is_created(store: Store) -> bool:
-    return store.database.exists() and not (store.folder / "creating").exists()
+def deleted_experiment(store: Store, experiment_id: str) -> str:
+    """What to tell the user. Without the tracking URI, MLflow's command would start a new database."""
+    uri = str(store) if store.server else store.uri
+    command = [sys.executable, "-m", "mlflow", "experiments", "restore", "-x", str(experiment_id)]
+    return (
+        "The experiment with schedlab's runs was deleted in MLflow. This brings it back: "
+        f"`MLFLOW_DISABLE_TELEMETRY=true MLFLOW_TRACKING_URI={shlex.quote(uri)} {shlex.join(command)}`."
+    )
 
 
-def _cause(error: BaseException) -> str:
-    while (deeper := error.__cause__ or error.__context__) is not None:
-        error = deeper
-    return (str(error) or type(error).__name__).splitlines()[0][:200].rstrip(".")
+def causes(error: BaseException) -> list[BaseException]:
+    """An error and all that led to it, the first cause last."""
+    deeper = error.__cause__ or error.__context__
+    return [error, *causes(deeper)] if deeper else [error]
+
+
+def first_cause(error: BaseException) -> str:
+    first = causes(error)[-1]
+    return (str(first) or type(first).__name__).splitlines()[0][:200].rstrip(".")
 
 
 @cache
@@ -100,7 +123,7 @@ def import_mlflow(embedded: bool) -> Any:
         import mlflow
 
         if embedded:  # here, and not later while other processes wait for the lock
-            import mlflow.store.tracking.sqlalchemy_store
+            mlflow_internals.import_database_code()
         gc.freeze()
     finally:
         if collecting:
@@ -111,7 +134,7 @@ def import_mlflow(embedded: bool) -> Any:
 def _connect(store: Store) -> Connection:
     mlflow = import_mlflow(store.server is None)
     client = mlflow.MlflowClient(store.uri, store.uri)
-    if (experiment := client.get_experiment_by_name(EXPERIMENT)) is None:
+    if (experiment := client.get_experiment_by_name(EXPERIMENT) or _renamed_experiment(client)) is None:
         try:
             location = None if store.uri.startswith("http") else store.artifacts.as_uri()
             # The tag makes the UI open on the runs, and not on its pages for language models.
@@ -123,10 +146,24 @@ def _connect(store: Store) -> Connection:
                 raise
         experiment = client.get_experiment_by_name(EXPERIMENT)
     if experiment.lifecycle_stage != "active":
-        raise StoreError(
-            f"The experiment is deleted. Run: mlflow experiments restore -x {experiment.experiment_id}"
-        )
+        raise StoreError(deleted_experiment(store, experiment.experiment_id))
     return Connection(client, experiment.experiment_id, experiment.artifact_location)
+
+
+def _renamed_experiment(client: Any) -> Any:
+    """The experiment that has schedlab's runs, whatever it is called now. One that is not deleted first."""
+    from mlflow.entities import ViewType
+
+    for view in (ViewType.ACTIVE_ONLY, ViewType.DELETED_ONLY):
+        token = None
+        while True:
+            page = client.search_experiments(view, max_results=500, page_token=token)
+            ids = [each.experiment_id for each in page]
+            if ids and (runs := client.search_runs(ids, f"tags.`{TAG}kind` != ''", view, max_results=1)):
+                return client.get_experiment(runs[0].info.experiment_id)
+            if not (token := page.token):
+                break
+    return None
 
 
 def _open_folder(store: Store) -> Connection:
@@ -137,7 +174,7 @@ def _open_folder(store: Store) -> Connection:
         store.folder.mkdir(parents=True, exist_ok=True)
         lock = FileLock(store.folder / "mlflow.lock").acquire()
     with lock:
-        if not is_created(store):
+        if not store.is_created:
             # A creation that was killed leaves half a schema, and the marker says that it holds no runs.
             with writing(store.folder):
                 marker.touch()
@@ -145,7 +182,7 @@ def _open_folder(store: Store) -> Connection:
                     leftover.unlink()
         else:
             _migrate(store)
-            _relocate(store)
+            mlflow_internals.relocate(store, BUSY_SECONDS)
         connection = _connect(store)
         marker.unlink(missing_ok=True)
         return connection
@@ -153,11 +190,9 @@ def _open_folder(store: Store) -> Connection:
 
 def _migrate(store: Store) -> None:
     """Upgrades a copy of an older schema, and keeps the original as a backup."""
-    from mlflow.store.db.utils import _get_latest_schema_revision
-
     with closing(sqlite3.connect(store.database, timeout=BUSY_SECONDS)) as database:
-        (found,) = database.execute("SELECT version_num FROM alembic_version").fetchone()
-        if found == _get_latest_schema_revision():
+        found = mlflow_internals.schema_revision(database)
+        if found == mlflow_internals.latest_schema_revision():
             return
         copy, backup = Store(store.folder / "migrating"), store.folder / f"mlflow-{found}.backup.db"
         copy.folder.mkdir(exist_ok=True)
@@ -180,18 +215,3 @@ def _migrate(store: Store) -> None:
             f"To see the cause, run: mlflow db upgrade {store.uri}"
         )
     log.warning(f"Upgraded the store to this MLflow's schema. The old database is kept as {backup}.")
-
-
-def _relocate(store: Store) -> None:
-    """MLflow stores absolute paths, which go stale when the folder is moved or copied."""
-    here = store.artifacts.as_uri()
-    with closing(sqlite3.connect(store.database, timeout=BUSY_SECONDS)) as database, database:
-        query = "SELECT experiment_id FROM experiments WHERE name = ? AND artifact_location != ?"
-        for (experiment,) in database.execute(query, (EXPERIMENT, here)).fetchall():
-            database.execute(
-                "UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?", (here, experiment)
-            )
-            database.execute(
-                "UPDATE runs SET artifact_uri = ? || '/' || run_uuid || '/artifacts' WHERE experiment_id = ?",
-                (here, experiment),
-            )

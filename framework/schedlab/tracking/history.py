@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from schedlab.errors import InputError, StoreError, suggestion
 from schedlab.solving.result import Result
-from schedlab.tracking import journal
-from schedlab.tracking.record import as_text
+from schedlab.tracking import journal, relocation
+from schedlab.tracking.mlflow_limits import safe_name
+from schedlab.tracking.record import Record, as_text
 from schedlab.tracking.store import Store
 from schedlab.tracking.stored import StoredRun, find, members, read_all
 
@@ -61,9 +62,23 @@ def load(run: str, *, store: str | os.PathLike[str] | None = None) -> Result:
 
 def everything(store: Store) -> list[StoredRun]:
     """All runs and sweeps, after settling what dead processes left behind."""
+    relocation.settle(store)
     with suppress(StoreError, OSError):
         journal.recover(store)
-    return read_all(store)
+    in_progress = [
+        record for record in journal.live(store) if (record.kind, record.state) == ("run", "RUNNING")
+    ]
+    runs = read_all(store)
+    logged = {run.tags["token"] for run in runs} if in_progress else ()
+    unlogged = [_unlogged(store, record) for record in in_progress if record.token not in logged]
+    return [run for run in (*unlogged, *runs) if run.tags["kind"] in ("run", "sweep")]
+
+
+def _unlogged(store: Store, record: Record) -> StoredRun:
+    """A run is solved before MLflow is loaded. Until then it goes by its token."""
+    return StoredRun(
+        store, record.token, record.name, record.state, record.started, record.params, record.own_tags()
+    )
 
 
 def select(
@@ -81,7 +96,8 @@ def select(
         inside = {run for sweep in sweeps for run in members(runs, find(runs, sweep, "sweep"))}
         chosen = [run for run in chosen if run in inside]
     for typed, text in where.items():
-        if (key := typed.replace("/", ".")) not in known and known:
+        key = typed if typed in known else safe_name(typed.replace("/", "."))
+        if key not in known and known:
             raise InputError(f"No run has the config key '{typed}'. {suggestion(key, sorted(known))}")
         options = {_plain(option) for option in (text, *text.split(","))}
         chosen = [run for run in chosen if key in run.params and _plain(run.params[key]) in options]

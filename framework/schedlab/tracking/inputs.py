@@ -1,6 +1,8 @@
 """From a run's config and its input's bytes to its model, for a new run and a stored one alike."""
 
 from collections import OrderedDict
+from dataclasses import dataclass
+from pathlib import Path
 
 from schedlab.errors import InputError
 from schedlab.extension.contracts import Weighting
@@ -9,33 +11,60 @@ from schedlab.solving.pipeline import prepare
 from schedlab.solving.solver_run import Prepared
 from schedlab.tables.source import Source
 from schedlab.tracking.run_config import RunConfig, digest
+from schedlab.tracking.store import Store
 
 Input = Source | str | None
 """An input's files, or the reason why they can't be read, or None for a generator."""
 _instances: OrderedDict[str, Instance] = OrderedDict()
 
 
-def read_input(spec: RunConfig) -> Input:
+@dataclass(frozen=True)
+class KeptInput:
+    """An input by its copy in the store, which is far lighter to send to another process than its bytes."""
+
+    path: str
+    files: dict[str, Path]
+    folder: bool
+
+    @classmethod
+    def of(cls, source: Source, store: Store) -> "KeptInput":
+        store.keep_input(source)
+        files = {name: store.input_folder(source.digest) / name for name in source.files}
+        return cls(source.path, files, source.folder)
+
+    def read(self) -> Source:
+        return Source(self.path, {name: file.read_bytes() for name, file in self.files.items()}, self.folder)
+
+
+def read_input(run_config: RunConfig) -> Input:
+    return None if run_config.path is None else read_path(run_config.path)
+
+
+def read_path(path: str) -> Source | str:
     try:
-        return None if spec.path is None else Source.read(spec.path)
+        return Source.read(path)
     except InputError as error:
         return str(error)
 
 
-def load_instance(spec: RunConfig, given: Input) -> Instance:
+def load_instance(run_config: RunConfig, given: Input) -> Instance:
     """The last few instances are remembered, since a sweep uses each many times."""
     if isinstance(given, str):
         raise InputError(given)
-    key = digest(spec.config["data"], given and given.digest)
+    key = digest(run_config.config["data"], run_config.origins().get("data"), given and given.digest)
     if key not in _instances:
-        _instances[key] = spec.plugin("data").load(given)
+        _instances[key] = run_config.plugin("data").load(given)
         if len(_instances) > (1 if len(_instances[key].mode.jobs) > 500 else 32):
             _instances.popitem(last=False)
     return _instances[key]
 
 
-def prepared_for(spec: RunConfig, given: Input, weighting: Weighting | None = None) -> Prepared:
-    problem, fuzzification, ranking = map(spec.plugin, ("problem", "fuzzification", "ranking"))
+def prepared_for(run_config: RunConfig, given: Input, weighting: Weighting | None = None) -> Prepared:
+    problem, fuzzification, ranking = map(run_config.plugin, ("problem", "fuzzification", "ranking"))
     return prepare(
-        load_instance(spec, given), problem, fuzzification, weighting or spec.plugin("weighting"), ranking
+        load_instance(run_config, given),
+        problem,
+        fuzzification,
+        weighting or run_config.plugin("weighting"),
+        ranking,
     )

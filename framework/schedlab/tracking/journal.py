@@ -2,6 +2,7 @@
 
 A process holds a lock on each record that it is working on. The system frees that lock however
 the process dies, so an unlocked record is either an orphan or a result that awaits delivery.
+A record that MLflow refuses moves to `refused/`, where it holds up no other.
 """
 
 import json
@@ -14,7 +15,8 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from schedlab.errors import StoreError
-from schedlab.tracking import logbook
+from schedlab.tracking import ledger, logbook
+from schedlab.tracking.connection import Refused
 from schedlab.tracking.record import Record
 from schedlab.tracking.store import Store, as_json, write_atomically, writing
 
@@ -22,8 +24,11 @@ log = logging.getLogger("schedlab")
 
 
 @contextmanager
-def tracked(store: Store, record: Record, online: bool = True) -> Iterator[None]:
-    """Tracks a record from RUNNING to the state that the block gives it; in MLflow too, if `online`."""
+def tracked(store: Store, record: Record, online: bool = True, announce: bool = True) -> Iterator[None]:
+    """Tracks a record from RUNNING to the state that the block gives it; in MLflow too, if `online`.
+
+    Without `announce`, MLflow is not even loaded until the block has ended.
+    """
     record.server = store.server and str(store)
     path = _path(store, record)
     with writing(store.folder):
@@ -36,7 +41,7 @@ def tracked(store: Store, record: Record, online: bool = True) -> Iterator[None]
             lock.acquire()
     try:
         save(store, record)
-        if online:
+        if online and announce:
             with suppress(StoreError):
                 logbook.begin(store, record, insist=record.kind == "sweep")
         try:
@@ -52,17 +57,41 @@ def tracked(store: Store, record: Record, online: bool = True) -> Iterator[None]
 
 
 def save(store: Store, record: Record) -> None:
-    write_atomically(_path(store, record), as_json(vars(record)))
+    path, content = _path(store, record), as_json(vars(record))
+    with suppress(OSError):
+        if path.read_bytes() == content:
+            return
+    write_atomically(path, content)
 
 
 def is_pending(store: Store, record: Record) -> bool:
     return _path(store, record).exists()
 
 
+def is_refused(store: Store, record: Record) -> bool:
+    return _refused_path(store, record).exists()
+
+
 def pending(store: Store) -> list[Record]:
+    return _records(store.folder / "pending")
+
+
+def refused(store: Store) -> list[Record]:
+    return _records(store.folder / "refused")
+
+
+def live(store: Store) -> list[Record]:
+    """The records that a process is working on. None, if the folder may only be read."""
+    try:
+        return [record for record in pending(store) if is_live(store, record)]
+    except OSError:
+        return []
+
+
+def _records(folder: Path) -> list[Record]:
     """Sweeps come first, since their runs need them as parents."""
     records = []
-    for path in (store.folder / "pending").glob("*.json"):
+    for path in folder.glob("*.json"):
         with suppress(FileNotFoundError):
             try:
                 records.append(Record(**json.loads(path.read_bytes())))
@@ -102,24 +131,50 @@ def recover(store: Store, everywhere: bool = False, insist: bool = False) -> int
                 if record.state == "RUNNING":
                     record.end("KILLED", "Its process died.")
                 target = replace(store, server=record.server and (store.server or record.server))
-                logbook.deliver(target, record, recovering=True, insist=insist)
-                path.unlink()
-                count += record.kind == "run"
+                if _deliver(target, record, recovering=True, insist=insist) and record.kind == "run":
+                    count += 1
         finally:
             _release(lock, path)
     return count
 
 
+def retry_refused(store: Store) -> None:
+    """Puts the refused records back in the queue."""
+    for record in refused(store):
+        with writing(store.folder), suppress(FileNotFoundError):
+            _path(store, record).parent.mkdir(exist_ok=True)
+            _refused_path(store, record).replace(_path(store, record))
+
+
+def _deliver(store: Store, record: Record, recovering: bool, insist: bool) -> bool:
+    """Takes a record out of the queue, and says whether MLflow has it."""
+    try:
+        logbook.deliver(store, record, recovering, insist)
+    except Refused as refusal:
+        aside = _refused_path(store, record)
+        with writing(aside):
+            aside.parent.mkdir(exist_ok=True)
+            _path(store, record).replace(aside)
+        log.warning(f"{refusal} It is set aside as {aside}, and `schedlab sync` tries it again.")
+        return False
+    ledger.add(store, record)
+    _path(store, record).unlink()
+    return True
+
+
 def _hand_over(store: Store, record: Record) -> None:
     try:
-        logbook.deliver(store, record, insist=record.kind == "sweep" and record.run_id is not None)
-        _path(store, record).unlink()
+        _deliver(store, record, recovering=False, insist=record.kind == "sweep" and record.run_id is not None)
     except StoreError as error:
         log.warning(f"{error} Results are safe in {store.folder}; `schedlab sync` will log them.")
 
 
 def _path(store: Store, record: Record) -> Path:
     return store.folder / "pending" / f"{record.token}.json"
+
+
+def _refused_path(store: Store, record: Record) -> Path:
+    return store.folder / "refused" / f"{record.token}.json"
 
 
 def _lock(path: Path) -> FileLock:

@@ -24,6 +24,7 @@ class Record:
 
     `state` is MLflow's status. `about` is stored as `run.json`: for a run, what `rerun` needs; for a
     sweep, the keys of its runs and the tokens of those that it reused. `output` is Hydra's folder.
+    A `kind` other than "run" and "sweep" is logged like them, but is no part of the history.
     """
 
     name: str
@@ -41,6 +42,10 @@ class Record:
     parent_id: str | None = None
     output: str | None = None
     server: str | None = None
+
+    def own_tags(self) -> dict[str, str]:
+        """All of schedlab's tags that are known from the start, without their prefix."""
+        return self.tags | {"token": self.token, "kind": self.kind, "touched": str(self.started)}
 
     def end(self, state: str, error: str | None = None) -> None:
         self.state, self.error, self.ended = state, error, now()

@@ -10,11 +10,12 @@ from typing import Any
 from schedlab.errors import InputError
 from schedlab.extension import registry
 from schedlab.extension.budget import Budget
+from schedlab.extension.code import product_digest
 from schedlab.extension.parameters import Seed, construct, convert, hints
 from schedlab.solving.quotation import Order
 from schedlab.solving.result import strict
 from schedlab.tables.source import Source
-from schedlab.tracking.record import as_text, flatten, versions
+from schedlab.tracking.record import as_text, flatten
 
 GROUPS = [kind for kind in registry.METHODS if kind != "criteria"]
 KEYS = [*GROUPS, "budget", "seed", "resume", "order"]
@@ -25,10 +26,13 @@ class RunConfig:
     """In `config`, each plugin is its `name` and all its parameters.
 
     `labels` are the options that were chosen, which differ from the names for presets such as `ga_karakas`.
+    `templates` has, by dotted key, the unresolved text of each value that tells only when the run was made
+    or where it writes, such as `${now:%H-%M}` in a note. Two runs that differ in no more are the same.
     """
 
     config: dict[str, Any]
     labels: dict[str, str] = field(default_factory=dict)
+    templates: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def checked(
@@ -53,10 +57,10 @@ class RunConfig:
         for kind in (*GROUPS, *["criteria"] * ("criteria" in clean["weighting"])):
             name, chosen = _node(clean, kind)["name"], choices.get(registry.group(kind))
             labels[_prefix(kind)] = chosen if chosen and chosen not in registry.names(kind) else name
-        spec = cls(clean, labels)
+        run_config = cls(clean, labels)
         for kind in GROUPS:
-            spec.plugin(kind)
-        return spec
+            run_config.plugin(kind)
+        return run_config
 
     def plugin(self, kind: str) -> Any:
         values = dict(_node(self.config, kind))
@@ -76,23 +80,28 @@ class RunConfig:
     def params(self) -> dict[str, str]:
         """The config as flat text, with each group under its label."""
         flat = {key: as_text(value) for key, value in flatten(self.config).items()}
+        # Each run has a folder of its own, which must not look like a setting that the sweep varies.
+        flat |= {key: text for key, text in self.templates.items() if key in flat and "${hydra:" in text}
         return self.labels | {k: v for k, v in flat.items() if self.labels.get(k.removesuffix(".name")) != v}
 
     def origins(self) -> dict[str, str]:
-        """The package or file of each plugin in use that is not built in."""
+        """The package or file of each plugin in use that is not built in, with its code's digest."""
         used = [kind for kind in registry.METHODS if _prefix(kind) in self.labels]
-        origins = {kind: registry.find(kind, _node(self.config, kind)["name"]).origin for kind in used}
+        found = {kind: registry.find(kind, _node(self.config, kind)["name"]) for kind in used}
+        origins = {kind: f"{each.origin} {each.digest}".strip() for kind, each in found.items()}
         return {kind: origin for kind, origin in origins.items() if not origin.startswith("schedlab ")}
 
     def key(self, source: Source | None) -> str:
         """Equal for two runs that would do the same: one config, one input, one version of the code."""
-        return digest(
-            self.config, self.labels, source and source.digest, versions()["schedlab"], self.origins()
-        )
+        settings = flatten(self.config) | self.templates
+        return digest(settings, self.labels, source and source.digest, product_digest(), self.origins())
 
     def instance_id(self, source: Source | None) -> str:
-        """Equal for two runs on the same data, wherever its file was."""
-        settings = {key: value for key, value in self.config["data"].items() if value is not None}
+        """Equal for two runs on the same data, wherever its file was. Keys that are not set don't count."""
+        data = self.config["data"]
+        defaults = strict(registry.find("data", data["name"]).defaults())
+        unset = {key for key, value in data.items() if value in ({}, [], "") and not defaults.get(key)}
+        settings = {key: value for key, value in data.items() if value is not None and key not in unset}
         return digest(settings | {"path": source.digest} if source else settings)
 
 
@@ -121,7 +130,7 @@ def _plugin_config(kind: str, node: Any, typed: Collection[str]) -> dict[str, An
     values = {key: value for key, value in found.defaults().items() if value != "???"} | dict(node)
     for key in values.keys() - {"name", *own}:
         foreign = any(key in hints(other.cls) for other in registry.available(kind).values())
-        if foreign and f"{_prefix(kind)}.{key}" not in typed:
+        if foreign and not any(f"{each}.".startswith(f"{_prefix(kind)}.{key}.") for each in typed):
             del values[key]
     if kind == "weighting" and "criteria" in values and "criteria" in own:
         values["criteria"] = _plugin_config("criteria", values["criteria"], typed)

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from schedlab.errors import StoreError
+from schedlab.extension.code import product_digest
 from schedlab.tables.source import Source
-from schedlab.tracking.record import versions
 
 EXPERIMENT = "schedlab"
 
@@ -39,6 +39,11 @@ class Store:
         return self.folder / "artifacts"
 
     @property
+    def is_created(self) -> bool:
+        """Whether the folder has a whole database."""
+        return self.database.exists() and not (self.folder / "creating").exists()
+
+    @property
     def uri(self) -> str:
         path = self.database.as_posix().replace("%", "%25").replace("?", "%3F")
         return self.server or f"sqlite:///{path}"
@@ -49,6 +54,9 @@ class Store:
             return str(self.folder)
         scheme, marks, rest = self.server.partition("://")
         return scheme + marks + rest.rpartition("@")[2]
+
+    def run_folder(self, run_id: str) -> Path:
+        return self.artifacts / run_id / "artifacts"
 
     def input_folder(self, digest: str) -> Path:
         return self.artifacts / "inputs" / digest
@@ -92,10 +100,10 @@ def as_json(value: Any) -> bytes:
 
 
 class PayoffFiles:
-    """Payoff tables by model, shared by all the processes that use a store."""
+    """Payoff tables by model and by schedlab's code, shared by all the processes that use a store."""
 
     def __init__(self, store: Store) -> None:
-        self.folder = store.folder / "payoff" / versions()["schedlab"]
+        self.folder = store.folder / "payoff" / product_digest()
 
     def get(self, name: str, /) -> Any:
         try:

@@ -3,8 +3,7 @@
 import json
 import sqlite3
 import tempfile
-from collections.abc import Iterable
-from contextlib import closing
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,11 +11,12 @@ from typing import Any
 from schedlab.errors import InputError, StoreError, listing
 from schedlab.solving.result import Result
 from schedlab.tables.source import Source
-from schedlab.tracking.connection import BUSY_SECONDS, connected, is_created
+from schedlab.tracking import mlflow_internals, relocation
+from schedlab.tracking.connection import BUSY_SECONDS, Connection, causes, connected, deleted_experiment
 from schedlab.tracking.record import TAG
-from schedlab.tracking.store import EXPERIMENT, Store
+from schedlab.tracking.store import Store
 
-PAGE = 1000
+PAGE, SMALLEST_PAGE = 1000, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +66,9 @@ class StoredRun:
 
     def _artifact(self, name: str, shared: bool = False) -> bytes:
         if self.store.server is None:
-            path = (
-                self.store.artifacts / name
-                if shared
-                else self.store.artifacts / self.run_id / "artifacts" / name
-            )
+            path = (self.store.artifacts if shared else self.store.run_folder(self.run_id)) / name
+            if not shared and not path.exists():
+                relocation.restore(self.store, self.run_id)
             try:
                 return path.read_bytes()
             except OSError as error:
@@ -82,7 +80,7 @@ class StoredRun:
 
 
 def read_all(store: Store, keys: Iterable[str] | None = None) -> list[StoredRun]:
-    """Every run and sweep, the newest first. With `keys`, runs that have none of them may be left out."""
+    """Every record of any kind, the newest first. With `keys`, those with none of them may be left out."""
     runs = _from_server(store) if store.server else _from_database(store, keys)
     return sorted((run for run in runs if "kind" in run.tags), key=lambda run: -run.started)
 
@@ -123,48 +121,54 @@ def latest_attempts(runs: list[StoredRun]) -> list[StoredRun]:
 
 
 def _from_database(store: Store, keys: Iterable[str] | None) -> list[StoredRun]:
-    if not is_created(store):
+    if not store.is_created:
         return []
-    ours = (
-        "SELECT run_uuid, runs.name, status, start_time FROM runs JOIN experiments USING (experiment_id) "
-        f"WHERE experiments.name = '{EXPERIMENT}' AND runs.lifecycle_stage = 'active'"
-    )
-    only, arguments = "", []
-    if keys is not None:
-        only = (
-            " AND run_uuid IN (SELECT run_uuid FROM tags "
-            f"WHERE key = '{TAG}key' AND value IN (SELECT value FROM json_each(?)))"
-        )
-        arguments = [json.dumps(list(keys))]
     try:
-        with closing(sqlite3.connect(store.database, timeout=BUSY_SECONDS)) as database:
-            database.execute("BEGIN")
-            runs = {row[0]: StoredRun(store, *row) for row in database.execute(ours + only, arguments)}
-            for table, part in (("tags", "tags"), ("params", "params"), ("latest_metrics", "metrics")):
-                wanted = f"key LIKE '{TAG}%'" if table == "tags" else "true"
-                query = f"SELECT run_uuid, key, value FROM {table} WHERE {wanted}{only}"
-                for run_id, key, value in database.execute(query, arguments).fetchall() if runs else ():
-                    if run_id in runs:
-                        getattr(runs[run_id], part)[key.removeprefix(TAG)] = value
+        rows = mlflow_internals.read_runs(store, keys, BUSY_SECONDS)
+        deleted = None if rows else mlflow_internals.deleted_experiment_id(store, BUSY_SECONDS)
     except sqlite3.Error as error:
         raise StoreError(f"Can't read {store.database}: {error}.") from None
-    return list(runs.values())
+    if deleted is not None:
+        raise StoreError(deleted_experiment(store, deleted))
+    return [StoredRun(store, *row) for row in rows]
 
 
 def _from_server(store: Store) -> list[StoredRun]:
-    runs, token = [], None
+    runs = {}
     with connected(store, insist=True) as connection:
-        while True:
+        for run in _search(connection):
+            own = {key: value for key, value in run.data.tags.items() if key.startswith(TAG)}
+            tags = {key.removeprefix(TAG): value for key, value in own.items()}
+            info = run.info.run_id, run.info.run_name, run.info.status, run.info.start_time
+            runs[run.info.run_id] = StoredRun(store, *info, run.data.params, tags, run.data.metrics)
+        if not runs:
+            connection.require_experiment(store)
+    return list(runs.values())
+
+
+def _search(connection: Connection) -> Iterator[Any]:
+    """Every run, some of them twice.
+
+    MLflow's pages are offsets, which shift while others add or delete runs. So each page is asked for
+    by its first start time. A page that takes the server too long is asked for again, smaller.
+    """
+    size, since, token = PAGE, 0, None
+    while True:
+        try:
             page = connection.client.search_runs(
-                [connection.experiment_id], max_results=PAGE, page_token=token
+                [connection.experiment_id],
+                f"attributes.start_time >= {since}",
+                max_results=size,
+                order_by=["attributes.start_time ASC"],
+                page_token=token,
             )
-            for run in page:
-                tags = {
-                    key.removeprefix(TAG): value
-                    for key, value in run.data.tags.items()
-                    if key.startswith(TAG)
-                }
-                info = run.info.run_id, run.info.run_name, run.info.status, run.info.start_time
-                runs.append(StoredRun(store, *info, run.data.params, tags, run.data.metrics))
-            if not (token := page.token):
-                return runs
+        except Exception as error:
+            if size < SMALLEST_PAGE or not any(isinstance(each, TimeoutError) for each in causes(error)):
+                raise
+            size //= 5
+            continue
+        yield from page
+        if not page or not page.token:
+            return
+        last = page[-1].info.start_time
+        since, token = (last, None) if last > since else (since, page.token)

@@ -9,73 +9,81 @@ from schedlab.cli.common import terminal
 from schedlab.cli.common.exit_codes import DONE, FAILED, NO_SCHEDULE
 from schedlab.errors import counted, listing
 from schedlab.report.sheet import Sheet
-from schedlab.sweeps.sweep import Summary, Sweep
+from schedlab.sweeps.composer import Composer
+from schedlab.sweeps.sweep import Sweep, run_sweep
+from schedlab.tracking.ledger import Summary
+from schedlab.tracking.store import Store
 
 LOG_SECONDS = 10
 """Without a terminal, progress is a line this often."""
 
 
-def run_sweep(sweep: Sweep) -> int:
-    total, last = len(sweep.plan.jobs), time.monotonic()
+def print_sweep(composer: Composer, overrides: list[str], store: Store) -> int:
+    """Runs a sweep for the terminal, and gives the exit code."""
     columns = BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
     bar = Progress(*columns, console=terminal.errors, transient=True, disable=not terminal.errors.is_terminal)
-    task = bar.add_task("", total=total)
+    task, last = bar.add_task(""), time.monotonic()
 
-    def begun() -> None:
-        sentences = [f"A sweep of {counted(total, 'run')}."]
+    def on_start(sweep: Sweep) -> None:
+        sentences = [f"A sweep of {counted(len(sweep.plan.runs), 'run')}."]
         if sweep.plan.repeats:
             sentences.append(f"Leaving out {counted(sweep.plan.repeats, 'repeat')} of the same configs.")
         if sweep.reused:
             sentences.append(f"Skipping {len(sweep.reused)} that finished before (resume=false skips none).")
         terminal.say(" ".join(sentences))
-        bar.update(task, completed=len(sweep.reused))
+        bar.update(task, total=len(sweep.plan.runs), completed=len(sweep.reused))
         bar.start()
 
-    def report(summary: Summary) -> None:
+    def on_run(sweep: Sweep, summary: Summary) -> None:
         nonlocal last
         bar.advance(task)
-        if summary["status"] == "FAILED":
-            terminal.complain(f"FAILED {summary['name']}: {summary['error']}")
+        if summary.status == "FAILED":
+            terminal.complain(f"FAILED {sweep.plan.runs[summary.key].name}: {summary.error}")
         if bar.disable and time.monotonic() > last + LOG_SECONDS:
             last = time.monotonic()
-            terminal.complain(f"{len(sweep.summaries)} of {total} runs done")
+            terminal.complain(f"{len(sweep.summaries)} of {len(sweep.plan.runs)} runs done")
 
     try:
-        sweep.run(begun, report)
+        sweep = run_sweep(composer, overrides, store, on_start, on_run)
     finally:
         if not bar.disable:
             bar.stop()
-    return _conclude(sweep)
-
-
-def _conclude(sweep: Sweep) -> int:
-    summaries = [sweep.summaries[key] for key in sweep.plan.jobs if key in sweep.summaries]
-    rows = [
-        [
-            (s["run_id"] or "")[:8],
-            s["name"],
-            s["status"],
-            s["objective"],
-            s["seconds"] and round(s["seconds"], 2),
-        ]
-        for s in summaries
-    ]
-    header = ["run", "what varies", "status", "objective", "seconds"]
-    terminal.print_sheet(
-        Sheet("Runs", header, rows), 200, "`schedlab history --sweep latest` lists them all."
-    )
-    failed = defaultdict(list)
-    for summary in summaries:
-        if summary["status"] == "FAILED":
-            failed[summary["error"]].append(summary["name"])
-    if failed:
-        terminal.complain(f"\n{sum(map(len, failed.values()))} of {len(sweep.plan.jobs)} runs failed:")
-    for reason, names in failed.items():
-        terminal.complain(f"  {listing(names, 20)}: {reason}")
-    if left := len(sweep.plan.jobs) - sum(summary["status"] != "KILLED" for summary in summaries):
-        terminal.complain(f"\n{counted(left, 'run')} didn't finish. Type the same sweep again to go on.")
+    _print_runs(sweep)
+    has_faults = _print_faults(sweep)
     name = f"Sweep {sweep.record.run_id[:8]}. " if sweep.record.run_id else ""
     terminal.say(f"\n{name}`schedlab compare` gives the verdict, and `schedlab ui` opens MLflow's UI.")
-    if failed or left:
+    if has_faults:
         return FAILED
-    return DONE if any(summary["objective"] is not None for summary in summaries) else NO_SCHEDULE
+    return DONE if any(each.objective is not None for each in sweep.summaries.values()) else NO_SCHEDULE
+
+
+def _print_runs(sweep: Sweep) -> None:
+    rows = []
+    for key, planned in sweep.plan.runs.items():
+        if summary := sweep.summaries.get(key):
+            seconds = summary.seconds and round(summary.seconds, 2)
+            rows.append(
+                [(summary.run_id or "")[:8], planned.name, summary.status, summary.objective, seconds]
+            )
+    sheet = Sheet("Runs", ["run", "what varies", "status", "objective", "seconds"], rows)
+    terminal.print_sheet(sheet, 200, "`schedlab history --sweep latest` lists them all.")
+
+
+def _print_faults(sweep: Sweep) -> bool:
+    """Says whether there were any."""
+    names = defaultdict(list)
+    for summary in sweep.failed:
+        names[summary.error].append(sweep.plan.runs[summary.key].name)
+    if names:
+        terminal.complain(f"\n{len(sweep.failed)} of {len(sweep.plan.runs)} runs failed:")
+    for reason, alike in names.items():
+        terminal.complain(f"  {listing(alike, 20)}: {reason}")
+    if sweep.unfinished:
+        left = counted(sweep.unfinished, "run")
+        terminal.complain(f"\n{left} didn't finish. Type the same sweep again to go on.")
+    if refused := sweep.refused():
+        terminal.complain(
+            f"\nMLflow refused {listing(record.name for record in refused)}. What it refused is kept in "
+            f"{sweep.store.folder / 'refused'}; `schedlab sync` tries again, and gives the reason."
+        )
+    return bool(names or sweep.unfinished or refused)

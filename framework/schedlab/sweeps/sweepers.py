@@ -1,0 +1,130 @@
+"""The combinations of a sweep, from Hydra's basic sweeper or any other that is installed."""
+
+import io
+import itertools
+import math
+from collections.abc import Sequence
+from contextlib import redirect_stdout
+from copy import deepcopy
+from typing import Any, NoReturn
+
+from hydra.core.plugins import Plugins
+from hydra.core.utils import JobReturn, JobStatus
+from hydra.plugins.launcher import Launcher
+from hydra.types import HydraContext
+from omegaconf import DictConfig, OmegaConf, open_dict
+
+from schedlab.errors import InputError
+from schedlab.sweeps.composer import Composer
+from schedlab.sweeps.config_errors import plain_errors
+from schedlab.sweeps.hydra_internals import BASIC_LAUNCHER, BASIC_SWEEPER, Callbacks
+from schedlab.sweeps.spelling import spelled
+
+MAX_RUNS = 100_000
+
+
+def combinations(composer: Composer, master: DictConfig, lines: Sequence[str]) -> list[list[str]]:
+    """Each run's overrides, without those of Hydra's own settings."""
+    task = [line for line, each in zip(lines, composer.parse(lines)) if not each.is_hydra_override()]
+    if master.hydra.sweeper._target_ == BASIC_SWEEPER:
+        found = _grid(composer, [*_preset(master.hydra.sweeper), *task])
+    else:
+        found = _asked(composer, master, task)
+    if not found:
+        raise InputError("This sweep has no runs: one of its ranges is empty.")
+    return found
+
+
+def require_within_limit(count: int) -> None:
+    if count > MAX_RUNS:
+        raise InputError(f"This sweep is over the limit of {MAX_RUNS:,} runs.")
+
+
+def _preset(sweeper: DictConfig) -> list[str]:
+    """The overrides in `hydra.sweeper.params`. Each run resolves `${hydra:...}` for itself."""
+    with plain_errors():
+        params: Any = OmegaConf.to_container(sweeper.params) if sweeper.params else {}
+        values = {
+            key: text if "${hydra:" in str(text) else sweeper.params[key] for key, text in params.items()
+        }
+    return spelled([f"{key}={value}" for key, value in values.items()], sweep=True)
+
+
+def _grid(composer: Composer, lines: Sequence[str]) -> list[list[str]]:
+    """What the basic sweeper does, but with a limit that is met before memory runs out."""
+    axes = {}
+    for override in composer.parse(lines):
+        key = override.get_key_element()
+        if override.is_sweep_override() and not override.is_discrete_sweep():
+            raise InputError(f"{override.input_line} has no list of values. Use a,b,c or range(...).")
+        with plain_errors():
+            if override.is_sweep_override():
+                values = itertools.islice(override.sweep_string_iterator(), MAX_RUNS + 1)
+                axes[key] = [f"{key}={value}" for value in values]
+            else:
+                axes[key] = [str(override.input_line)]
+    require_within_limit(math.prod(map(len, axes.values())))
+    return [list(each) for each in itertools.product(*axes.values())]
+
+
+def _asked(composer: Composer, master: DictConfig, lines: list[str]) -> list[list[str]]:
+    """Has the sweeper launch its runs on a launcher that only writes them down."""
+    name, config, recorder = master.hydra.runtime.choices["hydra/sweeper"], deepcopy(master), _Recorder()
+    with open_dict(config.hydra):
+        del config.hydra["launcher"]
+        config.hydra.launcher = {"_target_": BASIC_LAUNCHER}
+    context = HydraContext(composer.loader, Callbacks())
+    try:
+        with redirect_stdout(io.StringIO()):
+            sweeper = Plugins.instance().instantiate_sweeper(
+                hydra_context=context, task_function=recorder.refuse, config=config
+            )
+            sweeper.launcher = recorder
+            sweeper.sweep(lines)
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        if not (recorder.runs or recorder.needs_results):
+            reason = " ".join(str(error).split())
+            raise InputError(f"The sweeper {name} failed: {type(error).__name__}: {reason}") from None
+        recorder.needs_results = True
+    if recorder.needs_results:
+        raise InputError(
+            f"The sweeper {name} needs the results of its runs as it goes, or launches them by itself. "
+            "schedlab plans a whole sweep first, to check it and to resume it. Use a sweeper that lists "
+            "its runs, or `schedlab tune` to search a solver's parameters."
+        )
+    return [spelled(each, sweep=False) for each in recorder.runs]
+
+
+class _Recorder(Launcher):
+    def __init__(self) -> None:
+        self.runs: list[list[str]] = []
+        self.needs_results = False
+
+    def setup(self, **settings: Any) -> None:
+        """It needs none."""
+
+    def launch(self, job_overrides: Sequence[Sequence[str]], initial_job_idx: int) -> Sequence[JobReturn]:
+        self.runs += [list(each) for each in job_overrides]
+        require_within_limit(len(self.runs))
+        returned = [JobReturn(overrides=each, status=JobStatus.COMPLETED) for each in job_overrides]
+        for each in returned:
+            each.return_value = _NoResult(self)
+        return returned
+
+    def refuse(self, *arguments: Any) -> NoReturn:
+        self.needs_results = True
+        raise TypeError("This run has not been made yet.")
+
+
+class _NoResult:
+    """Stands for a run's result, and tells the recorder if the sweeper tries to use it."""
+
+    def __init__(self, recorder: _Recorder) -> None:
+        self._recorder = recorder
+
+    def _used(self, *arguments: Any) -> NoReturn:
+        self._recorder.refuse()
+
+    __float__ = __bool__ = __iter__ = __getitem__ = __lt__ = __le__ = __gt__ = __ge__ = __neg__ = _used
