@@ -247,7 +247,6 @@ def test_a_zero_weight_is_kept_with_a_warning_until_a_floor_lifts_it(tmp_path, c
         jobs="job,p,d,customer | A,4,4,big | B,2,6,small | C,60,500,big",
         customers=f"customer,x | big,100 | small,{small}",
         criteria="criterion,direction | x,max",
-        judgments=",x | x,1",
     )
     floored = plugin("weighting", method, floor=0.1)
     assert floored.weigh(instance).jobs == approx({"A": 1, "B": 0.1, "C": 1})

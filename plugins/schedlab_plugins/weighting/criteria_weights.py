@@ -4,7 +4,7 @@ import logging
 
 import numpy as np
 
-from schedlab import InputError, Instance, Judgments
+from schedlab import InputError, Judgments
 from schedlab.extension import abilities
 from schedlab.extension.contracts import Criteria, DecisionMatrix
 from schedlab_plugins.criteria.fixed import Fixed
@@ -26,8 +26,9 @@ def weigh_criteria(customers: Customers, method: Criteria, max_cr: float) -> Hie
             f"{'the judgments count' if judged else 'weighting/criteria gives others'}. "
             "To use them, choose weighting=topsis or mcdm with weighting/criteria=fixed."
         )
+    if judged and not has_judgments(instance) and "criteria" in instance.tables:
+        return _lone_criterion(customers)
     if judged:
-        _require_judgments(instance)
         return walk(instance, method, max_cr)
     names = list(customers.directions)
     if isinstance(method, abilities.WeighsColumns):
@@ -44,9 +45,12 @@ def decision_matrix(customers: Customers, columns: list[str], others: list[str])
     )
 
 
-def _require_judgments(instance: Instance) -> None:
-    if not has_judgments(instance) and "criteria" in instance.tables:
+def _lone_criterion(customers: Customers) -> Hierarchy:
+    """One criterion has nothing to be judged against. Several do."""
+    if len(customers.directions) > 1:
         raise InputError(
-            f"This weighting needs a judgments table, and {instance.name} has none. Or give the criteria "
-            "table a weight column, or use weighting=topsis with weighting/criteria=fixed, entropy or critic."
+            f"This weighting needs a judgments table, and {customers.instance.name} has none. "
+            "Or give the criteria table a weight column, or use weighting=topsis with "
+            "weighting/criteria=fixed, entropy or critic."
         )
+    return Hierarchy.flat(dict.fromkeys(customers.directions, 1.0))
