@@ -7,6 +7,7 @@ import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+from types import ModuleType
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -120,7 +121,8 @@ def own_registry(monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "path", list(sys.path))
     yield
     for name, module in list(sys.modules.items()):
-        if (plugin_files._file_of(module) or "").startswith(str(tmp_path)):
+        spec = vars(module).get("__spec__") if isinstance(module, ModuleType) else None
+        if spec and str(tmp_path) in f"{spec.origin} {spec.submodule_search_locations}":
             del sys.modules[name]
 
 

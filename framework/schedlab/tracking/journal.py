@@ -158,6 +158,7 @@ def _deliver(store: Store, record: Record, recovering: bool, insist: bool) -> bo
         log.warning(f"{refusal} It is set aside as {aside}, and `schedlab sync` tries it again.")
         return False
     ledger.add(store, record)
+    _refused_path(store, record).unlink(missing_ok=True)  # an earlier attempt of the same sweep
     _path(store, record).unlink()
     return True
 

@@ -70,6 +70,8 @@ def _deliver(store: Store, connection: Connection, record: Record, recovering: b
         record.parent_id = _find(connection, sweep)
     if recovering or record.run_id is None:
         record.run_id = _find(connection, record.token) or _create(connection, record)
+    if recovering and f"{TAG}error" in connection.client.get_run(record.run_id).data.tags:
+        connection.client.delete_tag(record.run_id, f"{TAG}error")  # that of an earlier refusal
     if record.result is not None:
         record.result["run_id"] = record.run_id
         _update_output(record)
