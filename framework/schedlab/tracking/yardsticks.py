@@ -1,0 +1,35 @@
+"""The yardstick of a stored run, whichever version stored it."""
+
+from schedlab.errors import StoreError
+from schedlab.model.score import Score
+from schedlab.solving.yardstick import with_levels
+from schedlab.tracking.stored import StoredRun
+
+
+class StoredYardsticks:
+    """Reads one result.json for each yardstick and goal, however many runs share them."""
+
+    def __init__(self) -> None:
+        self._scores: dict[tuple[str, ...], Score | None] = {}
+
+    def score(self, run: StoredRun) -> Score | None:
+        """The goal as the run optimised it. None if the run never got that far."""
+        if "yardstick" not in run.tags:
+            return None
+        goal = sorted(f"{key}={value}" for key, value in run.params.items() if key.startswith("goal"))
+        key = (run.tags["yardstick"], *goal)
+        if key not in self._scores:
+            self._scores[key] = run.result().score
+        return self._scores[key]
+
+    def fingerprint(self, run: StoredRun) -> str:
+        """Equal for two runs exactly when their values can be compared. Empty if the run has no score.
+
+        If the run's files are gone, this is the fingerprint as it was stored.
+        """
+        stored = run.tags.get("yardstick", "")
+        try:
+            score = self.score(run)
+        except StoreError:
+            return stored
+        return with_levels(stored, score) if score else stored
