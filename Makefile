@@ -5,16 +5,16 @@ BIN = $(VENV)/bin
 .PHONY: demo test lint constraints
 
 demo: $(VENV)/installed
-	$(BIN)/schedlab run -m weighting=given,topsis solver=milp,ga,sa,ils seed=1,2 budget.seconds=2
+	$(BIN)/schedlab run experiment=demo
 	$(BIN)/schedlab compare
-	$(BIN)/schedlab run -m data=orlib data.jobs=60 data.max_setup=50 'data.seed=range(10)' solver=ils,sa,ga,dispatch budget.seconds=0.2
-	$(BIN)/schedlab compare
-	@echo "To browse these runs in MLflow's UI: $(BIN)/schedlab ui"
+	@printf '\nTo browse these runs in MLflow: %s ui\n' "$(BIN)/schedlab"
+	@printf '\nAnd if the given weights are the true costs, and durations turn out as their spreads allow:\n\n'
+	@$(BIN)/schedlab compare --brief --yardstick simulation weighting=given
 
-test: $(VENV)/installed
+test: $(VENV)/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-lint: $(VENV)/installed
+lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -22,8 +22,13 @@ lint: $(VENV)/installed
 
 $(VENV)/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[dev,ray,slurm]'
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
 	touch $@
+
+$(VENV)/installed-dev: pyproject.toml constraints.txt
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[dev,ray,slurm]'
+	touch $(VENV)/installed $@
 
 # Pins today's newest versions for every supported Python. Needs uv.
 constraints:

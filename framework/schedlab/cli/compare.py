@@ -1,4 +1,4 @@
-"""`compare`: says which methods of a sweep are best."""
+"""`compare`: says which combination of methods in a sweep is best."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -12,16 +12,20 @@ from schedlab.cli.common.options import (
     add_study,
     config_filters,
 )
-from schedlab.comparison import verdict as analysis
-from schedlab.errors import InputError
+from schedlab.comparison.analysis import Comparison, compare
+from schedlab.comparison.selection import select_runs
+from schedlab.errors import InputError, listing
 from schedlab.extension.study import Study
 from schedlab.report.comparison_figures import comparison_figures
-from schedlab.report.comparison_sheets import comparison_sheets
-from schedlab.report.page import page
-from schedlab.tracking.history import everything, select
+from schedlab.report.comparison_page import comparison_page
+from schedlab.report.comparison_reading import sheets_for_reading
+from schedlab.report.comparison_sheets import TABLES, comparison_sheets
+from schedlab.report.sheet import Sheet
 from schedlab.tracking.run_config import digest
 from schedlab.tracking.store import Store
-from schedlab.tracking.stored import find, latest_attempts, members
+
+MOST_ROWS = 24
+MOST_DETAIL_ROWS = 12
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -29,73 +33,86 @@ def add_options(parser: ArgumentParser) -> None:
         "filters", nargs="*", metavar="SWEEP|KEY=VALUE", help="sweep ids, and config values to filter by"
     )
     add_selection(parser)
+    about = "score all runs on one yardstick, such as weighting=given, or on 'simulation'"
+    parser.add_argument(
+        "--yardstick", nargs="+", action="extend", default=[], metavar="KEY=VALUE", help=about
+    )
+    about = "add a table with a row per value of a key such as data.jobs, or per 'instance'"
+    parser.add_argument("--by", action="append", default=[], metavar="KEY", help=about)
+    parser.add_argument("--reference", metavar="FILE", help="published values: a table of instance and value")
     add_study(parser)
     add_json(parser)
+    parser.add_argument("--brief", action="store_true", help="print only the verdict and the warnings")
     for flag, kind in (("--csv", "CSV"), ("--latex", "LaTeX")):
         about = f"a table as {kind}, printed if there is no FILE"
         parser.add_argument(flag, nargs="?", const="-", metavar="FILE", help=about)
-    parser.add_argument(
-        "--table",
-        choices=["methods", "pairs", "regret", "simulation"],
-        default="methods",
-        help="the table for --csv and --latex",
-    )
-    parser.add_argument("--reference", metavar="FILE", help="published values: a table of instance and value")
+    about = "the table for --csv and --latex (default: that of --by, or else methods)"
+    parser.add_argument("--table", choices=TABLES, help=about)
     add_report(parser)
 
 
 def main(options: Namespace) -> int:
-    Study.open(options.config_dir)  # regret may need the study's own problem or ranking
+    Study.open(options.config_dir)  # a yardstick may need the study's own problem or ranking
     store = Store.current()
-    runs = everything(store)
     where = config_filters(options, [word for word in options.filters if "=" in word])
-    named = [*options.sweep, *(word for word in options.filters if "=" not in word)]
-    if not (named or where or options.since or options.until):
-        named = ["latest"]
-    sweeps = [find(runs, name, "sweep") for name in named]
-    chosen = latest_attempts(select(runs, where, named, None, options.since, options.until))
-    never_ran = sum(
-        len({*sweep.about()["keys"]} - {run.tags["key"] for run in members(runs, sweep)}) for sweep in sweeps
-    )
-    comparison = analysis.compare(chosen, options.reference, never_ran)
-    sheets, figures = comparison_sheets(comparison), comparison_figures(comparison)
+    sweeps = [*options.sweep, *(word for word in options.filters if "=" not in word)]
+    selection = select_runs(store, sweeps, where, options.since, options.until)
+    by = [key for keys in options.by for key in keys.split(",")]
+    comparison = compare(selection, yardstick=options.yardstick, by=by, reference=options.reference)
 
     if options.csv or options.latex:
-        sheet = next((each for each in sheets if each.title.lower() == options.table), None)
-        if sheet is None:
-            raise InputError(f"--table: this comparison has no {options.table} table.")
-        for path, text, content in (
-            (options.csv, sheet.csv(), sheet.csv_file()),
-            (options.latex, sheet.latex(), sheet.latex().encode()),
-        ):
-            if path == "-":
-                print(text, end="")
-            elif path:
-                save(path, content, "table")
+        _export(options, comparison_sheets(comparison))
     for_people = not options.json and "-" not in (options.csv, options.latex)
     if options.json:
         terminal.print_json(comparison.to_dict())
-    if for_people:
-        for each in sheets:
-            terminal.print_sheet(each, rest="The report has them all.")
-        terminal.say()
-    for warning in comparison.warnings if not options.json else ():
-        (terminal.say if for_people else terminal.complain)(f"Warning: {warning}")
-    if for_people:
-        terminal.say(comparison.verdict, "bold")
-    if for_people or options.report:
-        title = " and ".join(
-            [*(sweep.name for sweep in sweeps), *(f"{key}={value}" for key, value in where.items())]
-        )
-        content = page(
-            f"{len(chosen)} runs: {title or 'by date'}",
-            comparison.verdict,
-            comparison.warnings,
-            sheets[:1],
-            figures,
-            sheets[1:],
-        )
-        name = f"compare-{digest([run.run_id for run in chosen])[:8]}.html"
+    elif for_people:
+        _print_verdict(comparison)
+    else:
+        for warning in comparison.warnings:
+            terminal.complain(f"Warning: {warning}")
+    in_full = for_people and not options.brief
+    if in_full:
+        _print_sheets(sheets_for_reading(comparison), one_instance=comparison.runs["instance"].nunique() == 1)
+    if in_full or options.report:
+        name = f"compare-{digest([run.run_id for run in selection.runs], options.yardstick, by)[:8]}.html"
+        content = comparison_page(comparison, selection.title)
         save(options.report or store.folder / "reports" / name, content, "report")
-    save_figures(options, figures)
+    save_figures(options, comparison_figures(comparison))
     return DONE
+
+
+def _export(options: Namespace, sheets: dict[str, Sheet]) -> None:
+    name = options.table or ("by" if options.by else "methods")
+    if (sheet := sheets.get(name)) is None:
+        raise InputError(f"--table: this comparison has no {name} table. It has {listing(sheets)}.")
+    for path, text, content in (
+        (options.csv, sheet.csv(), sheet.csv_file()),
+        (options.latex, sheet.latex(), sheet.latex().encode()),
+    ):
+        if path == "-":
+            print(text, end="")
+        elif path:
+            save(path, content, "table")
+
+
+def _print_verdict(comparison: Comparison) -> None:
+    *reasons, advice = comparison.verdict.splitlines()
+    terminal.print_paragraphs("\n".join(reasons))
+    # The overrides are never wrapped, since they are there to be pasted.
+    terminal.say(advice if len(advice) <= terminal.WIDTH else advice.replace(": ", ":\n", 1), "bold")
+    for warning in comparison.warnings:
+        terminal.print_paragraphs(f"Warning: {warning}")
+
+
+def _print_sheets(sheets: dict[str, Sheet], one_instance: bool) -> None:
+    """Long tables of details are left to the report, unless a single data set makes them the answer."""
+    skipped = []
+    for name, sheet in sheets.items():
+        detail = name == "pairs" or not (one_instance or name in ("by", "combinations", "factors"))
+        if detail and len(sheet.rows) > MOST_DETAIL_ROWS:
+            skipped.append(sheet.title)
+        else:
+            most = len(sheet.rows) if name == "by" else MOST_ROWS
+            terminal.print_sheet(sheet, most, "The report has them all.", fit=True)
+    if skipped:
+        terminal.say(f"\nThe report has more tables: {listing(skipped)}.")

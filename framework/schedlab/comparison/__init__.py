@@ -1,1 +1,11 @@
-"""Compares stored runs fairly: gaps and tests within a yardstick, regret and simulation across them."""
+"""Says which combination of methods is best. `analysis.compare` is the way in.
+
+selection   which stored runs to compare
+design      their instances, replicates and factors
+scores/     a number for each run: on its own yardstick, on a common one, or in a simulation
+evidence    those numbers as a table of instances and combinations, ranked and tested
+statistics/ the tests, on plain arrays
+summaries/  further tables: methods, classes of instances, fronts, jobs that move
+cautions    what is wrong with a design
+verdict/    the answer in words
+"""

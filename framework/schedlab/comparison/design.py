@@ -1,86 +1,212 @@
-"""Finds what varied among runs, and names each run's instance, setting and method."""
+"""Sorts the keys that vary among runs into instances, replicates and factors."""
 
+import re
+import shlex
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
+from schedlab.model.score import Score
+from schedlab.solving.result import Result
+from schedlab.tracking.run_config import GROUPS, KEYS, digest
 from schedlab.tracking.stored import StoredRun
+from schedlab.tracking.yardsticks import StoredYardsticks
 
 YARDSTICK_GROUPS = ("problem", "fuzzification", "weighting", "ranking", "goal", "order")
-_NOT_FACTORS = ("seed", "budget.target", "solver.export")
+CRITERIA = "weighting.criteria"
+DATA_SEED = "fuzzification.seed"
+UNFINISHED = ("KILLED", "RUNNING")
+_NOT_FACTORS = ("experiment", "budget.target", "solver.export")
+_CODE_VERSION = re.compile(r"@[0-9a-f]{6}$")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Trial:
     """A run's place in the design.
 
-    `setting` names the choices that make its yardstick, and is empty if those never vary. `method`
-    names the solver, with the settings and budget that vary.
+    `factors` has its value of each factor. A plugin whose code differs among the runs has its version
+    after an @. `seeds` has those of the methods' seeds that vary. `yardstick` is empty, and `score`
+    None, if the run ended before it had a goal.
     """
 
     run: StoredRun
     instance: str
-    setting: str
-    method: str
+    factors: Mapping[str, str]
+    seeds: tuple[str, ...]
+    yardstick: str
+    score: Score | None
+
+    @cached_property
+    def combination(self) -> str:
+        """All its factors, as overrides."""
+        return " ".join(_override(key, value) for key, value in self.factors.items())
+
+    @cached_property
+    def setting(self) -> str:
+        """The factors that make its yardstick."""
+        return " ".join(f"{key}={value}" for key, value in self.factors.items() if is_yardstick_key(key))
+
+    @cached_property
+    def method(self) -> str:
+        """The solver, with the other factors: its parameters and the budget."""
+        others = [
+            f"{key.removeprefix('solver.')}={value}"
+            for key, value in self.factors.items()
+            if not is_yardstick_key(key) and key != "solver"
+        ]
+        return " ".join([self.factors.get("solver") or self.run.params.get("solver", "?"), *others])
 
     @property
-    def seed(self) -> str:
-        return self.run.params.get("seed", "")
+    def name(self) -> str:
+        """What a sentence calls its combination."""
+        return self.combination if self.setting else self.method
+
+    @property
+    def overrides(self) -> str:
+        """Its combination for a shell, after the plugins whose parameters it sets."""
+        owners = [owner for key in self.factors for owner in _owners(key) if owner not in self.factors]
+        chosen = {owner: self.run.params[owner] for owner in owners if owner in self.run.params}
+        chosen |= {key: _CODE_VERSION.sub("", value) for key, value in self.factors.items()}
+        return shlex.join(_override(key, value) for key, value in chosen.items())
+
+    @property
+    def finished(self) -> bool:
+        return self.run.status not in UNFINISHED
+
+    @property
+    def scheduled(self) -> bool:
+        return self.run.status in ("optimal", "feasible")
+
+    @cached_property
+    def result(self) -> Result:
+        return self.run.result()
 
 
-def trials_of(runs: list[StoredRun]) -> list[Trial]:
+def trials_of(runs: Sequence[StoredRun], yardsticks: StoredYardsticks) -> list[Trial]:
     """In the order in which the runs started."""
     runs = sorted(runs, key=lambda run: run.started)
-    names = _instance_names(runs)
-    keys = list(dict.fromkeys(key for run in runs for key in run.params))
-    keys = [key for key in keys if key not in (*_NOT_FACTORS, "experiment") and _group(key) != "data"]
-    keys.sort(
-        key=lambda key: (
-            YARDSTICK_GROUPS.index(_group(key)) if _is_yardstick(key) else 9,
-            _group(key) != "solver",
-            key,
+    configs = _with_code_versions(runs)
+    instances = _instance_names(runs, configs)
+    keys = [
+        key for key in dict.fromkeys(key for config in configs for key in config) if _group(key) != "data"
+    ]
+    seeds = [key for key in keys if key.rpartition(".")[2] == "seed"]
+    choices = sorted((key for key in keys if key not in (*seeds, *_NOT_FACTORS)), key=_place)
+    factors = [key for key in choices if _varies(key, configs, instances)]
+    replicates = [key for key in seeds if _varies(key, configs, instances)]
+    trials = [
+        Trial(
+            run,
+            instance,
+            {key: config[key] for key in factors if key in config},
+            tuple(config.get(key, "") for key in replicates),
+            yardsticks.fingerprint(run),
+            yardsticks.score(run),
         )
-    )
-    factors = [key for key in keys if _varies(runs, key)]
-    trials = []
-    for run in runs:
-        own = [key for key in factors if key in run.params]
-        setting = " ".join(f"{key}={run.params[key]}" for key in own if _is_yardstick(key))
-        extras = [
-            f"{key.removeprefix('solver.')}={run.params[key]}"
-            for key in own
-            if not _is_yardstick(key) and key != "solver"
-        ]
-        method = " ".join([run.params.get("solver", "?"), *extras])
-        trials.append(Trial(run, names[run.tags["instance_id"]], setting, method))
-    return trials
+        for run, config, instance in zip(runs, configs, instances)
+    ]
+    return _with_copies_merged(trials)
+
+
+def by_instance(trials: Sequence[Trial]) -> dict[str, list[Trial]]:
+    """The trials that finished, with or without a schedule."""
+    groups = defaultdict(list)
+    for trial in trials:
+        if trial.finished:
+            groups[trial.instance].append(trial)
+    return groups
+
+
+def is_yardstick_key(key: str) -> bool:
+    return _group(key) in YARDSTICK_GROUPS
+
+
+def has_code_version(value: str) -> bool:
+    return bool(_CODE_VERSION.search(value))
 
 
 def _group(key: str) -> str:
     return key.partition(".")[0]
 
 
-def _is_yardstick(key: str) -> bool:
-    return _group(key) in YARDSTICK_GROUPS
+def _owners(key: str) -> list[str]:
+    return [key.rsplit(".", depth)[0] for depth in range(key.count("."), 0, -1)]
 
 
-def _varies(runs: list[StoredRun], key: str) -> bool:
+def _place(key: str) -> tuple[int, str]:
+    """Keys stand in the order of the pipeline."""
+    groups = (*YARDSTICK_GROUPS, "solver")
+    return groups.index(_group(key)) if _group(key) in groups else len(groups), key
+
+
+def _override(key: str, value: str) -> str:
+    if not re.fullmatch(r"[\w.+/@:-]+|\[.*\]", value):
+        value = '"{}"'.format(value.replace('"', r"\""))
+    if key == CRITERIA:
+        return f"weighting/criteria={value}"
+    return f"{key}={value}" if _group(key) in KEYS else f"++{key}={value}"
+
+
+def _varies(key: str, configs: list[dict[str, str]], instances: list[str]) -> bool:
     """A plugin's parameter is a factor if it varies for that plugin; outside the solver, on one instance."""
-    owners = [key.rsplit(".", depth)[0] for depth in range(1, key.count(".") + 1)]
-    values = defaultdict(set)
+    owners, seen = _owners(key), dict[tuple[Any, ...], str | None]()
+    of_solver = _group(key) == "solver"
+    for config, instance in zip(configs, instances):
+        if key in config or not owners:
+            context = (None if of_solver else instance, *map(config.get, owners))
+            if seen.setdefault(context, config.get(key)) != config.get(key):
+                return True
+    return False
+
+
+def _with_code_versions(runs: list[StoredRun]) -> list[dict[str, str]]:
+    """Each run's config. A plugin that was edited between the runs is a different one each time."""
+    kinds = {kind: kind for kind in GROUPS} | {CRITERIA: "criteria"}
+    known: dict[tuple[str | None, ...], dict[str, str]] = {}
+    origins, versions = [], defaultdict(set)
     for run in runs:
-        if key in run.params or not owners:
-            instance = None if _group(key) == "solver" else run.tags["instance_id"]
-            values[instance, *map(run.params.get, owners)].add(run.params.get(key))
-    return any(len(seen) > 1 for seen in values.values())
+        # A sweep runs one version of each plugin.
+        alike = (run.tags.get("sweep", run.run_id), *map(run.params.get, kinds))
+        if alike not in known and run.status not in UNFINISHED:
+            known[alike] = run.about().get("plugins", {})
+        origins.append(
+            {key: known[alike][kind] for key, kind in kinds.items() if kind in known.get(alike, ())}
+        )
+        for key, origin in origins[-1].items():
+            versions[key, run.params[key]].add(origin)
+    configs = [dict(run.params) for run in runs]
+    for config, used in zip(configs, origins):
+        for key, origin in used.items():
+            if len(versions[key, config[key]]) > 1:
+                config[key] += f"@{digest(origin)[:6]}"
+    return configs
 
 
-def _instance_names(runs: list[StoredRun]) -> dict[str, str]:
+def _instance_names(runs: list[StoredRun], configs: list[dict[str, str]]) -> list[str]:
     """Two different instances with one name, such as a file before and after an edit, are told apart."""
-    names = {run.tags["instance_id"]: run.tags.get("instance", "?") for run in runs}
+    identities = [
+        digest(run.tags["instance_id"], data) if has_code_version(data) else run.tags["instance_id"]
+        for run, data in zip(runs, (config.get("data", "") for config in configs))
+    ]
+    names = {identity: run.tags.get("instance", "?") for identity, run in zip(identities, runs)}
     shared = defaultdict(list)
     for identity, name in names.items():
         shared[name].append(identity)
-    return {
-        identity: name if len(shared[name]) == 1 else f"{name} ({identity[:6]})"
-        for identity, name in names.items()
-    }
+    unique = [
+        names[each] if len(shared[names[each]]) == 1 else f"{names[each]} ({each[:6]})" for each in identities
+    ]
+    if all(DATA_SEED in config for config in configs) and _varies(DATA_SEED, configs, unique):
+        return [f"{name}, spreads {config[DATA_SEED]}" for name, config in zip(unique, configs)]
+    return unique
+
+
+def _with_copies_merged(trials: list[Trial]) -> list[Trial]:
+    """Instances that give the very same models, such as one table saved twice, are one instance."""
+    first_names: dict[frozenset[tuple[str, str]], str] = {}
+    names = {}
+    for instance, own in by_instance(trials).items():
+        if models := frozenset((trial.setting, trial.yardstick) for trial in own if trial.yardstick):
+            names[instance] = first_names.setdefault(models, instance)
+    return [replace(trial, instance=names.get(trial.instance, trial.instance)) for trial in trials]

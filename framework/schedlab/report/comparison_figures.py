@@ -6,8 +6,10 @@ from itertools import combinations
 import numpy as np
 from matplotlib.figure import Figure
 
-from schedlab.comparison.gaps import gap
-from schedlab.comparison.verdict import Comparison
+from schedlab.comparison.analysis import Comparison
+from schedlab.comparison.scores.gaps import gap
+from schedlab.report import ranking_figures
+from schedlab.report.comparison_reading import short_setting
 from schedlab.report.drawing import BLUE, GREY, LIGHT, Drawings, canvas, colour, label
 
 MOST_METHODS = 20
@@ -17,17 +19,24 @@ CURVES_PER_METHOD = 60
 def comparison_figures(comparison: Comparison) -> Drawings:
     """Those that apply."""
     scored, tests = comparison.runs["gap"].notna().any(), comparison.tests
+    evidence = comparison.evidence
+    ranked = evidence is not None and len(evidence.examples) > 1
+    instances = len(evidence.instances) if evidence else 0
+    with_intervals = evidence is not None and (instances > 1 or evidence.unit == "scenarios")
     figures = {
+        "Scores": (ranking_figures.scores, ranked and with_intervals),
+        "Shares of the variation": (ranking_figures.shares, instances > 1 and len(comparison.factors) > 1),
+        "Performance profiles": (ranking_figures.performance_profiles, ranked and instances > 1),
         "Gap distributions": (_gaps, scored),
         "Anytime curves": (_anytime, scored),
         "Critical-difference diagram": (_critical_difference, tests is not None),
-        "Regret": (_regret, comparison.crossing.regret is not None),
+        "Regret": (_regret, comparison.regret is not None),
     }
     return {title: partial(draw, comparison) for title, (draw, applies) in figures.items() if applies}
 
 
 def _methods(comparison: Comparison) -> list[str]:
-    means = comparison.runs.dropna(subset="gap").groupby("method", sort=False)["scored"].mean()
+    means = comparison.runs.dropna(subset="gap").groupby("method", sort=False)["own_score"].mean()
     return list(means.sort_values(kind="stable").index[:MOST_METHODS])
 
 
@@ -59,7 +68,7 @@ def _gaps(comparison: Comparison) -> Figure:
         axes.set_xscale("symlog", linthresh=1)
         axes.xaxis.set_major_formatter("{x:g}")
     axes.set(
-        xlabel="gap to the best known value (%), one dot per run",
+        xlabel="gap to the reference (%), one dot per run",
         xlim=(-0.02 * min(top or 1, 5), None if top else 1),
     )
     axes.invert_yaxis()
@@ -69,11 +78,11 @@ def _gaps(comparison: Comparison) -> Figure:
 def _anytime(comparison: Comparison) -> Figure:
     """Each line starts once all its runs have a schedule. Of many runs, only the first are read."""
     figure, axes = canvas(3.6)
-    runs = comparison.runs.dropna(subset="gap").sort_values(["seed", "instance", "setting"], kind="stable")
+    runs = comparison.runs.dropna(subset="gap").sort_values(["seeds", "instance", "setting"], kind="stable")
     top = 0.0
     for index, method in enumerate(_methods(comparison)):
         own = runs[runs["method"] == method].head(CURVES_PER_METHOD)
-        results = [comparison.trials[row].run.result() for row in own.index]
+        results = [comparison.trials[row].result for row in own.index]
         first = max(max(result.curve[0][0] for result in results), 1e-5)
         times = np.geomspace(first, max(first * 1.2, *(result.seconds for result in results)), 120)
         lines = []
@@ -141,7 +150,7 @@ def _critical_difference(comparison: Comparison) -> Figure:
 
 
 def _regret(comparison: Comparison) -> Figure:
-    regret = comparison.crossing.regret
+    regret = comparison.regret
     assert regret is not None
     regret = regret.iloc[:60, :20]
     values = regret.to_numpy()
@@ -161,12 +170,12 @@ def _regret(comparison: Comparison) -> Figure:
             color="white" if value > 0.6 * top else "black",
             size=8,
         )
-    axes.set_xticks(
-        np.arange(values.shape[1]) + 0.5,
-        [label(name, 22) for name in regret],
-        rotation=90 if values.shape[1] > 6 else 0,
+    names = [label(short_setting(name), 18) for name in regret]
+    axes.set_xticks(np.arange(len(names)) + 0.5, names, rotation=90 if len(names) > 6 else 0, size=8)
+    axes.set_yticks(
+        np.arange(len(values)) + 0.5,
+        [label(f"{short_setting(setting)}, {method}", 50) for setting, method in regret.index],
     )
-    axes.set_yticks(np.arange(len(values)) + 0.5, [label(", ".join(name), 60) for name in regret.index])
     axes.set(xlabel="scored on the yardstick of")
     axes.invert_yaxis()
     figure.colorbar(mesh, label="regret (%)")

@@ -4,8 +4,8 @@ import csv
 import io
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -21,27 +21,63 @@ _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "–": "--",
     "α": r"$\alpha$",
     "Δ": r"$\Delta$",
+    "†": r"$\dagger$",
 }
+
+
+class Rounded(float):
+    """A measured number. It is shown to three significant digits, or to `decimals`; CSV keeps them all.
+
+    It may be `bold`, and a `mark` after it may refer to the sheet's note.
+    """
+
+    decimals: int | None
+    bold: bool
+    mark: str
+
+    def __new__(
+        cls, value: float, decimals: int | None = None, bold: bool = False, mark: str = ""
+    ) -> "Rounded":
+        number = super().__new__(cls, value)
+        number.decimals, number.bold, number.mark = decimals, bold, mark
+        return number
+
+    def text(self) -> str:
+        value = float(self)
+        if self.decimals is not None:
+            return f"{round(value, self.decimals) + 0.0:.{self.decimals}f}{self.mark}"
+        whole = value == 0 or 99.95 <= abs(value) < 1e12
+        return (f"{value + 0.0:.0f}" if whole else f"{value:#.3g}") + self.mark
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """A cell is text, a number, a date or None."""
+    """A cell is text, a number, a date or None. The first `labels` columns say what a row is."""
 
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
     note: str = ""
+    labels: int = 1
 
     def without_empty_columns(self) -> "Sheet":
-        kept = [
-            k for k in range(len(self.header)) if any(shown(row[k]) not in ("", "–") for row in self.rows)
-        ]
-        return Sheet(
-            self.title,
-            [self.header[k] for k in kept],
-            [[row[k] for k in kept] for row in self.rows],
-            self.note,
+        return self._with_cells_that(lambda cell: shown(cell) not in ("", "–"))
+
+    def without_zero_columns(self) -> "Sheet":
+        """For reading: without the columns that hold nothing but zeros and blanks."""
+        return self._with_cells_that(lambda cell: cell != 0 and shown(cell) not in ("", "–"))
+
+    def with_columns(self, kept: Sequence[int]) -> "Sheet":
+        return replace(
+            self,
+            header=[self.header[k] for k in kept],
+            rows=[[row[k] for k in kept] for row in self.rows],
+            labels=sum(k < self.labels for k in kept),
+        )
+
+    def _with_cells_that(self, tell: Callable[[Any], bool]) -> "Sheet":
+        return self.with_columns(
+            [k for k in range(len(self.header)) if any(tell(row[k]) for row in self.rows)]
         )
 
     @property
@@ -69,15 +105,16 @@ class Sheet:
     def latex(self) -> str:
         """A tabular for the booktabs package."""
 
+        def escaped(cell: Any) -> str:
+            text = "".join(_LATEX.get(letter, letter) for letter in shown(cell))
+            return rf"\textbf{{{text}}}" if is_bold(cell) else text
+
         def line(row: Sequence[Any]) -> str:
-            return (
-                " & ".join("".join(_LATEX.get(letter, letter) for letter in shown(cell)) for cell in row)
-                + r" \\"
-            )
+            return " & ".join(map(escaped, row)) + r" \\"
 
         columns = "".join("r" if right else "l" for right in self.numeric)
         top = [
-            f"% {self.title}",
+            f"% {shown(self.title)}",
             rf"\begin{{tabular}}{{{columns}}}",
             r"\toprule",
             line(self.header),
@@ -108,6 +145,8 @@ def shown(value: Any) -> str:
     """A cell for reading: four decimals at most, and no control characters."""
     if _is_missing(value):
         return "–"
+    if isinstance(value, Rounded):
+        return value.text()
     if isinstance(value, float):
         if math.isinf(value) or abs(value) >= 1e12 or 1e-10 < abs(value) < 1e-3:
             return f"{value:.4g}"
@@ -115,6 +154,10 @@ def shown(value: Any) -> str:
     if isinstance(value, list | tuple):
         return f"({', '.join(map(shown, value))})"
     return printable(str(value).replace("\n", " "))
+
+
+def is_bold(cell: Any) -> bool:
+    return isinstance(cell, Rounded) and cell.bold
 
 
 def printable(text: str) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 from pytest import approx
 
 from schedlab import Instance, Model, solve
-from schedlab.comparison.simulation import Scenarios
+from schedlab.comparison.scores.scenarios import Scenarios
 from schedlab.model.replay import steps
 
 

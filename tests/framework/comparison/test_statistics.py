@@ -5,8 +5,8 @@ import pandas as pd
 from pytest import approx
 from scipy import stats
 
-from schedlab.comparison.gaps import gap
-from schedlab.comparison.statistics import compare_samples
+from schedlab.comparison.scores.gaps import gap
+from schedlab.comparison.statistics.pairs import compare_samples
 
 RANDOM = np.random.default_rng(1)
 TABLE = {name: (RANDOM.random(16) + shift).round(4) for name, shift in (("a", 0), ("b", 0.05), ("c", 0.7))}
@@ -20,7 +20,7 @@ def test_two_methods_get_wilcoxon_an_effect_and_an_interval():
     assert pair.effect == approx(2 * positive / (16 * 17 / 2) - 1)
     direct = stats.bootstrap((TABLE["c"] - TABLE["a"],), np.mean, method="percentile", rng=RANDOM)
     assert pair.interval == approx(tuple(direct.confidence_interval), abs=0.02)
-    assert tests.verdict().startswith("a is better than c (Wilcoxon over 16 instances")
+    assert (pair.better, pair.distinguishable, tests.test, tests.count) == ("a", True, "Wilcoxon", 16)
 
 
 def test_more_methods_get_friedman_and_holm():
@@ -34,7 +34,7 @@ def test_more_methods_get_friedman_and_holm():
     assert [pair.p_holm for pair in tests.pairs] == approx(
         [direct.loc[pair.better, pair.worse] for pair in tests.pairs]
     )
-    assert "is better than c, and not distinguishable from" in tests.verdict()
+    assert [pair.distinguishable for pair in tests.pairs] == [pair.worse == "c" for pair in tests.pairs]
 
 
 def test_one_instance_gets_mann_whitney_over_seeds():
@@ -50,8 +50,8 @@ def test_ties_and_small_samples_say_so():
     for unit in ("instances", "seeds"):
         for names in ("ab", "abc"):
             tests = compare_samples(dict.fromkeys(names, np.zeros(12)), unit)
-            assert tests.p == 1 and "not distinguishable" in tests.verdict()
-    assert "add more" in compare_samples({"a": np.zeros(3), "b": np.arange(1.0, 4)}, "instances").verdict()
+            assert tests.p == 1 and not any(pair.distinguishable for pair in tests.pairs)
+    assert compare_samples({"a": np.zeros(3), "b": np.arange(1.0, 4)}, "instances").p == 0.25
 
 
 def test_gaps_for_costs_revenues_and_a_best_of_zero():

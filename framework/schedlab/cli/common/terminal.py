@@ -3,8 +3,10 @@
 import json
 import logging
 import sys
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from rich import box
@@ -12,10 +14,12 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from schedlab.report.fitting import fitted, wrapped
 from schedlab.report.run_sheets import headline, quotation_line, result_sheets
-from schedlab.report.sheet import Sheet, printable, shown
+from schedlab.report.sheet import Sheet, is_bold, printable, shown
 from schedlab.solving.result import Result
 
+WIDTH = 100
 errors = Console(stderr=True, markup=False, emoji=False, highlight=False)
 
 
@@ -31,27 +35,36 @@ def print_json(value: Any) -> None:
     print(json.dumps(value, indent=1, allow_nan=False))
 
 
-def print_sheet(sheet: Sheet, most: int = 60, rest: str = "") -> None:
-    """`rest` says where the rows after the first `most` can be found."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    rows = [[shown(cell) for cell in row] for row in sheet.rows[:most]]
+def print_paragraphs(text: str, style: str = "") -> None:
+    """Wrapped at spaces, so that names and overrides stay whole."""
+    for paragraph in text.splitlines():
+        say(textwrap.fill(paragraph, _width(), break_long_words=False, break_on_hyphens=False), style)
+
+
+def print_sheet(sheet: Sheet, most: int = 60, rest: str = "", fit: bool = False) -> None:
+    """`rest` says where the rows after the first `most` can be found.
+
+    A table fits the terminal. Piped, it keeps each row on one line, unless it must `fit` 100 columns.
+    """
     console = _console()
-    for k, (name, right) in enumerate(zip(sheet.header, sheet.numeric)):
-        width = max((len(row[k]) for row in rows), default=0)
-        # In a narrow terminal a long header wraps at its underscores, and numbers stay whole.
-        title = shown(name).replace("_", " ") if console.is_terminal else shown(name)
-        least = max([width if right else min(width, 10), *map(len, title.split())])
-        table.add_column(
-            Text(title), justify="right" if right else "left", overflow="fold", min_width=min(least, 24)
-        )
-    for row in rows:
-        table.add_row(*map(Text, row))
+    width = _width() if fit else console.width
     say(f"\n{sheet.title}", "bold")
-    console.print(table, crop=False)
+    for number, (part, widths) in enumerate(fitted(replace(sheet, rows=sheet.rows[:most]), width)):
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        for name, right, room in zip(part.header, part.numeric, widths):
+            table.add_column(
+                Text(wrapped(shown(name), room)), justify="right" if right else "left", no_wrap=True
+            )
+        for row in part.rows:
+            cells = zip(row, widths)
+            table.add_row(*(Text(wrapped(shown(cell), room), "bold" * is_bold(cell)) for cell, room in cells))
+        if number:
+            say()
+        console.print(table, crop=False)
     if len(sheet.rows) > most:
         say(f"... and {len(sheet.rows) - most} more rows. {rest}".strip())
     if sheet.note:
-        say(sheet.note, "dim")
+        (print_paragraphs if fit else say)(sheet.note, "dim")
 
 
 def print_result(result: Result) -> None:
@@ -85,6 +98,10 @@ def showing_warnings() -> Iterator[None]:
     finally:
         log.removeHandler(handler)
         log.propagate = True
+
+
+def _width() -> int:
+    return min(WIDTH, _console().width)
 
 
 def _console() -> Console:

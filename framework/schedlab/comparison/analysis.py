@@ -1,0 +1,171 @@
+"""Compares stored runs: `compare` takes them with its options, and returns a `Comparison` of plain data."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from schedlab.comparison.cautions import Design, cautions
+from schedlab.comparison.design import Trial, trials_of
+from schedlab.comparison.evidence import Evidence, method_tests, scenario_evidence, weigh_evidence
+from schedlab.comparison.scores.common import common_scores
+from schedlab.comparison.scores.own import run_table
+from schedlab.comparison.scores.published import read_references
+from schedlab.comparison.scores.references import Proofs
+from schedlab.comparison.selection import Selection
+from schedlab.comparison.statistics.pairs import Tests, interval, resampled_means
+from schedlab.comparison.summaries.classes import Classes, class_table
+from schedlab.comparison.summaries.fronts import front_indicators
+from schedlab.comparison.summaries.methods import mean_table, method_table
+from schedlab.comparison.summaries.moves import Moves, moves_from_leader
+from schedlab.comparison.verdict import verdict
+from schedlab.errors import InputError, listing
+from schedlab.solving.result import strict
+from schedlab.tracking.stored import StoredRun
+from schedlab.tracking.yardsticks import StoredYardsticks
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`runs` has a row per trial, and the other frames one per setting and method.
+
+    `evidence` ranks and tests the combinations on the common yardstick. `tests` is between the methods,
+    each on its own yardstick. What doesn't apply is None.
+    """
+
+    verdict: str
+    warnings: list[str]
+    trials: list[Trial]
+    runs: pd.DataFrame
+    evidence: Evidence | None
+    methods: pd.DataFrame
+    tests: Tests | None
+    regret: pd.DataFrame | None
+    simulation: pd.DataFrame | None
+    fronts: pd.DataFrame | None
+    classes: Classes | None
+    moves: list[Moves]
+
+    @property
+    def combinations(self) -> list[dict[str, Any]]:
+        """The best first. `interval` is the score's, at 95%, and `p` that of being worse than the first."""
+        if (evidence := self.evidence) is None:
+            return []
+        standing, resampled = evidence.standing, resampled_means(evidence.columns, evidence.paired)
+        return [
+            {
+                "combination": evidence.examples[number].combination,
+                "score": standing.scores[number],
+                "mean_rank": standing.mean_ranks[number],
+                "among_best": standing.among_best[number],
+                "interval": interval(resampled[number]) if len(evidence.columns[number]) > 1 else None,
+                "p": standing.p[number],
+            }
+            for number in standing.order
+        ]
+
+    @property
+    def factors(self) -> list[dict[str, Any]]:
+        """The largest share first."""
+        return [
+            {
+                "factor": effect.name,
+                "share": effect.share,
+                "p": effect.p,
+                "significant": effect.significant,
+                "best": effect.best,
+                "reversal": effect.reversal and asdict(effect.reversal),
+            }
+            for effect in (self.evidence.effects if self.evidence else ())
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `compare --json` prints."""
+        regret = self.regret
+        if regret is not None:
+            regret = regret.rename_axis(columns="yardstick").stack().rename("regret").dropna().to_frame()
+            regret["infeasible"] = np.isinf(regret["regret"])
+        indexed = {"regret": regret, "simulation": self.simulation, "fronts": self.fronts}
+        content = {
+            "verdict": self.verdict,
+            "warnings": self.warnings,
+            "combinations": self.combinations,
+            "factors": self.factors,
+            "tests": self.tests and asdict(self.tests),
+            "methods": self.methods.to_dict("records"),
+            **{
+                name: None if t is None else t.reset_index().to_dict("records") for name, t in indexed.items()
+            },
+            "by": self.classes and self.classes.records(),
+            "moves": [asdict(each) for each in self.moves],
+        }
+        return dict(strict(content))
+
+
+def compare(
+    runs: Selection | Sequence[StoredRun],
+    *,
+    yardstick: Sequence[str] = (),
+    by: Sequence[str] = (),
+    reference: str | None = None,
+) -> Comparison:
+    """Ranks the combinations among stored runs, and says which choices matter.
+
+    `yardstick` holds "simulation", or words such as "weighting=given", or both. `by` holds the config
+    keys, or "instance", that make the rows of `classes`. `reference` is a file of published values.
+    """
+    selection = runs if isinstance(runs, Selection) else Selection(runs)
+    if not selection.runs:
+        raise InputError("No runs match, so there is nothing to compare.")
+    yardsticks = StoredYardsticks()
+    trials = trials_of(selection.runs, yardsticks)
+    published, unpublished = _published(trials, reference)
+    table = run_table(trials, Proofs(selection.stored or selection.runs, yardsticks), published)
+    common = common_scores(trials, yardstick)
+    table["score"] = [common.scores.get(trial, np.nan) for trial in trials]
+    table["common_gap"] = [common.gaps.get(trial, np.nan) for trial in trials]
+
+    evidence, simulated, moves = weigh_evidence(trials, table, named=bool(yardstick)), None, []
+    if evidence and common.batches:
+        simulated = scenario_evidence(evidence, common.batches)
+        evidence, simulated = (simulated, None) if common.simulated else (evidence, simulated)
+    if evidence and len(evidence.instances) == 1:
+        scores = {
+            trial: score for trial, score in common.scores.items() if trial.instance in evidence.instances
+        }
+        moves = moves_from_leader(evidence.ranked, scores)
+    regret = mean_table(common.regrets)
+    return Comparison(
+        verdict=verdict(evidence, simulated, common, regret),
+        warnings=[
+            *cautions(Design(trials, table, evidence, selection.never_ran)),
+            *unpublished,
+            *common.notes,
+        ],
+        trials=trials,
+        runs=table,
+        evidence=evidence,
+        methods=method_table(table),
+        tests=method_tests(table),
+        regret=regret,
+        simulation=mean_table(common.outcomes),
+        fronts=mean_table(front_indicators(trials)),
+        classes=class_table(trials, table, by, scored=bool(yardstick)) if by else None,
+        moves=moves,
+    )
+
+
+def _published(trials: list[Trial], path: str | None) -> tuple[dict[str, float], list[str]]:
+    """The values by instance, and a warning if some have none."""
+    if path is None:
+        return {}, []
+    if any(trial.setting for trial in trials):
+        raise InputError(
+            "Reference values hold for one yardstick, and these runs have several. Filter them first."
+        )
+    instances = list(dict.fromkeys(trial.instance for trial in trials))
+    found = read_references(path, instances)
+    missing = [name for name in instances if name not in found]
+    return found, [f"{path} has no value for {listing(missing)}."] if missing else []

@@ -1,0 +1,115 @@
+"""The group that can't be told from the best, and how much more evidence would shrink it.
+
+The leader is tested against each rival with Holm's correction. That alone would be too bold, since the
+leader was picked for looking good. So a rival is dropped only while the group that remains is itself
+shown to be uneven, as in the model confidence set of Hansen, Lunde and Nason (2011).
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import stats
+
+from schedlab.comparison.statistics.exact import ALPHA, DIGITS, doubled_ranks, paired_test, unpaired_test
+from schedlab.comparison.statistics.pairs import mean_ranks
+
+POWER = 0.8
+
+
+@dataclass(frozen=True)
+class Standing:
+    """`order` holds the columns' numbers, the best first. The other lists have a value for each column.
+
+    `p` is the corrected p-value of being worse than the leader.
+    """
+
+    order: list[int]
+    scores: list[float]
+    mean_ranks: list[float]
+    p: list[float]
+
+    @property
+    def among_best(self) -> list[bool]:
+        return [p >= ALPHA for p in self.p]
+
+    @property
+    def leader(self) -> int:
+        return self.order[0]
+
+    @property
+    def beaten(self) -> list[int]:
+        """The rivals that are shown to be worse than the leader, the best first."""
+        return [rival for rival in self.order[1:] if self.p[rival] < ALPHA]
+
+    @property
+    def undecided(self) -> list[int]:
+        """The other rivals."""
+        return [rival for rival in self.order[1:] if self.p[rival] >= ALPHA]
+
+
+def standing(columns: list[np.ndarray], paired: bool) -> Standing:
+    """Ranks columns by their means. Paired columns have a value for each instance; others, for each seed."""
+    columns = [column.round(DIGITS) for column in columns]
+    scores = [round(float(column.mean()), DIGITS) for column in columns]
+    ranks = mean_ranks(columns, paired)
+    order = sorted(range(len(columns)), key=lambda number: (scores[number], ranks[number]))
+    if not paired:
+        return Standing(order, scores, ranks, _dropped(columns, order, paired))
+    # Columns with the same results on every instance are tested as one.
+    originals: dict[tuple[float, ...], int] = {}
+    for number in order:
+        originals.setdefault(tuple(columns[number]), number)
+    p = _dropped(columns, list(originals.values()), paired)
+    return Standing(order, scores, ranks, [p[originals[tuple(column)]] for column in columns])
+
+
+def without_copies(values: np.ndarray) -> np.ndarray:
+    """Seeds that all give one result are one observation."""
+    return values[:1] if np.ptp(values.round(DIGITS)) == 0 else values
+
+
+def fewest_instances(rivals: int) -> int:
+    """The number with which a leader that wins on every instance is first told from its rivals."""
+    return math.floor(math.log2(2 * rivals / ALPHA)) + 1
+
+
+def instances_needed(leader: np.ndarray, rival: np.ndarray, rivals: int) -> float:
+    """Roughly how many instances would tell two columns apart four times in five, if they go on as so far.
+
+    This is Noether's (1987) formula for the signed-rank test. It is infinite if the leader isn't ahead.
+    """
+    effect, unequal = paired_test(leader, rival).effect, np.mean((leader - rival).round(DIGITS) != 0)
+    if effect <= 0:
+        return math.inf
+    deviates = stats.norm.isf(ALPHA / rivals / 2) + stats.norm.ppf(POWER)
+    pairs = fewest_instances(rivals) if effect == 1 else deviates**2 / (3 * (effect / 2) ** 2)
+    return math.ceil(pairs / unequal)
+
+
+def _dropped(columns: list[np.ndarray], order: list[int], paired: bool) -> list[float]:
+    """Drops rivals one by one, the most clearly beaten first. Gives the level at which each would go."""
+    test, remaining = paired_test if paired else unpaired_test, list(order)
+    differences = {rival: test(columns[order[0]], columns[rival]) for rival in order[1:]}
+    behind = [rival for rival in reversed(order[1:]) if differences[rival].effect > 0]
+    levels, level = [1.0] * len(columns), 0.0
+    for rival in sorted(behind, key=lambda rival: differences[rival].p):
+        count = len(remaining)
+        comparisons = count - 1 if paired else math.comb(count, 2)
+        level = max(level, differences[rival].p * comparisons)
+        if paired and count > 2 and level < 1:
+            level = max(level, _unevenness(np.column_stack([columns[number] for number in remaining])))
+        levels[rival] = min(level, 1.0)
+        remaining.remove(rival)
+    return levels
+
+
+def _unevenness(table: np.ndarray) -> float:
+    """The p-value of the most extreme column's sum of aligned ranks, corrected for the number of columns."""
+    ranks = doubled_ranks((table - table.mean(axis=1, keepdims=True)).round(DIGITS))
+    centred = ranks - ranks.mean(axis=1, keepdims=True)
+    deviation = math.sqrt(centred.var(axis=1).sum())
+    if deviation == 0:
+        return 1.0
+    extreme = np.abs(centred.sum(axis=0)).max() / deviation
+    return table.shape[1] * math.erfc(extreme / math.sqrt(2))

@@ -1,0 +1,53 @@
+"""A comparison's tables as people read them: without what says nothing. Exports keep every column."""
+
+import re
+from dataclasses import replace
+
+from schedlab.comparison.analysis import Comparison
+from schedlab.errors import listing
+from schedlab.report.comparison_sheets import comparison_sheets
+from schedlab.report.sheet import Sheet
+
+MOST_FULL_NAMES = 3
+
+
+def sheets_for_reading(comparison: Comparison) -> dict[str, Sheet]:
+    """By the names that `--table` takes."""
+    sheets, evidence, tests = comparison_sheets(comparison), comparison.evidence, comparison.tests
+    if tests and all(pair.p == 1 for pair in tests.pairs):
+        del sheets["pairs"]
+    if evidence and not evidence.testable and "combinations" in sheets:
+        sheets["combinations"] = _without(sheets["combinations"], ["mean_rank", "among_best"])
+    if "factors" in sheets and all(factor["p"] == 1 for factor in comparison.factors):
+        sheets["factors"] = _without(sheets["factors"], ["p", "significant"])
+    if (comparison.methods["runs"] == 1).all():
+        sheets["methods"] = _without(sheets["methods"], ["runs", "best_gap"])
+    if "regret" in sheets and len(sheets["regret"].header) > sheets["regret"].labels + MOST_FULL_NAMES:
+        short = [short_setting(name) for name in sheets["regret"].header]
+        sheets["regret"] = replace(sheets["regret"], header=short)
+    # In these two, a column of zeros is the winner.
+    return {
+        name: sheet if name in ("by", "regret") else _without_zeros(sheet) for name, sheet in sheets.items()
+    }
+
+
+def short_setting(setting: str) -> str:
+    """A plugin goes by its name alone, and a parameter by its last word."""
+    without_groups = re.sub(r"(^| )\w+=", r"\1", setting)
+    return re.sub(r"(^| )(?:\w+\.)+(?=\w+=)", r"\1", without_groups)
+
+
+def _without(sheet: Sheet, names: list[str]) -> Sheet:
+    """Also without the sentences of its note that explain those columns."""
+    sentences = re.split(r"(?<=\.) ", sheet.note)
+    note = " ".join(each for each in sentences if each.partition(" ")[0] not in names)
+    kept = [number for number, name in enumerate(sheet.header) if name not in names]
+    return replace(sheet.with_columns(kept), note=note)
+
+
+def _without_zeros(sheet: Sheet) -> Sheet:
+    short = sheet.without_zero_columns()
+    zero = [
+        name for name in ("score", "mean_gap", "on_time") if name in sheet.header and name not in short.header
+    ]
+    return replace(short, note=f"{sheet.note} 0 in every row: {listing(zero)}.") if zero else short
