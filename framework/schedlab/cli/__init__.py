@@ -1,5 +1,6 @@
 """The `schedlab` command. Each command's module is imported only when it runs."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The linear algebra here is tiny; idle BLAS threads would only crowd the workers of a sweep.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    gc.set_threshold(20_000)  # or else the imports set off over a hundred collections, which find nothing
     os.environ["SCHEDLAB_RUNS"] = os.path.expanduser(os.environ.get("SCHEDLAB_RUNS") or "runs")
     options = parse(sys.argv[1:] if arguments is None else arguments)
     from schedlab.cli.common import terminal

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from copy import deepcopy
 
 from hydra import version
@@ -162,7 +162,7 @@ class Composer:
     def _resolved(self, task: DictConfig, config: DictConfig, folder: str, lines: Sequence[str]) -> Draft:
         config.hydra.runtime.output_dir = os.path.abspath(str(folder))
         OmegaConf.copy_cache(config, task)
-        with _as_current(config):
+        with _as_current(config) if has_interpolation(task) else nullcontext():
             return Draft.of(task, config.hydra.runtime.choices, {*map(key_of, lines)})
 
 

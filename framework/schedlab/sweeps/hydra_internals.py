@@ -62,8 +62,10 @@ class Loader(ConfigLoaderImpl):
 
     def set_value(self, config: DictConfig, override: Override) -> None:
         if odd_keys.occur_in(override.input_line or "") and override.is_force_add():
-            parent, _, last = override.key_or_group.rpartition(".")
-            OmegaConf.update(config, parent, odd_keys.decoded_keys({last: override.value()}), force_add=True)
+            (group, *keys), value = override.key_or_group.split("."), override.value()
+            for key in reversed(keys):
+                value = {key: value}
+            OmegaConf.update(config, group, odd_keys.decoded_keys(value), force_add=True)
         else:
             self._apply_overrides_to_config([override], config)
 

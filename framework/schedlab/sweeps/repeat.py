@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from schedlab.extension.code import product_digest
 from schedlab.solving.result import Result
 from schedlab.sweeps.execution import Run
-from schedlab.sweeps.single import Watcher, run_config
+from schedlab.sweeps.single import Watcher, run_from_config
 from schedlab.tracking.record import versions
 from schedlab.tracking.run_config import RunConfig
 from schedlab.tracking.stored import StoredRun
@@ -37,7 +37,9 @@ class Repeat:
             values["solver"]["export"] = None
         config = replace(RunConfig.checked(values, {}), labels=about["labels"])
         name = f"rerun of {stored.run_id[:8]}"
-        return run_config(config, stored.source(), name, stored.store, watcher, {"rerun_of": stored.run_id})
+        return run_from_config(
+            config, stored.source(), name, stored.store, watcher, {"rerun_of": stored.run_id}
+        )
 
     def matches(self, again: Result) -> bool:
         if self.before is None:

@@ -44,7 +44,7 @@ class Watcher:
     stop: Event | None = None
 
 
-def run_overrides(
+def run_from_overrides(
     composer: Composer,
     overrides: Sequence[str],
     store: Store,
@@ -60,7 +60,7 @@ def run_overrides(
     output = Path(whole.hydra.runtime.output_dir)
 
     def task(_: DictConfig) -> Run:
-        return run_config(config, given, name, store, watcher, tags, output)
+        return run_from_config(config, given, name, store, watcher, tags, output)
 
     whole.hydra.mode = RunMode.RUN
     configure_log(whole.hydra.hydra_logging, whole.hydra.verbose)
@@ -74,7 +74,7 @@ def run_overrides(
     return run
 
 
-def run_config(
+def run_from_config(
     config: RunConfig,
     given: Input,
     name: str,

@@ -72,7 +72,9 @@ def _mapping_lines(override: str, sweep: bool) -> list[str]:
         return [override]
     if key is not None:
         values = _split(value, ",") if sweep or str not in accepted else [value]
-        return [f"++{parameter}.{_key(key)}={','.join(_value(each, accepted) for each in values)}"]
+        is_nested = any(each is Any or mapping_values(each) for each in accepted)
+        path = ".".join(map(_key, key.split(".") if is_nested else [key]))
+        return [f"++{parameter}.{path}={','.join(_value(each, accepted) for each in values)}"]
     # Without quotes, a shell turns key={a:1,b:2} into key=a:1 key=b:2.
     mappings = [_entries(each) for each in _split(value if value.startswith("{") else f"{{{value}}}", ",")]
     if not all(entries is not None for entries in mappings):

@@ -70,10 +70,10 @@ class Sweep:
         self.composer, self.store, self.master = composer, store, composer.master(lines)
         with plain_errors():
             self.folder = Path(self.master.hydra.sweep.dir).absolute()
-            self.resume = self.master.get("resume", True)
+            self._skips_finished = self.master.get("resume", True)
         self.plan = SweepPlan.of(composer, self.master, lines)
         self.record = Record(" ".join(overrides) or "sweep", "sweep", tags=dict(tags or {}))
-        if self.resume:
+        if self._skips_finished:
             self.record.token = digest(sorted(self.plan.runs))
         self.summaries: dict[str, Summary] = {}
         self.reused: dict[str, Summary] = {}
@@ -120,7 +120,7 @@ class Sweep:
 
     def _take_stock(self) -> list[str]:
         """Gives the keys of the runs that are left to do."""
-        if self.resume:
+        if self._skips_finished:
             self.reused |= resume.finished(self.store, self.plan.runs.keys())
             self.summaries |= self.reused
         reused = [summary.token for summary in self.reused.values()]

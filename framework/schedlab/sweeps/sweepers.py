@@ -4,7 +4,7 @@ import io
 import itertools
 import math
 from collections.abc import Sequence
-from contextlib import redirect_stdout
+from contextlib import redirect_stderr, redirect_stdout
 from copy import deepcopy
 from typing import Any, NoReturn
 
@@ -75,7 +75,7 @@ def _asked(composer: Composer, master: DictConfig, lines: list[str]) -> list[lis
         config.hydra.launcher = {"_target_": BASIC_LAUNCHER}
     context = HydraContext(composer.loader, Callbacks())
     try:
-        with redirect_stdout(io.StringIO()):
+        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
             sweeper = Plugins.instance().instantiate_sweeper(
                 hydra_context=context, task_function=recorder.refuse, config=config
             )

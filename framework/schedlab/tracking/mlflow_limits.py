@@ -13,6 +13,8 @@ MAX_NAME, MAX_TEXT = 240, 5000
 MAX_BATCH_BYTES = 500_000
 """A server takes a million at a time. The client splits a batch by its number of entries alone."""
 OUTAGE_CODES = ("TEMPORARILY_UNAVAILABLE", "REQUEST_LIMIT_EXCEEDED", "UNAUTHENTICATED", "PERMISSION_DENIED")
+OUTAGE_STATUSES = ("401", "403", "404", "408", "429", "502", "503", "504")
+"""Of HTTP. With 500, the server is up and has stumbled over this one request."""
 
 
 def safe_name(name: str) -> str:
@@ -52,8 +54,8 @@ def param_batches(params: Mapping[str, str]) -> list[dict[str, str]]:
 
 def is_outage(error: BaseException) -> bool:
     """Whether the connection, the disk or the database failed, which says nothing about the record."""
-    if "too many 500 error responses" in str(error):  # the server is up, and stumbled over this request
-        return False
+    if status := re.search(r"(?:with error code|too many) (\d{3})\b", str(error)):
+        return status[1] in OUTAGE_STATUSES
     return any(
         isinstance(each, OSError | sqlite3.OperationalError) or vars(each).get("error_code") in OUTAGE_CODES
         for each in causes(error)

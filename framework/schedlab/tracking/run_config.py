@@ -101,6 +101,8 @@ class RunConfig:
         data = self.config["data"]
         defaults = strict(registry.find("data", data["name"]).defaults())
         unset = {key for key, value in data.items() if value in ({}, [], "") and not defaults.get(key)}
+        if data["name"] == registry.default_name("data"):  # whose keys in 1.0.0 all had the default null
+            unset |= {key for key, value in data.items() if value == defaults.get(key) and key != "path"}
         settings = {key: value for key, value in data.items() if value is not None and key not in unset}
         return digest(settings | {"path": source.digest} if source else settings)
 

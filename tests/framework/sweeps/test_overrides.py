@@ -28,6 +28,7 @@ def composer(lab, own_registry):
     class Mapped:
         texts: Mapping[str, str | None] | None = None
         numbers: dict[str, float] = field(default_factory=dict)
+        nested: dict[str, dict[str, int]] | None = None
 
         def rank(self, low, mode, high, more_is_better):
             return mode
@@ -48,6 +49,7 @@ def planned(composer, lab, *overrides):
         (["texts.a=[min]", "texts.b=1.50", "texts.c=true"], {"a": "[min]", "b": "1.50", "c": "true"}),
         (["texts.due='null'", 'texts.job="a, b"'], {"due": "null", "job": "a, b"}),
         (["texts={due:Zeit (h, min),job:Nr: 1}"], {"due": "Zeit (h, min)", "job": "Nr: 1"}),
+        (["nested.ä.b=1", "nested={c:{d:2}}"], {"ä": {"b": 1}, "c": {"d": 2}}),
         (["numbers={High:3,Low:1}"], {"High": 3, "Low": 1}),
         (["numbers=High:3", "numbers=Low:1"], {"High": 3, "Low": 1}),  # the above, as bash expands it
         (["numbers={Yüksek: 3, 'Very low': 1, 1.0: 2}"], {"Yüksek": 3, "Very low": 1, "1.0": 2}),

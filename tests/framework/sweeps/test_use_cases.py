@@ -9,7 +9,7 @@ import pytest
 from schedlab.extension.study import Study
 from schedlab.sweeps import launchers
 from schedlab.sweeps.composer import Composer
-from schedlab.sweeps.single import Watcher, run_overrides
+from schedlab.sweeps.single import Watcher, run_from_overrides
 from schedlab.sweeps.sweep import run_sweep
 from schedlab.tracking import journal
 from schedlab.tracking.history import everything
@@ -48,7 +48,7 @@ def test_a_run_tells_its_watcher_stops_when_told_and_keeps_its_tags(lab):
 
     watcher = Watcher(on_instance, lambda result: seen.append(len(result.schedule.operations)), stop)
     overrides = ["data=orlib", "budget.seconds=100"]
-    run = run_overrides(Composer(Study.open()), overrides, lab.store, watcher, {"replan_of": "abc"})
+    run = run_from_overrides(Composer(Study.open()), overrides, lab.store, watcher, {"replan_of": "abc"})
     (stored,) = everything(lab.store)
     assert seen == [40, 40] and run.result.interrupted
     assert (stored.run_id, stored.state, stored.tags["replan_of"]) == (run.result.run_id, "KILLED", "abc")

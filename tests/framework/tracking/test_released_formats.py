@@ -11,6 +11,8 @@ from pytest import approx
 
 import schedlab
 from schedlab.tracking.connection import connected
+from schedlab.tracking.run_config import RunConfig
+from schedlab.tracking.stored import read_all
 
 FORMAT1 = Path(__file__).parents[2] / "fixtures" / "format1"
 
@@ -49,6 +51,13 @@ def test_a_store_of_format_1_is_listed_shown_compared_and_rerun(old):
     assert "matches" in old("rerun", runs[6]["run_id"]).out
     with connected(old.store) as connection:
         assert "result.json" in [each.path for each in connection.client.list_artifacts(runs[3]["run_id"])]
+
+
+def test_runs_of_format_1_pair_with_todays_runs_on_the_same_data(old):
+    for run in read_all(old.store):
+        if run.tags["kind"] == "run":
+            today = RunConfig.checked(run.about()["config"], {})
+            assert today.instance_id(run.source()) == run.tags["instance_id"]
 
 
 def test_an_older_schema_is_backed_up_and_upgraded(old, empty_database):
