@@ -14,6 +14,8 @@ from schedlab.report.drawing import BLUE, GREY, LIGHT, Drawings, canvas, colour,
 
 MOST_METHODS = 20
 CURVES_PER_METHOD = 60
+MOST_NUMBERS = 240
+"""A larger table of regrets is drawn in colours alone."""
 
 
 def comparison_figures(comparison: Comparison) -> Drawings:
@@ -154,12 +156,12 @@ def _regret(comparison: Comparison) -> Figure:
     assert regret is not None
     regret = regret.iloc[:60, :20]
     values = regret.to_numpy()
-    figure, axes = canvas(1.8 + 0.3 * len(values))
+    figure, axes = canvas(1.8 + (0.3 if values.size <= MOST_NUMBERS else 0.18) * len(values))
     top = max(values[np.isfinite(values)].max(initial=0), 1e-6)
     mesh = axes.pcolormesh(
         np.minimum(values, top), cmap="Oranges", vmin=0, vmax=top, edgecolors="white", linewidth=1
     )
-    for (row, column), value in np.ndenumerate(values):
+    for (row, column), value in np.ndenumerate(values) if values.size <= MOST_NUMBERS else ():
         text = "infeasible" if np.isinf(value) else "" if np.isnan(value) else f"{value:.3g}"
         axes.text(
             column + 0.5,
@@ -169,6 +171,7 @@ def _regret(comparison: Comparison) -> Figure:
             va="center",
             color="white" if value > 0.6 * top else "black",
             size=8,
+            in_layout=False,
         )
     names = [label(short_setting(name), 18) for name in regret]
     axes.set_xticks(np.arange(len(names)) + 0.5, names, rotation=90 if len(names) > 6 else 0, size=8)

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from schedlab.comparison.analysis import Comparison
+from schedlab.comparison.scores.gaps import WORST_SCORE
 from schedlab.comparison.scores.scenarios import SAMPLES
 from schedlab.errors import counted, listing
 from schedlab.report.sheet import Rounded, Sheet
@@ -129,6 +130,8 @@ def _regret(comparison: Comparison) -> Sheet | None:
     if comparison.regret is None:
         return None
     note = "Each row's schedules on each column's yardstick: the mean gap to the best, in percent."
+    if (comparison.regret >= WORST_SCORE - 1e-6).any(axis=None):
+        note += " Where the best is near 0, the worst counts as 100."
     return _from_frame("Regret", comparison.regret.reset_index(), note)
 
 
@@ -170,7 +173,7 @@ def _from_frame(title: str, frame: pd.DataFrame, note: str, exact: tuple[str, ..
     """For a frame whose first columns are the setting and the method."""
 
     def cell(column: str, value: Any) -> Any:
-        if not isinstance(value, float) or column in exact:
+        if not isinstance(value, float) or (column in exact and abs(value) < 1e4):
             return value
         return "infeasible" if math.isinf(value) else Rounded(value)
 

@@ -8,7 +8,7 @@ from schedlab.report.sheet import Sheet, shown
 
 GUTTER = 2
 UNBROKEN = 20
-"""Text this short never wraps."""
+"""Text this short wraps only if that keeps the table in one part."""
 LONGEST_PIECE = 36
 
 
@@ -21,17 +21,17 @@ def fitted(sheet: Sheet, width: int) -> list[tuple[Sheet, list[int]]]:
         return [(sheet, natural)]
     titles = [title.replace("_", " ") if title.isidentifier() else title for title in titles]
     roomy = [max([_longest_piece([title]), *map(len, column)]) for title, column in zip(titles, cells)]
-    tight = [
-        min(whole, max(UNBROKEN, _longest_piece([title, *column])))
-        for whole, title, column in zip(roomy, titles, cells)
-    ]
+    tightest = [_longest_piece([title, *column]) for title, column in zip(titles, cells)]
+    tight = [min(whole, max(UNBROKEN, least)) for whole, least in zip(roomy, tightest)]
+    sheet = replace(sheet, header=titles)
+    if _span(tightest) <= width:
+        return [(sheet, _shared(list(range(len(titles))), width, tightest, tight, roomy, natural))]
     labels = list(range(sheet.labels))
     parts = [list(labels)]
     for column in range(sheet.labels, len(titles)):
         if parts[-1] != labels and _span([tight[k] for k in (*parts[-1], column)]) > width:
             parts.append(list(labels))
         parts[-1].append(column)
-    sheet = replace(sheet, header=titles)
     return [(sheet.with_columns(part), _shared(part, width, tight, roomy, natural)) for part in parts]
 
 

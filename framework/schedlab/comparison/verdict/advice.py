@@ -26,7 +26,7 @@ def more_instances(evidence: Evidence) -> list[str]:
     rivals = len({tuple(columns[rival]) for rival in unsettled})
     sentences = []
     if count < (fewest := fewest_instances(rivals)):
-        sentences.append(f"So few instances could never show a difference: add more, to {fewest} at least.")
+        sentences.append(f"So few instances could never settle it: add more, to {fewest} at least.")
     needed = instances_needed(columns[leader], columns[unsettled[0]], rivals)
     if needed > MOST_INSTANCES:
         sentences.append(f"Against {runner_up}, even {MOST_INSTANCES} more instances might not settle it.")

@@ -1,5 +1,6 @@
 """Sentences on which combination is ahead, and on what evidence."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from schedlab.comparison.evidence import Evidence
 from schedlab.comparison.scores.common import CommonScores
+from schedlab.comparison.scores.gaps import WORST_SCORE
 from schedlab.comparison.scores.scenarios import SAMPLES
 from schedlab.comparison.statistics.exact import ALPHA, DIGITS, paired_test
 from schedlab.comparison.verdict.names import combination_names
@@ -18,7 +20,7 @@ MOST_NAMED = 3
 
 def outcome(evidence: Evidence) -> str:
     if evidence.unit == "instances":
-        return _tested(evidence)
+        return re.sub(r"^all (?=\d)", "All ", _tested(evidence))
     if evidence.unit == "scenarios":
         return f"For these schedules of one data set, in {SAMPLES} simulated scenarios: {_tested(evidence)}"
     if not evidence.testable:
@@ -62,7 +64,12 @@ def exceptions(evidence: Evidence, common: CommonScores) -> Iterator[str]:
 
 
 def safest(regret: pd.DataFrame | None) -> Iterator[str]:
-    if regret is None or regret.shape[1] < 2:
+    """Says nothing if a regret is so large that it mostly shows how small the best value is."""
+    if (
+        regret is None
+        or regret.shape[1] < 2
+        or regret[np.isfinite(regret)].max(axis=None) > WORST_SCORE - 1e-6
+    ):
         return
     worst = regret.max(axis=1).groupby("setting", sort=False).min().round(DIGITS)
     if worst.max() == 0:
@@ -97,7 +104,7 @@ def _tested(evidence: Evidence) -> str:
         claim += f" ({test} {'≤' if len(beaten) > 1 else '='} {largest:.2g})."
         if evidence.unit == "scenarios":  # so many scenarios can show a lead that is too small to matter
             claim += (
-                f" The least of those leads is {standing.scores[beaten[0]] - standing.scores[leader]:.2g}%."
+                f" The least of those leads is {standing.scores[beaten[0]] - standing.scores[leader]:.3g}%."
             )
         return claim
     if all(evidence.same(leader, rival) for rival in undecided):
