@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from schedlab.comparison.design import Trial, has_code_version
+from schedlab.comparison.code_versions import has_code_version
+from schedlab.comparison.design import Trial
 from schedlab.comparison.evidence import MOST_PAIRED_METHODS, Evidence
 from schedlab.comparison.summaries.methods import BLOCK
 from schedlab.errors import counted, listing

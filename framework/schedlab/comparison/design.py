@@ -8,9 +8,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from schedlab.comparison.code_versions import (
+    configs_with_code_versions,
+    has_code_version,
+    without_code_version,
+)
 from schedlab.model.score import Score
 from schedlab.solving.result import Result
-from schedlab.tracking.run_config import GROUPS, KEYS, digest
+from schedlab.tracking.run_config import KEYS, digest
 from schedlab.tracking.stored import StoredRun
 from schedlab.tracking.yardsticks import StoredYardsticks
 
@@ -19,7 +24,6 @@ CRITERIA = "weighting.criteria"
 DATA_SEED = "fuzzification.seed"
 UNFINISHED = ("KILLED", "RUNNING")
 _NOT_FACTORS = ("experiment", "budget.target", "solver.export")
-_CODE_VERSION = re.compile(r"@[0-9a-f]{6}$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +72,7 @@ class Trial:
         """Its combination for a shell, after the plugins whose parameters it sets."""
         owners = [owner for key in self.factors for owner in _owners(key) if owner not in self.factors]
         chosen = {owner: self.run.params[owner] for owner in owners if owner in self.run.params}
-        chosen |= {key: _CODE_VERSION.sub("", value) for key, value in self.factors.items()}
+        chosen |= {key: without_code_version(value) for key, value in self.factors.items()}
         return shlex.join(_override(key, value) for key, value in chosen.items())
 
     @property
@@ -87,7 +91,7 @@ class Trial:
 def trials_of(runs: Sequence[StoredRun], yardsticks: StoredYardsticks) -> list[Trial]:
     """In the order in which the runs started."""
     runs = sorted(runs, key=lambda run: run.started)
-    configs = _with_code_versions(runs)
+    configs = configs_with_code_versions(runs)
     instances = _instance_names(runs, configs)
     keys = [
         key for key in dict.fromkeys(key for config in configs for key in config) if _group(key) != "data"
@@ -123,10 +127,6 @@ def is_yardstick_key(key: str) -> bool:
     return _group(key) in YARDSTICK_GROUPS
 
 
-def has_code_version(value: str) -> bool:
-    return bool(_CODE_VERSION.search(value))
-
-
 def _group(key: str) -> str:
     return key.partition(".")[0]
 
@@ -159,29 +159,6 @@ def _varies(key: str, configs: list[dict[str, str]], instances: list[str]) -> bo
             if seen.setdefault(context, config.get(key)) != config.get(key):
                 return True
     return False
-
-
-def _with_code_versions(runs: list[StoredRun]) -> list[dict[str, str]]:
-    """Each run's config. A plugin that was edited between the runs is a different one each time."""
-    kinds = {kind: kind for kind in GROUPS} | {CRITERIA: "criteria"}
-    known: dict[tuple[str | None, ...], dict[str, str]] = {}
-    origins, versions = [], defaultdict(set)
-    for run in runs:
-        # A sweep runs one version of each plugin.
-        alike = (run.tags.get("sweep", run.run_id), *map(run.params.get, kinds))
-        if alike not in known and run.status not in UNFINISHED:
-            known[alike] = run.about().get("plugins", {})
-        origins.append(
-            {key: known[alike][kind] for key, kind in kinds.items() if kind in known.get(alike, ())}
-        )
-        for key, origin in origins[-1].items():
-            versions[key, run.params[key]].add(origin)
-    configs = [dict(run.params) for run in runs]
-    for config, used in zip(configs, origins):
-        for key, origin in used.items():
-            if len(versions[key, config[key]]) > 1:
-                config[key] += f"@{digest(origin)[:6]}"
-    return configs
 
 
 def _instance_names(runs: list[StoredRun], configs: list[dict[str, str]]) -> list[str]:

@@ -18,6 +18,8 @@ def sheets_for_reading(comparison: Comparison) -> dict[str, Sheet]:
         del sheets["pairs"]
     if evidence and not evidence.testable and "combinations" in sheets:
         sheets["combinations"] = _without(sheets["combinations"], ["mean_rank", "among_best"])
+        if not any(evidence.standing.scores):
+            del sheets["combinations"]
     if "factors" in sheets and all(factor["p"] == 1 for factor in comparison.factors):
         sheets["factors"] = _without(sheets["factors"], ["p", "significant"])
     if (comparison.methods["runs"] == 1).all():

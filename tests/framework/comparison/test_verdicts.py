@@ -12,9 +12,18 @@ import pytest
 from pytest import approx
 
 import schedlab
+from schedlab.extension import registry
 
 SMALL = "run -m data=orlib data.jobs=8"
 RULES = "run -m data=orlib data.jobs=20 solver=dispatch solver.rule=edd,wspt"
+RANKING = """
+from schedlab import register
+
+@register("ranking", "mine")
+class Mine:
+    def rank(self, low, mode, high, more_is_better):
+        return {corner}
+"""
 PLUGIN = """
 from schedlab import Evaluator, Outcome, register
 
@@ -74,6 +83,7 @@ def test_a_setting_that_often_has_no_schedule_comes_last(lab):
         found = lab(f"compare --json {options}").json
         assert ranked(found) == ["ranking=modal", "ranking=necessity"]
     assert "ranking=necessity gave no schedule in 2 of 3 runs" in found["verdict"]
+    assert "miss a deadline in the simulation" in " ".join(found["warnings"])
     assert "no schedule" in lab("compare --by instance --csv ranking=necessity").out
 
 
@@ -194,8 +204,6 @@ def test_bad_options_get_one_clear_message(lab):
 
 
 def test_an_edited_plugin_is_another_method_and_its_bound_is_a_reference(lab, own_registry):
-    from schedlab.extension import registry
-
     lab.write("jobs.csv", "job,p,due,weight\nA,1,0,1\nB,3,0,9\n")
     lab.write("conf/experiment/none.yaml", "")
     for step, bound in ((1, 20), (-1, 25)):
@@ -209,6 +217,19 @@ def test_an_edited_plugin_is_another_method_and_its_bound_is_a_reference(lab, ow
     ]
     assert [row["mean_gap"] for row in found["methods"]] == approx([24, 48])
     assert "was edited" in found["warnings"][0] and found["verdict"].endswith(": solver=mine")
+
+
+def test_the_yardstick_of_an_edited_ranking_is_not_rebuilt_with_todays_code(lab, own_registry):
+    lab.write("jobs.csv", 'job,p,due\nA,"(1,2,12)",0\nB,3,0\n')
+    lab.write("conf/experiment/none.yaml", "")
+    for corner in ("low", "high"):
+        registry._files.clear()
+        lab.write("plugins/mine.py", RANKING.format(corner=corner))
+        lab("run -m data.path=jobs.csv ranking=mine solver=dp")
+    found = lab("compare --json ranking=mine").json
+    # With the longest times, B first costs 3 + 15 and A first 12 + 15.
+    assert [row["score"] for row in found["combinations"]] == approx([0, 50])
+    assert "today's code builds another model" in " ".join(found["warnings"])
 
 
 def test_the_table_by_class_has_the_mean_gaps_of_each_class(lab):

@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from schedlab.comparison.design import Trial, by_instance
-from schedlab.comparison.scores.gaps import Key, ordered_gaps, scores_of
-from schedlab.comparison.scores.references import key_of, objectives_of
+from schedlab.comparison.scores.gaps import ordered_gaps, scores_of
+from schedlab.comparison.scores.rescoring import own_keys, rescored
 from schedlab.comparison.scores.simulated import Simulation, simulate, simulated_gaps
-from schedlab.comparison.scores.yardsticks import Yardstick, named_yardsticks, parse_choice, placement_of
+from schedlab.comparison.scores.yardsticks import Yardstick, named_yardsticks, own_yardsticks, parse_choice
 from schedlab.errors import CheckError, InputError, listing
-from schedlab.model.score import better
 
 SIMULATION = "simulation"
 
@@ -68,33 +67,23 @@ def _gaps_of_instance(
     """A row per common yardstick and a column per trial. The by-products go into `common`."""
     if not any(trial.scheduled for trial in trials):
         return np.full((1, len(trials)), np.inf)
-    owners = {trial.yardstick: trial for trial in reversed(trials) if trial.yardstick}
-    fuzzy = any("fuzzy" in trial.run.tags for trial in trials)
+    fingerprints = {trial.yardstick for trial in trials if trial.yardstick}
     quotations = any("order.job" in trial.run.params for trial in trials)
-    if len(owners) == 1 and not choice and not common.simulated:
-        gaps = ordered_gaps([key_of(t.run, t.score) if t.scheduled and t.score else None for t in trials])
-        _keep_regrets(trials, dict.fromkeys(owners, gaps), common)
-        if fuzzy and not quotations:
-            try:
-                own = {name: Yardstick.of(trial) for name, trial in owners.items()}
-                _keep_simulation(trials, own, list(own.values()), common, alone)
-            except InputError as error:
-                common.notes.append(f"{trials[0].instance} is not simulated, as it can't be rebuilt: {error}")
+    if len(fingerprints) == 1 and not choice and not common.simulated:
+        gaps = ordered_gaps(own_keys(trials))
+        _keep_regrets(trials, dict.fromkeys(fingerprints, gaps), common)
+        if not quotations and any("fuzzy" in trial.run.tags for trial in trials):
+            _try_simulation(trials, common, alone)
         return gaps[None]
     if quotations:
         raise InputError("A quotation can't be scored on another yardstick.")
 
-    in_order = dict.fromkeys(trial.yardstick for trial in trials if trial.yardstick)
-    own = {name: Yardstick.of(owners[name]) for name in in_order}
-    faithful = [each for each in own.values() if each.is_faithful]
-    for changed in (each for each in own.values() if not each.is_faithful):
-        common.notes.append(
-            f"The yardstick of {changed.setting} is not used: today's code builds another model."
-        )
+    own = own_yardsticks(trials)
+    faithful = _faithful(own, common)
     if not (chosen := named_yardsticks(trials, own, choice) if choice else faithful):
         raise InputError("No yardstick can be built.")
     every = {each.fingerprint: each for each in (*chosen, *faithful)}
-    rows = dict(zip(every, map(ordered_gaps, _keys(trials, own, list(every.values())))))
+    rows = dict(zip(every, map(ordered_gaps, rescored(trials, own, list(every.values())))))
     _keep_regrets(trials, rows, common)
     simulations = _keep_simulation(trials, own, chosen, common, alone)
     if common.simulated:
@@ -104,33 +93,21 @@ def _gaps_of_instance(
     return np.array(telling or [np.full(len(trials), np.inf)])
 
 
-def _keys(trials: list[Trial], own: Mapping[str, Yardstick], yardsticks: list[Yardstick]) -> list[list[Key]]:
-    """For each yardstick, each trial's levels on it."""
-    if [each.fingerprint for each in yardsticks] == list(own) and len(own) == 1:
-        return [[key_of(t.run, t.score) if t.scheduled and t.score else None for t in trials]]
-    schedules = {trial: trial.result.schedule for trial in trials if trial.scheduled}
-    placements = {trial: placement_of(schedule) for trial, schedule in schedules.items() if schedule}
-    table = []
-    for yardstick in yardsticks:
-        keys: dict[Trial, Key] = {}
-        best_timed: dict[object, tuple[float, ...]] = {}
-        # A schedule that was made for this very model keeps its times.
-        for trial, placement in placements.items():
-            made_for = own[trial.yardstick]
-            if (
-                made_for.is_faithful
-                and made_for.prepared.model.fingerprint == yardstick.prepared.model.fingerprint
-            ):
-                keys[trial] = key = yardstick.score.key(objectives_of(trial.run, yardstick.score))
-                if trial.yardstick == yardstick.fingerprint and not better(
-                    best_timed.get(placement, key), key
-                ):
-                    best_timed[placement] = key
-        for trial, placement in placements.items():
-            if trial not in keys:
-                keys[trial] = best_timed.get(placement) or yardstick.key(placement)
-        table.append([keys.get(trial) for trial in trials])
-    return table
+def _faithful(own: Mapping[str, Yardstick], common: CommonScores) -> list[Yardstick]:
+    for yardstick in own.values():
+        if not yardstick.is_faithful:
+            whose = yardstick.setting or "some runs"
+            common.notes.append(f"The yardstick of {whose} is not used: today's code builds another model.")
+    return [yardstick for yardstick in own.values() if yardstick.is_faithful]
+
+
+def _try_simulation(trials: list[Trial], common: CommonScores, alone: bool) -> None:
+    """Where the ranking doesn't depend on it."""
+    try:
+        own = own_yardsticks(trials)
+        _keep_simulation(trials, own, _faithful(own, common), common, alone)
+    except InputError as error:
+        common.notes.append(f"{trials[0].instance} is not simulated, as it can't be rebuilt: {error}")
 
 
 def _keep_regrets(trials: list[Trial], gaps: Mapping[str, np.ndarray], common: CommonScores) -> None:

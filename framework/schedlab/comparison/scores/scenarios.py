@@ -34,7 +34,8 @@ class Scenarios:
     def outcomes(self, plan: list[Step], names: Iterable[str] = OBJECTIVES) -> dict[str, np.ndarray]:
         """Each objective in each scenario, and the share of the scheduled jobs that is `on_time`.
 
-        An accepted order that misses its deadline earns nothing.
+        An accepted order that misses its deadline earns nothing. Where no job may be rejected,
+        `deadline_missed` says in which scenarios one is missed.
         """
         ends, setups = np.empty((len(plan), self.samples)), []
         for row, (_, setup, end) in enumerate(replay(self.instance.mode, plan, self.number)):
@@ -71,9 +72,11 @@ class Scenarios:
             "makespan": lambda: ends.max(axis=0, initial=0.0),
             "max_tardiness": lambda: late.max(axis=0, initial=0.0),
         }
-        return {name: formulas[name]() for name in names} | {
-            "on_time": (~tardy).sum(axis=0) / max(len(plan), 1)
-        }
+        outcomes = {name: formulas[name]() for name in names}
+        outcomes["on_time"] = (~tardy).sum(axis=0) / max(len(plan), 1)
+        if not self.instance.mode.optional and np.isfinite(self.instance.mode.deadline).any():
+            outcomes["deadline_missed"] = (ends > with_tolerance(of("deadline"))).any(axis=0)
+        return outcomes
 
     def _for_all_jobs(self, name: str) -> np.ndarray:
         """A row per job. If the number is crisp, one column stands for all scenarios."""

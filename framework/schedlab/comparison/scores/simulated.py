@@ -36,7 +36,12 @@ class Simulation:
         """Each objective's mean, the margin of its 95% interval, and its bad tail."""
         if not self.outcomes:
             return {}
-        columns = {"on_time": 100 * np.mean([each["on_time"] for each in self.outcomes.values()], axis=1)}
+        first = next(iter(self.outcomes.values()))
+        columns = {
+            name: 100 * np.mean([each[name] for each in self.outcomes.values()], axis=1)
+            for name in ("on_time", "deadline_missed")
+            if name in first
+        }
         for name, sign in self.signs.items():
             values, tail = np.array([each[name] for each in self.outcomes.values()]), 95 if sign > 0 else 5
             columns[f"{name}_mean"] = values.mean(axis=1)
@@ -130,6 +135,11 @@ def _simulation(
         if same not in known:
             known[same] = scenarios.outcomes(plan, signs)
         outcomes[trial] = known[same]
+    if any(np.any(each.get("deadline_missed", False)) for each in known.values()):
+        notes.append(
+            "Some schedules miss a deadline in the simulation, which their simulated cost doesn't count. "
+            "deadline_missed gives the percent of scenarios."
+        )
     goals = {
         each.score.levels: each.score for each in yardsticks if not each.prepared.model.custom_objectives
     }

@@ -103,6 +103,15 @@ class Yardstick:
         return {machine: number for number, machine in enumerate([*self.prepared.model.machines, None])}
 
 
+def own_yardsticks(trials: Sequence[Trial]) -> dict[str, Yardstick]:
+    """The distinct yardsticks of one instance's trials, by fingerprint."""
+    own: dict[str, Yardstick] = {}
+    for trial in trials:
+        if trial.yardstick and trial.yardstick not in own:
+            own[trial.yardstick] = Yardstick.of(trial)
+    return own
+
+
 def placement_of(schedule: Schedule) -> Placement:
     jobs = (*(operation.job for operation in schedule.operations), *schedule.rejected)
     return jobs, (*(operation.machine for operation in schedule.operations), *[None] * len(schedule.rejected))

@@ -2,7 +2,7 @@
 
 import math
 
-from schedlab.comparison.design import has_code_version
+from schedlab.comparison.code_versions import has_code_version
 from schedlab.comparison.evidence import Evidence
 from schedlab.comparison.statistics.best import fewest_instances, instances_needed
 from schedlab.comparison.verdict.names import joined
