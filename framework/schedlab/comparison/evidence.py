@@ -10,7 +10,7 @@ from schedlab.comparison.design import Trial, is_yardstick_key
 from schedlab.comparison.statistics.best import Standing, standing, without_copies
 from schedlab.comparison.statistics.exact import DIGITS
 from schedlab.comparison.statistics.factors import Effect, effects
-from schedlab.comparison.statistics.pairs import Tests, compare_samples, overall_test
+from schedlab.comparison.statistics.pairs import Tests, compare_samples
 
 MOST_PAIRED_METHODS = 60
 Unit = Literal["instances", "seeds", "scenarios"]
@@ -69,7 +69,9 @@ def weigh_evidence(trials: list[Trial], runs: pd.DataFrame, named: bool) -> Evid
     columns = [_observations(scored[scored["combination"] == name], "score") for name in table.columns]
     # Among seeds, a rank would depend on how many each combination has.
     ranked = replace(standing(columns, False), mean_ranks=table.round(DIGITS).iloc[0].rank().tolist())
-    return Evidence(examples, instances, "seeds", columns, ranked, _seed_effects(scored, examples, columns))
+    return Evidence(
+        examples, instances, "seeds", columns, ranked, _seed_effects(scored, examples, columns, ranked)
+    )
 
 
 def scenario_evidence(evidence: Evidence, batches: dict[Trial, np.ndarray]) -> Evidence:
@@ -134,13 +136,18 @@ def _effects(runs: pd.DataFrame, block: str, examples: list[Trial]) -> list[Effe
     return effects(common.to_numpy(), levels, on_own_yardsticks)
 
 
-def _seed_effects(runs: pd.DataFrame, examples: list[Trial], columns: list[np.ndarray]) -> list[Effect]:
-    """On one instance. Seeds serve as blocks only if each gives every combination a result of its own."""
+def _seed_effects(
+    runs: pd.DataFrame, examples: list[Trial], columns: list[np.ndarray], ranked: Standing
+) -> list[Effect]:
+    """On one instance. Seeds serve as blocks only if each gives every combination a result of its own.
+
+    A lone factor matters exactly if the ranking tells two of its values apart.
+    """
     replicates = runs["seeds"].nunique()
     independent = all(len(column) == replicates for column in columns)
     if independent:
         runs = runs.assign(replicate=runs["seeds"].map(str))
     found = _effects(runs, "replicate" if independent else "instance", examples)
     if len(found) == 1 and len({key for example in examples for key in example.factors}) == 1:
-        return [replace(found[0], p=overall_test(columns, paired=False)[1])]
+        return [replace(found[0], p=min(ranked.p))]
     return found

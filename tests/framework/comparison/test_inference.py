@@ -70,6 +70,12 @@ def test_a_leader_among_equals_is_rarely_called_a_winner():
     assert sum(claims) <= stats.binom.ppf(0.95, 150, 0.05)
 
 
+def test_a_method_that_only_scatters_more_over_seeds_is_not_called_worse():
+    steady, wild = np.linspace(-0.1, 0.1, 10), np.array([-9.0, -7, 2, 3, 4, 5, 6, 7, 8, 9])
+    assert stats.mannwhitneyu(steady, wild).pvalue < 0.05
+    assert standing([steady, wild], False).beaten == [] and standing([steady, abs(wild)], False).beaten == [1]
+
+
 @pytest.mark.parametrize("rivals", [1, 2, 3, 11])
 def test_the_fewest_instances_are_just_enough_for_a_clean_sweep(rivals):
     def shown(count):

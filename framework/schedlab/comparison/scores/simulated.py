@@ -37,7 +37,7 @@ class Simulation:
         if not self.outcomes:
             return {}
         first = next(iter(self.outcomes.values()))
-        columns = {
+        columns: dict[str, np.ndarray] = {
             name: 100 * np.mean([each[name] for each in self.outcomes.values()], axis=1)
             for name in ("on_time", "deadline_missed")
             if name in first

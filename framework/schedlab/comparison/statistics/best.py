@@ -6,12 +6,20 @@ shown to be uneven, as in the model confidence set of Hansen, Lunde and Nason (2
 """
 
 import math
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import stats
 
-from schedlab.comparison.statistics.exact import ALPHA, DIGITS, doubled_ranks, paired_test, unpaired_test
+from schedlab.comparison.statistics.exact import (
+    ALPHA,
+    DIGITS,
+    Difference,
+    doubled_ranks,
+    paired_test,
+    unpaired_test,
+)
 from schedlab.comparison.statistics.pairs import mean_ranks
 
 POWER = 0.8
@@ -89,7 +97,7 @@ def instances_needed(leader: np.ndarray, rival: np.ndarray, rivals: int) -> floa
 
 def _dropped(columns: list[np.ndarray], order: list[int], paired: bool) -> list[float]:
     """Drops rivals one by one, the most clearly beaten first. Gives the level at which each would go."""
-    test, remaining = paired_test if paired else unpaired_test, list(order)
+    test, remaining = paired_test if paired else _test_of_seeds, list(order)
     differences = {rival: test(columns[order[0]], columns[rival]) for rival in order[1:]}
     behind = [rival for rival in reversed(order[1:]) if differences[rival].effect > 0]
     levels, level = [1.0] * len(columns), 0.0
@@ -102,6 +110,15 @@ def _dropped(columns: list[np.ndarray], order: list[int], paired: bool) -> list[
         levels[rival] = min(level, 1.0)
         remaining.remove(rival)
     return levels
+
+
+def _test_of_seeds(first: np.ndarray, second: np.ndarray) -> Difference:
+    """Mann-Whitney's test is too bold if one method scatters far more. So Brunner and Munzel's must agree."""
+    difference = unpaired_test(first, second)
+    if difference.p >= ALPHA or abs(difference.effect) == 1 or min(len(first), len(second)) == 1:
+        return difference
+    with warnings.catch_warnings(action="ignore"):
+        return difference._replace(p=float(np.fmax(difference.p, stats.brunnermunzel(first, second).pvalue)))
 
 
 def _unevenness(table: np.ndarray) -> float:

@@ -48,7 +48,7 @@ def compare_samples(samples: dict[str, np.ndarray], unit: str) -> Tests:
     order = sorted(samples, key=lambda name: (ranks[name], samples[name].mean()))
     resampled = dict(zip(samples, resampled_means(columns, paired)))
     pairs = [_pair(first, second, samples, resampled, paired) for first, second in combinations(order, 2)]
-    test, p = overall_test(columns, paired)
+    test, p = _overall_test(columns, paired)
     corrected = zip(pairs, holm([pair.p for pair in pairs]))
     pairs = [replace(pair, p_holm=value, distinguishable=max(value, p) < ALPHA) for pair, value in corrected]
     return Tests(test, p, min(map(len, columns)), unit, {name: ranks[name] for name in order}, pairs)
@@ -76,7 +76,7 @@ def interval(resampled: np.ndarray) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def overall_test(columns: list[np.ndarray], paired: bool) -> tuple[str, float]:
+def _overall_test(columns: list[np.ndarray], paired: bool) -> tuple[str, float]:
     """The name and p-value of a test that the columns are all alike."""
     if paired and len(distinct := np.unique(columns, axis=0)) > 1:
         columns = list(distinct)  # a copy of a column is no further evidence against the others
