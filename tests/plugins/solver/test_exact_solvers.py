@@ -48,12 +48,15 @@ def test_every_installed_backend_works():
         solve("example:fuzzy_goals6", solver=plugin("solver", "milp", backend="abacus"))
 
 
-@pytest.mark.parametrize(
-    ("solver", "jobs", "message"), [("dp", 26, "up to 25 jobs"), ("milp", 2000, "over the limit")]
-)
-def test_a_model_that_is_too_large_is_refused(solver, jobs, message):
-    with pytest.raises(Unsupported, match=message):
-        solve(plugin("data", "orlib", jobs=jobs), solver=solver)
+def test_a_model_that_is_too_large_for_milp_is_refused():
+    with pytest.raises(Unsupported, match="over the limit"):
+        solve(plugin("data", "orlib", jobs=2000), solver="milp")
+
+
+def test_a_front_that_is_too_large_for_dp_is_refused():
+    problem = plugin("problem", "single_machine", objectives=["weighted_tardiness", "flow_time"])
+    with pytest.raises(Unsupported, match="more than 20 jobs"):
+        solve(plugin("data", "orlib", jobs=21), problem=problem, goal="pareto", solver="dp")
 
 
 @pytest.mark.parametrize("solver", ["ils", "milp", "dispatch"])

@@ -1,47 +1,41 @@
-"""Dynamic programming over subsets of jobs."""
+"""Dynamic programming: over sets of jobs for small models, and by successive sublimation for large ones."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
-from schedlab import Clock, Model, Outcome, Score, Unsupported
-from schedlab.model.idle_time import idle_time_pays
+from schedlab import Clock, Model, Outcome, Parameters, Range, Score, Unsupported
+from schedlab_plugins.solver.dp import choice
+from schedlab_plugins.solver.dp.choice import proves_quickly
+from schedlab_plugins.solver.ils import IteratedLocalSearch
 from schedlab_plugins.solver.warm_up import Compiled
 
-PLAIN_JOBS, LABELLED_JOBS, SETUP_JOBS = 25, 20, 16
+__all__ = ["DynamicProgramming", "proves_quickly"]
 
 
 @dataclass(frozen=True)
-class DynamicProgramming(Compiled):
-    """Exact on one machine.
+class DynamicProgramming(Parameters, Compiled):
+    """Proves the optimum on one machine, for hundreds of jobs. Elsewhere it gives a schedule and a bound.
 
-    It takes 25 jobs if a set of jobs always ends at the same time, 16 with setups, and otherwise 20.
+    `memory_mb` limits the memory for its states. An iteration is a slice of a few milliseconds.
     """
+
+    memory_mb: Annotated[int, Range(1, 10**7)] = choice.DEFAULT_MEMORY_MB
 
     default_seconds: ClassVar[float] = 60.0
     finds_fronts: ClassVar[bool] = True
+    modules: ClassVar[tuple[str, ...]] = ("schedlab_plugins.solver.dp.run", *IteratedLocalSearch.modules)
 
     def solve(self, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:
-        from schedlab.kernels.engine import Engine
-        from schedlab_plugins.solver.dispatch.rules import applicable, dispatch
-        from schedlab_plugins.solver.dp import labels, subsets
+        self.prepare()
+        from schedlab_plugins.solver.dp.listing import list_sets
+        from schedlab_plugins.solver.dp.run import OUT_OF_BUDGET, Run
 
-        if len(model.machines) > 1:
-            raise Unsupported("dp is for one machine. For several, use milp or ils.")
-        if score.objectives & {each.name for each in model.custom_objectives}:
-            raise Unsupported("dp can't optimise an objective written in Python. Use ils, ga or sa.")
-        if idle_time_pays(model, score):
-            raise Unsupported("dp can't choose waits. Set problem.idle=false, or use milp or ils.")
-        plain = subsets.applies(model, score)
-        most = PLAIN_JOBS if plain else LABELLED_JOBS if model.setup_time is None else SETUP_JOBS
-        if len(model.jobs) > most:
-            raise Unsupported(
-                f"dp takes up to {most} jobs on a model like this, not {len(model.jobs)}. Use milp or ils."
-            )
-        engine = Engine(model, score)
-        genomes = subsets.solve(engine, clock) if plain else labels.solve(engine, score, clock)
-        proved = genomes is not None
-        if genomes is None:
-            genomes = [dispatch(engine, rule) for rule in applicable(model)]
-        if score.reference is None and genomes:
-            genomes = [min(genomes, key=engine.key)]
-        return Outcome([schedule for genome in genomes if (schedule := engine.schedule(genome))], proved)
+        memory = self.memory_mb * 1e6
+        if score.reference is None:
+            return Run(model, score, clock, seed, memory).outcome()
+        if obstacle := choice.obstacle_to_listing(model, score, memory):
+            raise Unsupported(f"dp can't list this front, because {obstacle}. Use nsga2 or milp.")
+        schedules, proved = list_sets(model, score, clock)
+        return Outcome(
+            schedules, proved, details={} if proved else {"reason": f"Not proved, because {OUT_OF_BUDGET}."}
+        )

@@ -1,0 +1,77 @@
+"""From a schedule to first multipliers, and from a path back to a schedule."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from schedlab import CheckError, Evaluator, Model, Operation, Schedule, check
+from schedlab_plugins.solver.dp.costs import Costs, cost_at
+from schedlab_plugins.solver.dp.timeline import Timeline
+
+
+def ranks(model: Model, schedule: Schedule | None) -> np.ndarray:
+    """Each job's place by its end in the schedule, or else by its due date."""
+    ends = {} if schedule is None else {operation.job: operation.end for operation in schedule.operations}
+    times = [ends.get(job, due) for job, due in zip(model.jobs, model.due_date.tolist())]
+    return np.argsort(np.argsort(times, kind="stable"))
+
+
+def first_multipliers(
+    model: Model, timeline: Timeline, costs: Costs, schedule: Schedule | None
+) -> np.ndarray:
+    """What each job adds to the schedule's cost: its own, and the delay of the jobs after it."""
+    prices = np.zeros(len(model.jobs))
+    if schedule is None:
+        return prices
+    numbers = {job: number for number, job in enumerate(model.jobs)}
+    prices[[numbers[job] for job in schedule.rejected]] = np.inf
+    for group, machines in enumerate(timeline.groups):
+        for machine in machines:
+            line = [each for each in schedule.operations if each.machine == model.machines[machine]]
+            jobs = np.array([numbers[operation.job] for operation in line], int)
+            ends = np.array([operation.end for operation in line]) / timeline.step
+            prices[jobs] = _added_costs(costs.curves[group, jobs], ends, costs.finish_rate)
+    prices[timeline.left_out] = np.inf
+    return prices
+
+
+def _added_costs(curves: np.ndarray, ends: np.ndarray, finish_rate: float) -> np.ndarray:
+    lengths = curves["length"]
+    near = max(lengths.sum() / max(len(ends), 1), 1.0)
+    lateness = ((ends - curves["on_time"]) / (2 * near) + 0.5).clip(0, 1)
+    slopes = lateness * curves["late_slope"] + (1 - lateness) * curves["early_slope"]
+    delay, delays = finish_rate, np.zeros(len(ends))
+    for place in reversed(range(len(ends))):
+        delays[place] = max(delay + slopes[place] / 2, 0.0)
+        delay = max(delay + slopes[place], 0.0)
+    return cost_at(curves, ends).clip(0) + lengths * delays
+
+
+def schedules_of(
+    model: Model, timeline: Timeline, costs: Costs, evaluator: Evaluator, path: np.ndarray
+) -> list[Schedule]:
+    """The path's order as the evaluator times it and, if machines may wait, with the path's own times."""
+    path = path[::-1]
+    machines = np.full(len(model.jobs), len(model.machines))
+    machines[path["job"]] = [timeline.groups[group][0] for group in path["group"]]
+    instant = np.flatnonzero(costs.runs_first)
+    machines[instant] = model.processing_time[instant].argmin(axis=1)
+    order = [*instant, *path["job"], *np.flatnonzero(machines == len(model.machines))]
+    found = [evaluator.schedule(order, machines)]
+    if timeline.waits and model.idle and not timeline.blur and not len(instant):
+        found.append(_as_timed(model, timeline, path, machines))
+    return [schedule for schedule in found if schedule is not None]
+
+
+def _as_timed(model: Model, timeline: Timeline, path: np.ndarray, machines: np.ndarray) -> Schedule | None:
+    operations = []
+    for job, steps in zip(path["job"].tolist(), path["end"].tolist()):
+        end, machine = steps * timeline.step, machines[job]
+        start = end - float(model.processing_time[job, machine])
+        operations.append(Operation(model.jobs[job], model.machines[machine], start, end))
+    rejected = tuple(model.jobs[job] for job in np.flatnonzero(machines == len(model.machines)))
+    schedule = Schedule(tuple(operations), rejected)
+    try:
+        return replace(schedule, objectives=check(model, schedule))
+    except CheckError:
+        return None  # the timeline is easier than the model

@@ -1,0 +1,63 @@
+"""Every constant that trades one kind of work for another. None of them can change a proved value.
+
+`benchmarks/exact.py` measures a change here. A visit is one look at an arc of a network.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How long one stage raises its bound."""
+
+    first_step: float
+    """As a share of the step that would close the gap if the bound rose in a straight line."""
+    window: int
+    progress: float
+    """The stage ends once `window` batches close less than this share of the gap."""
+
+
+BY_TIME = Effort(first_step=0.5, window=4, progress=0.1)
+BY_NEIGHBOUR = Effort(first_step=0.5, window=3, progress=0.1)
+SUBLIMATED = Effort(first_step=0.5, window=1, progress=0.2)
+BOUND_ONLY = Effort(first_step=0.5, window=8, progress=0.01)
+"""For the last stage of a model that can only be bounded."""
+
+BATCH = 10
+"""Passes between two looks at the gap."""
+STRIDE_SHRINKS, STRIDE_GROWS = 0.9, 1.5
+CUTS, MIXING_ROUNDS = 64, 100
+"""How many passes are remembered, and how hard their best mix is looked for."""
+COUPLING = 5.0
+"""How much more freely the multipliers move together than alone."""
+PRUNE_AT = 0.7
+"""A network is pruned again when the gap has fallen to this share."""
+SLICE = 2_000_000
+"""The visits between two looks at the clock."""
+
+FIRST_KICKS = 0.5
+"""The first search's iterations per job."""
+VISITS_PER_KICK = 3_000
+"""The search gets one more iteration for this many visits per job."""
+BOUND_ONLY_VISITS_PER_KICK = 1_000
+LAST_KICKS = 5
+"""Where no proof comes, the last search has this many iterations per pair of jobs."""
+
+FIRST_TRACKED, MOST_TRACKED = 4, 24
+"""How many jobs one sublimation adds to the state."""
+SLOW_GROWTH, FAST_GROWTH, MOST_GROWTH = 1.2, 2.0, 12
+"""By how much a sublimation multiplies the arcs: add more jobs next time, add fewer, or start again."""
+TENTATIVE_ARCS = 300_000
+TENTATIVE_SHARES = (0.4, 0.7)
+"""A network with more arcs is first searched for schedules within these shares of the gap."""
+
+MOST_CELLS = 50_000_000
+"""Pairs of a job and a time. With more, times are rounded to a coarser grid."""
+COARSE_CELLS, COARSE_STEPS = 2_000_000, (25, 400)
+"""A coarser grid has about this many cells, but keeps the steps of an average job within this range."""
+QUICK_CELLS = 5_000_000
+"""Up to here, a proof usually takes seconds."""
+FEW_JOBS = 12
+"""Up to here, listing the subsets is quicker than anything else."""
+LISTING_BYTES_PER_CELL = 30
+"""Beyond that, they are listed if they take less memory than this, for each cell of a fine grid."""
