@@ -6,6 +6,8 @@ import shlex
 import shutil
 import sqlite3
 from contextlib import closing
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from threading import Thread
 
 import pytest
 from hypothesis import given, settings
@@ -100,6 +102,27 @@ def test_a_refused_record_is_set_aside_and_named_while_the_others_go_on(lab, mon
         assert "no$name" in lab("sync", code=1).err and not journal.pending(lab.store)
     assert "Logged 1 run" in lab("sync").out
     assert [(run["state"], run["error"]) for run in lab.runs()] == [("FINISHED", None)] * 2
+
+
+def test_a_busy_gateway_is_an_outage_and_a_request_that_fails_is_a_refusal(client):
+    class Gateway(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_error(int(self.path.rpartition("=")[2]))
+
+    with HTTPServer(("127.0.0.1", 0), Gateway) as server:
+        address = f"http://127.0.0.1:{server.server_port}"
+        for status, is_outage in {
+            400: False,
+            413: False,
+            500: False,
+            429: True,
+            502: True,
+            503: True,
+        }.items():
+            Thread(target=server.handle_request, daemon=True).start()
+            with pytest.raises(Exception, match=str(status)) as raised:
+                type(client)(address, address).get_experiment(str(status))
+            assert mlflow_limits.is_outage(raised.value) == is_outage, MLFLOW_CHANGED
 
 
 def test_the_original_survives_mlflow_gc_on_a_copy(lab, client):
