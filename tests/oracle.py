@@ -77,6 +77,10 @@ def objectives_of(model, lines):
     jobs, ends = list(end)[1:], np.array(list(end.values())[1:]).round(9)
     if (ends > model.deadline[jobs]).any():
         return None
+    return objectives_at(model, jobs, ends, setups, cost)
+
+
+def objectives_at(model, jobs, ends, setups, cost):
     late, weight = np.maximum(ends - model.due_date[jobs], 0), model.weight[jobs]
     return {
         "weighted_tardiness": weight @ late,

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from schedlab.model.score import Level, Score, Term
     from schedlab.solving.pipeline import build, read, solve
     from schedlab.solving.quotation import Order, quote
+    from schedlab.solving.replanning import replan
     from schedlab.solving.result import Result
     from schedlab.tracking.history import history, load
 
@@ -37,6 +38,7 @@ _MODULES = {
     "solving.pipeline": "build read solve",
     "solving.quotation": "Order quote",
     "extension.registry": "plugin register",
+    "solving.replanning": "replan",
     "solving.result": "Result",
     "model.schedule": "Operation Schedule",
     "model.score": "Level Score Term",

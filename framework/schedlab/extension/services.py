@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import entry_points
+from threading import Event
 
 from schedlab.extension.contracts import Solver
 from schedlab.model import Model
@@ -17,6 +18,8 @@ class Services:
     """Takes every model and repeats exactly under a seed. It fills the payoff table."""
     retime: Callable[[Model, Score, Schedule], Schedule | None]
     """The same sequences with better inserted idle time, or None if there is none."""
+    nearest: Callable[[Model, Score, Schedule, int, Event], Schedule]
+    """A schedule that is at least as good, and as near to the model's baseline as a seeded search gets."""
 
 
 @cache

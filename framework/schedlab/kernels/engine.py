@@ -6,11 +6,15 @@ from typing import Any
 import numpy as np
 
 from schedlab.errors import InputError
-from schedlab.kernels import shop as at
-from schedlab.kernels.genome import MACHINE, ORDER, SOONEST, evaluate_all, time_lines
+from schedlab.kernels import layout
+from schedlab.kernels.decoding import MACHINE, ORDER, SOONEST
+from schedlab.kernels.genome import evaluate_all
+from schedlab.kernels.shop import pack, total_names
 from schedlab.model import Model
 from schedlab.model.schedule import Operation, Schedule
 from schedlab.model.score import Score
+
+_NO_ROWS, _NO_GENOMES = np.zeros((0, 2)), np.zeros((0, 2, 0), np.int32)
 
 
 class Engine:
@@ -18,9 +22,9 @@ class Engine:
 
     def __init__(self, model: Model, score: Score) -> None:
         self.model = model
-        self.names = at.total_names(model)
-        self.shop = at.pack(model, score)
-        self.spare = np.zeros(max(len(self.names), len(model.machines) + 1))
+        self.names = total_names(model)
+        self.shop = pack(model, score)
+        self.spare = np.zeros(len(self.names))
         self._failure: BaseException | None = None
         self._custom = [each for each in model.custom_objectives if each.name in model.objectives]
         if self._custom:
@@ -31,7 +35,7 @@ class Engine:
         """A row of totals and a key for each genome, in one compiled call."""
         totals = np.zeros((len(genomes), len(self.names)))
         keys = np.zeros((len(genomes), len(self.shop.floor)))
-        evaluate_all(self.shop, np.ascontiguousarray(genomes, np.int32), totals, keys, self.spare)
+        evaluate_all(self.shop, np.ascontiguousarray(genomes, np.int32), totals, keys, self.spare, _NO_ROWS)
         self.raise_failure()
         return totals, keys
 
@@ -54,20 +58,27 @@ class Engine:
     def schedule(self, genome: np.ndarray) -> Schedule | None:
         """The timed schedule with its objectives, or None if it misses a deadline."""
         totals = self.evaluate(genome[None])[0][0]
-        if totals[at.OVERRUN] > 0:
+        if totals[layout.OVERRUN] > 0:
             return None
-        return self._timed({name: float(totals[self.names.index(name)]) for name in self.model.objectives})
+        return self.timed({name: float(totals[self.names.index(name)]) for name in self.model.objectives})
 
     def raise_failure(self) -> None:
         """Raises what an objective in Python raised, which could not pass through the kernels."""
         if self._failure is not None:
             raise self._failure
 
-    def _timed(self, objectives: dict[str, float]) -> Schedule:
+    def times(self) -> np.ndarray:
+        """Each job's start and end in the genome that was evaluated last."""
+        times = np.zeros((len(self.model.jobs), 2))
+        evaluate_all(self.shop, _NO_GENOMES, _NO_ROWS, _NO_ROWS, np.zeros_like(self.spare), times)
+        if self.model.fixed_start is not None:  # to the last digit
+            np.copyto(times[:, 0], self.model.fixed_start, where=self.model.is_fixed)
+        return times
+
+    def timed(self, objectives: dict[str, float], times: np.ndarray | None = None) -> Schedule:
+        """The schedule of the genome that was evaluated last, with its own times or with these."""
         jobs, shop = self.model.jobs, self.shop
-        times = np.zeros((len(jobs), 2))
-        time_lines(shop, times, np.zeros_like(self.spare))
-        starts, ends = times.T.tolist()
+        starts, ends = (self.times() if times is None else times).T.tolist()
         lines = [line[:length].tolist() for line, length in zip(shop.lines, shop.lengths)]
         operations = (
             Operation(jobs[j], machine, starts[j], ends[j])
@@ -79,7 +90,7 @@ class Engine:
     def _add_custom(self, totals: Any) -> None:
         if self._failure is None:
             try:
-                schedule = self._timed({})
+                schedule = self.timed({})
                 for each in self._custom:
                     value = float(each.function(self.model, schedule))
                     if not np.isfinite(value):
@@ -91,4 +102,4 @@ class Engine:
 
 def public_key(key: np.ndarray) -> tuple[float, ...]:
     """A kernel's key without the guide and the tie-break."""
-    return (float(key[at.OVERRUN]), *key[at.FIRST_LEVEL : -1].tolist())
+    return (float(key[layout.OVERRUN]), *key[layout.FIRST_LEVEL : -1].tolist())

@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from schedlab.kernels import shop as at
+from schedlab.kernels import layout
 from schedlab.kernels.jit import inlined, inner
 from schedlab.kernels.shop import Shop
 
@@ -29,16 +29,16 @@ def _call(typing_context: Any, address: Any, totals: Any) -> Any:
 
 @inlined
 def clear(totals: np.ndarray) -> None:
-    for k in range(at.CUSTOM):
+    for k in range(layout.CUSTOM):
         totals[k] = 0.0
 
 
 @inlined
 def add(totals: np.ndarray, part: np.ndarray) -> None:
     """Joins one machine's totals to those of the others."""
-    for k in range(at.MAKESPAN):
+    for k in range(layout.MAKESPAN):
         totals[k] += part[k]
-    for k in range(at.MAKESPAN, at.CUSTOM):
+    for k in range(layout.MAKESPAN, layout.CUSTOM):
         totals[k] = max(totals[k], part[k])
 
 
@@ -48,7 +48,11 @@ def grade(shop: Shop, totals: np.ndarray, key: np.ndarray) -> None:
     if shop.rules.callback:
         _call(shop.rules.callback, totals)
         shop.rules.work += CALLBACK_WORK + 200 * len(shop.jobs)
-    key[at.OVERRUN], key[at.GUIDE], key[len(key) - 1] = totals[at.OVERRUN], 0.0, totals[at.PRESSURE]
+    key[layout.OVERRUN], key[layout.GUIDE], key[len(key) - 1] = (
+        totals[layout.OVERRUN],
+        0.0,
+        totals[layout.TIE_BREAK],
+    )
     level = -1
     for t in range(len(shop.terms)):
         term = shop.terms[t]
@@ -58,10 +62,10 @@ def grade(shop: Shop, totals: np.ndarray, key: np.ndarray) -> None:
         cost = term.y[piece] + term.slope[piece] * (value - term.x[piece])
         if term.level != level:
             level = term.level
-            key[level] = max(cost, 0.0) if term.combine == at.NORM else cost
-        elif term.combine == at.SUM:
+            key[level] = max(cost, 0.0) if term.combine == layout.NORM else cost
+        elif term.combine == layout.SUM:
             key[level] += cost
-        elif term.combine == at.MAX:
+        elif term.combine == layout.MAX:
             key[level] = max(key[level], cost)
         else:
             key[level] = np.hypot(key[level], max(cost, 0.0))
@@ -79,12 +83,12 @@ def difference(key: np.ndarray, other: np.ndarray, guided: bool, ties: bool) -> 
 
     Earlier places weigh more. The guide and the tie-break count only if `guided` and `ties`.
     """
-    if abs(key[at.OVERRUN] - other[at.OVERRUN]) > 1e-11 * other[at.OVERRUN]:
-        return 1e6 * (key[at.OVERRUN] - other[at.OVERRUN])
-    if guided and abs(key[at.GUIDE] - other[at.GUIDE]) > rounding(other[at.GUIDE]):
-        return key[at.GUIDE] - other[at.GUIDE]
+    if abs(key[layout.OVERRUN] - other[layout.OVERRUN]) > 1e-11 * other[layout.OVERRUN]:
+        return 1e6 * (key[layout.OVERRUN] - other[layout.OVERRUN])
+    if guided and abs(key[layout.GUIDE] - other[layout.GUIDE]) > rounding(other[layout.GUIDE]):
+        return key[layout.GUIDE] - other[layout.GUIDE]
     weight = 1.0
-    for k in range(at.FIRST_LEVEL, len(key) if ties else len(key) - 1):
+    for k in range(layout.FIRST_LEVEL, len(key) if ties else len(key) - 1):
         if abs(key[k] - other[k]) > rounding(other[k]):
             return weight * (key[k] - other[k])
         weight *= 1e-4
@@ -94,9 +98,9 @@ def difference(key: np.ndarray, other: np.ndarray, guided: bool, ties: bool) -> 
 @inlined
 def settled(shop: Shop, key: np.ndarray) -> bool:
     """Whether a key meets the budget's target or the score's floor, so that a search may stop."""
-    if key[at.OVERRUN] > 0:
+    if key[layout.OVERRUN] > 0 or shop.rules.anchored:
         return False
     at_floor = True
-    for k in range(at.FIRST_LEVEL, len(key) - 1):
+    for k in range(layout.FIRST_LEVEL, len(key) - 1):
         at_floor &= key[k] - rounding(key[k]) <= shop.floor[k]
     return at_floor or key[shop.rules.reported] <= shop.rules.target

@@ -5,42 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from schedlab import limits
 from schedlab.errors import Unsupported
+from schedlab.kernels import layout
 from schedlab.kernels.bundle import Bundle
+from schedlab.kernels.calendars import machine_times, pack_calendars
+from schedlab.kernels.layout import records as records
 from schedlab.model import OBJECTIVES, Model, bounds, with_tolerance
+from schedlab.model.conflicts import fixed_sequences
 from schedlab.model.idle_time import idle_time_pays
 from schedlab.model.score import Score
-
-# A row of totals: sums first, then maxima, then the objectives written in Python.
-OVERRUN, PRESSURE = 0, 1
-TARDINESS, EARLINESS, TARDY_JOBS, COMPLETION, FLOW, SETUP, COST, REVENUE = range(2, 10)
-MAKESPAN, MAX_TARDINESS, CUSTOM = range(10, 13)
-# A key: overrun of deadlines, the guide, the score's levels, and last a tie-break for the search.
-GUIDE, FIRST_LEVEL = 1, 2
-SUM, MAX, NORM = range(3)
-MAX_POINTS = 24
-
-
-def records(floats: str = "", integers: str = "", *others: Any) -> np.dtype:
-    """A record type from two lists of field names."""
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
-    return np.dtype([*fields, *others], align=True)
-
-
-JOB = records(
-    "release due on_time deadline weight earliness_weight revenue deterioration "
-    # The score's cost per unit of time (`Score.slopes`), and the cost of being tardy at all.
-    "tardy_rate early_rate end_rate tardy_cost"
-)
-OPTION = records("time cost")
-TERM = records("", "level combine total points", ("x", "f8", MAX_POINTS), ("slope", "f8", MAX_POINTS),
-               ("y", "f8", MAX_POINTS))  # fmt: skip
-STEP = records("start earliest base growth best corner bend")
-RULES = records(
-    "flow_rate makespan_rate max_tardiness_rate load_pressure tardy_pressure setup_pressure target",
-    "setups optional waits maxima guided reported callback work",
-    ("random", "u8"),
-)
+from schedlab.model.setups import depends_on_sequence, own_setups
 
 
 @dataclass(frozen=True)
@@ -54,7 +29,11 @@ class Shop(Bundle):
     rules: Any
     jobs: np.ndarray
     options: np.ndarray
+    machines: np.ndarray
     setup: np.ndarray
+    periods: np.ndarray
+    buckets: np.ndarray
+    fixed_jobs: np.ndarray
     terms: np.ndarray
     floor: np.ndarray
     steps: np.ndarray
@@ -69,54 +48,119 @@ def total_names(model: Model) -> list[str]:
 
 def pack(model: Model, score: Score) -> Shop:
     n, m = model.processing_time.shape
-    slopes = dict.fromkeys(OBJECTIVES, 0.0) | score.slopes()
-    jobs = np.zeros(n, JOB)
-    jobs["release"], jobs["due"] = model.release_date, model.due_date
-    jobs["on_time"], jobs["deadline"] = with_tolerance(model.due_date), with_tolerance(model.deadline)
-    jobs["weight"], jobs["revenue"] = model.weight, model.revenue
-    jobs["earliness_weight"] = np.where(np.isfinite(model.due_date), model.earliness_weight, 0.0)
-    jobs["deterioration"] = model.deterioration_rate
-    jobs["tardy_rate"] = (slopes["weighted_tardiness"] - slopes["net_revenue"]) * model.weight
-    jobs["early_rate"] = slopes["weighted_earliness"] * jobs["earliness_weight"]
-    jobs["end_rate"] = slopes["weighted_completion"] * model.weight + slopes["flow_time"]
-    jobs["tardy_cost"] = slopes["weighted_tardy_jobs"] * model.weight
-    options = np.zeros((n, m), OPTION)
+    jobs, machines = _jobs(model), np.zeros(m, layout.MACHINE)
+    options = np.zeros((n, m), layout.OPTION)
     options["time"], options["cost"] = model.processing_time, model.machine_cost
-
-    rules = np.zeros(1, RULES)[0]
-    rules["setups"], rules["optional"] = model.setup_time is not None, model.optional
-    rules["flow_rate"] = slopes["flow_time"]
-    rules["waits"] = idle_time_pays(model, score)
-    rules["maxima"] = bool(score.objectives & {"makespan", "max_tardiness"})
-    rules["makespan_rate"], rules["max_tardiness_rate"] = slopes["makespan"], slopes["max_tardiness"]
-    # Among equal schedules a search prefers even loads, little tardiness and short setups.
-    rules["load_pressure"] = slopes["makespan"] > 0 and m > 1
-    rules["tardy_pressure"] = slopes["max_tardiness"] > 0
-    rules["setup_pressure"] = not (rules["load_pressure"] or rules["tardy_pressure"])
-    rules["guided"] = score.guide is not None
-    rules["reported"], rules["target"] = FIRST_LEVEL + score.reported, -np.inf
-    return Shop(
-        rules,
+    options["release"] = machine_times(model, model.earliest_begin)
+    shop = Shop(
+        _rules(model, score),
         jobs,
         options,
-        np.zeros((1, 1)) if model.setup_time is None else np.array(model.setup_time, order="C"),
+        machines,
+        _changeovers(model, jobs, machines),
+        *pack_calendars(model, machines),
+        _fixed_jobs(model, jobs, machines),
         _terms(model, score),
         np.array([0.0, 0.0, *bounds.floor(model, score), 0.0]),
-        np.zeros(n, STEP),
+        np.zeros(n, layout.STEP),
         np.zeros((m + 1, n), np.int32),
         np.zeros(m + 1, np.int64),
     )
+    set_rates(shop, score.slopes())
+    return shop
+
+
+def set_rates(shop: Shop, slopes: dict[str, float]) -> None:
+    """Sets the cost of a unit of each objective, by which idle time is inserted and moves are priced."""
+    slopes, jobs = dict.fromkeys(OBJECTIVES, 0.0) | slopes, shop.jobs
+    jobs["tardy_rate"] = (slopes["weighted_tardiness"] - slopes["net_revenue"]) * jobs["weight"]
+    jobs["early_rate"] = slopes["weighted_earliness"] * jobs["earliness_weight"]
+    jobs["end_rate"] = slopes["weighted_completion"] * jobs["weight"] + slopes["flow_time"]
+    jobs["tardy_cost"] = slopes["weighted_tardy_jobs"] * jobs["weight"]
+    constant = slopes["net_revenue"] * jobs["revenue"] - slopes["flow_time"] * jobs["release"]
+    shop.options["price"] = slopes["machine_cost"] * shop.options["cost"] + constant[:, None]
+    shop.rules["makespan_rate"], shop.rules["max_tardiness_rate"] = (
+        slopes["makespan"],
+        slopes["max_tardiness"],
+    )
+
+
+def _jobs(model: Model) -> np.ndarray:
+    jobs = np.zeros(len(model.jobs), layout.JOB)
+    jobs["release"], jobs["due"] = model.release_date, model.due_date
+    jobs["on_time"], jobs["deadline"] = with_tolerance(model.due_date), with_tolerance(model.deadline)
+    if model.has_breaks:
+        jobs["deadline"] = np.minimum(jobs["deadline"], limits.MAGNITUDE)
+    jobs["weight"], jobs["revenue"] = model.weight, model.revenue
+    jobs["earliness_weight"] = np.where(np.isfinite(model.due_date), model.earliness_weight, 0.0)
+    jobs["deterioration"], jobs["own_setup"] = model.deterioration_rate, own_setups(model)
+    jobs["old_machine"] = -1
+    if model.baseline is not None:
+        numbers = {job: j for j, job in enumerate(model.jobs)}
+        places = {machine: k for k, machine in enumerate(model.machines)}
+        for job, machine, start, _ in model.baseline.operations:
+            if job in numbers and machine in places:
+                jobs["old_machine"][numbers[job]], jobs["old_start"][numbers[job]] = places[machine], start
+    return jobs
+
+
+def _changeovers(model: Model, jobs: np.ndarray, machines: np.ndarray) -> np.ndarray:
+    """All matrices as one flat array, with the places of the jobs and machines in it."""
+    if model.setup_time is not None:
+        matrices, of_jobs, of_machines = model.setup_time[None], np.arange(len(jobs)), np.array(-1)
+    elif model.changeover_time is not None:
+        matrices = model.changeover_time
+        of_jobs, of_machines = map(np.array, model.family_numbers)
+    else:
+        return np.zeros(1)
+    count, rows, columns = matrices.shape
+    jobs["row"], jobs["column"] = (of_jobs + 1) * columns, of_jobs
+    machines["matrix"] = np.arange(len(machines)) % count * rows * columns
+    machines["initial_row"] = (of_machines + 1) * columns
+    return matrices.flatten()
+
+
+def _fixed_jobs(model: Model, jobs: np.ndarray, machines: np.ndarray) -> np.ndarray:
+    """The fixed jobs, machine by machine, with each machine's stretch of them."""
+    sequences = fixed_sequences(model)
+    jobs["fixed_start"] = layout.NOT_FIXED
+    if model.fixed_start is not None:
+        starts = machine_times(model, np.nan_to_num(model.fixed_start))
+        for machine, fixed in enumerate(sequences):
+            jobs["fixed_start"][fixed] = starts[fixed, machine]
+    counts = np.array([len(fixed) for fixed in sequences])
+    machines["first_fixed"], machines["stop_fixed"] = counts.cumsum() - counts, counts.cumsum()
+    return np.array([job for fixed in sequences for job in fixed], np.int64)
+
+
+def _rules(model: Model, score: Score) -> Any:
+    rules = np.zeros(1, layout.RULES)[0]
+    rules["setups"], rules["optional"] = depends_on_sequence(model), model.optional
+    rules["breaks"], rules["avoid"] = model.has_breaks, model.breaks == "avoid"
+    rules["fixed"], rules["deadlines"] = model.is_fixed.any(), np.isfinite(model.deadline).any()
+    rules["waits"] = idle_time_pays(model, score) and not (
+        model.has_breaks and model.deterioration_rate.any()
+    )
+    rules["maxima"] = bool(score.objectives & {"makespan", "max_tardiness"})
+    # Among equal schedules a search prefers even loads, little tardiness or else short setups.
+    rules["even_loads"] = "makespan" in score.objectives and len(model.machines) > 1
+    rules["little_tardiness"] = "max_tardiness" in score.objectives
+    rules["short_setups"] = not (rules["even_loads"] or rules["little_tardiness"])
+    rules["horizon"] = model.processing_time.min(axis=1).sum() or 1.0
+    rules["guided"] = score.guide is not None
+    rules["reported"], rules["target"] = layout.FIRST_LEVEL + score.reported, -np.inf
+    return rules
 
 
 def _terms(model: Model, score: Score) -> np.ndarray:
     names = total_names(model)
-    levels = enumerate((score.guide, *score.levels), start=GUIDE)
+    levels = enumerate((score.guide, *score.levels), start=layout.GUIDE)
     listed = [(place, level, term) for place, level in levels if level for term in level.terms]
-    terms = np.zeros(len(listed), TERM)
+    terms = np.zeros(len(listed), layout.TERM)
     for row, (place, level, term) in zip(terms, listed):
         count = len(term.x)
-        if count > MAX_POINTS:
-            raise Unsupported(f"The goal gives {term.objective} more than {MAX_POINTS} points.")
+        if count > layout.MAX_POINTS:
+            raise Unsupported(f"The goal gives {term.objective} more than {layout.MAX_POINTS} points.")
         row["level"], row["combine"] = place, ("sum", "max", "norm").index(level.combine)
         row["total"], row["points"] = names.index(term.objective), count
         row["x"][:count], row["y"][:count], row["slope"][: count - 1] = term.x, term.y, term.slopes

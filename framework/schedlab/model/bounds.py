@@ -6,21 +6,21 @@ import numpy as np
 
 from schedlab.model.crisp import Model
 from schedlab.model.score import Score
+from schedlab.model.setups import shortest_setups
 from schedlab.model.tolerance import with_tolerance
 
 
-def shortest_setups(model: Model) -> np.ndarray:
-    """The least setup time before each job."""
-    n = len(model.jobs)
-    if model.setup_time is None:
-        return np.zeros(n)
-    return np.where(np.eye(n + 1, n, -1, dtype=bool), np.inf, model.setup_time).min(axis=0)
+def available_from(model: Model) -> np.ndarray:
+    """When each machine first works."""
+    return np.array([each.first_start(0.0) for each in model.calendars] or [0.0] * len(model.machines))
 
 
 def earliest_ends(model: Model) -> np.ndarray:
-    """The soonest that each job could end on each machine (n × m)."""
-    start = model.release_date + shortest_setups(model)
-    return (start * (1 + model.deterioration_rate))[:, None] + model.processing_time
+    """A time before which each job can't end on each machine (n × m). Breaks would only delay it."""
+    start = np.maximum(model.earliest_begin[:, None], available_from(model)) + shortest_setups(model)[:, None]
+    if model.fixed_start is not None:
+        start = np.where(model.is_fixed[:, None], model.fixed_start[:, None], start)
+    return start * (1 + model.deterioration_rate[:, None]) + model.processing_time
 
 
 def hopeless_jobs(model: Model) -> np.ndarray:

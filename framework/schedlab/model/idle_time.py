@@ -1,4 +1,4 @@
-"""When it pays to leave a machine idle, and when the kernels know the best waits."""
+"""When inserted idle time pays, and when the kernels know the best amount of it."""
 
 import numpy as np
 
@@ -7,9 +7,8 @@ from schedlab.model.score import Score
 
 
 def earliness_costs(model: Model, score: Score) -> bool:
-    return bool(
-        "weighted_earliness" in score.objectives and model.earliness_weight[np.isfinite(model.due_date)].any()
-    )
+    weights = model.earliness_weight[np.isfinite(model.due_date)]
+    return bool("weighted_earliness" in score.objectives and weights.any())
 
 
 def idle_time_pays(model: Model, score: Score) -> bool:
@@ -20,4 +19,5 @@ def idle_time_pays(model: Model, score: Score) -> bool:
 def timing_is_exact(model: Model, score: Score) -> bool:
     """Whether the cost is a sum of convex functions of the jobs' ends, as isotonic regression needs."""
     coupled = {"weighted_tardy_jobs", "max_tardiness", *(["makespan"] if len(model.machines) > 1 else [])}
-    return not idle_time_pays(model, score) or (score.linear and not score.objectives & coupled)
+    convex = score.linear and not score.objectives & coupled and not model.has_breaks
+    return convex or not idle_time_pays(model, score)

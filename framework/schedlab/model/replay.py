@@ -8,6 +8,7 @@ import numpy as np
 from schedlab.model.crisp import Model
 from schedlab.model.instance import Instance
 from schedlab.model.schedule import Operation, Schedule
+from schedlab.model.timing import earliest_start, earliest_times, end_of
 from schedlab.model.tolerance import with_tolerance
 
 Numbers = Callable[[str, tuple[int, ...]], Any]
@@ -31,27 +32,47 @@ def steps(model: Model, schedule: Schedule) -> Iterator[Step]:
     last: dict[str, tuple[int, float]] = {}
     for operation in schedule.operations:
         j, (previous, free) = jobs[operation.job], last.get(operation.machine, (-1, 0.0))
-        setup = 0.0 if model.setup_time is None else float(model.setup_time[previous + 1, j])
-        waits = operation.start > with_tolerance(max(free, model.release_date[j]) + setup)
+        k = machines[operation.machine]
+        setup, earliest = model.setup_between(k, previous, j), earliest_times(model, k, previous, free, j)[0]
+        waits = model.is_fixed[j] or operation.start > with_tolerance(earliest)
         last[operation.machine] = j, operation.end
-        yield Step(operation, j, machines[operation.machine], previous, setup, bool(waits))
+        yield Step(operation, j, k, previous, setup, bool(waits))
 
 
 def replay(model: Model, plan: list[Step], numbers: Numbers) -> Iterator[tuple[Step, Any, Any]]:
-    """Each step's setup time and end. A job starts as soon as it can, but a planned wait is kept."""
+    """Each step's setup time and end. A job starts as soon as it can, but never before a planned start."""
     free: dict[int, Any] = {}
     for step in plan:
         j, k = step.job, step.machine
-        setup = 0.0 if model.setup_time is None else numbers("setup_time", (step.previous + 1, j))
-        start = np.maximum(free.get(k, 0.0), numbers("release_date", (j,))) + setup
-        start = np.maximum(start, step.operation.start) if step.waits else start
-        free[k] = start + numbers("processing_time", (j, k)) + numbers("deterioration_rate", (j,)) * start
+        setup = sum((numbers(name, index) for name, index in model.setup_parts(k, step.previous, j)), 0.0)
+        begin = np.maximum(free.get(k, 0.0), numbers("release_date", (j,)))
+        begin = begin if model.is_fixed[j] else np.maximum(begin, model.now)
+        time, rate = numbers("processing_time", (j, k)), numbers("deterioration_rate", (j,))
+        planned = step.operation.start if step.waits else 0.0
+        if model.calendars:
+            free[k] = _ends_under_calendar(model, k, begin, setup, planned, time, rate)
+        else:
+            start = np.maximum(begin + setup, planned)
+            free[k] = start + time + rate * start
         yield step, setup, free[k]
+
+
+def _ends_under_calendar(model: Model, machine: int, *scenarios: Any) -> np.ndarray:
+    """A job that turns out too long for any shift pauses, even where the plan avoids breaks."""
+    calendar = model.calendars[machine]
+
+    def end(begin: float, setup: float, planned: float, time: float, rate: float) -> float:
+        ready = max(calendar.after_work(begin, setup), planned)
+        start = earliest_start(model, machine, ready, 0.0, time, rate)
+        return end_of(model, machine, start if start < np.inf else calendar.first_start(ready), time, rate)
+
+    return np.vectorize(end, [float])(*scenarios)
 
 
 def job_details(instance: Instance, model: Model, schedule: Schedule) -> dict[str, dict[str, Any]]:
     """For each scheduled job: its setup, due date and tardiness, and what vague data makes of its end."""
-    plan, details = list(steps(model, schedule)), {}
+    plan = list(steps(model, schedule))
+    details: dict[str, dict[str, Any]] = {}
     for step in plan:
         due, end = float(model.due_date[step.job]), step.operation.end
         late = end - due if end > with_tolerance(due) else 0.0
@@ -60,6 +81,8 @@ def job_details(instance: Instance, model: Model, schedule: Schedule) -> dict[st
             "due_date": due if due < np.inf else None,
             "tardiness": late,
         }
+        if model.family:
+            details[step.operation.job]["family"] = model.family[step.job]
 
     def corners(name: str, index: tuple[int, ...]) -> np.ndarray:
         return np.array([values[index] for values in instance.triangle(name)])

@@ -2,8 +2,9 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import chain, repeat
 from typing import Any, Literal
 
 
@@ -112,9 +113,9 @@ class Score:
         return cls(**{**stored, "levels": levels, "guide": stored["guide"] and level(stored["guide"])})
 
 
-def better(first: tuple[float, ...], second: tuple[float, ...]) -> bool:
-    """Whether one key beats another by more than rounding."""
-    for ours, theirs in zip(first, second):
-        if not math.isclose(ours, theirs, rel_tol=1e-9, abs_tol=1e-9):
+def better(first: tuple[float, ...], second: tuple[float, ...], units: Iterable[float] = ()) -> bool:
+    """Whether one key beats another by more than rounding. `units` are the levels' sizes, 1 by default."""
+    for ours, theirs, unit in zip(first, second, chain(units, repeat(1.0))):
+        if not math.isclose(ours, theirs, rel_tol=1e-9, abs_tol=1e-9 * min(unit, 1.0)):
             return ours < theirs
     return False

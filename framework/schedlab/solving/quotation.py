@@ -5,44 +5,30 @@ With all weights scaled so that the existing jobs' sum to 1, the date d minimise
 problem, in which the new order is due at 0; its end is the date.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from threading import Event
 
 import numpy as np
 
-from schedlab.errors import InputError, Unsupported, suggestion
+from schedlab.errors import Unsupported
 from schedlab.extension import abilities
 from schedlab.extension.budget import Budget
 from schedlab.extension.contracts import Fuzzification, Problem, Ranking, Solver, Weighting
-from schedlab.extension.parameters import Count, NonNegative, Parameters, Positive, Seed, convert
+from schedlab.extension.parameters import Seed, convert
 from schedlab.extension.registry import resolve
-from schedlab.model import JOB_DEFAULTS, Model
+from schedlab.model import Model
 from schedlab.model.bounds import earliest_ends
 from schedlab.model.instance import Instance
 from schedlab.model.replay import job_details
 from schedlab.solving.interrupts import stop_on_signals
+from schedlab.solving.order import Order as Order
+from schedlab.solving.order import with_order
 from schedlab.solving.pipeline import Jobs, prepare
 from schedlab.solving.result import Result
 from schedlab.solving.solver_run import Prepared, run_solver
 
 CURVE_SHARE = 0.1
 """Of the time limit, for each point of the trade-off curve."""
-
-
-@dataclass(frozen=True)
-class Order(Parameters):
-    """The order to quote for. `weight` is on the scale of the jobs' own, and by default their mean.
-
-    `like` names a job whose setups, deterioration and machines the order shares. `points` is how
-    many dates the trade-off curve tries.
-    """
-
-    processing_time: Positive
-    weight: NonNegative | None = None
-    release_date: NonNegative = 0.0
-    job: str = "new"
-    like: str | None = None
-    points: Count = 10
 
 
 def quote(
@@ -73,7 +59,7 @@ def quotation(
             "A quotation needs problem.objectives=[weighted_tardiness], weights, and no rejections."
         )
     weight = total / len(model.jobs) if order.weight is None else order.weight
-    larger, goal = _with_order(model, order), resolve("goal", None)
+    larger, goal = with_order(model, order), resolve("goal", None)
     budget = brief = replace(budget, target=None)
     if budget.seconds or not budget.iterations:
         brief = replace(
@@ -139,31 +125,3 @@ def quotation(
 def _end(result: Result, order: Order) -> float:
     assert result.schedule is not None
     return next(operation.end for operation in result.schedule.operations if operation.job == order.job)
-
-
-def _with_order(model: Model, order: Order) -> Model:
-    """The model with the order as its last job, due at 0."""
-    if order.job in model.jobs:
-        raise InputError(f"order.job: there is already a job named '{order.job}'.")
-    if order.like is not None and order.like not in model.jobs:
-        raise InputError(f"order.like: there is no job '{order.like}'. {suggestion(order.like, model.jobs)}")
-    if order.like is None and model.setup_time is not None:
-        raise InputError("This data has setups: set order.like to a job whose setups the new order shares.")
-    own = JOB_DEFAULTS | {"due_date": 0.0, "release_date": order.release_date}
-    times = np.full(len(model.machines), order.processing_time)
-    setups = None
-    if order.like is not None:
-        like = model.jobs.index(order.like)
-        own["deterioration_rate"] = model.deterioration_rate[like]
-        times[np.isinf(model.processing_time[like])] = np.inf
-        if model.setup_time is not None:
-            setups = np.vstack([model.setup_time, model.setup_time[like + 1]])
-            setups = np.column_stack([setups, setups[:, like]])
-    values = {name: np.append(getattr(model, name), value) for name, value in own.items()}
-    return Model(
-        np.vstack([model.processing_time, times]),
-        setup_time=setups,
-        jobs=(*model.jobs, order.job),
-        machines=model.machines,
-        **values,  # type: ignore[arg-type]
-    )

@@ -1,8 +1,10 @@
 """Runs a solver on a model, and makes a `Result` of what the trusted check accepts."""
 
+import logging
 import math
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cmp_to_key, partial
+from itertools import islice
 from threading import Event
 
 from schedlab.errors import CheckError, Unsupported, listing
@@ -12,17 +14,22 @@ from schedlab.extension.contracts import Goal, Outcome, Payoff, Solver, Weights
 from schedlab.extension.services import services
 from schedlab.model import Model, bounds
 from schedlab.model.checking import check
+from schedlab.model.conflicts import conflicts
 from schedlab.model.fronts import as_costs, hypervolume, non_dominated
-from schedlab.model.idle_time import timing_is_exact
+from schedlab.model.idle_time import idle_time_pays, timing_is_exact
 from schedlab.model.instance import Instance
 from schedlab.model.replay import job_details
 from schedlab.model.schedule import Schedule
 from schedlab.model.score import Score, better
+from schedlab.model.units import level_units
 from schedlab.solving.payoff import Cache, NoSchedule, payoff_table
 from schedlab.solving.result import Result
+from schedlab.solving.times import shown_time
 from schedlab.solving.yardstick import yardstick
 
+log = logging.getLogger("schedlab")
 RETIMED_JOBS = 100
+MOST_CAUSES = 5
 
 
 @dataclass(frozen=True)
@@ -47,9 +54,8 @@ def run_solver(
     blank = Result("unknown", weights=prepared.weights)
     if calendar:
         blank = replace(blank, calendar={"start": calendar.start.isoformat(), "time_unit": calendar.unit})
-    if not model.optional and (hopeless := bounds.hopeless_jobs(model)).any():
-        late = listing(job for job, lost in zip(model.jobs, hopeless) if lost)
-        return replace(blank, status="infeasible", details={"reason": f"Job {late} can't meet its deadline."})
+    if causes := list(islice(conflicts(model, partial(shown_time, calendar)), MOST_CAUSES)):
+        return replace(blank, status="infeasible", details={"reason": " ".join(causes)})
     score = _score(model, goal, payoffs, stop)
     if score.reference is not None and not abilities.finds_fronts(solver):
         able = [
@@ -64,6 +70,14 @@ def run_solver(
     outcome = solver.solve(model, score, clock, seed)
     if not isinstance(outcome, Outcome):
         raise CheckError(f"{type(solver).__name__}.solve must return an Outcome.")
+    if model.baseline is not None and score.reference is None and any(outcome.schedules):
+        found = _sorted(model, score, [_checked(model, score, each) for each in outcome.schedules if each])
+        outcome = replace(outcome, schedules=[services().nearest(model, score, found[0], seed, clock.stop)])
+    if model.has_breaks and idle_time_pays(model, score):
+        log.warning(
+            "With breaks, the idle time before early jobs is chosen by a heuristic, so no result is proved. "
+            "problem.idle=false makes the timing exact."
+        )
     result = replace(
         blank,
         status="infeasible" if outcome.proved else "unknown",
@@ -123,19 +137,33 @@ def _checked(model: Model, score: Score, schedule: Schedule) -> Schedule:
     )
 
 
+def _sorted(model: Model, score: Score, schedules: list[Schedule]) -> list[Schedule]:
+    """The best first. Those that differ only by rounding keep their order."""
+    units = level_units(model, score.levels)
+
+    def compare(first: Schedule, second: Schedule) -> int:
+        ours, theirs = score.key(first.objectives), score.key(second.objectives)
+        return better(theirs, ours, units) - better(ours, theirs, units)
+
+    return sorted(schedules, key=cmp_to_key(compare))
+
+
 def _best(model: Model, score: Score, schedules: list[Schedule], outcome: Outcome, result: Result) -> Result:
-    best = schedules[0]
-    for other in schedules:
-        best = other if better(score.key(other.objectives), score.key(best.objectives)) else best
+    best, *others = _sorted(model, score, schedules)
+    units = level_units(model, score.levels)
     key, value = score.key(best.objectives), score.value(best.objectives)
-    ties = [each for each in schedules if each is not best and not better(key, score.key(each.objectives))]
+    ties = [
+        each
+        for each in dict.fromkeys(others)
+        if each != best and not better(key, score.key(each.objectives), units)
+    ]
     tolerance = 1e-5 * (1 + abs(value))
     if outcome.bound is not None and score.shown(value) < score.shown(outcome.bound) - tolerance:
         raise CheckError(
             f"The solver's bound {outcome.bound} is beaten by its own schedule, of value {value}."
         )
     floor = bounds.floor(model, score)
-    proved = outcome.proved or (all(map(math.isfinite, floor)) and not better(floor, key))
+    proved = outcome.proved or (all(map(math.isfinite, floor)) and not better(floor, key, units))
     return replace(
         result,
         status="optimal" if proved else "feasible",

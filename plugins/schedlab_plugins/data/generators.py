@@ -11,7 +11,7 @@ from schedlab.extension.parameters import Count, NonNegative, Seed, Share
 
 
 @dataclass(frozen=True)
-class _Generator(Parameters):
+class Generator(Parameters):
     jobs: Count = 40
     machines: Count = 1
     seed: Seed = 0
@@ -36,7 +36,7 @@ class _Generator(Parameters):
 
 
 @dataclass(frozen=True)
-class OrLibrary(_Generator):
+class OrLibrary(Generator):
     """Weighted tardiness as in OR-Library: times U[1, 100], weights U[1, 10].
 
     Due dates are uniform in P (1 - tardiness_factor ± due_date_range / 2), where P is the work per
@@ -58,7 +58,7 @@ class OrLibrary(_Generator):
 
 
 @dataclass(frozen=True)
-class Cesaret(_Generator):
+class Cesaret(Generator):
     """Order acceptance after Cesaret, Oğuz and Salman (2012): times and revenues U[1, 20], setups U[1, 10].
 
     With P the work per machine, releases are U[0, P tightness], and the slack before the due date is
@@ -89,7 +89,7 @@ class Cesaret(_Generator):
 
 
 @dataclass(frozen=True)
-class Asghari(_Generator):
+class Asghari(Generator):
     """Unrelated machines with deterioration, by Table 6 of Asghari and Nezhadali (2013).
 
     Times U[0, 60], rates U[0, 1], releases U[0, 100], due dates U[100, 200], costs U[0, 15] and both

@@ -8,7 +8,7 @@ import numpy as np
 
 from schedlab import Instance, Parameters
 from schedlab.extension.parameters import NonNegative, ParameterError, Seed, Share
-from schedlab.model import NUMBERS
+from schedlab.model import NUMBERS, SETUP_NUMBERS
 
 Number = Literal[
     "processing_time",
@@ -71,7 +71,8 @@ def _widen(
 ) -> Instance:
     """Numbers that are triangular already stay as they are. A crisp deadline moves with its due date."""
     lower, upper = {}, {}
-    for name in numbers:
+    every_setup = SETUP_NUMBERS if "setup_time" in numbers else ()
+    for name in dict.fromkeys([*numbers, *every_setup]):
         low, mode, high = instance.triangle(name)
         if mode is None:
             continue

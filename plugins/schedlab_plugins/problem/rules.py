@@ -1,12 +1,13 @@
 """What the problems have in common."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
 
 from schedlab import InputError, Instance, Model, Parameters
 from schedlab.extension.parameters import NonNegative
+from schedlab.model import SETUP_NUMBERS
 
 Ignorable = Literal[
     "release_date",
@@ -16,6 +17,7 @@ Ignorable = Literal[
     "weight",
     "earliness_weight",
     "machine_cost",
+    "fixed_start",
 ]
 _NEEDS = {
     "weighted_tardiness": "due_date",
@@ -32,6 +34,7 @@ class Rules(Parameters):
     idle: bool = True
     max_tardiness: NonNegative | None = None
     ignore: tuple[Ignorable, ...] = ()
+    breaks: Literal["pause", "avoid"] = field(default="pause", kw_only=True)
 
     def apply(self, instance: Instance, machines: int | None = None) -> Instance:
         """Drops the ignored numbers, and sets the objectives, the deadlines and the machines."""
@@ -46,7 +49,10 @@ class Rules(Parameters):
             raise InputError(f"problem.machines={machines}, but {instance.name} has times for {present}.")
 
         def changes(model: Model) -> dict[str, Any]:
-            changed = dict.fromkeys(self.ignore) | {"objectives": self.objectives, "idle": self.idle}
+            changed: dict[str, Any] = dict.fromkeys(self.ignore)
+            if "setup_time" in self.ignore:
+                changed |= dict.fromkeys(SETUP_NUMBERS)
+            changed |= {"objectives": self.objectives, "idle": self.idle, "breaks": self.breaks}
             if self.max_tardiness is not None:
                 latest = (model.due_date + self.max_tardiness).clip(0)
                 changed["deadline"] = np.minimum(latest, model.deadline) if "deadline" in given else latest

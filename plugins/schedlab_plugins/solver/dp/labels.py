@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from schedlab import Clock, Score, Unsupported
-from schedlab.kernels import shop as at
+from schedlab.kernels import layout
 from schedlab.kernels.bundle import Bundle
 from schedlab.kernels.engine import Engine
 from schedlab.kernels.jit import entry, inlined
 from schedlab.kernels.shop import Shop, records
-from schedlab.kernels.timing import earliest_end, setup_time
+from schedlab.kernels.timing import run_next, setup_time
 from schedlab.model.fronts import non_dominated
 from schedlab.model.idle_time import earliness_costs
 
@@ -53,7 +53,12 @@ def solve(engine: Engine, score: Score, clock: Clock) -> list[np.ndarray] | None
     starts[0] = 0
     room = 2**16
     labels = Labels(
-        state, starts, np.zeros((room, 1 + len(rates))), np.full(room, -1, LINK), rates, np.zeros(at.CUSTOM)
+        state,
+        starts,
+        np.zeros((room, 1 + len(rates))),
+        np.full(room, -1, LINK),
+        rates,
+        np.zeros(layout.CUSTOM),
     )
     while state["next"] < len(starts) - 1:
         if not clock.tick():
@@ -78,8 +83,8 @@ def solve(engine: Engine, score: Score, clock: Clock) -> list[np.ndarray] | None
 
 def _rates(engine: Engine, score: Score) -> np.ndarray:
     """The maximum tardiness, if it counts, comes last."""
-    names, slopes = engine.names[: at.CUSTOM], score.slopes()
-    sums = [name for name in names[: at.MAKESPAN] if name in score.objectives]
+    names, slopes = engine.names[: layout.CUSTOM], score.slopes()
+    sums = [name for name in names[: layout.MAKESPAN] if name in score.objectives]
     groups = [sums] if score.linear or not sums else [[name] for name in sums]
     groups += [["max_tardiness"]] * ("max_tardiness" in score.objectives)
     weight = slopes.__getitem__ if score.linear else engine.model.sign
@@ -124,22 +129,22 @@ def _extend(shop: Shop, labels: Labels) -> None:
 def _append(shop: Shop, labels: Labels, parent: int, j: int, row: int) -> bool:
     """Writes the label of `parent` followed by job j into `row`, unless the job misses its deadline."""
     job, added, previous = shop.jobs[j], labels.added, labels.links[parent].job
-    end = earliest_end(shop, 0, previous, labels.values[parent, 0], j)
+    end = run_next(shop, 0, previous, labels.values[parent, 0], j)[1]
     if end > job.deadline:
         return False
     late = end - job.due if end > job.on_time else 0.0
-    added[at.TARDINESS], added[at.TARDY_JOBS] = job.weight * late, job.weight * (late > 0)
-    added[at.MAX_TARDINESS] = late
-    added[at.EARLINESS] = (
+    added[layout.TARDINESS], added[layout.TARDY_JOBS] = job.weight * late, job.weight * (late > 0)
+    added[layout.MAX_TARDINESS] = late
+    added[layout.EARLINESS] = (
         job.earliness_weight * (job.due - end) if job.earliness_weight and end < job.due else 0.0
     )
-    added[at.COMPLETION], added[at.FLOW] = job.weight * end, end - job.release
-    added[at.SETUP], added[at.COST] = setup_time(shop, previous, j), shop.options[j, 0].cost
-    added[at.REVENUE] = job.revenue - job.weight * late
+    added[layout.COMPLETION], added[layout.FLOW] = job.weight * end, end - job.release
+    added[layout.SETUP], added[layout.COST] = setup_time(shop, 0, previous, j), shop.options[j, 0].cost
+    added[layout.REVENUE] = job.revenue - job.weight * late
     labels.values[row, 0] = end
     for column in range(1, labels.values.shape[1]):
         part, old = 0.0, labels.values[parent, column]
-        for k in range(at.CUSTOM):
+        for k in range(layout.CUSTOM):
             part += labels.rates[column - 1, k] * added[k]
         labels.values[row, column] = max(old, part) if column == labels.state.worst_column else old + part
     labels.links[row].parent, labels.links[row].job = parent, j

@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 
 from schedlab import Model, Score
-from schedlab.kernels import shop as at
-from schedlab.kernels.genome import MACHINE, ORDER, SOONEST, evaluate
+from schedlab.kernels import layout
+from schedlab.kernels.decoding import MACHINE, ORDER, SOONEST
+from schedlab.kernels.engine import Engine
+from schedlab.kernels.genome import evaluate
 from schedlab.kernels.grading import settled
 from schedlab.kernels.jit import entry, inlined, inner, merged
 from schedlab.kernels.shop import Shop
@@ -20,7 +22,7 @@ from schedlab_plugins.solver.search.driver import WORK_PER_ITERATION, Search
 
 class Evolution(Search):
     def __init__(self, settings: Any, model: Model, score: Score, seed: np.random.SeedSequence) -> None:
-        super().__init__(model, score, seed)
+        super().__init__(Engine(model, score), seed)
         self.people = new_population(settings, self.engine)
         rules = applicable(model)[: settings.population] if settings.start == "dispatch" else []
         for row, rule in enumerate(rules):
@@ -69,7 +71,7 @@ def _evolve(shop: Shop, people: Population, best: Best, most: int) -> int:
 def _judge(shop: Shop, people: Population, best: Best, row: int) -> None:
     evaluate(shop, people.genomes[row], people.totals, people.keys[row], people.spare)
     people.state.evaluations += 1
-    if deserves(best, people.keys[row]):
+    if deserves(shop, best, people.keys[row]):
         keep(shop, best, people.keys[row])
 
 
@@ -151,4 +153,4 @@ def _next_generation(shop: Shop, people: Population) -> None:
         state.alive = state.seeded = state.stale = 0
         state.mutation_rate = state.first_mutation_rate
         # Every other population goes without the guide, in case no schedule can satisfy it.
-        shop.rules.guided = shop.terms[0].level == at.GUIDE and not shop.rules.guided
+        shop.rules.guided = shop.terms[0].level == layout.GUIDE and not shop.rules.guided

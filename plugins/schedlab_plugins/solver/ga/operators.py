@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from schedlab.kernels.genome import MACHINE, ORDER, SOONEST
+from schedlab.kernels.decoding import MACHINE, ORDER, SOONEST
 from schedlab.kernels.grading import difference
 from schedlab.kernels.jit import inlined, merged
 from schedlab.kernels.shop import Shop

@@ -1,10 +1,10 @@
 """Iterated local search, the default solver."""
 
 from dataclasses import dataclass
-from functools import partial
+from threading import Event
 from typing import Annotated, ClassVar
 
-from schedlab import Clock, Model, Outcome, Parameters, Range, Score
+from schedlab import Clock, Model, Outcome, Parameters, Range, Schedule, Score
 from schedlab_plugins.solver.warm_up import Compiled
 
 
@@ -20,7 +20,15 @@ class IteratedLocalSearch(Parameters, Compiled):
 
     def solve(self, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:
         self.prepare()
+        from schedlab.kernels.engine import Engine
         from schedlab_plugins.solver.ils.epochs import Epochs
         from schedlab_plugins.solver.search.driver import drive
 
-        return drive(partial(Epochs, model, score), clock, seed, self.threads)
+        return drive(lambda stream: Epochs(Engine(model, score), score, stream), clock, seed, self.threads)
+
+    def nearest(self, model: Model, score: Score, schedule: Schedule, seed: int, stop: Event) -> Schedule:
+        """A schedule that is at least as good, and nearer to the model's baseline if one can be found."""
+        self.prepare()
+        from schedlab_plugins.solver.ils.nearest import nearest
+
+        return nearest(model, score, schedule, seed, stop)

@@ -16,7 +16,7 @@ class Milp(Parameters):
     writes the first program to a .lp or .mps file. `budget.iterations` limits HiGHS's nodes.
     """
 
-    formulation: Literal["auto", "precedence", "positional", "time_indexed"] = "auto"
+    formulation: Literal["auto", "precedence", "positional", "time_indexed", "network"] = "auto"
     backend: str = "HiGHS"
     warm_start: bool = True
     export: str | None = None
@@ -29,14 +29,14 @@ class Milp(Parameters):
             raise ParameterError(f"export must end in .lp or .mps, and '{self.export}' doesn't.")
 
     def prepare(self) -> None:
-        from schedlab_plugins.solver.milp import program, stages  # noqa: F401
+        from schedlab_plugins.solver.milp import backends, stages  # noqa: F401
 
-        program.backend_named(self.backend)
+        backends.backend_named(self.backend)
         plugin("solver", "ils").prepare()
 
     def solve(self, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:
+        from schedlab_plugins.solver.milp.backends import backend_named
         from schedlab_plugins.solver.milp.formulations import require_supported
-        from schedlab_plugins.solver.milp.program import backend_named
         from schedlab_plugins.solver.milp.stages import Stages
 
         require_supported(model, score, self.formulation)

@@ -3,6 +3,7 @@
 from schedlab import Model, Score, Unsupported
 from schedlab_plugins.solver.milp import time_indexed
 from schedlab_plugins.solver.milp.layout import Layout
+from schedlab_plugins.solver.milp.network import Network
 from schedlab_plugins.solver.milp.positional import Positional
 from schedlab_plugins.solver.milp.precedence import Pairwise, Successive
 from schedlab_plugins.solver.milp.windows import Windows
@@ -11,7 +12,7 @@ MAX_VARIABLES = 250_000
 MAX_TIME = 1e8
 """Beyond this, a solver's tolerance on a binary is worth a whole time unit."""
 FEW_JOBS = 7
-QUICK_TIME_INDEXED, QUICK_POSITIONAL = 50_000, 20_000
+QUICK_TIME_INDEXED, QUICK_POSITIONAL = MAX_VARIABLES, 20_000
 
 
 def require_supported(model: Model, score: Score, wanted: str) -> None:
@@ -24,12 +25,16 @@ def require_supported(model: Model, score: Score, wanted: str) -> None:
         raise Unsupported(
             f"The time-indexed formulation can't express {reason}. Use solver.formulation=auto."
         )
+    if model.has_breaks and wanted not in ("auto", "network"):
+        raise Unsupported(f"The {wanted} formulation can't express breaks. Use solver.formulation=auto.")
     _require_size(len(model.jobs) ** 2 * len(model.machines) / 2)
 
 
 def choose(model: Model, score: Score, windows: Windows, wanted: str) -> type[Layout]:
     n, m = model.processing_time.shape
-    setups = model.setup_time is not None
+    setups = model.has_setups
+    if model.has_breaks or wanted == "network":
+        return Network
     sizes: dict[type[Layout], float] = {
         Pairwise: n * n * m / 2,
         Successive: n * n * m,

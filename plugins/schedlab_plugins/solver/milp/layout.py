@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from schedlab import Model
+from schedlab.model import bounds
 from schedlab.model.replay import Step
 from schedlab_plugins.solver.milp.program import Expression, Hints, Program, total, value
 from schedlab_plugins.solver.milp.windows import Windows
@@ -24,7 +25,8 @@ class Layout:
     def __init__(self, program: Program, model: Model, windows: Windows) -> None:
         self.program, self.model, self.windows = program, model, windows
         self.times, self.latest = model.processing_time.tolist(), windows.latest.tolist()
-        self.rates, self.releases = model.deterioration_rate.tolist(), model.release_date.tolist()
+        self.rates, self.releases = model.deterioration_rate.tolist(), model.earliest_begin.tolist()
+        self.available = bounds.available_from(model).tolist()
         self.pieces: list[list[Piece]] = [[] for _ in model.jobs]
         self.on: list[dict[int, Expression]] = [{} for _ in model.jobs]
         """For each job, whether it runs on each machine."""
@@ -46,13 +48,15 @@ class Layout:
     def end(self, job: int) -> Expression:
         return total(piece.end for piece in self.pieces[job])
 
-    def setup(self, previous: int, job: int) -> float:
-        return 0.0 if self.model.setup_time is None else float(self.model.setup_time[previous + 1, job])
+    def release(self, job: int, machine: int) -> float:
+        """When a job's setup may begin on a machine."""
+        return float(max(self.releases[job], self.available[machine]))
 
     def place_once(self) -> None:
         """Every job runs on one machine, or on none if it is optional."""
-        for machines in self.on:
-            (self.program.at_most if self.model.optional else self.program.equal)(total(machines.values()), 1)
+        for machines, fixed in zip(self.on, self.model.is_fixed):
+            relation = self.program.at_most if self.model.optional and not fixed else self.program.equal
+            relation(total(machines.values()), 1)
 
     def solution(self) -> tuple[list[int], list[int]]:
         """The job order and each job's machine, as the `Evaluator` takes them."""
@@ -68,9 +72,11 @@ class FixedSequence(Layout):
     def follow(self, plan: list[Step]) -> None:
         self.starts = {}
         for _, j, k, previous, setup, _ in plan:
-            start = self.starts[j] = self.program.number(f"start_{j}", self.releases[j] + setup)
+            start = self.starts[j] = self.program.number(f"start_{j}", self.release(j, k) + setup)
             if previous >= 0:
                 self.program.at_most(self.end(previous) + setup, start)
             self.pieces[j], self.on[j] = [Piece(1, (1 + self.rates[j]) * start + self.times[j][k])], {k: 1}
             self.program.at_most(self.end(j), self.latest[j])
+            if self.model.is_fixed[j]:
+                self.program.at_most(self.latest[j], self.end(j))
             self.setups.append(setup)

@@ -10,6 +10,7 @@ import numpy as np
 
 from schedlab import Level, Term
 from schedlab.model import bounds
+from schedlab.model.setups import longest_setups
 from schedlab_plugins.solver.milp.layout import Layout
 from schedlab_plugins.solver.milp.program import Expression, total
 
@@ -48,7 +49,7 @@ class Objectives:
             case "weighted_completion":
                 return total(w * layout.end(j) for j, w in enumerate(model.weight.tolist()))
             case "flow_time":
-                return total(layout.end(j) - layout.releases[j] * runs[j] for j in jobs)
+                return total(layout.end(j) - float(model.release_date[j]) * runs[j] for j in jobs)
             case "makespan":
                 return self._largest([*map(layout.end, jobs), *layout.machine_ends], 0.0)
             case "max_tardiness":
@@ -109,7 +110,8 @@ class Objectives:
                 for (a, b), segment, share in zip(pairwise(values), chosen, shares)
             )
 
-        self.program.at_most(self.model.sign(term.objective) * (objective - through(corners)), 0)
+        per_unit = self.model.sign(term.objective) / min(1.0, high - low or 1.0)
+        self.program.at_most(per_unit * (objective - through(corners)), 0)
         return through([term(corner) for corner in corners])
 
     def _range(self, name: str) -> tuple[float, float]:
@@ -123,7 +125,7 @@ class Objectives:
             "flow_time": latest.sum(),
             "makespan": latest.max(),
             "max_tardiness": late.max(),
-            "setup_time": 0.0 if model.setup_time is None else model.setup_time.max(axis=0).sum(),
+            "setup_time": longest_setups(model).sum(),
             "machine_cost": model.machine_cost.max(axis=1).sum(),
             "net_revenue": -(model.weight @ late),
         }

@@ -30,34 +30,37 @@ class Positional(Layout):
             here = {j: program.binary(f"slot_{j}_{k}_{slot}") for j in able}
             program.at_most(total(here.values()), 1)
             program.at_most(total(earlier.values()), total(here.values()))
-            setups = self._setups(here, earlier, f"{k}_{slot}")
+            setups = self._setups(k, here, earlier, f"{k}_{slot}")
             begins, ends = [], []
             for j, chosen in here.items():
                 start = program.number(f"start_{j}_{k}_{slot}")
                 begins.append(start - setups[j])
                 ends.append((1 + self.rates[j]) * start + self.times[j][k] * chosen)
-                program.at_most(self.releases[j] * chosen, begins[-1])
+                program.at_most(self.release(j, k) * chosen, begins[-1])
+                if self.model.is_fixed[j]:
+                    program.at_most(self.latest[j] * chosen, ends[-1])
                 program.at_most(ends[-1], self.latest[j] * chosen)
                 self.slots[j, k, slot] = chosen
                 self.pieces[j].append(Piece(chosen, ends[-1]))
             begin = total(begins)
             program.at_most(free, begin)
             if self.windows.no_waits:
-                last_release = max(self.releases)
+                last_release = max(*self.releases, self.available[k])
+                may_wait = max(self.latest) * total(here[j] for j in able if self.model.is_fixed[j])
                 at_release = program.binary(f"at_release_{k}_{slot}") if last_release else 0
-                release = total(self.releases[j] * chosen for j, chosen in here.items())
-                program.at_most(begin, free + last_release * at_release)
-                program.at_most(begin, release + max(self.latest) * (1 - at_release))
+                release = total(self.release(j, k) * chosen for j, chosen in here.items())
+                program.at_most(begin, free + last_release * at_release + may_wait)
+                program.at_most(begin, release + max(self.latest) * (1 - at_release) + may_wait)
             free, earlier = total(ends), here
         self.machine_ends.append(free)
         for j in able:
             self.on[j][k] = total(self.slots[j, k, slot] for slot in range(len(able)))
 
     def _setups(
-        self, here: dict[int, Expression], earlier: dict[int, Expression], name: str
+        self, machine: int, here: dict[int, Expression], earlier: dict[int, Expression], name: str
     ) -> dict[int, Expression]:
         """Each job's setup time in this slot. The links need not be binary, since the slots are."""
-        if self.model.setup_time is None:
+        if not self.model.has_setups:
             return dict.fromkeys(here, 0)
         links = {
             (i, j): self.program.number(f"link_{i + 1}_{j}_{name}")
@@ -71,7 +74,7 @@ class Positional(Layout):
         for j, chosen in here.items():
             sources = [i for i in (-1, *earlier) if i != j]
             self.program.equal(total(links[i, j] for i in sources), chosen)
-            setups[j] = total(self.setup(i, j) * links[i, j] for i in sources)
+            setups[j] = total(self.model.setup_between(machine, i, j) * links[i, j] for i in sources)
         self.setups += setups.values()
         return setups
 

@@ -109,16 +109,21 @@ class Successive(_Timed):
                 for i in range(-1, n)
                 if i != j
             }
-            self.setups.append(total(self.setup(i, j) * chosen for i, chosen in after.items()))
+            arcs = [(i, j, k) for i in after for k in self.on[j] if (i, j, k) in self.arcs]
+            self.setups.append(
+                total(self.model.setup_between(k, i, j) * self.arcs[i, j, k] for i, j, k in arcs)
+            )
             begin = self.starts[j] - self.setups[j]
-            program.at_most(self.releases[j] * self.pieces[j][0].chosen, begin)
-            if self.windows.no_waits:
+            release = total(self.release(j, k) * on for k, on in self.on[j].items())
+            program.at_most(release, begin)
+            no_waits = self.windows.no_waits and not self.model.is_fixed[j]
+            if no_waits:
                 at_release = program.binary(f"at_release_{j}")
                 program.at_most(after[-1], at_release)
-                program.at_most(begin, self.releases[j] + self.latest[j] * (1 - at_release))
+                program.at_most(begin, release + self.latest[j] * (1 - at_release))
             for i in after.keys() - {-1}:
                 self.follows(i, j, begin, after[i])
-                if self.windows.no_waits:
+                if no_waits:
                     program.at_most(begin, self.end(i) + self.latest[j] * (1 - after[i] + at_release))
                 if ranks:
                     program.at_most(ranks[i] + 1 - (n + 1) * (1 - after[i]), ranks[j])

@@ -11,11 +11,18 @@ import numpy as np
 import pulp
 
 from schedlab import Clock, InputError
-from schedlab.errors import listing
+from schedlab_plugins.solver.milp.backends import (
+    ABSOLUTE_GAP,
+    RELATIVE_GAP,
+    closes_its_gap,
+    solver_without_gap,
+)
 
 Expression = Any
 """A PuLP variable or expression, or a plain number."""
 Hints = list[tuple[Any, float]]
+PER_UNIT = 100.0
+"""Costs are scaled so that a level's unit is this, since solvers' tolerances are absolute."""
 
 
 class OutOfTime(Exception):
@@ -29,17 +36,6 @@ class Answer:
     value: float | None
     proved: bool
     bound: float = -math.inf
-
-
-def backend_named(name: str) -> str:
-    if name.lower() == "highs":
-        return "HiGHS"
-    with warnings.catch_warnings(action="ignore"):
-        installed = pulp.listSolvers(onlyAvailable=True)
-    for each in installed:
-        if each.lower() == name.lower():
-            return str(each)
-    raise InputError(f"solver.backend: PuLP finds no solver '{name}'. It finds: {listing(installed)}.")
 
 
 def total(parts: Iterable[Expression]) -> Expression:
@@ -97,15 +93,19 @@ class Program:
                         variable.varValue = solver.columns[variable.index]
                 return solver.answer
             limit = None if seconds == math.inf else max(1, math.ceil(seconds))
-            reply = self.problem.solve(pulp.getSolver(backend, msg=False, timeLimit=limit))
+            reply = self.problem.solve(solver_without_gap(backend, limit))
         in_time = not (self.clock and self.clock.expired)
         if isinstance(reply, int):
             status, solved, optimal = reply, self.problem.sol_status in (1, 2), self.problem.sol_status == 1
         else:
             status, solved, optimal = reply.status, reply.has_solution, reply.status == 1
         found = value(self.problem.objective) if solved else None
-        proved = in_time and (optimal or status == -1)
+        proved = in_time and ((optimal and closes_its_gap(backend)) or status == -1)
         return Answer(found, proved, found if proved and found is not None else -math.inf)
+
+    def mind_the_clock(self) -> None:
+        if self.clock and self.clock.expired:
+            raise OutOfTime
 
     def _linear(self, difference: Expression) -> Expression:
         """PuLP needs a variable in every constraint."""
@@ -114,8 +114,8 @@ class Program:
 
     def _grow(self) -> None:
         self._size += 1
-        if self._size % 256 == 0 and self.clock and self.clock.expired:
-            raise OutOfTime
+        if self._size % 256 == 0:
+            self.mind_the_clock()
 
 
 class _Highs(pulp.HiGHS):
@@ -125,7 +125,11 @@ class _Highs(pulp.HiGHS):
         self, program: Program, hints: Hints, nodes: float, improved: Callable[[float], None]
     ) -> None:
         super().__init__(
-            msg=False, gapRel=1e-9, gapAbs=1e-8, mip_feasibility_tolerance=1e-8, **program.highs_options
+            msg=False,
+            gapRel=RELATIVE_GAP,
+            gapAbs=ABSOLUTE_GAP,
+            mip_feasibility_tolerance=1e-8,
+            **program.highs_options,
         )
         self._clock, self._hints, self._nodes, self._improved = program.clock, hints, nodes, improved
 

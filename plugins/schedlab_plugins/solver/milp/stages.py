@@ -10,12 +10,14 @@ import numpy as np
 from schedlab import Budget, Clock, Evaluator, Level, Model, Outcome, Schedule, Score, plugin
 from schedlab.model import bounds
 from schedlab.model.fronts import as_costs, hypervolume
-from schedlab.model.idle_time import timing_is_exact
+from schedlab.model.idle_time import idle_time_pays, timing_is_exact
 from schedlab.model.replay import steps
 from schedlab.model.score import better
+from schedlab.model.units import level_unit, level_units, scaled
 from schedlab_plugins.solver.milp.formulations import choose
+from schedlab_plugins.solver.milp.network import Network
 from schedlab_plugins.solver.milp.objectives import Objectives
-from schedlab_plugins.solver.milp.program import Answer, OutOfTime, Program
+from schedlab_plugins.solver.milp.program import PER_UNIT, Answer, OutOfTime, Program
 from schedlab_plugins.solver.milp.waits import retime
 from schedlab_plugins.solver.milp.windows import windows
 
@@ -43,19 +45,23 @@ class Stages:
         """The levels in turn, each with the earlier ones held at their optimum."""
         score, best = self.score, self._warm_start(seed) if self.settings.warm_start else None
         floor = bounds.floor(self.model, score)
-        bound, proved = floor[score.reported], True
+        bound, proved, units = floor[score.reported], True, level_units(self.model, score.levels)
+        # Other solvers hand their values over in files, with about eight digits.
+        digits = 2e-9 if self.backend == "HiGHS" else 1e-7
         caps: Caps = []
         for depth, level in enumerate(score.levels):
             answer, found = self._solve(level, caps, best, record=depth == score.reported)
-            if found and (best is None or better(score.key(found.objectives), score.key(best.objectives))):
+            if found and (
+                best is None or better(score.key(found.objectives), score.key(best.objectives), units)
+            ):
                 best = found
             if best is None:
                 return Outcome([], answer.proved and answer.value is None, details=self.details)
             known = level(best.objectives)
             if depth == score.reported and proved:
                 bound = min(known, max(bound, answer.bound))
-            proved &= known <= max(answer.bound, floor[depth]) + 1e-6 * (1 + abs(known))
-            caps.append((level, known + 1e-8 * (1 + abs(known))))
+            proved &= known <= max(answer.bound, floor[depth]) + 2e-7 * units[depth] + digits * abs(known)
+            caps.append((level, known + 1e-9 * (units[depth] + abs(known))))
         assert best is not None
         shown = score.shown(bound) if math.isfinite(bound) else None
         return Outcome([best], proved, shown, self._replayable, self.details)
@@ -117,14 +123,17 @@ class Stages:
         model, clock = self.model, self.clock
         least = level(known.objectives) if known else math.inf
 
-        def acceptable(objectives: Mapping[str, float]) -> bool:
-            return all(
-                each(objectives) <= cap + 1e-7 * (1 + abs(cap)) for each, cap in [*caps, (level, least)]
-            )
+        limits = [(each, cap, level_unit(model, each)) for each, cap in [*caps, (level, least)]]
+        scale = PER_UNIT / level_unit(model, level)
 
-        def improved(scaled: float) -> None:
-            if record and scaled / scale < least:
-                clock.record((0.0, *[scaled / scale] * len(self.score.levels)))
+        timed_exactly = not (model.has_breaks and idle_time_pays(model, self.score))
+
+        def acceptable(objectives: Mapping[str, float]) -> bool:
+            return all(each(objectives) <= cap + 1e-7 * (unit + abs(cap)) for each, cap, unit in limits)
+
+        def improved(cost: float) -> None:
+            if record and cost / scale < least and timed_exactly:
+                clock.record((0.0, *[cost / scale] * len(self.score.levels)))
 
         reach = windows(model, self.score, acceptable)
         formulation = choose(model, self.score, reach, self.settings.formulation)
@@ -133,25 +142,25 @@ class Stages:
         program = Program(None if exporting else clock)
         if len(model.jobs) <= SMALL:
             program.highs_options |= dict.fromkeys(HEURISTICS, False)
-        # Normalised goals have tiny coefficients, which a solver's absolute tolerances would swallow.
-        scale = 1 / min(1.0, max(abs(slope) for term in level.terms for slope in term.slopes) or 1.0)
         try:
             layout = formulation(program, model, reach)
             layout.build()
             objectives = Objectives(layout)
-            for each, cap in caps:
-                program.at_most(scale * objectives.cost(each), scale * cap)
-            cost = objectives.cost(level)
+            for each, cap, unit in limits[:-1]:
+                program.at_most(objectives.cost(scaled(each, PER_UNIT / unit)), cap * PER_UNIT / unit)
+            cost = objectives.cost(scaled(level, scale))
         except OutOfTime:
             return Answer(None, False), None
         if exporting:
-            program.minimise(cost)
+            program.minimise(cost * (1 / scale))
             program.export(self.settings.export)
         if clock.expired:
             return Answer(None, False), None
         program.clock = clock
-        program.minimise(scale * cost)
+        program.minimise(cost)
         hints = layout.hints(list(steps(model, known))) if known else []
         answer = program.solve(self.backend, hints, clock.max_iterations, improved)
         found = None if answer.value is None else Evaluator(model, self.score).schedule(*layout.solution())
+        if formulation is Network and idle_time_pays(model, self.score) and (caps or known or found):
+            answer = Answer(answer.value, False)  # it knows no waits, so it proves only infeasibility
         return replace(answer, bound=answer.bound / scale), found and self._best_timed(found)

@@ -6,6 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from schedlab import Model, Score
+from schedlab.model import bounds
 from schedlab.model.idle_time import earliness_costs, idle_time_pays
 from schedlab.model.replay import Step
 from schedlab_plugins.solver.milp.layout import Layout, Piece
@@ -15,11 +16,11 @@ from schedlab_plugins.solver.milp.windows import Windows
 
 def obstacle(model: Model, score: Score) -> str | None:
     """Why the formulation can't express this model, if so."""
-    times = [model.processing_time, model.release_date]
+    times = [model.processing_time, bounds.earliest_ends(model)]
     if idle_time_pays(model, score):
         times += [model.due_date, model.deadline]
-    if model.setup_time is not None or model.deterioration_rate.any():
-        return "setups or deterioration"
+    if model.has_setups or model.has_breaks or model.deterioration_rate.any():
+        return "setups, breaks or deterioration"
     if any((values[np.isfinite(values)] % 1).any() for values in times) or model.processing_time.min() < 1:
         return "times that are 0 or not whole numbers"
     if earliness_costs(model, score) and not (model.idle and score.linear):

@@ -5,9 +5,11 @@ from dataclasses import replace
 from schedlab import CheckError, Model, Operation, Schedule, Score, check
 from schedlab.model.replay import Step, steps
 from schedlab.model.score import better
+from schedlab.model.timing import earliest_times
+from schedlab.model.units import level_unit, level_units, scaled
 from schedlab_plugins.solver.milp.layout import FixedSequence
 from schedlab_plugins.solver.milp.objectives import Objectives
-from schedlab_plugins.solver.milp.program import Program, value
+from schedlab_plugins.solver.milp.program import PER_UNIT, Program, value
 from schedlab_plugins.solver.milp.windows import windows
 
 NODES = 500
@@ -16,16 +18,17 @@ NODES = 500
 def retime(model: Model, score: Score, schedule: Schedule) -> Schedule | None:
     """The schedule with better waits, or None if none were found."""
     custom = score.objectives & {each.name for each in model.custom_objectives}
-    if custom or any(level.combine == "norm" for level in score.levels):
+    if custom or model.has_breaks or any(level.combine == "norm" for level in score.levels):
         return None
     plan = list(steps(model, schedule))
     caps: list[float] = []
-    for level in score.levels:
+    levels = [scaled(level, PER_UNIT / level_unit(model, level)) for level in score.levels]
+    for level in levels:
         program = Program()
         layout = FixedSequence(program, model, windows(model, score, lambda objectives: True))
         layout.follow(plan)
         objectives = Objectives(layout)
-        for earlier, cap in zip(score.levels, caps):
+        for earlier, cap in zip(levels, caps):
             program.at_most(objectives.cost(earlier), cap)
         program.minimise(objectives.cost(level))
         if (least := program.solve("HiGHS", [], NODES, lambda cost: None).value) is None:
@@ -38,15 +41,16 @@ def retime(model: Model, score: Score, schedule: Schedule) -> Schedule | None:
         values = check(model, retimed)
     except CheckError:  # the solver's tolerance let a job slip past its deadline
         return None
-    if not better(score.key(values), score.key(check(model, schedule))):
+    if not better(score.key(values), score.key(check(model, schedule)), level_units(model, score.levels)):
         return None
     return replace(retimed, objectives={name: values[name] for name in model.objectives})
 
 
 def _timed(model: Model, plan: list[Step], wanted: dict[int, float]) -> tuple[Operation, ...]:
     operations, ends = [], {-1: 0.0}
-    for operation, j, k, previous, setup, _ in plan:
-        start = float(max(max(ends[previous], model.release_date[j]) + setup, round(wanted[j], 11)))
+    for operation, j, k, previous, *_ in plan:
+        start = earliest_times(model, k, previous, ends[previous], j)[0]
+        start = start if model.is_fixed[j] else max(start, round(wanted[j], 11))
         ends[j] = float(start + model.processing_time[j, k] + model.deterioration_rate[j] * start)
         operations.append(operation._replace(start=start, end=ends[j]))
     return tuple(operations)

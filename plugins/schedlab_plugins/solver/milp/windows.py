@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schedlab import Model, Score
+from schedlab import Model, Score, limits
 from schedlab.model import bounds
 from schedlab.model.idle_time import earliness_costs, idle_time_pays
+from schedlab.model.setups import longest_setups
 
 Acceptable = Callable[[Mapping[str, float]], bool]
 """Whether a schedule with these objectives could be of interest."""
@@ -42,18 +43,22 @@ def windows(model: Model, score: Score, acceptable: Acceptable) -> Windows:
                 low = middle
             else:
                 high = middle
-        latest[j] = min(high, model.deadline[j])
+        latest[j] = soonest[j] if model.is_fixed[j] and not model.has_breaks else min(high, model.deadline[j])
     earliest = np.where(earliest <= latest[:, None] + 1e-7, earliest, np.inf)
     return Windows(earliest, np.maximum(latest, soonest), earliness_costs(model, score) and not model.idle)
 
 
 def _horizon(model: Model, score: Score) -> float:
     """When all jobs are done on one machine, in the worst order, if nothing waits for no gain."""
-    first = model.release_date.max()
+    first = max(model.earliest_begin.max(), bounds.available_from(model).max())
+    if model.fixed_start is not None:
+        first = max(first, np.nanmax(model.fixed_start))
     if idle_time_pays(model, score):
         first = model.due_date[np.isfinite(model.due_date)].max(initial=first)
     work = np.where(np.isinf(model.processing_time), 0.0, model.processing_time).max(axis=1).sum()
-    work += 0.0 if model.setup_time is None else model.setup_time.max(axis=0).sum()
+    work += longest_setups(model).sum()
+    if model.has_breaks:  # the network of such a model finds its own horizon
+        return limits.MAGNITUDE
     return float((first + work) * np.exp(min(np.log1p(model.deterioration_rate).sum(), 200)))
 
 

@@ -9,7 +9,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 
 from schedlab import Clock, Model, Outcome, Score
-from schedlab.kernels import shop as at
+from schedlab.kernels import layout
 from schedlab.kernels.engine import Engine, public_key
 from schedlab.model import bounds
 from schedlab.model.fronts import hypervolume, non_dominated
@@ -37,12 +37,12 @@ class Scheduling(Problem):
     def _evaluate(self, rows: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         genomes = rows.reshape(len(rows), 2, -1).astype(np.int32)
         totals, keys = self.engine.evaluate(genomes)
-        out["F"], out["G"] = totals[:, self.columns] * self.signs, totals[:, at.OVERRUN].copy()
+        out["F"], out["G"] = totals[:, self.columns] * self.signs, totals[:, layout.OVERRUN].copy()
         feasible = out["G"] == 0
         if self.wants_front:
             self._archive(genomes[feasible], out["F"][feasible])
         else:
-            row = np.lexsort(np.delete(keys, at.GUIDE, axis=1).T[::-1])[0]
+            row = np.lexsort(np.delete(keys, layout.GUIDE, axis=1).T[::-1])[0]
             if better(public_key(keys[row]), self.best_key):
                 self.genomes, self.best_key = genomes[row : row + 1], public_key(keys[row])
         # A repeated point counts as barely infeasible, or its copies would crowd out all variety.

@@ -1,13 +1,15 @@
 """The annealing loop."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from schedlab import Model, Score
-from schedlab.kernels import shop as at
+from schedlab.kernels import layout
 from schedlab.kernels.bundle import Bundle
+from schedlab.kernels.engine import Engine
 from schedlab.kernels.grading import settled
 from schedlab.kernels.jit import entry, inlined, merged
 from schedlab.kernels.shop import Shop, records
@@ -15,8 +17,8 @@ from schedlab_plugins.solver.search.best import Best
 from schedlab_plugins.solver.search.chance import allowance, between, uniform
 from schedlab_plugins.solver.search.driver import WORK_PER_ITERATION
 from schedlab_plugins.solver.search.local import LocalSearch, note
-from schedlab_plugins.solver.search.moves import NONE, choose, make, offer
-from schedlab_plugins.solver.search.plan import CURRENT, Plan, pool, position_at
+from schedlab_plugins.solver.search.moves import cheapest, listed, make, offer
+from schedlab_plugins.solver.search.plan import CURRENT, NONE, Plan, pool, position_at, segment
 
 SWAP, SHIFT, BLOCK, TRANSFER = range(4)
 MOVES_PER_ITERATION = 200
@@ -37,9 +39,8 @@ class Heat(Bundle):
 
 class Annealing(LocalSearch):
     def __init__(self, settings: Any, model: Model, score: Score, seed: np.random.SeedSequence) -> None:
-        super().__init__(model, score, seed)
-        if settings.start == "random":
-            self.rules = ["random"]
+        super().__init__(Engine(model, score), score, seed)
+        self.starts_at_random = settings.start == "random"
         state = np.zeros(1, STATE)[0]
         state["temperature"] = state["hottest"] = settings.temperature or 0.0
         state["cooling"], state["equilibrium"] = settings.cooling, settings.equilibrium or 0.0
@@ -52,8 +53,14 @@ class Annealing(LocalSearch):
         kinds += [TRANSFER] * 2 * (TRANSFER in kinds)
         self.heat = Heat(state, np.array(kinds))
 
-    def improve(self, most: int) -> int:
-        return _anneal(self.shop, self.plan, self.heat, self.best, most)
+    def course(self) -> Iterator[int]:
+        if self.starts_at_random:
+            self.load(self.random_genome())
+            yield 1
+        else:
+            yield from self.start_from_rules()
+        while True:
+            yield _anneal(self.shop, self.plan, self.heat, self.best, self.most)
 
 
 @entry
@@ -65,14 +72,16 @@ def _anneal(shop: Shop, plan: Plan, heat: Heat, best: Best, most: int) -> int:
             _propose(shop, plan, heat.kinds[between(shop, 0, len(heat.kinds) - 1)])
             measuring = state.temperature == 0
             limit = np.inf if measuring else allowance(shop, state.temperature)
-            accepted = choose(shop, plan, limit, True) != NONE
-            if accepted and (plan.state.price <= 0 or not measuring):
-                make(shop, plan, plan.moves[0])
+            chosen, price = cheapest(shop, plan, limit)
+            accepted = chosen != NONE
+            if accepted and (price <= 0 or not measuring):
+                first, second = listed(plan, chosen)
+                make(shop, plan, first, second)
                 note(shop, plan, best)
             if measuring:
-                _sample(state, plan.state.price if accepted else 0.0)
+                _sample(state, price if accepted else 0.0)
             else:
-                _cool(shop, state, accepted, plan.keys[CURRENT, at.FIRST_LEVEL])
+                _cool(shop, state, accepted, plan.keys[CURRENT, layout.FIRST_LEVEL])
             if shop.rules.work > WORK_PER_ITERATION:
                 break
         if settled(shop, best.key):
@@ -118,7 +127,7 @@ def _cool(shop: Shop, state: Any, accepted: bool, cost: float) -> None:
             state.temperature = 0.0 if state.measured else state.hottest
             state.epoch_moves += state.epoch_moves // 2
             # Every other round goes without the guide, in case no schedule can satisfy it.
-            shop.rules.guided = shop.terms[0].level == at.GUIDE and not shop.rules.guided
+            shop.rules.guided = shop.terms[0].level == layout.GUIDE and not shop.rules.guided
 
 
 @merged
@@ -131,11 +140,11 @@ def _propose(shop: Shop, plan: Plan, kind: int) -> None:
         other = between(shop, 0, pool(plan) - 1 + shop.rules.optional)
         target = between(shop, 1, plan.lengths[other] + 1)
         if machine < pool(plan) and other < pool(plan):
-            near = position_at(plan, other, plan.slots[machine, position].end) + between(shop, -2, 2)
+            near = position_at(plan, other, plan.slots[machine, position].clock) + between(shop, -2, 2)
             target = min(max(near, 1), plan.lengths[other] + 1)
         if other != machine:
             taken = between(shop, 0, 1) if target <= plan.lengths[other] else 0
-            offer(plan, machine, position, 1, other, target, taken)
+            offer(plan, segment(machine, position, 1), segment(other, target, taken))
     elif machine < pool(plan) and length > 1:
         # The distance is uniform in its logarithm, so long machines still get enough short moves.
         other = position + int(length ** uniform(shop)) * (2 * between(shop, 0, 1) - 1)
@@ -143,7 +152,7 @@ def _propose(shop: Shop, plan: Plan, kind: int) -> None:
         if low < 1 or high > length:
             return
         if kind == SWAP:
-            offer(plan, machine, low, 1, machine, high, 1)
+            offer(plan, segment(machine, low, 1), segment(machine, high, 1))
         else:
             size = between(shop, 1, high - low) if kind == BLOCK else 1 if position == low else high - low
-            offer(plan, machine, low, size, machine, high + 1, 0)
+            offer(plan, segment(machine, low, size), segment(machine, high + 1, 0))

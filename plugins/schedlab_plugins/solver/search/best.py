@@ -35,11 +35,11 @@ def copy(target: np.ndarray, source: np.ndarray) -> None:
 
 
 @inlined
-def deserves(best: Best, key: np.ndarray) -> bool:
+def deserves(shop: Shop, best: Best, key: np.ndarray) -> bool:
     """Whether `keep` might want a schedule with this key."""
     if best.state.count == 0:
         return True
-    worse = difference(key, best.key, False, False)
+    worse = difference(key, best.key, False, shop.rules.anchored != 0)
     return worse < 0 or (worse == 0 and best.state.count < len(best.genomes))
 
 
@@ -47,7 +47,7 @@ def deserves(best: Best, key: np.ndarray) -> bool:
 def keep(shop: Shop, best: Best, key: np.ndarray) -> None:
     """Keeps the schedule in `shop.lines`, which `deserves` it, unless it is there already."""
     state = best.state
-    if state.count == 0 or difference(key, best.key, False, False) < 0:
+    if state.count == 0 or difference(key, best.key, False, shop.rules.anchored != 0) < 0:
         state.count = 0
         copy(best.key, key)
     genome = best.genomes[state.count]

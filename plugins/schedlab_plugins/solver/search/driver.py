@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from schedlab import Clock, Model, Outcome, Score
+from schedlab import Clock, Outcome, Schedule
 from schedlab.kernels.engine import Engine, public_key
 from schedlab.kernels.grading import settled
 from schedlab.kernels.jit import entry
@@ -25,8 +25,8 @@ def _settled(shop: Shop, key: np.ndarray) -> bool:
 class Search:
     """One thread's search. Its course depends on the seed alone, never on how it is sliced."""
 
-    def __init__(self, model: Model, score: Score, seed: np.random.SeedSequence) -> None:
-        self.engine = Engine(model, score)
+    def __init__(self, engine: Engine, seed: np.random.SeedSequence) -> None:
+        self.engine = engine
         self.shop = self.engine.shop
         self.random = np.random.default_rng(seed)
         self.shop.rules["random"] = self.random.integers(2**63)
@@ -38,6 +38,10 @@ class Search:
 
     def details(self) -> dict[str, float]:
         return {}
+
+    def schedules(self) -> list[Schedule | None]:
+        """The best schedule, and others that are as good."""
+        return [self.engine.schedule(genome) for genome in self.best.genomes[: self.best.state["count"]]]
 
     @property
     def settled(self) -> bool:
@@ -74,7 +78,8 @@ def drive(
             # Early slices are short, so that the curve resolves quick improvements.
             wanted = min(max(0.05 * began, 3e-4), 0.01 * threads, clock.seconds_left / 2 + 1e-3)
             size = max(1, min(2 * size, int(size * wanted / (clock.seconds - began + 1e-9))))
-    return _outcome(searches[leader])
+    found = [schedule for schedule in searches[leader].schedules() if schedule is not None]
+    return Outcome(found, details=searches[leader].details())
 
 
 def _leader(searches: list[Search], done: list[int]) -> int:
@@ -86,8 +91,3 @@ def _leader(searches: list[Search], done: list[int]) -> int:
         if better(public_key(searches[index].best.key), public_key(searches[leader].best.key)):
             leader = index
     return leader
-
-
-def _outcome(search: Search) -> Outcome:
-    schedules = map(search.engine.schedule, search.best.genomes[: search.best.state["count"]])
-    return Outcome([schedule for schedule in schedules if schedule is not None], details=search.details())

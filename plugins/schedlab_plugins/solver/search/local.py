@@ -1,62 +1,93 @@
-"""The common start of `ils` and `sa`: a plan that holds the best schedule of the dispatch rules."""
+"""What `ils` and `sa` share: a plan, and its start from the best of the dispatch rules."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from schedlab import Model, Score
-from schedlab.kernels.genome import decode
+from schedlab import Score
+from schedlab.kernels.decoding import SOONEST
+from schedlab.kernels.engine import Engine
 from schedlab.kernels.jit import entry, inner
 from schedlab.kernels.shop import Shop
 from schedlab_plugins.solver.dispatch.rules import applicable, dispatch
 from schedlab_plugins.solver.search.best import Best, deserves, keep
 from schedlab_plugins.solver.search.driver import Search
-from schedlab_plugins.solver.search.plan import CURRENT, Plan, adopt, new_plan, publish
+from schedlab_plugins.solver.search.plan import CURRENT, Plan, adopt, pool, publish
+from schedlab_plugins.solver.search.strategy import new_plan
 
 
 @inner
 def note(shop: Shop, plan: Plan, best: Best) -> None:
     """Keeps the plan's schedule if it is the best so far."""
-    if deserves(best, plan.keys[CURRENT]):
+    is_whole = shop.rules.optional or plan.lengths[pool(plan)] == 0
+    if is_whole and deserves(shop, best, plan.keys[CURRENT]):
         publish(shop, plan)
         keep(shop, best, plan.keys[CURRENT])
 
 
 @entry
-def _load(shop: Shop, plan: Plan, best: Best, genome: np.ndarray, spare: np.ndarray) -> None:
-    decode(shop, genome, spare)
-    adopt(shop, plan, shop.lines, shop.lengths)
+def _load(shop: Shop, plan: Plan, best: Best, lines: np.ndarray, lengths: np.ndarray) -> None:
+    for machine in range(len(lengths)):
+        plan.lengths[machine] = -1  # so that every machine is worked out anew
+    adopt(shop, plan, lines, lengths)
     note(shop, plan, best)
 
 
 class LocalSearch(Search):
-    """Its first iterations try one dispatch rule each; then come `begin` once and `improve` ever after."""
+    """A subclass writes its algorithm as `course`, which yields after each batch of iterations."""
 
-    def __init__(self, model: Model, score: Score, seed: np.random.SeedSequence) -> None:
-        super().__init__(model, score, seed)
-        self.plan = new_plan(self.engine, score)
-        self.rules = applicable(model)
+    def __init__(
+        self, engine: Engine, score: Score, seed: np.random.SeedSequence, guides: bool = False
+    ) -> None:
+        super().__init__(engine, seed)
+        self.plan = new_plan(engine, score, guides)
+        self.most = 1
+        """The most iterations that the next batch may have."""
+        self._course = self.course()
 
-    def load(self, genome: np.ndarray) -> None:
-        _load(self.shop, self.plan, self.best, np.ascontiguousarray(genome, np.int32), self.engine.spare)
-
-    def step(self, most: int) -> int:
-        if not self.rules:
-            return self.improve(most)
-        rule = self.rules.pop(0)
-        self.load(random_genome(self) if rule == "random" else dispatch(self.engine, rule))
-        if not self.rules:
-            self.load(self.best.genomes[0].copy())
-            self.begin()
-        return 1
-
-    def begin(self) -> None:
-        """Called once the plan holds the first schedule."""
-
-    def improve(self, most: int) -> int:
+    def course(self) -> Iterator[int]:
+        """Yields how many iterations it has just done, for ever."""
         raise NotImplementedError
 
+    def step(self, most: int) -> int:
+        self.most = most
+        return next(self._course)
 
-def random_genome(search: Search) -> np.ndarray:
-    """A random order, and for each job a random machine that can run it."""
-    able = np.isfinite(search.engine.model.processing_time)
-    machines = ((1 + search.random.random(able.shape)) * able).argmax(axis=1)
-    return search.engine.genome(search.random.permutation(len(able)), machines)
+    def load(self, genome: np.ndarray) -> None:
+        self.engine.evaluate(genome[None])
+        self.load_lines(self.shop.lines.copy(), self.shop.lengths.copy())
+
+    def load_lines(self, lines: np.ndarray, lengths: np.ndarray) -> None:
+        _load(self.shop, self.plan, self.best, lines, lengths)
+
+    def load_best(self) -> None:
+        self.load(self.best.genomes[0].copy())
+
+    def start_from_rules(self) -> Iterator[int]:
+        """An iteration for the baseline, if there is one, and for each dispatch rule."""
+        model = self.engine.model
+        if model.baseline is not None:
+            self.load(baseline_genome(self.engine))
+            yield 1
+        for rule in applicable(model):
+            self.load(dispatch(self.engine, rule))
+            yield 1
+        self.load_best()
+
+    def random_genome(self) -> np.ndarray:
+        """A random order, and for each job a random machine that can run it."""
+        able = np.isfinite(self.engine.model.processing_time)
+        machines = ((1 + self.random.random(able.shape)) * able).argmax(axis=1)
+        return self.engine.genome(self.random.permutation(len(able)), machines)
+
+
+def baseline_genome(engine: Engine) -> np.ndarray:
+    """The earlier plan's order and machines. A new job comes in where it would just meet its due date."""
+    model, jobs = engine.model, engine.shop.jobs
+    machines = jobs["old_machine"].copy()
+    is_old = machines >= 0
+    machines[~is_old | np.isinf(model.processing_time[np.arange(len(jobs)), machines])] = SOONEST
+    starts = np.where(is_old, jobs["old_start"], model.due_date - model.processing_time.min(axis=1))
+    if model.optional and model.baseline is not None:
+        machines[np.isin(model.jobs, model.baseline.rejected)] = len(model.machines)
+    return engine.genome(np.argsort(starts, kind="stable"), machines)

@@ -1,140 +1,90 @@
-"""Lists moves, prices them and makes the chosen one."""
+"""Lists moves, prices them and makes the chosen one.
 
-from typing import Any
+Every move exchanges two segments, either of which may be empty or in the pool:
+
+    a B B c D e   →   a D c B B e      on one machine, where the first segment comes first
+    a B B c       →   a D c            between two machines
+    x D y         →   x B B y
+"""
 
 import numpy as np
 
-from schedlab.kernels import shop as at
-from schedlab.kernels.grading import difference, grade
 from schedlab.kernels.jit import inlined, inner
+from schedlab.kernels.layout import NOT_FIXED
 from schedlab.kernels.shop import Shop
-from schedlab.kernels.timing import measure
-from schedlab_plugins.solver.search.bounded import additive_price
+from schedlab.kernels.timing import at
 from schedlab_plugins.solver.search.plan import (
-    CURRENT,
     MAX_MOVES,
-    TRIAL,
+    NONE,
     Plan,
+    Segment,
+    after,
+    draft_exchange,
     pool,
-    publish,
-    regrade,
     rewrite,
+    segment,
 )
-
-NONE = -1
 
 
 @inlined
-def offer(
-    plan: Plan, machine: int, position: int, size: int, other: int, other_position: int, other_size: int
-) -> None:
-    """Lists a move. On one machine, the first block must end before the other begins."""
-    move = plan.moves[np.uint64(plan.state.listed)]
-    move.machine, move.position, move.size, move.allowance = machine, position, size, 0.0
-    move.other, move.other_position, move.other_size = other, other_position, other_size
+def offer(plan: Plan, first: Segment, second: Segment) -> None:
+    """Lists a move."""
+    move = plan.moves[at(plan.state.listed)]
+    move.machine, move.start, move.size = first
+    move.other, move.other_start, move.other_size = second
     plan.state.listed = min(plan.state.listed + 1, MAX_MOVES - 1)
 
 
+@inlined
+def listed(plan: Plan, index: int) -> tuple[Segment, Segment]:
+    move = plan.moves[at(index)]
+    return segment(move.machine, move.start, move.size), segment(
+        move.other, move.other_start, move.other_size
+    )
+
+
 @inner
-def choose(shop: Shop, plan: Plan, limit: float, first: bool) -> int:
-    """The cheapest listed move, or the `first`, whose price is under `limit`. Empties the list."""
+def cheapest(shop: Shop, plan: Plan, limit: float) -> tuple[int, float]:
+    """The cheapest listed move under a limit, or NONE, and its price. Empties the list."""
     chosen, count = NONE, plan.state.listed
     plan.state.listed = 0
     shop.rules.work += 2 * count
     for index in range(count):
-        move = plan.moves[index]
-        if not plan.state.bounded:
-            price = _general_price(shop, plan, move)
-        elif additive_price(shop, plan, move, False) < limit + move.allowance:
-            price = additive_price(shop, plan, move, True)
-        else:
+        first, second = listed(plan, index)
+        if shop.rules.fixed and (
+            _rejects_fixed(shop, plan, first, second) or _rejects_fixed(shop, plan, second, first)
+        ):
             continue
-        if price - move.allowance < limit:
-            chosen, limit = index, price - move.allowance
-            plan.state.price = price
-            if first:
-                break
-    return chosen
+        price = plan.price(shop, plan, first, second, limit)
+        if price < limit:
+            chosen, limit = index, price
+    return chosen, limit
 
 
 @inner
-def make(shop: Shop, plan: Plan, move: Any) -> None:
-    count, other_count = _draft(plan, move)
-    rewrite(shop, plan, move.machine, plan.drafts[0], count)
-    if move.other != move.machine:
-        rewrite(shop, plan, move.other, plan.drafts[1], other_count)
-    regrade(shop, plan)
-
-
-@inlined
-def _append(draft: np.ndarray, count: int, row: np.ndarray, low: int, stop: int) -> int:
-    for k in range(low, stop):
-        draft[np.uint64(count + k - low)] = row[np.uint64(k)].job
-    return count + stop - low
-
-
-@inlined
-def _draft(plan: Plan, move: Any) -> tuple[int, int]:
-    """Writes the jobs that the move's machines would have into `plan.drafts`, and gives their counts."""
-    row, other, ours, theirs = (
-        plan.slots[move.machine],
-        plan.slots[move.other],
-        plan.drafts[0],
-        plan.drafts[1],
-    )
-    after, other_after = move.position + move.size, move.other_position + move.other_size
-    count = _append(ours, 0, row, 1, move.position)
-    count = _append(ours, count, other, move.other_position, other_after)
-    if move.other == move.machine:
-        count = _append(ours, count, row, after, move.other_position)
-        count = _append(ours, count, row, move.position, after)
-        return _append(ours, count, row, other_after, plan.lengths[move.machine] + 1), 0
-    other_count = _append(theirs, 0, other, 1, move.other_position)
-    other_count = _append(theirs, other_count, row, move.position, after)
-    other_count = _append(theirs, other_count, other, other_after, plan.lengths[move.other] + 1)
-    return _append(ours, count, row, after, plan.lengths[move.machine] + 1), other_count
+def _rejects_fixed(shop: Shop, plan: Plan, part: Segment, target: Segment) -> bool:
+    for position in range(part.start, after(part) if target.machine == pool(plan) else 0):
+        if shop.jobs[plan.slots[part.machine, position].job].fixed_start != NOT_FIXED:
+            return True
+    return False
 
 
 @inner
-def _general_price(shop: Shop, plan: Plan, move: Any) -> float:
-    """The price under any score. Only the move's two machines are timed again."""
-    machines, totals = pool(plan), plan.totals
-    if _barred(shop, plan, move.machine, move.other, move.other_position, move.other_size):
-        return np.inf
-    if _barred(shop, plan, move.other, move.machine, move.position, move.size):
-        return np.inf
-    counts = _draft(plan, move)
-    if shop.rules.callback:
-        publish(shop, plan)
-    trial, part = totals[machines + 1], totals[machines + 2]
-    for k in range(at.CUSTOM):
-        trial[k] = totals[machines, k] if k < at.MAKESPAN else 0.0
-    for side in range(1 if move.other == move.machine else 2):
-        machine = move.other if side else move.machine
-        if shop.rules.callback:
-            shop.lengths[machine] = counts[side]
-            for k in range(counts[side]):
-                shop.lines[machine, k] = plan.drafts[side, k]
-        if machine < machines:
-            measure(shop, machine, plan.drafts[side], counts[side], part)
-            if shop.rules.optional and part[at.OVERRUN] > 0:
-                return np.inf
-            for k in range(at.CUSTOM):
-                trial[k] = (
-                    trial[k] - totals[machine, k] + part[k] if k < at.MAKESPAN else max(trial[k], part[k])
-                )
-    for machine in range(machines if shop.rules.maxima else 0):
-        if machine != move.machine and machine != move.other:
-            for k in range(at.MAKESPAN, at.CUSTOM):
-                trial[k] = max(trial[k], totals[machine, k])
-    grade(shop, trial, plan.keys[TRIAL])
-    return difference(plan.keys[TRIAL], plan.keys[CURRENT], shop.rules.guided != 0, True)
+def make(shop: Shop, plan: Plan, first: Segment, second: Segment) -> None:
+    ours, theirs = plan.drafts[0], plan.drafts[1]
+    count = draft_exchange(plan, first, second, first.start, plan.lengths[first.machine] + 1, ours)
+    if second.machine != first.machine:
+        stop = plan.lengths[second.machine] + 1
+        other_count = draft_exchange(plan, second, first, second.start, stop, theirs)
+        rewrite(shop, plan, second.machine, second.start, theirs, other_count)
+    rewrite(shop, plan, first.machine, first.start, ours, count)
+    plan.regrade(shop, plan)
 
 
 @inlined
-def _barred(shop: Shop, plan: Plan, machine: int, source: int, first: int, count: int) -> bool:
-    """Whether a machine can't run one of the jobs that it would take from `source`."""
+def is_barred(shop: Shop, plan: Plan, machine: int, part: Segment) -> bool:
+    """Whether a machine can't run one of a segment's jobs."""
     barred = False
-    for k in range(first, first + count if machine < pool(plan) else first):
-        barred |= shop.options[plan.slots[source, k].job, machine].time == np.inf
+    for position in range(part.start, after(part) if machine < pool(plan) else 0):
+        barred |= shop.options[plan.slots[part.machine, position].job, machine].time == np.inf
     return barred

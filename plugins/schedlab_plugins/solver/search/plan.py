@@ -1,40 +1,61 @@
 """The schedule that a local search changes in place."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from schedlab.kernels import shop as at
 from schedlab.kernels.bundle import Bundle
 from schedlab.kernels.engine import Engine
-from schedlab.kernels.grading import add, clear, grade
 from schedlab.kernels.jit import inlined, inner
-from schedlab.kernels.shop import Shop, records
-from schedlab.kernels.timing import measure, setup_time
-from schedlab.model.score import Score
+from schedlab.kernels.layout import records
+from schedlab.kernels.shop import Shop
+from schedlab.kernels.timing import FIRST, at
 
-# `timed`, `rate` and `idle` are sums up to and including the slot: of the cost that depends on
-# the ends, of its slope, and of the waiting for releases. `slack` is how much later the slot's
-# job could end before it, or one after it, misses a deadline.
-SLOT = records("end time setup timed rate idle slack", "job")
+SLOT = records("end clock setup time release price timed rate idle slack growth", "job")
+"""A job in its place. `end` is in machine time, and `clock` is the same instant on the clock.
+
+The other fields belong to the pricing strategies.
+"""
 PLACE = records("", "machine position queued")
-# Trades `size` jobs from `position` on `machine` for `other_size` jobs from `other_position` on
-# `other`. A size may be 0, and the two may be one machine: so one record describes an insertion, a
-# swap, a block move, a transfer, a rejection and an acceptance. `allowance` is taken off its price.
-MOVE = records("allowance", "machine position size other other_position other_size")
+MOVE = records("", "machine start size other other_start other_size")
 STATE = records(
-    "constant setup_rate cost_rate revenue_rate overrun_rate setup_toll price", "bounded stepped listed"
+    "cost setups constant setup_rate setup_toll overrun_rate noise doubt delay_stretch gain_stretch "
+    "end_rate peak_rate threshold",
+    "listed alike stepped guide",
 )
+"""`cost` is what a search minimises. `noise` is how much of a price may be rounding error."""
 MAX_MOVES = 2048
 CURRENT, TRIAL = 0, 1
+NONE = -1
+
+
+class Segment(NamedTuple):
+    """`size` jobs in a row from position `start` of a machine. With size 0, the gap before that position."""
+
+    machine: int
+    start: int
+    size: int
+
+
+@inlined
+def segment(machine: int, start: int, size: int) -> Segment:
+    """Kernels make their segments here, so that Numba gives them all one type."""
+    return Segment(machine, start, size)
+
+
+@inlined
+def after(part: Segment) -> int:
+    """The first position after a segment."""
+    return part.start + part.size
 
 
 @dataclass(frozen=True)
 class Plan(Bundle):
     """`slots[k, 1 : lengths[k] + 1]` are machine k's jobs. The row after the machines' is the pool.
 
-    `totals` has a row per machine, then their sum, then two rows of scratch space.
+    `totals` has a row per machine, then their sum, then two rows of scratch space. Each subclass is a
+    strategy for pricing moves, made of these three kernels:
     """
 
     state: Any
@@ -46,44 +67,35 @@ class Plan(Bundle):
     drafts: np.ndarray
     moves: np.ndarray
 
+    price: ClassVar[Any]
+    """(shop, plan, first, second, limit): what exchanging two segments costs, or at least `limit`."""
+    refresh: ClassVar[Any]
+    """(shop, plan, machine, position): brings a machine's slots up to date, from this position on."""
+    regrade: ClassVar[Any]
+    """(shop, plan): sums the machines into the current key and cost."""
+    has_cost: ClassVar[bool] = True
+    """Whether one number says how good a plan is. If not, plans are compared by their keys."""
 
-def is_additive(engine: Engine, score: Score) -> bool:
-    """Whether cost is a sum over jobs that never falls with their ends: the fast path in `bounded`."""
-    model = engine.model
-    others = {"weighted_earliness", "max_tardiness", *(each.name for each in model.custom_objectives)}
-    if len(model.machines) > 1:
-        others.add("makespan")
-    plain = not (score.objectives & others or model.deterioration_rate.any() or engine.shop.rules["callback"])
-    return score.linear and plain and score.guide is None
 
-
-def new_plan(engine: Engine, score: Score) -> Plan:
-    model, jobs = engine.model, engine.shop.jobs
-    n, m = model.processing_time.shape
-    slopes = dict.fromkeys(engine.names, 0.0) | score.slopes()
-    state = np.zeros(1, STATE)[0]
-    state["bounded"], state["stepped"] = is_additive(engine, score), jobs["tardy_cost"].any()
-    state["setup_rate"], state["cost_rate"] = slopes["setup_time"], slopes["machine_cost"]
-    state["revenue_rate"] = slopes["net_revenue"]
-    state["constant"] = score.levels[0](dict.fromkeys(engine.names, 0.0))
-    if not model.optional:
-        # Overrunning a deadline by a thousandth of a job costs more than moving any job can gain.
-        times = model.processing_time[np.isfinite(model.processing_time)]
-        lumps = jobs["tardy_cost"].sum() + slopes["machine_cost"] * model.machine_cost.max()
-        rates = (jobs["tardy_rate"] + jobs["end_rate"]).sum() + slopes["setup_time"] + slopes["makespan"]
-        state["overrun_rate"] = 1e3 * (rates + lumps / (times.mean() or 1.0)) or 1.0
+def empty_fields(engine: Engine) -> dict[str, Any]:
+    """The fields of a plan without any jobs."""
+    n, m = engine.model.processing_time.shape
     slots = np.zeros((m + 1, n + 2), SLOT)
-    slots["job"][:, 0] = -1
-    return Plan(
-        state,
-        slots,
-        np.zeros(m + 1, np.int64),
-        np.zeros(n, PLACE),
-        np.zeros((m + 3, len(engine.names))),
-        np.zeros((2, len(engine.shop.floor))),
-        np.zeros((2, n), np.int32),
-        np.zeros(MAX_MOVES, MOVE),
-    )
+    slots["job"][:, 0], slots["growth"][:, 0] = FIRST, 1.0
+    slots["end"][:m, 0] = engine.shop.machines["free"]
+    state = np.zeros(1, STATE)[0]
+    times = engine.model.processing_time
+    state["alike"] = m > 1 and (times == times[:, :1]).all()
+    return {
+        "state": state,
+        "slots": slots,
+        "lengths": np.zeros(m + 1, np.int64),
+        "places": np.zeros(n, PLACE),
+        "totals": np.zeros((m + 3, len(engine.names))),
+        "keys": np.zeros((2, len(engine.shop.floor))),
+        "drafts": np.zeros((2, n), np.int32),
+        "moves": np.zeros(MAX_MOVES, MOVE),
+    }
 
 
 @inlined
@@ -93,88 +105,46 @@ def pool(plan: Plan) -> int:
 
 
 @inlined
-def timed_cost(plan: Plan, job: Any, end: float) -> float:
-    """What a job's end costs in an additive model. An optional job past its deadline is infinitely dear."""
-    cost = job.end_rate * end
-    cost += job.tardy_rate * (end - job.due) + job.tardy_cost if end > job.on_time else 0.0
-    if end > job.deadline:
-        cost += plan.state.overrun_rate * (end - job.deadline) if plan.state.overrun_rate else np.inf
-    return cost
+def copy_jobs(plan: Plan, part: Segment, draft: np.ndarray, count: int) -> int:
+    """Appends a segment's jobs to the `count` jobs of a draft, and gives their new number."""
+    row = plan.slots[at(part.machine)]
+    for k in range(part.size):
+        draft[at(count + k)] = row[at(part.start + k)].job
+    return count + part.size
 
 
 @inlined
-def fixed_cost(shop: Shop, plan: Plan, job: int, machine: int) -> float:
-    """What running a job on a machine costs in an additive model, whenever it ends."""
-    data = shop.jobs[job]
-    earned = plan.state.revenue_rate * data.revenue - shop.rules.flow_rate * data.release
-    return plan.state.cost_rate * shop.options[job, machine].cost + earned
+def between_positions(machine: int, start: int, stop: int) -> Segment:
+    return segment(machine, start, stop - start)
 
 
 @inner
-def rewrite(shop: Shop, plan: Plan, machine: int, line: np.ndarray, count: int) -> None:
-    """Gives a machine the jobs `line[:count]`. Call `regrade` once all machines are in order."""
-    row = plan.slots[machine]
-    plan.lengths[machine] = count
+def draft_exchange(plan: Plan, own: Segment, other: Segment, start: int, stop: int, draft: np.ndarray) -> int:
+    """Writes the jobs that an exchange would put in place of those from `start` up to `stop`.
+
+    These positions are on the machine of `own`, and enclose all that changes there.
+    """
+    count = copy_jobs(plan, between_positions(own.machine, start, own.start), draft, 0)
+    count = copy_jobs(plan, other, draft, count)
+    rest = after(own)
+    if other.machine == own.machine:
+        count = copy_jobs(plan, between_positions(own.machine, rest, other.start), draft, count)
+        count = copy_jobs(plan, own, draft, count)
+        rest = after(other)
+    return copy_jobs(plan, between_positions(own.machine, rest, stop), draft, count)
+
+
+@inner
+def rewrite(shop: Shop, plan: Plan, machine: int, start: int, jobs: np.ndarray, count: int) -> None:
+    """Replaces a machine's jobs from position `start` on. Call `regrade` once all machines are in order."""
+    row = plan.slots[at(machine)]
+    plan.lengths[at(machine)] = start - 1 + count
     for k in range(count):
-        place = plan.places[line[k]]
-        row[k + 1].job, place.machine, place.position = line[k], machine, k + 1
+        place = plan.places[at(jobs[k])]
+        row[at(start + k)].job, place.machine, place.position = jobs[k], machine, start + k
     shop.rules.work += count
-    if machine == pool(plan):
-        return
-    if plan.state.bounded:
-        _accumulate(shop, plan, machine)
-    else:
-        measure(shop, machine, line, count, plan.totals[machine])
-        for k in range(count):
-            row[k + 1].end = shop.steps[k].start + shop.options[line[k], machine].time
-
-
-@inlined
-def _accumulate(shop: Shop, plan: Plan, machine: int) -> None:
-    """Fills the slots' sums. The machine's whole cost goes where its tardiness would be."""
-    row, count, state = plan.slots[machine], plan.lengths[machine], plan.state
-    end = timed = rate = idle = fixed = setups = overrun = 0.0
-    for k in range(1, count + 1):
-        slot = row[k]
-        job = shop.jobs[slot.job]
-        slot.setup, slot.time = (
-            setup_time(shop, row[k - 1].job, slot.job),
-            shop.options[slot.job, machine].time,
-        )
-        idle += max(job.release - end, 0.0)
-        end = max(end, job.release) + slot.setup + slot.time
-        timed += timed_cost(plan, job, end)
-        rate += job.end_rate + (job.tardy_rate if end > job.on_time else 0.0)
-        if end > job.deadline:
-            rate += state.overrun_rate
-            overrun += end - job.deadline
-        fixed += fixed_cost(shop, plan, slot.job, machine)
-        setups += slot.setup
-        slot.end, slot.timed, slot.rate, slot.idle = end, timed, rate, idle
-    if shop.rules.optional:
-        slack = np.inf
-        for k in range(count, 0, -1):
-            row[k].slack = slack = min(slack, shop.jobs[row[k].job].deadline - row[k].end)
-            slack += row[k].idle - row[k - 1].idle
-    totals = plan.totals[machine]
-    totals[at.OVERRUN], totals[at.PRESSURE] = overrun, setups
-    totals[at.TARDINESS] = timed + fixed + state.setup_rate * setups + shop.rules.makespan_rate * end
-
-
-@inner
-def regrade(shop: Shop, plan: Plan) -> None:
-    """Sums the machines' totals into the current key."""
-    totals, key = plan.totals[pool(plan)], plan.keys[CURRENT]
-    clear(totals)
-    for machine in range(pool(plan)):
-        add(totals, plan.totals[machine])
-    if plan.state.bounded:
-        key[at.OVERRUN], key[at.FIRST_LEVEL + 1] = totals[at.OVERRUN], totals[at.PRESSURE]
-        key[at.FIRST_LEVEL] = totals[at.TARDINESS] + plan.state.constant
-    else:
-        if shop.rules.callback:
-            publish(shop, plan)
-        grade(shop, totals, key)
+    if machine < pool(plan):
+        plan.refresh(shop, plan, machine, start)
 
 
 @inner
@@ -182,30 +152,27 @@ def publish(shop: Shop, plan: Plan) -> None:
     """Copies the plan into `shop.lines`."""
     for machine in range(len(plan.lengths)):
         shop.lengths[machine] = plan.lengths[machine]
-        for k in range(plan.lengths[machine]):
-            shop.lines[machine, k] = plan.slots[machine, k + 1].job
+        copy_jobs(plan, segment(machine, 1, plan.lengths[machine]), shop.lines[machine], 0)
 
 
 @inner
 def adopt(shop: Shop, plan: Plan, lines: np.ndarray, lengths: np.ndarray) -> None:
-    """Makes the plan equal to `lines`, working only on the machines that differ."""
+    """Makes the plan equal to `lines`, working only from each machine's first difference on."""
     for machine in range(len(lengths)):
-        same = lengths[machine] == plan.lengths[machine]
-        for k in range(lengths[machine] if same else 0):
-            same &= lines[machine, k] == plan.slots[machine, k + 1].job
-        if not same:
-            rewrite(shop, plan, machine, lines[machine], lengths[machine])
-    regrade(shop, plan)
+        same, shared = 0, min(lengths[machine], plan.lengths[machine])
+        while same < shared and lines[machine, same] == plan.slots[machine, same + 1].job:
+            same += 1
+        if not same == lengths[machine] == plan.lengths[machine]:
+            rewrite(shop, plan, machine, same + 1, lines[machine, same:], lengths[machine] - same)
+    plan.regrade(shop, plan)
 
 
 @inlined
 def position_at(plan: Plan, machine: int, time: float) -> int:
-    """The first position whose job ends after `time`, or the one after the last job."""
-    low, high = 1, plan.lengths[machine] + 1
-    while low < high:
-        middle = (low + high) // 2
-        if plan.slots[machine, middle].end > time:
-            high = middle
-        else:
-            low = middle + 1
+    """The first position whose job ends after a time on the clock, or the one after the last job."""
+    row, low, size = plan.slots[at(machine)], 1, plan.lengths[at(machine)]
+    while size > 0:
+        half = size >> 1
+        is_before = row[at(low + half)].clock <= time
+        low, size = (low + half + 1, size - half - 1) if is_before else (low, half)
     return low

@@ -1,0 +1,61 @@
+"""The records that kernels read, and the places in their rows of totals and keys.
+
+Kernels count in machine time: the working time that has passed on a machine. In a model without
+breaks that is the same as the time on the clock.
+"""
+
+from typing import Any
+
+import numpy as np
+
+# A row of totals: sums first, then maxima, then the objectives written in Python.
+OVERRUN, TIE_BREAK = 0, 1
+TARDINESS, EARLINESS, TARDY_JOBS, COMPLETION, FLOW, SETUP, COST, REVENUE = range(2, 10)
+MAKESPAN, MAX_TARDINESS, CUSTOM = range(10, 13)
+# A key: overrun of deadlines, the guide, the score's levels, and last a tie-break for the search.
+GUIDE, FIRST_LEVEL = 1, 2
+SUM, MAX, NORM = range(3)
+MAX_POINTS = 24
+NOT_FIXED = -1.0
+LATEST = 1e140
+"""Deterioration can push a bad sequence past any float. Times stop here, so that costs stay finite."""
+NEVER = 1e16
+"""Under a calendar, the end of a job that fits into no shift. It is past every deadline."""
+
+
+def records(floats: str = "", integers: str = "", *others: Any) -> np.dtype:
+    """A record type from two lists of field names."""
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
+    return np.dtype([*fields, *others], align=True)
+
+
+JOB = records(
+    "release due on_time deadline weight earliness_weight revenue deterioration own_setup fixed_start "
+    # The score's cost per unit of time (`Score.slopes`), and the cost of being tardy at all.
+    "tardy_rate early_rate end_rate tardy_cost old_start",
+    # The changeover from job i to job j is `setup[machine.matrix + i.row + j.column]`.
+    "row column old_machine",
+)
+OPTION = records("time cost release price")
+"""A job on a machine. `release` is in machine time, and `price` is what it costs whenever it ends."""
+MACHINE = records(
+    "free longest_period regular_from cycle work_per_cycle buckets_per_time busy_until",
+    "matrix initial_row first_period last_period first_bucket last_bucket first_fixed stop_fixed "
+    "last_job next_fixed",
+)
+"""`busy_until`, `last_job` and `next_fixed` change while jobs are dealt to the machines."""
+PERIOD = records("begin end offset")
+"""A stretch without a break, in machine time. Adding `offset` gives the time on the clock."""
+TERM = records(
+    "",
+    "level combine total points",
+    ("x", "f8", MAX_POINTS),
+    ("slope", "f8", MAX_POINTS),
+    ("y", "f8", MAX_POINTS),
+)
+STEP = records("start end machine_end earliest base growth best corner bend")
+RULES = records(
+    "makespan_rate max_tardiness_rate even_loads little_tardiness short_setups horizon target",
+    "setups optional breaks avoid fixed deadlines waits maxima guided anchored reported callback work",
+    ("random", "u8"),
+)

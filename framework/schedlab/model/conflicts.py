@@ -1,0 +1,96 @@
+"""Why a model has no schedule, where that shows without a search."""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from schedlab.errors import listing
+from schedlab.model import bounds
+from schedlab.model.crisp import Model
+from schedlab.model.setups import setups_after
+from schedlab.model.timing import earliest_start, end_of
+from schedlab.model.tolerance import with_tolerance
+
+TimeFormat = Callable[[float], str]
+"""Writes a time as the user knows it."""
+
+
+def conflicts(model: Model, shown: TimeFormat = "{:g}".format) -> Iterator[str]:
+    """A sentence for each cause. Any one of them proves the model infeasible."""
+    required = model.is_fixed | (not model.optional)
+    if late := [model.jobs[j] for j in np.flatnonzero(required & bounds.hopeless_jobs(model))]:
+        yield f"Job {listing(late)} can't meet its deadline."
+    if model.has_breaks and model.breaks == "avoid":
+        longest = np.array([calendar.longest_period for calendar in model.calendars])
+        fits = np.isfinite(model.processing_time) & (model.processing_time <= with_tolerance(longest))
+        if long := [model.jobs[j] for j in np.flatnonzero(required & ~fits.any(axis=1))]:
+            yield (
+                f"Job {listing(long)} is longer than any shift of its machines. "
+                "Set problem.breaks=pause to let it span a break."
+            )
+    for machine, jobs in enumerate(fixed_sequences(model)):
+        for previous, job in pairwise([-1, *jobs]):
+            if fault := _fixed_fault(model, machine, previous, job, shown):
+                assert model.fixed_start is not None
+                place = f"{shown(model.fixed_start[job])} on {model.machines[machine]}"
+                yield f"Job {model.jobs[job]} is fixed at {place}, {fault}."
+
+
+def fixed_sequences(model: Model) -> list[list[int]]:
+    """Each machine's fixed jobs, in the order of their starts."""
+    sequences: list[list[int]] = [[] for _ in model.machines]
+    if model.fixed_start is not None:
+        times = model.processing_time.min(axis=1)
+        for job in np.lexsort((times, model.fixed_start))[: model.is_fixed.sum()].tolist():
+            sequences[model.processing_time[job].argmin()].append(job)
+    return sequences
+
+
+def _fixed_fault(model: Model, machine: int, previous: int, job: int, shown: TimeFormat) -> str | None:
+    assert model.fixed_start is not None
+    start, starts = float(model.fixed_start[job]), model.fixed_start
+    times, rates = model.processing_time[:, machine], model.deterioration_rate
+    if model.release_date[job] > with_tolerance(start):
+        return f"before its release at {shown(model.release_date[job])}"
+    if model.calendars and (works := model.calendars[machine].first_start(start)) > with_tolerance(start):
+        return f"inside a break or before the machine is free: it next works at {shown(works)}"
+    if earliest_start(model, machine, start, 0.0, times[job], rates[job]) > with_tolerance(start):
+        return "but would run into a break, which problem.breaks=avoid forbids"
+    if end_of(model, machine, start, times[job], rates[job]) > with_tolerance(model.deadline[job]):
+        return "and so misses its deadline"
+    free = 0.0 if previous < 0 else end_of(model, machine, starts[previous], times[previous], rates[previous])
+    if free > with_tolerance(start):
+        return f"over the fixed job {model.jobs[previous]}, which runs until {shown(free)}"
+
+    def in_time(begin: float, work: float) -> bool:
+        return bool(earliest_start(model, machine, begin, work, 0.0, 0.0) <= with_tolerance(start))
+
+    setup = model.setup_between(machine, previous, job)
+    if in_time(max(free, model.release_date[job]), setup) or (previous >= 0 and times[previous] == 0):
+        return None
+    if _can_be_bridged(model, machine, previous, job, free, in_time):
+        return None
+    after = f" after job {model.jobs[previous]}" if previous >= 0 else ""
+    return f"which leaves too little time for its setup of {setup:g}{after}"
+
+
+def _can_be_bridged(
+    model: Model,
+    machine: int,
+    previous: int,
+    job: int,
+    free: float,
+    in_time: Callable[[float, float], bool],
+) -> bool:
+    """Whether other jobs in between might make the changeover quick enough, by Dijkstra's method."""
+    times = np.where(model.is_fixed, np.inf, model.processing_time[:, machine])
+    work = setups_after(model, machine, previous) + times
+    family, seen = np.array(model.family or model.jobs), np.zeros(len(times), bool)
+    while np.isfinite(least := work[between := int(work.argmin())]) and in_time(free, least):
+        setups = setups_after(model, machine, between)
+        if in_time(free, least + setups[job]) and in_time(model.release_date[job], setups[job]):
+            return True
+        seen |= family == family[between] if model.setup_time is None else np.arange(len(seen)) == between
+        work = np.where(seen, np.inf, np.minimum(work, least + setups + times))
+    return False

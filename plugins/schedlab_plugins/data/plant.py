@@ -1,0 +1,73 @@
+"""A seeded random plant: a dye house with shifts, colours and machines that differ."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated
+
+import numpy as np
+
+from schedlab import Calendar, Instance, Model, Range
+from schedlab.extension.contracts import InputFiles
+from schedlab.extension.parameters import Count, Positive
+from schedlab.model.time_axis import TimeAxis
+from schedlab_plugins.data.generators import Generator
+
+MONDAY = datetime(2026, 3, 2)
+DAY, WORKDAYS, SHIFT, FIRST_SHIFT = 24, 5, 8, 6
+
+
+@dataclass(frozen=True)
+class Plant(Generator):
+    """Orders of 1 to 7 hours in `families` of colours, on machines that work `shifts` of 8 hours on weekdays.
+
+    Changing to a darker colour takes up to an hour, and to a lighter one up to four. Machines have
+    speeds from 0.8 to 1.25 and one stop for maintenance, and each takes about three orders in four.
+    Due dates are ends of workdays, spread so that the work, with half an hour of setup per order, is
+    `utilisation` times what the machines can do by then. An order is released 3 to 10 days before it is due.
+    """
+
+    jobs: Count = 200
+    machines: Count = 5
+    families: Annotated[int, Range(1, 2000)] = 10
+    shifts: Annotated[int, Range(1, 3)] = 2
+    utilisation: Positive = 1.1
+
+    def load(self, source: InputFiles | None) -> Instance:
+        random, n, m = self._random(False), self.jobs, self.machines
+        hours, speeds = random.integers(4, 29, n) / 4, random.choice([0.8, 1.0, 1.25], m)
+        able = random.random((n, m)) < 0.75
+        able[np.arange(n), random.integers(m, size=n)] = True
+        daily = SHIFT * self.shifts
+        workdays = max(1.0, (hours.sum() + n / 2) / (self.utilisation * daily * speeds.sum()))
+        day = random.uniform(0, workdays, n).astype(int)
+        due = DAY * (day // WORKDAYS * 7 + day % WORKDAYS) + FIRST_SHIFT + daily
+        colours = [f"C{number + 1}" for number in range(self.families)]
+        model = Model(
+            np.where(able, hours[:, None] / speeds, np.inf),
+            due_date=due,
+            weight=random.choice([1, 2, 4], n, p=[0.5, 0.35, 0.15]),
+            release_date=(due - DAY * random.integers(3, 11, n)).clip(0),
+            family=random.choice(colours, n),
+            families=colours,
+            changeover_time=self._changeovers(random),
+            speed=speeds,
+            initial_family=random.choice(colours, m),
+            calendars=[self._calendar(random, float(due.max())) for _ in range(m)],
+        )
+        given = {"processing_time", "due_date", "weight", "release_date", "setup_time", "changeover_time"}
+        return Instance.crisp(
+            model, name=self._name(), given=frozenset(given), calendar=TimeAxis(MONDAY, "hours")
+        )
+
+    def _changeovers(self, random: np.random.Generator) -> np.ndarray:
+        """The colours run from light to dark. Times are in quarters of an hour."""
+        shade = np.linspace(0, 1, self.families)
+        lighter = (shade[:, None] - shade).clip(0)
+        hours = random.uniform(0.25, 1, lighter.shape) + np.where(lighter > 0, 1 + 2 * lighter, 0)
+        np.fill_diagonal(hours, 0)
+        return np.vstack([np.zeros(self.families), (4 * hours).round() / 4])
+
+    def _calendar(self, random: np.random.Generator, horizon: float) -> Calendar:
+        begins = [DAY * day + FIRST_SHIFT for day in range(WORKDAYS)]
+        stop = float(random.integers(int(horizon) + 1))
+        return Calendar([(begin, begin + SHIFT * self.shifts) for begin in begins], [(stop, stop + SHIFT)])

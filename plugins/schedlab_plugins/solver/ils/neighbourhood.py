@@ -1,0 +1,145 @@
+"""The moves that a descent tries for one job. In the diagrams that job is J."""
+
+import numpy as np
+
+from schedlab.kernels.jit import inlined, inner
+from schedlab.kernels.shop import Shop
+from schedlab.kernels.timing import at, setup_time
+from schedlab_plugins.solver.ils.workspace import Workspace
+from schedlab_plugins.solver.search.chance import between, uniform
+from schedlab_plugins.solver.search.moves import offer
+from schedlab_plugins.solver.search.plan import (
+    NONE,
+    Plan,
+    between_positions,
+    pool,
+    position_at,
+    segment,
+)
+
+
+@inlined
+def list_shifts_and_swaps(shop: Shop, plan: Plan, space: Workspace, machine: int, position: int) -> None:
+    """With every position within reach, and beyond it with ever fewer.
+
+    shift   J a b c   →   a b c J
+    swap    J a b K   →   K a b J
+    """
+    job = segment(machine, position, 1)
+    for direction in (-1, 1):
+        distance = 1
+        while 1 <= position + direction * distance <= plan.lengths[machine]:
+            other = position + direction * distance
+            if direction < 0:
+                offer(plan, segment(machine, other, 0), job)
+            else:
+                offer(plan, job, segment(machine, other + 1, 0))
+            if distance > 1:
+                offer(
+                    plan, segment(machine, min(position, other), 1), segment(machine, max(position, other), 1)
+                )
+            near = distance < space.state.reach
+            distance += 1 if near else between(shop, 1, 1 + 8 * distance // space.state.reach)
+
+
+@inlined
+def list_block_exchanges(shop: Shop, plan: Plan, space: Workspace, machine: int, cut: int) -> None:
+    """Exchanges of two neighbouring blocks of any length, one of whose three cuts is before `cut`.
+
+    J | a b c | d e | f   →   J | d e | a b c | f
+
+    Each new link is taken from the shortest setups, and given up once the setups have risen by more
+    than the margin. Any exchange within the margin passes that test from one of its three cuts.
+    """
+    row, stop, margin = plan.slots[machine], plan.lengths[machine] + 1, space.state.setup_margin
+    for first_choice in range(-1, space.successors.shape[1]):
+        second, rise = _link(shop, plan, space, machine, cut, first_choice)
+        if rise > margin / 2:
+            break
+        if second == NONE or second == cut:  # noqa: SIM109 (slower to compile)
+            continue
+        for second_choice in range(-1, space.successors.shape[1]):
+            third, more = _link(shop, plan, space, machine, second, second_choice)
+            if rise + more > margin * 0.75:
+                break
+            if third == NONE or not _in_cyclic_order(cut, second, third):
+                continue
+            closing = setup_time(shop, machine, row[third - 1].job, row[cut].job) if cut < stop else 0.0
+            if rise + more + closing - _setup_before(shop, plan, machine, third) <= margin:
+                low, high = min(cut, second, third), max(cut, second, third)
+                middle = cut + second + third - low - high
+                offer(plan, between_positions(machine, low, middle), segment(machine, high, 0))
+
+
+@inlined
+def _in_cyclic_order(a: int, b: int, c: int) -> bool:
+    """Only three cuts in such an order can be joined anew without reversing a block."""
+    return a < b < c or b < c < a or c < a < b
+
+
+@inlined
+def _setup_before(shop: Shop, plan: Plan, machine: int, cut: int) -> float:
+    row = plan.slots[at(machine)]
+    if cut > plan.lengths[at(machine)]:
+        return 0.0
+    return row[at(cut)].setup if plan.has_cost else setup_time(shop, machine, row[cut - 1].job, row[cut].job)
+
+
+@inlined
+def _link(shop: Shop, plan: Plan, space: Workspace, machine: int, cut: int, choice: int) -> tuple[int, float]:
+    """Where a new successor of the job before `cut` is (choice -1: none), and the rise in setup time."""
+    old = _setup_before(shop, plan, machine, cut)
+    if choice < 0:
+        return plan.lengths[at(machine)] + 1, -old
+    job = plan.slots[at(machine), at(cut - 1)].job
+    successor = space.successors[at(job + 1), at(choice)]
+    place = plan.places[at(successor)]
+    return place.position if place.machine == machine else NONE, setup_time(
+        shop, machine, job, successor
+    ) - old
+
+
+@inner
+def list_transfers(shop: Shop, plan: Plan, space: Workspace, job: int, time: float, swaps: bool) -> None:
+    """Moves of a job onto other machines, around `time`: to the few that suit it best, and some more.
+
+    a J b   →   a b            a J b   →   a K b
+    x y     →   x J y          x K y   →   x J y
+    """
+    source, position, machines = plan.places[job].machine, plan.places[job].position, pool(plan)
+    reach = space.state.other_reach if machines > 1 else 2 * space.state.reach
+    pairs = swaps and shop.rules.setups and source < machines and position < plan.lengths[source]
+    for rank in range(min(machines, space.state.machines)):
+        if machines > space.state.machines and rank >= space.state.machines // 2:
+            rank += int(uniform(shop) ** 3 * (machines - rank))
+        machine = space.favourites[job, rank]
+        if machine == source or shop.options[job, machine].time == np.inf:
+            continue
+        low, high = 1, plan.lengths[machine] + 1
+        if shop.rules.optional:
+            high = position_at(plan, machine, shop.jobs[job].deadline - shop.options[job, machine].time)
+            low = max(1, min(high, position_at(plan, machine, shop.jobs[job].release)) - 1)
+        if high - low > 2 * reach:
+            low = min(max(low, position_at(plan, machine, time) - reach), high - 2 * reach)
+            high = low + 2 * reach
+        for k in range(low, high + 1):
+            offer(plan, segment(machine, k, 0), segment(source, position, 1))
+            if swaps and k <= plan.lengths[machine]:
+                offer(plan, segment(machine, k, 1), segment(source, position, 1))
+            if pairs:
+                offer(plan, segment(machine, k, 0), segment(source, position, 2))
+
+
+@inlined
+def list_rejections(shop: Shop, plan: Plan, space: Workspace, machine: int, position: int) -> None:
+    """Rejecting a job, alone or for the rejected job R; and accepting R next to it.
+
+    a J b   →   a b     or     a R b     or     a R J b
+    """
+    rejected = plan.lengths[pool(plan)]
+    offer(plan, segment(machine, position, 1), segment(pool(plan), rejected + 1, 0))
+    tries = min(rejected, space.state.reach)
+    first = between(shop, 1, rejected - tries + 1)
+    for k in range(first, first + tries):
+        offer(plan, segment(machine, position, 1), segment(pool(plan), k, 1))
+        offer(plan, segment(machine, position, 0), segment(pool(plan), k, 1))

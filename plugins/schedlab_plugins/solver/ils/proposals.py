@@ -1,0 +1,239 @@
+"""The random moves of an annealing epoch. Each lists one move, or none if the draw doesn't fit.
+
+With setups, a move looks along a few positions for the cuts that add the least setup time. That keeps
+a run of one family together, and takes a job to where it fits.
+"""
+
+import numpy as np
+
+from schedlab.kernels import layout
+from schedlab.kernels.jit import inlined
+from schedlab.kernels.shop import Shop
+from schedlab.kernels.timing import at, setup_time
+from schedlab_plugins.solver.ils.workspace import Workspace
+from schedlab_plugins.solver.search.chance import between, uniform
+from schedlab_plugins.solver.search.moves import offer
+from schedlab_plugins.solver.search.plan import (
+    Plan,
+    Segment,
+    after,
+    between_positions,
+    pool,
+    position_at,
+    segment,
+)
+
+SHIFT, SWAP, TRANSFER, EXCHANGE, CROSSING, REJECTION = range(6)
+
+
+@inlined
+def propose(shop: Shop, plan: Plan, space: Workspace) -> None:
+    job = between(shop, 0, len(shop.jobs) - 1)
+    machine, position = plan.places[at(job)].machine, plan.places[at(job)].position
+    kind = space.mix[at(between(shop, 0, len(space.mix) - 1))]
+    if machine == pool(plan):
+        _acceptance(shop, plan, space, job)
+    elif shop.jobs[at(job)].fixed_start == layout.NOT_FIXED:
+        part = _part_from(shop, plan, space, machine, position)
+        if kind == SHIFT:
+            _shift(shop, plan, space, part)
+        elif kind == SWAP:
+            _swap(shop, plan, space, part)
+        elif kind == REJECTION:
+            offer(plan, segment(machine, position, 1), segment(pool(plan), plan.lengths[pool(plan)] + 1, 0))
+        else:
+            other = _other_machine(shop, plan, space, job)
+            if other == machine:
+                return
+            if kind == TRANSFER:
+                _transfer(shop, plan, space, part, other)
+            elif kind == EXCHANGE:
+                _exchange(shop, plan, space, part, other)
+            else:
+                _crossing(shop, plan, machine, position, other)
+
+
+@inlined
+def _shift(shop: Shop, plan: Plan, space: Workspace, part: Segment) -> None:
+    """J K a b c   →   a b c J K"""
+    machine, distance = part.machine, _distance(shop, plan, space, part.machine)
+    if distance > 0:
+        low = after(part) + distance
+        if low <= plan.lengths[at(machine)] + 1:
+            offer(plan, part, _best_gap(shop, plan, part, machine, low, low + space.state.scan))
+    elif part.start + distance >= 1:
+        high = part.start + distance
+        offer(plan, _best_gap(shop, plan, part, machine, high - space.state.scan, high), part)
+
+
+@inlined
+def _swap(shop: Shop, plan: Plan, space: Workspace, part: Segment) -> None:
+    """J a b K   →   K a b J"""
+    machine = part.machine
+    low = after(part) + abs(_distance(shop, plan, space, machine)) - 1
+    if low <= plan.lengths[at(machine)]:
+        offer(plan, part, _best_partner(shop, plan, space, part, machine, low, low + space.state.scan))
+
+
+@inlined
+def _transfer(shop: Shop, plan: Plan, space: Workspace, part: Segment, other: int) -> None:
+    """a J b   →   a b
+    x y     →   x J y
+    """
+    low = _about_as_early(shop, plan, space, part, other)
+    offer(plan, part, _best_gap(shop, plan, part, other, low, low + space.state.scan))
+
+
+@inlined
+def _exchange(shop: Shop, plan: Plan, space: Workspace, part: Segment, other: int) -> None:
+    """a J b   →   a K b
+    x K y   →   x J y
+    """
+    low = _about_as_early(shop, plan, space, part, other)
+    if plan.lengths[at(other)] > 0:
+        offer(plan, part, _best_partner(shop, plan, space, part, other, low, low + space.state.scan))
+
+
+@inlined
+def _crossing(shop: Shop, plan: Plan, machine: int, position: int, other: int) -> None:
+    """Two machines trade what they do between two times, or from one time on, so that starts hardly move.
+
+    a | J b c | d   →   a | y z | d
+    x | y z   | w   →   x | J b c | w
+    """
+    row, length = plan.slots[at(machine)], plan.lengths[at(machine)]
+    stop = position + _up_to(shop, 2 * length)
+    start = _nearest_cut(plan, other, row[at(position - 1)].clock)
+    other_stop = (
+        plan.lengths[at(other)] + 1 if stop > length else _nearest_cut(plan, other, row[at(stop - 1)].clock)
+    )
+    offer(
+        plan,
+        between_positions(machine, position, min(stop, length + 1)),
+        between_positions(other, start, max(start, other_stop)),
+    )
+
+
+@inlined
+def _acceptance(shop: Shop, plan: Plan, space: Workspace, job: int) -> None:
+    """a b   →   a J b     or     a K b   →   a J b"""
+    other, data = _other_machine(shop, plan, space, job), shop.jobs[at(job)]
+    last = min(plan.slots[at(other), at(plan.lengths[at(other)])].clock, data.deadline)
+    low = position_at(plan, other, data.release + uniform(shop) * (last - data.release))
+    part = segment(pool(plan), plan.places[at(job)].position, 1)
+    offer(plan, segment(other, low, between(shop, 0, 1) if low <= plan.lengths[at(other)] else 0), part)
+
+
+@inlined
+def _up_to(shop: Shop, most: int) -> int:
+    """From 1 to about `most`, even in its logarithm, so that long machines still get enough short moves."""
+    doublings = int(np.log2(np.float32(most + 1)) * uniform(shop))
+    return between(shop, 1 << doublings, (2 << doublings) - 1)
+
+
+@inlined
+def _distance(shop: Shop, plan: Plan, space: Workspace, machine: int) -> int:
+    distance = _up_to(shop, min(plan.lengths[at(machine)], space.state.reach))
+    return distance if uniform(shop) < 0.5 else -distance
+
+
+@inlined
+def _other_machine(shop: Shop, plan: Plan, space: Workspace, job: int) -> int:
+    """Drawn with a lean towards the machines that suit the job."""
+    share = uniform(shop)
+    share *= 1.0 if plan.state.alike else share if pool(plan) <= 24 else share * share * share
+    return space.favourites[at(job), at(share * pool(plan))]
+
+
+@inlined
+def _nearest_cut(plan: Plan, machine: int, time: float) -> int:
+    """The position whose job begins nearest to a time."""
+    row, position = plan.slots[at(machine)], position_at(plan, machine, time)
+    is_last = position > plan.lengths[at(machine)]
+    return (
+        position
+        if is_last or time - row[at(position - 1)].clock < row[at(position)].clock - time
+        else position + 1
+    )
+
+
+@inlined
+def _about_as_early(shop: Shop, plan: Plan, space: Workspace, part: Segment, other: int) -> int:
+    """Where to start looking on another machine."""
+    position = _nearest_cut(plan, other, plan.slots[at(part.machine), at(part.start - 1)].clock)
+    offset = _up_to(shop, space.state.spread) - 1
+    position += (offset if uniform(shop) < 0.5 else -offset) - space.state.scan // 2
+    return max(1, min(position, plan.lengths[at(other)] + 1 - space.state.scan))
+
+
+@inlined
+def _link(shop: Shop, plan: Plan, machine: int, job: int, position: int) -> float:
+    """The setup from a job to the one at a position, which may be past the last."""
+    if position > plan.lengths[at(machine)]:
+        return 0.0
+    return setup_time(shop, machine, job, plan.slots[at(machine), at(position)].job)
+
+
+@inlined
+def _part_from(shop: Shop, plan: Plan, space: Workspace, machine: int, start: int) -> Segment:
+    """Often one job; otherwise a few, with setups up to where taking them out saves the most."""
+    if space.state.longest == 1 or uniform(shop) < 0.4:
+        return segment(machine, start, 1)
+    row = plan.slots[at(machine)]
+    stop = min(start + 1 + _up_to(shop, space.state.longest - 1), plan.lengths[at(machine)] + 1)
+    chosen, least = stop, np.inf
+    for cut in range(max(start + 1, stop - space.state.scan), stop + 1 if space.state.scan else 0):
+        rise = _link(shop, plan, machine, row[at(start - 1)].job, cut) - _link(
+            shop, plan, machine, row[at(cut - 1)].job, cut
+        )
+        if rise <= least:
+            chosen, least = cut, rise
+    return between_positions(machine, start, chosen)
+
+
+@inlined
+def _best_gap(shop: Shop, plan: Plan, part: Segment, machine: int, low: int, high: int) -> Segment:
+    """The gap, from position `low` to `high`, in which a segment adds the least setup time."""
+    source, row = plan.slots[at(part.machine)], plan.slots[at(machine)]
+    first, last = source[at(part.start)].job, source[at(after(part) - 1)].job
+    low, high = max(low, 1), min(high, plan.lengths[at(machine)] + 1)
+    chosen, least, lean = low, np.inf, (uniform(shop) - 0.5) * 1e-9
+    for cut in range(low, high + 1 if high > low else 0):
+        before = row[at(cut - 1)].job
+        rise = setup_time(shop, machine, before, first) + _link(shop, plan, machine, last, cut)
+        rise += lean * cut - _link(shop, plan, machine, before, cut)  # the lean settles ties
+        if rise < least:
+            chosen, least = cut, rise
+    shop.rules.work += (high - low) // 2
+    return segment(machine, chosen, 0)
+
+
+@inlined
+def _best_partner(
+    shop: Shop, plan: Plan, space: Workspace, part: Segment, machine: int, low: int, high: int
+) -> Segment:
+    """A segment that starts from position `low` to `high`, and that fits well in the place of another."""
+    source, row = plan.slots[at(part.machine)], plan.slots[at(machine)]
+    before, first = source[at(part.start - 1)].job, source[at(part.start)].job
+    high = min(high, plan.lengths[at(machine)])
+    start, least, lean = min(low, high), np.inf, (uniform(shop) - 0.5) * 1e-9
+    for cut in range(low, high + 1 if high > low else 0):
+        previous = row[at(cut - 1)].job
+        rise = setup_time(shop, machine, previous, first) + setup_time(
+            shop, part.machine, before, row[at(cut)].job
+        )
+        rise += lean * cut - _link(shop, plan, machine, previous, cut)
+        if rise < least:
+            start, least = cut, rise
+    shop.rules.work += max(high - low, 0) // 2
+    if space.state.longest == 1 or uniform(shop) < 0.4:
+        return segment(machine, start, 1)
+    last, stop, least = source[at(after(part) - 1)].job, start + 1, np.inf
+    top = min(start + 1 + _up_to(shop, space.state.longest - 1), plan.lengths[at(machine)] + 1)
+    for cut in range(max(start + 1, top - space.state.scan), top + 1):
+        previous = row[at(cut - 1)].job
+        rise = _link(shop, plan, machine, last, cut) + _link(shop, plan, part.machine, previous, after(part))
+        rise -= _link(shop, plan, machine, previous, cut)
+        if rise <= least:
+            stop, least = cut, rise
+    return between_positions(machine, start, stop)
