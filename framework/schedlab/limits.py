@@ -4,6 +4,13 @@ from schedlab.errors import InputError
 
 JOBS = 20_000
 JOBS_WITH_SETUPS = 3_000
+JOB_ROWS = 2 * JOBS
+"""Reading a jobs table stops here. The surplus is room for titles, subtotals and notes."""
+FAMILIES = 3_000
+CHANGEOVERS = 30_000_000
+"""The entries of all machines' changeover matrices together."""
+HOLIDAY_YEARS = 3
+"""Public holidays are known for this long from `data.start`."""
 MACHINES = 1_000
 JOB_MACHINE_PAIRS = 4_000_000
 WORKING_PERIODS = 200_000

@@ -9,6 +9,7 @@ import numpy as np
 
 from schedlab.errors import InputError
 from schedlab.model.crisp import MORE_IS_BETTER, NUMBERS, Model
+from schedlab.model.reading import Reading
 from schedlab.model.time_axis import TimeAxis
 
 
@@ -30,6 +31,7 @@ class Instance:
 
     `given` names the numbers that the data stated, as opposed to defaults. `tables` holds the
     tables that came with the jobs, such as `customers` and `judgments`, for the weighting.
+    `reading` says how a file was read; generated data has none.
     """
 
     lower: Model
@@ -39,6 +41,7 @@ class Instance:
     given: frozenset[str] = frozenset(NUMBERS)
     tables: Mapping[str, SideTable] = field(default_factory=dict)
     calendar: TimeAxis | None = None
+    reading: Reading | None = None
 
     def __post_init__(self) -> None:
         if not self.lower.jobs == self.mode.jobs == self.upper.jobs:

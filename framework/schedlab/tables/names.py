@@ -3,34 +3,38 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from functools import cached_property, lru_cache
+from typing import TypeVar
 
-_TABLES = {
-    "jobs": "jobs job orders",
-    "setups": "setups setup setuptimes setuptime setupmatrix changeovers",
-    "customers": "customers customer",
-    "criteria": "criteria criterion",
-}
-_JUDGMENTS = re.compile(
-    r"judge?ments?(?:[\s_-]+(?P<parent>[^@]*?))?\s*(?:@\s*(?P<expert>.+))?", re.IGNORECASE
-)
+Meaning = TypeVar("Meaning")
 
 
 def key(name: object) -> str:
     """A name without its case, accents, spacing and punctuation."""
-    plain = unicodedata.normalize("NFKD", str(name).replace("ı", "i").casefold())
-    return "".join(letter for letter in plain if letter.isalnum()) or str(name)
+    return _key(str(name))
 
 
-def table_name(stem: str) -> str | None:
-    """The table that a file or sheet of this name holds, if any. Judgments keep their suffixes."""
-    for name, spellings in _TABLES.items():
-        if key(stem) in spellings.split():
-            return name
-    if match := _JUDGMENTS.fullmatch(stem.strip()):
-        parent, expert = match["parent"], match["expert"]
-        return "judgments" + (f"_{parent}" if parent else "") + (f"@{expert}" if expert else "")
-    return None
+@lru_cache(maxsize=50_000)
+def _key(name: str) -> str:
+    plain = unicodedata.normalize("NFKD", name.replace("ı", "i").casefold())
+    return "".join(letter for letter in plain if letter.isalnum()) or name
+
+
+def words_of(name: str) -> list[str]:
+    """The keys of a name's words."""
+    return [key(word) for word in re.findall(r"[^\W_]+", name)]
+
+
+def by_spelling(spellings: Mapping[Meaning, str]) -> dict[str, Meaning]:
+    """Turns {meaning: "its spellings"} into a lookup by `key`."""
+    return {key(word): meaning for meaning, words in spellings.items() for word in words.split()}
+
+
+def natural_order(name: str) -> list[str | int]:
+    """Sorts M2 before M10."""
+    pieces = re.split(r"([0-9]{1,18})", name.casefold())
+    return [int(piece) if place % 2 else piece for place, piece in enumerate(pieces)]
 
 
 class Labels:
@@ -38,15 +42,28 @@ class Labels:
 
     def __init__(self, known: Iterable[str]) -> None:
         self._exact = {label: index for index, label in enumerate(known)}
-        counts = Counter(map(self._loose, self._exact))
-        self._near = {self._loose(a): k for a, k in self._exact.items() if counts[self._loose(a)] == 1}
 
     def find(self, label: str) -> int | None:
-        return self._exact.get(label, self._near.get(self._loose(label)))
+        if label in self._exact:
+            return self._exact[label]
+        return self._near.get(loose(label))
 
-    @staticmethod
-    def _loose(label: str) -> str:
-        if re.fullmatch(r"\d{1,15}\.\d+([eE]\+?\d\d?)?", label) and float(label).is_integer():
-            label = str(int(float(label)))  # a numbered job that was saved as 8.0
-        # Punctuation between digits counts: job 1-1 is not job 11.
-        return key(re.sub(r"(?<=\d)\D(?=\d)", "x", label))
+    def __contains__(self, label: str) -> bool:
+        return self.find(label) is not None
+
+    @cached_property
+    def _near(self) -> dict[str, int]:
+        spellings = [(loose(label), index) for label, index in self._exact.items()]
+        counts = Counter(spelling for spelling, _ in spellings)
+        return {spelling: index for spelling, index in spellings if counts[spelling] == 1}
+
+
+@lru_cache(maxsize=50_000)
+def loose(label: str) -> str:
+    """Equal for labels that a spreadsheet or a typist has changed: 007, 7 and 7.0; Navy and NAVY."""
+    label = unicodedata.normalize("NFKC", label)
+    if re.fullmatch(r"\d{1,15}(\.\d+([eE]\+?\d\d?)?|,00?)?", label):
+        number = float(label.replace(",", "."))
+        label = str(int(number)) if number.is_integer() else label
+    # Punctuation between digits counts: job 1-1 is not job 11.
+    return key(re.sub(r"(?<=\d)\D(?=\d)", "x", label))

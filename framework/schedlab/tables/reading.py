@@ -1,30 +1,67 @@
-"""From an input's files to its tables."""
+"""From an input's bytes to its instance, or only to its cells."""
 
-from pathlib import Path
+from collections.abc import Callable
+from dataclasses import dataclass
 
 from schedlab.errors import InputError
-from schedlab.tables.decoding import decode
-from schedlab.tables.delimited import read_delimited
-from schedlab.tables.names import table_name
+from schedlab.model.instance import Instance
+from schedlab.tables.cells import read_cells
+from schedlab.tables.cells.grid import Grid, require_cells, text
+from schedlab.tables.layout import vocabulary
+from schedlab.tables.layout.body import body_rows
+from schedlab.tables.layout.finding import HEADER_SEARCH, has_table
+from schedlab.tables.layout.table import Table, padded
+from schedlab.tables.meaning.instance import read_instance
+from schedlab.tables.meaning.stated_columns import job_terms
+from schedlab.tables.settings import Settings
 from schedlab.tables.source import Source
-from schedlab.tables.table import Grid
-from schedlab.tables.workbook import is_workbook, read_workbook
 
 
-def read_grids(source: Source, encoding: str | None = None, decimal: str | None = None) -> dict[str, Grid]:
-    """The tables by name. A lone file that is no workbook is the jobs table."""
-    grids: dict[str, Grid] = {}
-    for file, content in source.files.items():
-        where = source.where(file)
-        main = (source.folder and table_name(Path(file).stem)) or "jobs"
-        if is_workbook(content):
-            found = read_workbook(content, where, decimal, main)
-        else:
-            found = [(main, read_delimited(decode(content, where, encoding), where, decimal))]
-        for name, grid in found:
-            if name in grids:
-                raise InputError(
-                    f"{grids[name].where} and {grid.where} are both the {name} table. Remove one."
-                )
-            grids[name] = grid
-    return grids
+def read_tables(source: Source, settings: Settings) -> Instance:
+    """The instance in a jobs table, a folder of tables or a workbook."""
+    return read_instance(_grids(source, settings), source.name, source.path, settings)
+
+
+def column_fields() -> list[str]:
+    """The fields that `data.columns` accepts."""
+    return list(vocabulary.FIELDS)
+
+
+def tables_as_rows(source: Source, settings: Settings | None = None) -> dict[str, list[list[str]]]:
+    """Each table's cells as text, in the places that they have in the sheet: row 1 is at index 0."""
+    tables = {}
+    for name, grid in _grids(source, settings or Settings()).items():
+        width = max((len(row.cells) for row in grid.rows), default=0)
+        height = grid.rows[-1].number if grid.rows else 0
+        require_cells(width * height, grid.where)
+        texts = {row.number: [text(cell) for cell in padded(row, width).cells] for row in grid.rows}
+        tables[name] = [texts.get(number) or [""] * width for number in range(1, height + 1)]
+    return tables
+
+
+@dataclass(frozen=True)
+class AnyGrid(Grid):
+    """The cells of a file that is no input of a run, such as a list of reference values."""
+
+    def table(self, fit: Callable[[list[str]], float]) -> Table:
+        """The table under the first of the top rows that `fit` rates highest as a header."""
+        if not self.rows:
+            raise InputError(f"{self.where} is empty.")
+        fits = [fit([text(cell) for cell in row.cells]) for row in self.rows[:HEADER_SEARCH]]
+        rows = self.rows[fits.index(max(fits)) :]
+        width = max(len(row.cells) for row in rows)
+        require_cells(width * len(rows), self.where)
+        header, *body = (padded(row, width) for row in rows)
+        names = [text(cell) for cell in header.cells]
+        return Table(self, header.number, names, body_rows(self, names, body, lambda name: None))
+
+
+def read_grids(source: Source, encoding: str | None = None, decimal: str | None = None) -> dict[str, AnyGrid]:
+    """The tables by name, as cells. A lone file is under "jobs", whatever it holds."""
+    grids = read_cells(source, Settings(encoding, decimal))
+    return {name: AnyGrid(**vars(grid)) for name, grid in grids.items()}
+
+
+def _grids(source: Source, settings: Settings) -> dict[str, Grid]:
+    terms = job_terms(settings.columns)
+    return read_cells(source, settings, lambda grid: has_table(grid, terms))

@@ -10,11 +10,13 @@ from pathlib import Path
 
 from schedlab import limits
 from schedlab.errors import InputError, listing, suggestion
-from schedlab.tables.names import table_name
+from schedlab.tables.names import key
+from schedlab.tables.table_names import named_tables, table_name
 
 log = logging.getLogger("schedlab")
 EXAMPLES = Path(__file__).parent.parent / "cases"
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+_PLANT_TABLES = ("setups", "machines", "shifts", "downtime")
 
 
 @dataclass(frozen=True)
@@ -41,9 +43,11 @@ class Source:
             source = cls(given, {path.name: _bytes(path)})
         except OSError as error:
             raise InputError(f"Can't read {error.filename or given}: {error.strerror}.") from None
-        if table_name(path.stem) == "jobs" and path.with_stem("setups").exists():
+        beside = [name for name in _PLANT_TABLES if table_name(path.stem) == "jobs" and _has(path, name)]
+        if beside:
             log.warning(
-                f"Only {path.name} is read. To use the setups beside it, give the folder as the path."
+                f"Only {path.name} is read. To use the {listing(beside)} beside it, give the folder as the "
+                "path."
             )
         return source
 
@@ -52,7 +56,8 @@ class Source:
         path = Path(self.path.removeprefix("example:"))
         if self.folder:
             return path.name or "jobs"
-        return path.parent.name if table_name(path.stem) == "jobs" and path.parent.name else path.stem
+        says_nothing = key(path.stem) in ("jobs", "job", "orders")
+        return path.parent.name if says_nothing and path.parent.name else path.stem
 
     def where(self, file: str) -> str:
         """A file's name for messages."""
@@ -67,10 +72,15 @@ class Source:
         return digest.hexdigest()[:24]
 
 
+def _has(path: Path, table: str) -> bool:
+    return path.with_stem(table).exists()
+
+
 def _tables_in(folder: Path) -> list[Path]:
     files = [each for each in sorted(folder.iterdir()) if each.suffix.lower() in _SUFFIXES]
     files = [each for each in files if not each.name.startswith((".", "~$"))]
-    tables = [each for each in files if table_name(each.stem)]
+    named = named_tables([each.stem for each in files])
+    tables = [each for each in files if each.stem in named]
     if not any(table_name(each.stem) == "jobs" for each in tables):
         found = f" It has {listing(each.name for each in files)}; a path may name one file." if files else ""
         raise InputError(f"The folder {folder} has no jobs table, such as jobs.csv.{found}")

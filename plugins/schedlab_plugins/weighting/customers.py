@@ -1,22 +1,33 @@
 """The customer table and the criteria's directions."""
 
-import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from schedlab import InputError, Instance
 from schedlab.errors import listing
-from schedlab.tables.headers import SYNONYMS
-from schedlab.tables.names import Labels, key
-from schedlab.tables.table import Faults, Table, side_tables, text
+from schedlab.tables.cells.grid import text
+from schedlab.tables.faults import Faults
+from schedlab.tables.layout.finding import Terms, find_table
+from schedlab.tables.layout.table import Table
+from schedlab.tables.layout.vocabulary import OTHER_WORDS, SYNONYMS
+from schedlab.tables.names import Labels, by_spelling, key
+from schedlab.tables.table import side_tables
 from schedlab_plugins.criteria.classic import crisp
 
-log = logging.getLogger("schedlab")
-_MORE_IS_BETTER = dict.fromkeys(
-    ("max", "maximise", "maximize", "maximum", "benefit", "+"), True
-) | dict.fromkeys(("min", "minimise", "minimize", "minimum", "cost", "-"), False)
+_MORE_IS_BETTER = by_spelling(
+    {
+        True: "max maximise maximize maximum benefit + higher higherisbetter maks fayda nutzen beneficio",
+        False: "min minimise minimize minimum cost - lower lowerisbetter maliyet kosten coste costo coût",
+    }
+)
+_CUSTOMER = f"{SYNONYMS['customer']} {OTHER_WORDS['customer']}"
+_CRITERION = "criterion criteria name kriterium kriter criterio critère"
+_DIRECTION = "direction sense type richtung yön dirección sens"
+_WEIGHT = "weight weights gewicht gewichtung ağırlık peso poids"
+_WORKINGS = f"{_WEIGHT} {_DIRECTION} best worst ideal idealbest idealworst max min"
+"""Labels of rows that a sheet of TOPSIS often has among its customers."""
 
 
 @dataclass(frozen=True)
@@ -25,23 +36,36 @@ class Customers:
 
     @cached_property
     def table(self) -> Table:
-        return self._table("customers", SYNONYMS["customer"].split())
+        criteria = (
+            self.directions
+            if "criteria" in self.instance.tables and "customers" in self.instance.tables
+            else {}
+        )
+        spellings = {f"criterion {name}": key(name) for name in criteria}
+        table = self._table("customers", Terms.of({"name": _CUSTOMER} | spellings, "name", *spellings))
+        names = table.texts(_column(table, _CUSTOMER))
+        owners = Labels([*self.instance.mode.jobs, *self.instance.mode.columns.get("customer", ())])
+        helpers = by_spelling({True: _WORKINGS})
+        workings = [
+            row for row, name in zip(table.rows, names) if key(name) in helpers and name not in owners
+        ]
+        table.grid.skip([row.number for row in workings], "workings")
+        return replace(table, rows=[row for row in table.rows if row not in workings])
 
     @cached_property
     def names(self) -> list[str]:
         faults = Faults()
         self.table.refuse_stray_numbers(faults)
-        names = self.table.labels(_column(self.table, SYNONYMS["customer"].split()), "customer", faults)
+        names = self.table.labels(_column(self.table, _CUSTOMER), "customer", faults)
         faults.raise_any()
         return names
 
     @cached_property
     def directions(self) -> dict[str, bool]:
         """For each criterion, whether more is better."""
-        spellings = ["criterion", "criteria", "name"]
-        table, faults = self._table("criteria", spellings), Faults()
-        column = _column(table, ["direction", "sense", "type"], second=True)
-        names = table.labels(_column(table, spellings), "criterion", faults)
+        table, faults = self._criteria, Faults()
+        column = _column(table, _DIRECTION, second=True)
+        names = table.labels(_column(table, _CRITERION), "criterion", faults)
         for row in table.rows:
             if key(row.cells[column]) not in _MORE_IS_BETTER:
                 faults.add(table.place(row.number, column), f"'{text(row.cells[column])}' must be max or min")
@@ -53,8 +77,8 @@ class Customers:
         """The criteria table's own weights, scaled to a sum of 1; None if it states none."""
         if "criteria" not in self.instance.tables:
             return None
-        table, faults = self._table("criteria", ["criterion", "criteria", "name"]), Faults()
-        column = next((k for k in table.filled if key(table.header[k]) in ("weight", "weights")), None)
+        table, faults, headers = self._criteria, Faults(), Terms.of({"weight": _WEIGHT})
+        column = next((k for k in table.filled if headers.meaning(table.header[k])), None)
         if column is None:
             return None
         weights = {}
@@ -66,6 +90,11 @@ class Customers:
         if total <= 0 or min(weights.values()) < 0:
             raise InputError(f"{table.where}: the weights must be 0 or more, and not all 0.")
         return {name: weight / total for name, weight in weights.items()}
+
+    @cached_property
+    def _criteria(self) -> Table:
+        spellings = {"name": _CRITERION, "direction": _DIRECTION, "weight": _WEIGHT}
+        return self._table("criteria", Terms.of(spellings, "name", "direction"))
 
     def columns(self, criteria: list[str], others: list[str]) -> tuple[np.ndarray, np.ndarray]:
         """The customers' values under `criteria`, and whether more is better under each.
@@ -91,18 +120,16 @@ class Customers:
                 with faults.at(table, row, column):
                     values[i, j] = crisp(np.array(table.triangle(row, column)))
         faults.raise_any()
-        used = {*places, _column(table, SYNONYMS["customer"].split())}
+        used = {*places, _column(table, _CUSTOMER)}
         if ignored := [table.header[k] for k in table.filled if k not in used and table.header[k]]:
-            log.warning(f"{table.where}: ignored columns: {listing(ignored, 30)}.")
+            table.grid.notes.warn(f"{table.where}: ignored columns: {listing(ignored, 30)}.")
         more = list(self.directions.values())
         return values, np.array([more[listed.find(name) or 0] for name in criteria])
 
-    def _table(self, name: str, spellings: list[str]) -> Table:
+    def _table(self, name: str, terms: Terms) -> Table:
         if name not in self.instance.tables:
             raise InputError(f"This weighting needs a {name} table, and {self.instance.name} has none.")
-        table = side_tables(self.instance)[name].table(
-            lambda cells: sum(map(bool, cells)) > 1 and 1 + any(key(cell) in spellings for cell in cells)
-        )
+        table = find_table(side_tables(self.instance)[name], terms)
         if not table.rows:
             raise InputError(f"{table.where} has no rows under its header.")
         return table
@@ -129,10 +156,12 @@ def per_job(instance: Instance, scores: dict[str, float], where: str) -> np.ndar
     return np.array([values[known.find(owner) or 0] for owner in owners])
 
 
-def _column(table: Table, spellings: list[str], second: bool = False) -> int:
+def _column(table: Table, spellings: str, second: bool = False) -> int:
     """The column with one of these headers; failing that, the first or the second with data."""
     keys = [key(name) for name in table.header]
-    named = [keys.index(spelling) for spelling in spellings if spelling in keys]
+    named = [keys.index(word) for word in map(key, spellings.split()) if word in keys]
     if not named and len(table.filled) <= second:
-        raise InputError(f"{table.where}, row {table.header_row}: there is no column '{spellings[0]}'.")
+        raise InputError(
+            f"{table.where}, row {table.header_row}: there is no column '{spellings.split()[0]}'."
+        )
     return named[0] if named else table.filled[second]

@@ -71,7 +71,7 @@ def test_all_the_faults_come_in_one_message(tmp_path):
         ("job,p\nA,1\nB,2", "from,A,B\nA,,1", "no row for job B"),
         ("job,p\nA,1\nB,2", "from,A,B\nstrat,1,1\nA,,1\nB,1,", "'strat' is neither a job nor 'start'"),
         ("job,p,deterioration\n" + "".join(f"{j},1,1e12\n" for j in range(20)), None, "row 10, column C"),
-        ("job,p (min),due (days)\nA,1,2", None, "use one unit"),
+        ("job,p (min),due (months)\nA,1,2", None, "use one unit"),
         ("job,p,duration\nA,1,2", None, "needs one column"),
         ("job,p:M1,p:M2\nA,,", None, "no machine can run"),
         ('job,p,note\nA,1,"6 inch\nB,2,x\nC,3,y\n', None, "row 2: a quotation mark is left open"),

@@ -130,7 +130,8 @@ def test_each_example_as_a_workbook(load, case):
     sheets = {
         path.stem: list(csv.reader(path.read_text().splitlines())) for path in (EXAMPLES / case).glob("*.csv")
     }
-    assert load(workbook(**sheets), "case.xlsx").fingerprint == read(f"example:{case}").fingerprint
+    saved = load(workbook(**sheets), "case.xlsx", **CALENDAR)
+    assert saved.fingerprint == read(f"example:{case}", **CALENDAR).fingerprint
 
 
 CALENDAR = {"start": "2026-03-02T08:00", "time_unit": "hours"}

@@ -5,11 +5,12 @@ from typing import Any
 from schedlab.errors import InputError
 from schedlab.model import Model
 from schedlab.model.instance import Instance
+from schedlab.model.reading import Reading
 from schedlab.tables.benchmarks import dataslack, orlib, vallada_ruiz, wtsds
 from schedlab.tables.benchmarks.lines import lines_of
-from schedlab.tables.decoding import decode
+from schedlab.tables.cells.decoding import decode
+from schedlab.tables.cells.workbook import is_workbook
 from schedlab.tables.source import Source
-from schedlab.tables.workbook import is_workbook
 
 _TELLING_CHARACTERS = 200_000
 _WT, _SCH = "OR-Library's weighted tardiness", "OR-Library's common due date"
@@ -46,9 +47,11 @@ def read_benchmark(
     else:
         require_no_due_factor(due_factor, where)
     try:
-        return Instance.crisp(Model(**values), name=name, given=frozenset(values))
+        model = Model(**values)
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
+    reading = Reading.of(model, where, form=f"{form} format")
+    return Instance.crisp(model, name=name, given=frozenset(values), reading=reading)
 
 
 def require_only_instance(index: int | None, where: str) -> None:

@@ -1,0 +1,44 @@
+"""`inspect`: shows how the data is read, without solving."""
+
+from argparse import ArgumentParser, Namespace
+
+from schedlab.cli.common import terminal
+from schedlab.cli.common.exit_codes import DONE
+from schedlab.cli.common.options import add_json, add_overrides
+from schedlab.cli.common.single_run import single_config
+from schedlab.extension.study import Study
+from schedlab.model.reading import Reading
+from schedlab.report.sheet import Sheet
+from schedlab.sweeps.composer import Composer, quote_paths
+from schedlab.tables.doubts import doubts_if_posed
+from schedlab.tracking.inputs import load_instance, read_input
+
+
+def add_options(parser: ArgumentParser) -> None:
+    add_overrides(parser)
+    add_json(parser)
+
+
+def main(options: Namespace) -> int:
+    composer = Composer(Study.open(options.config_dir), options.config_name)
+    spec = single_config(composer, [quote_paths(line) for line in options.overrides])
+    instance = load_instance(spec, read_input(spec))
+    reading = instance.reading or Reading.of(
+        instance.mode, f"the generator ({instance.name})", instance.calendar
+    )
+    doubts = doubts_if_posed(instance, spec.plugin("problem"))
+    if options.json:
+        terminal.print_json(reading.to_dict() | {"doubts": doubts})
+        return DONE
+    for line in reading.summary():
+        terminal.say(line)
+    if reading.columns:
+        rows = [(each.header, each.field or "(ignored)", each.unit, each.example) for each in reading.columns]
+        note = "To change how a column is read, set data.columns.FIELD=HEADER, or data.columns.FIELD=null."
+        terminal.print_sheet(Sheet("The jobs table", ("header", "field", "unit", "first value"), rows, note))
+    if reading.tables:
+        tables = [(each.name, each.where, each.content) for each in reading.tables]
+        terminal.print_sheet(Sheet("Other tables", ("table", "from", "content"), tables))
+    for doubt in doubts:
+        terminal.say(f"\n{doubt}", "bold")
+    return DONE

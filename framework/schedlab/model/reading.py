@@ -1,0 +1,111 @@
+"""How an input was read, to be shown to the user."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from schedlab.errors import counted, listing
+from schedlab.model.crisp import Model
+from schedlab.model.time_axis import TimeAxis
+
+
+@dataclass(frozen=True)
+class ColumnReading:
+    """A column of the jobs table. `index` counts from 0, and `field` is None if the column is ignored."""
+
+    index: int
+    header: str
+    field: str | None
+    unit: str | None = None
+    example: str = ""
+    """Its first cell that isn't empty."""
+
+
+@dataclass(frozen=True)
+class TableReading:
+    name: str
+    where: str
+    content: str
+
+
+@dataclass(frozen=True)
+class Reading:
+    source: str
+    jobs: int
+    machines: tuple[str, ...]
+    due_dates: tuple[str, str] | None = None
+    """The earliest and the latest."""
+    overdue: int = 0
+    time_unit: str | None = None
+    start: str | None = None
+    form: str | None = None
+    """A benchmark file's format."""
+    header_row: int | None = None
+    jobs_in_columns: bool = False
+    """If so, `header_row` is the sheet's column, from 1, and a column's `index` is its row, from 0."""
+    columns: tuple[ColumnReading, ...] = ()
+    tables: tuple[TableReading, ...] = ()
+    """The tables other than the jobs."""
+    skipped: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    likeliest: Mapping[str, str] = field(default_factory=dict)
+    """For a field without a column, the setting that would read the likeliest one."""
+
+    @classmethod
+    def of(cls, model: Model, source: str, axis: TimeAxis | None = None, **details: Any) -> "Reading":
+        dues = model.due_date[np.isfinite(model.due_date)]
+        ends = (_shown(dues.min(), axis), _shown(dues.max(), axis)) if dues.size else None
+        start = _shown(0, axis) if axis else None
+        return cls(
+            source, len(model.jobs), model.machines, ends, int((dues < 0).sum()), start=start, **details
+        )
+
+    def header_of(self, name: str) -> str | None:
+        """The header of the first column that was read as this field."""
+        return next((each.header for each in self.columns if (each.field or "").split(":")[0] == name), None)
+
+    def advice(self, name: str) -> str:
+        """A sentence on how to give this field a column."""
+        if name in self.likeliest:
+            return f"If the file has one, name it, as in {self.likeliest[name]}."
+        return "" if self.form else f"Add a column {name}, or name one with data.columns.{name}=HEADER."
+
+    def summary(self) -> list[str]:
+        """The few lines that open a run."""
+        machines = f" for {len(self.machines)} machines" if len(self.machines) > 1 else ""
+        form = f", in {self.form}" if self.form else ""
+        lines = [f"Read {counted(self.jobs, 'job')}{machines} from {self.source}{form}."]
+        if read := [_described(column) for column in self.columns if column.field]:
+            lines.append(f"Columns: {listing(read, 16)}.")
+        lines.append(self._times())
+        if self.tables:
+            lines.append(f"Tables: {listing(f'{each.name} ({each.content})' for each in self.tables)}.")
+        if self.skipped:
+            lines.append(f"Skipped: {'; '.join(self.skipped)}.")
+        return lines
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything that `schedlab inspect` shows, as JSON."""
+        found = {name: list(each) if isinstance(each, tuple) else each for name, each in asdict(self).items()}
+        return found | {"summary": self.summary()}
+
+    def _times(self) -> str:
+        dues = "No job has a due date."
+        if self.due_dates:
+            overdue = f"; {self.overdue} already overdue" if self.overdue else ""
+            dues = f"Due dates run from {self.due_dates[0]} to {self.due_dates[1]}{overdue}."
+        if self.time_unit is None:
+            return dues
+        return f"Times are in {self.time_unit}{f' from {self.start}' if self.start else ''}. {dues}"
+
+
+def _described(column: ColumnReading) -> str:
+    arrow = "" if column.header == column.field else f"'{column.header}' → "
+    return f"{arrow}{column.field}{f' ({column.unit})' if column.unit else ''}"
+
+
+def _shown(time: float, axis: TimeAxis | None) -> str:
+    date = axis.date(time) if axis else None
+    return f"{time:.10g}" if date is None else date.isoformat(" ", "minutes")

@@ -1,0 +1,40 @@
+"""What calamine doesn't tell of a sheet. `xlsx.py`, `xls.py` and `ods.py` find it, each in its format."""
+
+from dataclasses import dataclass, field
+
+from schedlab import limits
+from schedlab.errors import InputError
+from schedlab.tables.cells.grid import too_many_jobs
+from schedlab.tables.faults import column_letters
+
+Position = tuple[int, int]
+"""A row and a column, both from 0."""
+
+
+@dataclass
+class Marks:
+    where: str
+    holds_jobs: bool = False
+    skips_hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    merged: list[tuple[Position, Position]] = field(default_factory=list)
+    texts: dict[Position, str] = field(default_factory=dict)
+    """Cells that show something other than their value: an error, a formula without a result, or 007."""
+    units: dict[Position, str] = field(default_factory=dict)
+    rows: int = 0
+    width: int = 0
+
+    def count(self, row: int, last_column: int) -> None:
+        """Counts a row with values, and refuses a sheet too large for calamine, which fills the gaps."""
+        if not (self.skips_hidden and row in self.hidden_rows):
+            self.rows += 1
+        self.width = max(self.width, last_column + 1)
+        if self.holds_jobs and self.rows > limits.JOB_ROWS:
+            raise too_many_jobs(self.where)
+        if (row + 1) * self.width > 2 * limits.TABLE_CELLS:
+            raise InputError(
+                f"{self.where} reaches to row {row + 1} and column {column_letters(self.width - 1)}, which "
+                f"is over the limit of {limits.TABLE_CELLS:,} cells. Delete any stray cells far from the "
+                "table."
+            )

@@ -1,0 +1,112 @@
+"""The marks of an xlsx sheet, from its XML (ECMA-376, part 1, section 18)."""
+
+import posixpath
+import re
+from collections import defaultdict
+from functools import cache
+from xml.etree.ElementTree import Element, fromstring, iterparse
+from zipfile import ZipFile
+
+from schedlab.tables.cells.grid import Uncalculated
+from schedlab.tables.cells.marks import Marks, Position
+from schedlab.tables.units import time_unit
+
+_TRUE = ("1", "true")
+_LAST_COLUMN = 16_384
+
+
+class Xlsx:
+    def __init__(self, archive: ZipFile) -> None:
+        self._archive = archive
+        book = fromstring(archive.read("xl/workbook.xml"))
+        links = fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        paths = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
+        self._paths = {
+            sheet.get("name"): posixpath.normpath(paths[link]).lstrip("/")
+            for sheet in book.iterfind(".//{*}sheet")
+            for name, link in sheet.items()
+            if name.endswith("}id")
+        }
+        self._stale = any(each.get("fullCalcOnLoad") in _TRUE for each in book.iterfind("{*}calcPr"))
+        self._formats = self._telling_formats()
+
+    def has_values(self, title: str) -> bool:
+        with self._archive.open(self._paths[title]) as stream:
+            return bool(re.search(rb"<(\w+:)?(v|is|f)\b", stream.read(2**20)))
+
+    def mark(self, title: str, marks: Marks) -> None:
+        results: dict[int, list[tuple[int, str, str]]] = defaultdict(list)
+        row = -1
+        with self._archive.open(self._paths[title]) as stream:
+            for _, element in iterparse(stream):
+                if element.tag.endswith("}row"):
+                    row = int(element.get("r", row + 2)) - 1
+                    self._mark_row(element, row, marks, results)
+                    element.clear()
+                elif element.tag.endswith("}col") and element.get("hidden") in _TRUE:
+                    last = min(int(element.get("max", 0)), _LAST_COLUMN)
+                    marks.hidden_columns.update(range(int(element.get("min", 1)) - 1, last))
+        # Programs that write formulas but can't calculate them store 0, and ask for a recalculation.
+        for column, cells in results.items():
+            if self._stale and all(value in ("0", "0.0") for _, _, value in cells):
+                marks.texts.update({(row, column): _unknown(formula) for row, formula, _ in cells})
+
+    def _mark_row(
+        self, element: Element, row: int, marks: Marks, results: dict[int, list[tuple[int, str, str]]]
+    ) -> None:
+        if element.get("hidden") in _TRUE:
+            marks.hidden_rows.add(row)
+        space = element.tag.removesuffix("row")
+        column, last = -1, None
+        for cell in element:
+            reference = cell.get("r")
+            column = _column(reference.rstrip("0123456789")) if reference else column + 1
+            if not len(cell):
+                continue
+            last = column
+            value, formula = cell.findtext(space + "v"), cell.findtext(space + "f")
+            if cell.get("t") == "e":
+                marks.texts[row, column] = value or "#ERROR"
+            elif formula is not None and not value and (value is None or cell.get("t") not in ("s", "str")):
+                marks.texts[row, column] = _unknown(formula)
+            elif value:
+                if formula is not None:
+                    results[column].append((row, formula, value))
+                if cell.get("s") in self._formats and cell.get("t", "n") == "n":
+                    _mark_format(self._formats[cell.get("s", "")], float(value), (row, column), marks)
+        if last is not None:
+            marks.count(row, last)
+
+    def _telling_formats(self) -> dict[str, str]:
+        """By the number of a cell's style, the formats that pad with zeros or show a unit."""
+        if "xl/styles.xml" not in self._archive.namelist():
+            return {}
+        styles = fromstring(self._archive.read("xl/styles.xml"))
+        codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/*")}
+        used = (codes.get(style.get("numFmtId"), "") for style in styles.iterfind("{*}cellXfs/*"))
+        return {str(k): code for k, code in enumerate(used) if re.fullmatch("00+", code) or _unit_in(code)}
+
+
+def _mark_format(code: str, value: float, position: Position, marks: Marks) -> None:
+    if unit := _unit_in(code):
+        marks.units[position] = unit
+    elif value.is_integer():
+        marks.texts[position] = str(int(value)).zfill(len(code))
+
+
+def _unit_in(code: str) -> str | None:
+    shown = re.fullmatch(r'(?:General|[#0.,]+) ?((?:"[^"]*"|\\.| )+)', code.partition(";")[0])
+    return time_unit(shown[1]) if shown else None
+
+
+def _unknown(formula: str) -> str:
+    """A plain fraction needs no calculation."""
+    return formula if re.fullmatch(r"\d/\d", formula) else Uncalculated(f"={formula}")
+
+
+@cache
+def _column(letters: str) -> int:
+    number = 0
+    for letter in letters:
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1

@@ -1,0 +1,152 @@
+"""Finds a table in its sheet: which way it runs, its header, and the columns that belong to it."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from itertools import groupby
+
+from schedlab.errors import InputError
+from schedlab.tables import units
+from schedlab.tables.cells.grid import DASHES, Grid, Row, require_cells, text
+from schedlab.tables.faults import column_letters
+from schedlab.tables.layout import headers
+from schedlab.tables.layout.body import body_rows, unnamed_rows
+from schedlab.tables.layout.headers import Header, Trust
+from schedlab.tables.layout.stacked import stacked_header
+from schedlab.tables.layout.table import Table, padded
+from schedlab.tables.names import by_spelling, key, words_of
+from schedlab.tables.values.kinds import is_value
+
+HEADER_SEARCH = 50
+_WIDEST = 4000
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The headers of one kind of table. Its own header has at least one of the `required` fields."""
+
+    meaning: Callable[[str], Header | None]
+    required: tuple[str, ...]
+    named_rows: bool = True
+    """Whether each row has a name, as jobs have and shifts have not."""
+
+    @classmethod
+    def of(cls, spellings: Mapping[str, str], *required: str, named_rows: bool = True) -> "Terms":
+        """From each field's spellings. A header may add a unit, a format or a remark in brackets."""
+        fields = by_spelling(spellings)
+
+        def meaning(header: str) -> Header | None:
+            words = words_of(re.sub(r"[(\[].*", "", header))
+            names = [key(header), "".join(words)]
+            if len(words) > 1 and units.time_unit(words[-1]):
+                names.append("".join(words[:-1]).removesuffix("in"))
+            name = next((fields[name] for name in names if name in fields), None)
+            return headers.as_field(header, Header(name)) if name else None
+
+        return cls(meaning, required, named_rows)
+
+    def known(self, names: list[str]) -> list[Header]:
+        return [found for name in names[:_WIDEST] if name and (found := self.meaning(name))]
+
+
+def find_table(grid: Grid, terms: Terms) -> Table:
+    if not grid.rows:
+        raise InputError(f"{grid.where} is empty.")
+    if _runs_sideways(grid, terms):
+        grid = grid.transposed()
+    fits = [_fit(grid.rows, index, terms) for index in range(min(HEADER_SEARCH, len(grid.rows)))]
+    index = fits.index(max(fits))
+    names, below = stacked_header(grid.rows, index, terms.meaning)
+    width = max(len(row.cells) for row in grid.rows[index:])
+    require_cells(width * (len(grid.rows) - index), grid.where)
+    names += [""] * (width - len(names))
+    rows = [padded(row, width) for row in grid.rows[below:]]
+    if beside := _beside(names, rows, terms):
+        letters = f"{column_letters(min(beside))} to {column_letters(max(beside))}"
+        why = "they lie beside the table"
+        where = f"rows {min(beside) + 1} to {max(beside) + 1}" if grid.turned else f"columns {letters}"
+        grid.notes.skip(f"{grid.name} {where} ({why})", f"{grid.where}: ignored {where}: {why}.")
+        names = ["" if k in beside else name for k, name in enumerate(names)]
+        rows = [
+            row._replace(cells=["" if k in beside else c for k, c in enumerate(row.cells)]) for row in rows
+        ]
+    above = grid.rows[:index]
+    holds_data = any(sum(map(is_value, row.cells)) > 1 for row in above)
+    grid.skip([row.number for row in above], "above the header", warn=holds_data)
+    titles = [text(cell) for row in above for cell in row.cells if cell != ""]
+    rows = [row for row in rows if row.filled]
+    body = (
+        body_rows(grid, names, rows, terms.meaning) if terms.named_rows else unnamed_rows(grid, names, rows)
+    )
+    return Table(grid, grid.rows[index].number, names, body, titles)
+
+
+def has_table(grid: Grid, terms: Terms) -> bool:
+    """Whether a header with a required field is anywhere near the top or the left."""
+    tops = range(min(HEADER_SEARCH, len(grid.rows)))
+    return any(_fit(grid.rows, index, terms)[0] for index in tops) or _runs_sideways(grid, terms)
+
+
+def _fit(rows: list[Row], index: int, terms: Terms) -> tuple[bool, int, int, bool]:
+    """How much a row looks like the header; the first of the best is taken."""
+    filled = [cell for cell in rows[index].cells[:_WIDEST] if cell != ""]
+    known = terms.known([cell for cell in filled if isinstance(cell, str)])
+    required = [header.trust for header in known if header.field in terms.required]
+    if len(filled) == 1 and any(len(row.filled) > 1 for row in rows[index + 1 : index + 3]):
+        return False, 0, 0, False  # a title
+    standard = {header.field for header in known if header.trust <= Trust.STANDARD}
+    sure = len(standard) if required and min(required) <= Trust.STANDARD else 0
+    following = rows[index + 1].cells[:_WIDEST] if index + 1 < len(rows) else []
+    heads_values = len(filled) > 1 and not any(map(is_value, filled)) and any(map(is_value, following))
+    return bool(required), sure, min(len({header.field for header in known}), 3), heads_values
+
+
+def _runs_sideways(grid: Grid, terms: Terms) -> bool:
+    """Whether a column is the header. Single letters count for little, since jobs are named A, B, C, D."""
+
+    def strength(cells: list[str]) -> tuple[bool, int, int]:
+        if {"A", "B", "C"} <= set(cells):
+            cells = [cell for cell in cells if len(cell) > 1]
+        known, words = terms.known(cells), terms.known([cell for cell in cells if len(cell) > 2])
+        required = any(header.field in terms.required for header in known)
+        return required, len({header.field for header in words}), len({header.field for header in known})
+
+    top = grid.rows[:HEADER_SEARCH]
+    across = max(
+        (strength([text(cell) for cell in row.cells[:_WIDEST]]) for row in top), default=(False, 0, 0)
+    )
+    for column in sorted({row.filled[0] for row in top})[:3]:
+        # A header's cell has values to its right.
+        heads = [row for row in top if any(cell not in DASHES for cell in row.cells[column + 1 :])]
+        down = strength([text(row.at(column)) for row in heads])
+        if down[0] and (not across[0] or down[1] > max(across[1], across[2] - 1)) and down[2] >= across[2]:
+            return True
+    return False
+
+
+def _beside(names: list[str], rows: list[Row], terms: Terms) -> set[int]:
+    """The columns of other tables and of workings, which an empty column sets apart from this table."""
+    used = [bool(name) or any(row.cells[k] != "" for row in rows) for k, name in enumerate(names)]
+    panels = [list(columns) for filled, columns in groupby(range(len(names)), used.__getitem__) if filled]
+    if len(panels) < 2:
+        return set()
+    known = [terms.known([names[k] for k in panel]) for panel in panels]
+    heights = [{row.number for row in rows if any(row.cells[k] != "" for k in panel)} for panel in panels]
+    has_required = [any(header.field in terms.required for header in headers) for headers in known]
+    main = (
+        has_required.index(True)
+        if any(has_required)
+        else max(range(len(panels)), key=lambda p: len(known[p]))
+    )
+    taken = {(header.field, header.machine, header.part) for header in known[main]}
+    beside: set[int] = set()
+    for place, panel in enumerate(panels):
+        fields = {(header.field, header.machine, header.part) for header in known[place]}
+        is_standard = any(header.trust <= Trust.STANDARD for header in known[place])
+        overhangs = not heights[place] <= heights[main]
+        is_short = bool(fields) and len(panel) > 1 and heights[place] != heights[main]
+        if place != main and (fields & taken or (not is_standard and (overhangs or is_short))):
+            beside.update(panel)
+        else:
+            taken |= fields
+    return beside

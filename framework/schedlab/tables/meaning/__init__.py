@@ -1,0 +1,1 @@
+"""Step 3, tables to an Instance: what each column means, and in which unit."""

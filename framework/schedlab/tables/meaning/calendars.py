@@ -1,0 +1,172 @@
+"""The shifts and downtime tables, and public holidays, to a calendar per machine."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+
+from schedlab.errors import InputError, listing
+from schedlab.model.calendar import Calendar
+from schedlab.tables.cells.grid import DASHES, Grid, Row, text
+from schedlab.tables.faults import CellError, Faults
+from schedlab.tables.layout.finding import Terms, find_table
+from schedlab.tables.layout.table import Table
+from schedlab.tables.meaning import companions
+from schedlab.tables.meaning.instants import Instants
+from schedlab.tables.meaning.machines import MACHINE_WORDS, Machines, columns_by_field, note_ignored
+from schedlab.tables.meaning.scale import TimeScale
+from schedlab.tables.meaning.weeks import (
+    DAY,
+    Shift,
+    cycle_of,
+    holiday_periods,
+    public_holidays,
+    weekly_periods,
+)
+from schedlab.tables.values.durations import clock_reading
+from schedlab.tables.values.weekdays import days_in
+
+Period = tuple[float, float]
+_TERMS = Terms.of(
+    {
+        "machine": MACHINE_WORDS,
+        "days": "days day weekday weekdays dayofweek date tage tag wochentag wochentage datum gün günler "
+        "tarih días día fecha jours jour",
+        "from": "from start begin starttime startdate fromdate fromtime shiftstart von beginn başlangıç "
+        "desde inicio de début",
+        "to": "to end until finish endtime enddate todate totime shiftend bis ende bitiş hasta fin a",
+        "remark": "shift name shiftname reason note notes comment description schicht grund vardiya turno",
+    },
+    "from",
+    "to",
+    named_rows=False,
+)
+
+
+class CalendarTables:
+    def __init__(self, grids: Mapping[str, Grid], scale: TimeScale, faults: Faults) -> None:
+        self._scale, self._faults = scale, faults
+        self._tables = {
+            name: find_table(grids[name], _TERMS) for name in ("shifts", "downtime") if name in grids
+        }
+        self._fields = {
+            name: columns_by_field(table, _TERMS, "from", "to") for name, table in self._tables.items()
+        }
+        self.contents: dict[str, str] = {}
+        """A few words on each table, once it is read."""
+
+    def machine_cells(self) -> list[str]:
+        """What the shifts say of which machines there are."""
+        column = self._fields.get("shifts", {}).get("machine")
+        return self._tables["shifts"].texts(column[0]) if column else []
+
+    def calendars(self, machines: Machines) -> list[Calendar]:
+        country, axis = self._scale.settings.holidays, self._scale.axis
+        for needs, what in (("shifts" in self._tables, "Shifts need"), (country, "data.holidays needs")):
+            if needs and axis is None:
+                raise InputError(
+                    f"{what} data.start (such as 2026-03-02) and data.time_unit (such as hours), which say "
+                    "on which day the plan begins."
+                )
+        shifts, downtime = self._shifts(machines), self._downtime(machines)
+        holidays = public_holidays(country, axis.start.date()) if country and axis else []
+        if holidays:
+            self.contents["holidays"] = f"{len(holidays)} days in {country}, up to {holidays[-1]}"
+        calendars = []
+        for weekly, closed, free in zip(shifts, downtime, machines.available_from or [0.0] * machines.count):
+            closed = closed + (holiday_periods(holidays, weekly, axis) if axis else [])
+            if weekly and axis:
+                calendars.append(Calendar(weekly_periods(weekly, axis), closed, free, cycle_of(axis)))
+            else:
+                calendars.append(Calendar((), closed, free))
+        return calendars
+
+    def _shifts(self, machines: Machines) -> list[list[Shift]]:
+        shifts: list[list[Shift]] = [[] for _ in range(machines.count)]
+        if (table := self._tables.get("shifts")) is None:
+            return shifts
+        columns = {name: column for name, (column, _) in self._fields["shifts"].items()}
+        if "days" not in columns:
+            table.grid.notes.warn(
+                f"{table.where} has no column 'days', so its shifts are worked on all seven."
+            )
+        for row in table.rows:
+            days, clocks = [] if "days" in columns else list(range(7)), []
+            if "days" in columns:
+                with self._faults.at(table, row, columns["days"]):
+                    days = days_in(text(row.cells[columns["days"]]))
+            for column in (columns["from"], columns["to"]):
+                with self._faults.at(table, row, column):
+                    clocks.append(clock_reading(row.cells[column]))
+            for machine in self._machines_of("shifts", row, machines) if len(clocks) == 2 else ():
+                shifts[machine] += [Shift.on(day, *clocks) for day in days]
+        idle = [name for name, own in zip(machines.names, shifts) if not own]
+        if idle and not self._faults.found:
+            table.grid.notes.warn(
+                f"{table.where} has no shift for {listing(idle)}, which therefore always works."
+            )
+        self._finish("shifts", set(columns.values()))
+        return shifts
+
+    def _downtime(self, machines: Machines) -> list[list[Period]]:
+        periods: list[list[Period]] = [[] for _ in range(machines.count)]
+        if (table := self._tables.get("downtime")) is None:
+            return periods
+        begins, ends = self._instants(table, "from"), self._instants(table, "to")
+        for row in table.rows if not (begins.refused or ends.refused) else ():
+            times = []
+            for instants in (begins, ends):
+                with self._faults.at(table, row, instants.column):
+                    times.append(instants.value(row)[1])
+            with self._faults.at(table, row, ends.column):
+                if len(times) == 2 and (period := self._period(row, begins, ends, *times))[1] > 0:
+                    for machine in self._machines_of("downtime", row, machines):
+                        periods[machine].append(period)
+        used = {column for column, _ in self._fields["downtime"].values()}
+        self._finish(
+            "downtime", used | {k for each in (begins, ends) for k in (each.column, each.clock or 0)}
+        )
+        return periods
+
+    def _instants(self, table: Table, name: str) -> Instants:
+        """A date may share its cell with the time of day, or stand in a column of its own."""
+        found = [(k, header) for k, each in enumerate(table.header) if (header := _TERMS.meaning(each))]
+        own = [(k, header) for k, header in found if header.field == name]
+        clock = next((k for k, _ in own if companions.holds_clocks(table, k)), None)
+        days = [claim for claim in own if claim[0] != clock] or [
+            claim for claim in found if claim[1].field == "days"
+        ]
+        if clock is not None and days:
+            return Instants(table, *days[0], self._scale, self._faults, clock)
+        column, header = own[0]
+        beside = column + 1 < len(table.header) and _TERMS.meaning(table.header[column + 1]) is None
+        clock = column + 1 if beside and companions.holds_clocks(table, column + 1) else None
+        return Instants(table, column, header, self._scale, self._faults, clock)
+
+    def _period(self, row: Row, begins: Instants, ends: Instants, begin: float, end: float) -> Period:
+        axis = self._scale.axis
+        if axis and ends.dated:
+            last, day = ends.date(row), axis.time(axis.start + DAY)
+            is_bare = last.hour == last.minute == 0 and ":" not in text(row.cells[ends.clock or ends.column])
+            if (is_bare and end == begin) or (end <= begin and begins.column == ends.column):
+                end += day  # one whole day, or a night
+            elif is_bare and end > begin:
+                ends.table.grid.notes.warn(
+                    f"{ends.table.where}: downtime to a date without a time of day ends as that day begins. "
+                    f"To include the day, write the next one, as in {last + timedelta(days=1):%Y-%m-%d}."
+                )
+        if end <= begin:
+            raise CellError("the downtime must end after it begins")
+        return begin, end
+
+    def _machines_of(self, name: str, row: Row, machines: Machines) -> list[int]:
+        column = self._fields[name].get("machine", (None,))[0]
+        if column is None or row.cells[column] in DASHES:
+            return list(range(machines.count))
+        with self._faults.at(self._tables[name], row, column):
+            return machines.named_in(text(row.cells[column]))
+        return []
+
+    def _finish(self, name: str, used: set[int]) -> None:
+        table = self._tables[name]
+        table.refuse_stray_numbers(self._faults)
+        note_ignored(table, used)
+        self.contents[name] = f"{len(table.rows)} {'row' if len(table.rows) == 1 else 'rows'}"

@@ -1,0 +1,198 @@
+"""Puts the tables of an input together."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from schedlab import limits
+from schedlab.errors import InputError, counted, listing
+from schedlab.model import Model
+from schedlab.model.instance import Instance
+from schedlab.model.reading import Reading, TableReading
+from schedlab.tables.cells.grid import Grid
+from schedlab.tables.faults import Faults
+from schedlab.tables.layout.finding import find_table
+from schedlab.tables.layout.vocabulary import INSTANTS, SYNONYMS
+from schedlab.tables.meaning import account
+from schedlab.tables.meaning.calendars import CalendarTables
+from schedlab.tables.meaning.columns import assign
+from schedlab.tables.meaning.jobs import JobNumbers, Numbers
+from schedlab.tables.meaning.machines import (
+    Machines,
+    allowed_machines,
+    machines_named,
+    order_of_time_columns,
+    read_machines,
+)
+from schedlab.tables.meaning.priorities import choose_priority_column, priority_weights
+from schedlab.tables.meaning.scale import TimeScale
+from schedlab.tables.meaning.setups import Setups, SetupTables
+from schedlab.tables.meaning.stated_columns import job_terms
+from schedlab.tables.settings import Settings
+
+_PLANT = ("jobs", "setups", "machines", "shifts", "downtime")
+
+
+def read_instance(grids: Mapping[str, Grid], name: str, source: str, settings: Settings) -> Instance:
+    return _Reader(grids, settings).instance(name, source)
+
+
+class _Reader:
+    """`numbers` and `shared` are the arguments of the models: those with three parts, and the rest."""
+
+    def __init__(self, grids: Mapping[str, Grid], settings: Settings) -> None:
+        self.grids, self.settings = grids, settings
+        self.faults, self.scale = Faults(), TimeScale(settings)
+        self.table = table = find_table(grids["jobs"], job_terms(settings.columns))
+        limits.require_size(len(table.rows), 1, False, table.where)
+        self.columns = assign(table, settings, self.faults)
+        if not table.rows:
+            raise InputError(f"{table.where} has no jobs under its header.")
+        limits.require_size(len(table.rows), len(self.columns.machines) or 1, False, table.where)
+        self.job_numbers = JobNumbers(table, self.columns, self.scale, self.faults)
+        self.numbers: Numbers = {}
+        self.shared: dict[str, Any] = {}
+        self.contents: dict[str, str] = {}
+
+    def instance(self, name: str, source: str) -> Instance:
+        jobs = self._read_jobs()
+        setup_tables = SetupTables(self.grids, self.scale, self.faults)
+        calendar_tables = CalendarTables(self.grids, self.scale, self.faults)
+        machines = self._read_machines(setup_tables.machine_cells() + calendar_tables.machine_cells())
+        if setup_tables.tables:
+            able = ~np.isinf(self.numbers["processing_time"][..., 1])
+            setups = setup_tables.read(self.table, jobs, self.columns, machines, able)
+            self._add_setups(setups)
+            between = (
+                counted(len(setups.families), "job")
+                if not setups.family
+                else f"{len(setups.families)} families"
+            )
+            self.contents |= {
+                name: f"{each.content}, between {between}" for name, each in setup_tables.tables.items()
+            }
+        self.shared["calendars"] = calendar_tables.calendars(machines)
+        self.contents |= calendar_tables.contents
+        self.faults.raise_any()
+        self.scale.account_for_bare_numbers(self.table.where, self.table.grid.notes)
+        account.note_doubtful_columns(self.table, self.columns)
+        lower, mode, upper = self._models()
+        others = {key: grid for key, grid in self.grids.items() if key.partition("@")[0] not in _PLANT}
+        reading = self._reading(mode, source)
+        return Instance(lower, mode, upper, name, frozenset(self.numbers), others, self.scale.axis, reading)
+
+    def _read_jobs(self) -> list[str]:
+        table, columns = self.table, self.columns
+        table.refuse_stray_numbers(self.faults)
+        jobs = [str(j + 1) for j in range(len(table.rows))]
+        if (column := columns.of("job")) is not None:
+            jobs = table.labels(column, "job", self.faults)
+        choose_priority_column(table, columns, self.settings.priorities, self.faults)
+        dated = [k for (name, _), group in columns.fields.items() if name in INSTANTS for k, _ in group]
+        self.scale.date_cells = [cell for k in dated for cell in table.texts(k)]
+        for grid in (self.grids[name] for name in ("machines", "downtime") if name in self.grids):
+            self.scale.date_cells += [
+                cell for row in grid.rows for cell in row.cells if isinstance(cell, str)
+            ]
+        self.numbers = self.job_numbers.read()
+        if "processing_time" not in self.numbers:
+            self.faults.raise_any()
+        if (column := columns.of("priority")) is not None:
+            self.numbers["weight"] = priority_weights(table, column, self.settings.priorities, self.faults)
+        if (column := columns.of("family")) is not None:
+            self.shared["family"] = table.texts(column)
+        self.shared["jobs"] = jobs
+        return jobs
+
+    def _read_machines(self, named_elsewhere: list[str]) -> Machines:
+        """The machines table lists them, or else the columns per machine, or else whatever names them."""
+        table, timed, column = self.table, self.columns.machines, self.columns.of("machine")
+        cells = [] if column is None else table.texts(column)
+        if "machines" in self.grids:
+            machines = read_machines(self.grids["machines"], self.scale, self.faults)
+            self.contents["machines"] = listing(machines.names, 6)
+            order = order_of_time_columns(machines, timed, table.where) if timed else slice(None)
+            self.numbers |= {name: each[:, order] for name, each in self.numbers.items() if each.ndim == 3}
+        elif timed:
+            machines = Machines(timed, f"the columns of {table.where}")
+        else:
+            machines = machines_named(cells + named_elsewhere)
+        limits.require_size(len(table.rows), machines.count, False, table.where)
+        times = np.broadcast_to(self.numbers["processing_time"], (len(table.rows), machines.count, 3))
+        if machines.speed and any(machine for name, machine in self.columns.fields if name != "machine_cost"):
+            table.grid.notes.warn(f"{table.where} has a time for each machine, so their speeds are not used.")
+        elif machines.speed:
+            times, self.shared["speed"] = times / np.array(machines.speed)[:, None], machines.speed
+        if column is not None:
+            allowed = allowed_machines(table, column, machines, self.faults)
+            for j in np.flatnonzero(np.isinf(np.where(allowed, times[..., 1], np.inf)).all(axis=1)):
+                self.faults.add(
+                    table.place(table.rows[j].number, column), "the job has no time on this machine"
+                )
+            times = np.where(allowed[..., None], times, np.inf)
+        self.numbers["processing_time"] = times
+        self._require_one_machine_if_fixed()
+        # A column that only repeats the one machine's name says nothing about the model.
+        says_nothing = machines.count == 1 and all(cells) and not (timed or any(named_elsewhere))
+        if not says_nothing or self.grids.keys() & {"machines", "downtime"}:
+            self.shared["machines"] = machines.names
+        self.shared["initial_family"] = machines.initial_family
+        return machines
+
+    def _require_one_machine_if_fixed(self) -> None:
+        if (column := self.columns.of("fixed_start")) is not None:
+            choices = np.isfinite(self.numbers["processing_time"][..., 1]).sum(axis=1)
+            for j in np.flatnonzero((choices > 1) & ~np.isnan(self.numbers["fixed_start"][:, 1])):
+                fault = "a job with a fixed start needs its one machine, in the column 'machine'"
+                self.faults.add(self.table.place(self.table.rows[j].number, column), fault)
+
+    def _add_setups(self, setups: Setups) -> None:
+        if not setups.family and len(setups.times) == 1 and not any(setups.initial_family):
+            self.numbers["setup_time"] = setups.times[0]
+        else:
+            self.numbers["changeover_time"] = setups.times
+            self.shared |= {"family": setups.family, "families": setups.families}
+            self.shared["initial_family"] = setups.initial_family
+
+    def _models(self) -> list[Model]:
+        table, columns = self.table, self.columns
+        # Columns that a custom objective may want stay as text, even if they are read as well.
+        standard = {k for (name, _), group in columns.fields.items() if name in SYNONYMS for k, _ in group}
+        texts = {table.header[k]: k for k in table.filled if k not in standard and table.header[k]}
+        if (customer := columns.of("customer")) is not None:
+            texts["customer"] = customer
+        self.shared["columns"] = {name: tuple(table.texts(k)) for name, k in texts.items()}
+        vague = any(
+            each.shape[-1] == 3 and (each[..., 0] < each[..., 2]).any() for each in self.numbers.values()
+        )
+        return [self._model(part) for part in range(3)] if vague else [self._model(0)] * 3
+
+    def _model(self, part: int) -> Model:
+        numbers: dict[str, Any] = {
+            name: each[..., part % each.shape[-1]] for name, each in self.numbers.items()
+        }
+        try:
+            return Model(**self.shared, **numbers)
+        except InputError as error:
+            raise InputError(f"{self.table.where}: {error}") from None
+
+    def _reading(self, model: Model, source: str) -> Reading:
+        notes = self.table.grid.notes
+        contents = self.contents | {
+            name: "for a weighting" for name in self.grids if name.partition("@")[0] not in _PLANT
+        }
+        places = {name: grid.where for name, grid in self.grids.items()} | {"holidays": "data.holidays"}
+        return Reading.of(
+            model,
+            source,
+            self.scale.axis,
+            time_unit=self.scale.unit,
+            header_row=self.table.header_row,
+            jobs_in_columns=self.table.grid.turned,
+            columns=account.column_readings(self.job_numbers),
+            tables=tuple(TableReading(name, places[name], content) for name, content in contents.items()),
+            skipped=tuple(notes.skipped),
+            notes=tuple(notes.warnings),
+            likeliest=account.advice(self.table, self.columns),
+        )

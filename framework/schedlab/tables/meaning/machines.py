@@ -1,0 +1,172 @@
+"""Which machines there are, what each is like, and which may take a job."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from schedlab.errors import InputError, listing
+from schedlab.tables.cells.grid import DASHES, Grid, text
+from schedlab.tables.faults import CellError, Faults
+from schedlab.tables.layout.finding import Terms, find_table
+from schedlab.tables.layout.headers import Header
+from schedlab.tables.layout.table import Table
+from schedlab.tables.layout.vocabulary import OTHER_WORDS
+from schedlab.tables.meaning.instants import Instants
+from schedlab.tables.meaning.scale import TimeScale
+from schedlab.tables.names import Labels, key, loose, natural_order
+
+MACHINE_WORDS = OTHER_WORDS["machine"] + " line lineid linie hat línea ligne equipment"
+_TERMS = Terms.of(
+    {
+        "machine": MACHINE_WORDS + " name id",
+        "speed": "speed speedfactor relativespeed geschwindigkeit hız velocidad vitesse",
+        "available_from": "availablefrom available availableat freefrom freeat readytime readyat verfügbarab "
+        "freiab disponibledesde disponibleàpartirde",
+        "initial_family": "initialfamily initialsetup initialproduct lastfamily lastproduct lastjob "
+        "currentfamily currentproduct currentsetup family letztefamilie sonürün familiainicial "
+        "familleinitiale",
+    },
+    "machine",
+)
+_EVERY = (*DASHES, "*", "all", "any", "alle", "hepsi", "tumu", "todas", "toutes")
+
+
+@dataclass
+class Machines:
+    """Without `names`, there is one machine, or as many equal ones as the problem asks for."""
+
+    names: list[str] = field(default_factory=list)
+    listed_in: str = ""
+    speed: list[float] = field(default_factory=list)
+    available_from: list[float] = field(default_factory=list)
+    initial_family: list[str | None] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self._labels = Labels(self.names)
+
+    @property
+    def count(self) -> int:
+        return len(self.names) or 1
+
+    def named_in(self, cell: str) -> list[int]:
+        """The machines that a cell names, by number. An empty cell names them all."""
+        if cell in self._labels:
+            return [self._labels.find(cell) or 0]
+        names = names_in(cell)
+        for spelling in (names, [word for name in names for word in name.split()]):
+            if all(name in self._labels for name in spelling):
+                return sorted({self._labels.find(name) or 0 for name in spelling}) or list(range(self.count))
+        unknown = next(name for name in names if name not in self._labels)
+        if not self.names:
+            raise CellError(
+                f"the machine '{unknown}' is named, but no machines are listed; add a machines table"
+            )
+        raise CellError(
+            f"the machine '{unknown}' is not listed in {self.listed_in}, which has {listing(self.names)}"
+        )
+
+
+def names_in(cell: str) -> list[str]:
+    """The names in `Jet1, Jet2` or `M1 M2`. There are none in a cell that means every machine."""
+    if key(cell) in _EVERY:
+        return []
+    between = " " if re.fullmatch(r"[^\W\d]+\d+( [^\W\d]+\d+)+", cell) else r"[,;/|+&]| or | oder | veya "
+    names = (name.strip(" []'\"") for name in re.split(between, cell))
+    return [name for name in names if name]
+
+
+def machines_named(cells: list[str]) -> Machines:
+    """Without a list of machines, they are those that the tables name."""
+    names: dict[str, str] = {}
+    for cell in dict.fromkeys(cells):
+        for name in names_in(cell):
+            names.setdefault(loose(name), name)
+    return Machines(sorted(names.values(), key=natural_order), "the jobs, setups or shifts")
+
+
+def columns_by_field(table: Table, terms: Terms, *required: str) -> dict[str, tuple[int, Header]]:
+    """The first column of each field in a side table. The others are noted as ignored."""
+    found: dict[str, tuple[int, Header]] = {}
+    for column, name in enumerate(table.header):
+        if name and (header := terms.meaning(name)):
+            found.setdefault(header.field, (column, header))
+    if missing := [name for name in required if name not in found]:
+        raise InputError(
+            f"{table.header_place}: the {table.grid.name} table needs a column '{missing[0]}'. "
+            f"The header has: {listing(filter(None, table.header), 30)}."
+        )
+    return found
+
+
+def note_ignored(table: Table, used: set[int]) -> None:
+    if ignored := [table.header[k] or "one without a header" for k in table.filled if k not in used]:
+        names = listing(ignored, 30)
+        table.grid.notes.skip(
+            f"{table.grid.name} columns {names}", f"{table.where}: ignored columns: {names}."
+        )
+
+
+def read_machines(grid: Grid, scale: TimeScale, faults: Faults) -> Machines:
+    table = find_table(grid, _TERMS)
+    fields = columns_by_field(table, _TERMS, "machine")
+    if not table.rows:
+        raise InputError(f"{table.where} has no machines under its header.")
+    table.refuse_stray_numbers(faults)
+    machines = Machines(table.labels(fields["machine"][0], "machine", faults), table.where)
+    if "speed" in fields:
+        machines.speed = [
+            _speed(table, index, fields["speed"][0], faults) for index in range(len(table.rows))
+        ]
+    if "available_from" in fields:
+        instants = Instants(table, *fields["available_from"], scale, faults)
+        machines.available_from = [0.0] * len(table.rows)
+        for index, row in enumerate(table.rows):
+            with faults.at(table, row, instants.column):
+                if not instants.refused and row.cells[instants.column] not in DASHES:
+                    machines.available_from[index] = max(0.0, instants.value(row)[1])
+    if "initial_family" in fields:
+        machines.initial_family = [
+            None if x in DASHES else x for x in table.texts(fields["initial_family"][0])
+        ]
+    note_ignored(table, {column for column, _ in fields.values()})
+    return machines
+
+
+def order_of_time_columns(machines: Machines, timed: list[str], where: str) -> list[int]:
+    """For each listed machine, its place among the jobs table's columns per machine."""
+    columns, listed = Labels(timed), Labels(machines.names)
+    if unlisted := [name for name in timed if name not in listed]:
+        raise InputError(
+            f"{where} has a column for the machine '{unlisted[0]}', which is not listed in "
+            f"{machines.listed_in}."
+        )
+    if untimed := [name for name in machines.names if name not in columns]:
+        raise InputError(
+            f"{machines.listed_in} lists the machine '{untimed[0]}', but {where} has no column for it."
+        )
+    return [columns.find(name) or 0 for name in machines.names]
+
+
+def allowed_machines(table: Table, column: int, machines: Machines, faults: Faults) -> np.ndarray:
+    """n × m: whether the job's `machine` cell allows the machine."""
+    allowed = np.ones((len(table.rows), machines.count), bool)
+    for j, row in enumerate(table.rows):
+        with faults.at(table, row, column):
+            named = machines.named_in(text(row.cells[column]))
+            allowed[j] = False
+            allowed[j, named] = True
+    return allowed
+
+
+def _speed(table: Table, index: int, column: int, faults: Faults) -> float:
+    row = table.rows[index]
+    with faults.at(table, row, column):
+        if row.cells[column] not in DASHES:
+            low, speed, high = table.triangle(row, column)
+            if low != high or speed <= 0:
+                raise CellError(
+                    f"a speed is one number above 0, such as 1.5, and not '{text(row.cells[column])}'"
+                )
+            return speed
+    return 1.0

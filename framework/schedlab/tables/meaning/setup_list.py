@@ -1,0 +1,171 @@
+"""A list of setup times: from, to, the time, and perhaps a machine."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from schedlab.errors import InputError, listing
+from schedlab.tables import units
+from schedlab.tables.cells.grid import Cell, Grid, text
+from schedlab.tables.faults import CellError, Faults
+from schedlab.tables.layout.finding import HEADER_SEARCH, Terms, find_table
+from schedlab.tables.layout.headers import Header, as_field, meaning
+from schedlab.tables.meaning import companions
+from schedlab.tables.meaning.machines import MACHINE_WORDS, Machines, columns_by_field, note_ignored
+from schedlab.tables.meaning.scale import TimeScale
+from schedlab.tables.meaning.setup_matrix import BLANK, FROM, TO, is_start
+from schedlab.tables.names import Labels, by_spelling, key, words_of
+from schedlab.tables.values.kinds import is_value
+from schedlab.tables.values.numbers import Triangle
+
+_MACHINE = by_spelling({"machine": MACHINE_WORDS})
+_Entry = tuple[tuple[int, ...] | None, int | None, int | None]
+"""The machines, the name before and the name after; None stands for any."""
+_UNNEEDED = -2
+
+
+def is_wildcard(label: str) -> bool:
+    return key(label) in ("*", "any", "all", "other", "default")
+
+
+def _meaning(header: str) -> Header | None:
+    words = words_of(
+        "".join(f" {letter}" if letter.isupper() and not header.isupper() else letter for letter in header)
+    )
+    own = meaning(header)
+    if key(header) in _MACHINE:
+        return Header("machine")
+    if not words or "cost" in words or (set(words) & set(FROM) and set(words) & set(TO)):
+        return None
+    for name, spellings in (("from", FROM), ("to", TO)):
+        if words[0] in spellings or (words[-1] in spellings and len(words[-1]) > 1):
+            return Header(name)
+    is_time = (own and own.field in ("setup_time", "processing_time")) or units.unit_within(header)
+    return as_field(header, Header("setup_time")) if is_time or words[-1] in ("time", "duration") else None
+
+
+_TERMS = Terms(_meaning, ("from",), named_rows=False)
+
+
+def is_list(grid: Grid) -> bool:
+    """Whether a row has a header for `from`, one for `to`, and at most a few more."""
+    for row in grid.rows[:HEADER_SEARCH]:
+        if 3 <= len(row.cells) <= 30 and len(row.filled) >= 3:
+            cells = [text(row.cells[k]) for k in row.filled]
+            fields = [header.field for header in _TERMS.known(cells)]
+            # A matrix may have "from" in its corner, and a job named A.
+            is_sure = "setup_time" in fields or not any(key(cell) == "a" for cell in cells)
+            if fields.count("from") == fields.count("to") == 1 and is_sure and not any(map(is_value, cells)):
+                return True
+    return False
+
+
+class SetupList:
+    def __init__(self, grid: Grid, scale: TimeScale, faults: Faults) -> None:
+        self._scale, self._faults = scale, faults
+        self.table = table = find_table(grid, _TERMS)
+        fields = columns_by_field(table, _TERMS, "from", "to")
+        self._from, self._to = fields["from"][0], fields["to"][0]
+        used = {column for column, _ in fields.values()}
+        self._time, self._header = fields.get("setup_time") or (
+            self._only_numbers(used),
+            Header("setup_time"),
+        )
+        if self._header.unit is None:
+            titles = [*table.titles, grid.title.partition("@")[0]]
+            self._header = replace(
+                self._header, unit=next(filter(None, map(units.unit_within, titles)), None)
+            )
+        self._unit = companions.unit_columns(table, {self._time: self._header}, used).get(self._time)
+        self._machine = fields["machine"][0] if "machine" in fields else None
+        self.machine = grid.name.partition("@")[2]
+        self.machine_cells = [self.machine] if self._machine is None else table.texts(self._machine)
+        self.before, self.after = (list(dict.fromkeys(table.texts(k))) for k in (self._from, self._to))
+        table.refuse_stray_numbers(faults)
+        note_ignored(table, used | {self._time, self._unit or 0})
+
+    @property
+    def content(self) -> str:
+        return f"a list of {len(self.table.rows):,}" + (
+            f" in {self._header.unit}" if self._header.unit else ""
+        )
+
+    @property
+    def is_per_machine(self) -> bool:
+        return any(self.machine_cells)
+
+    def times(self, names: list[str], machines: Machines) -> np.ndarray:
+        """(1 or m) × (1 + names) × names × (1 or 3). A named entry comes before one with *."""
+        known = Labels(names)
+        entries: dict[_Entry, tuple[int, Triangle]] = {}
+        named_in, time_of = cache(machines.named_in), cache(self._time_of)
+        for row in self.table.rows:
+            column = self._machine or 0
+            try:
+                cell = (
+                    self.machine if self._machine is None else text(row.cells[self._machine]) or self.machine
+                )
+                owners = tuple(named_in(cell)) if cell else None
+                before = self._place(text(row.cells[column := self._from]), known, True)
+                after = self._place(text(row.cells[column := self._to]), known, False)
+                if _UNNEEDED in (before, after) or (
+                    before == after is not None and row.cells[self._time] == ""
+                ):
+                    continue
+                time = time_of(
+                    row.cells[column := self._time], "" if self._unit is None else row.cells[self._unit]
+                )
+                first, same = entries.setdefault((owners, before, after), (row.number, time))
+                if same != time:
+                    raise CellError(f"this changeover is also in row {first}, with another time")
+            except CellError as error:
+                self._faults.add(self.table.place(row.number, column), str(error))
+        parts = 3 if any(time[0] != time[2] for _, time in entries.values()) else 1
+        times = np.full(
+            (machines.count if self.is_per_machine else 1, len(names) + 1, len(names), parts), BLANK
+        )
+        for owners, before, after in sorted(entries, key=lambda entry: [part is not None for part in entry]):
+            given = entries[owners, before, after][1][:parts]
+            for matrix in times if owners is None else (times[owner] for owner in owners):
+                _enter(matrix, before, after, given)
+        return times
+
+    def _place(self, label: str, known: Labels, may_start: bool) -> int | None:
+        """A name's number; -1 for the start, and None for any."""
+        if not label:
+            raise CellError("the name is missing; write start for a first setup, or * for any")
+        if (place := known.find(label)) is not None:
+            return place
+        if is_wildcard(label):
+            return None
+        return -1 if may_start and is_start(label) else _UNNEEDED
+
+    def _time_of(self, cell: Cell, unit: Cell) -> Triangle:
+        if unit and not units.time_unit(text(unit)):
+            raise CellError(f"its unit, '{text(unit)}', is not a unit of time such as min or h")
+        header = replace(self._header, unit=units.time_unit(text(unit))) if unit else self._header
+        time = self._scale.duration(self.table, cell, self._time, header)
+        if time[0] < 0:
+            raise CellError(f"'{text(cell)}' is negative")
+        return time
+
+    def _only_numbers(self, used: set[int]) -> int:
+        table = self.table
+        numeric = [k for k in table.filled if k not in used and is_value(table.rows[0].cells[k])]
+        if len(numeric) != 1 or "cost" in key(table.header[numeric[0]]):
+            raise InputError(
+                f"{table.header_place}: a list of setups needs a column 'setup_time'. "
+                f"The header has: {listing(filter(None, table.header), 30)}."
+            )
+        return numeric[0]
+
+
+def _enter(matrix: np.ndarray, before: int | None, after: int | None, time: tuple[float, ...]) -> None:
+    """None stands for any other name."""
+    if before is not None and after is not None:
+        matrix[before + 1, after] = time
+        return
+    befores, afters = np.arange(-1, matrix.shape[1])[:, None], np.arange(matrix.shape[1])
+    rows = befores >= 0 if before is None else befores == before
+    matrix[rows & (befores != afters) & (True if after is None else afters == after)] = time

@@ -1,0 +1,50 @@
+"""Which table a file or a sheet holds, by its name."""
+
+import re
+
+from schedlab.tables.names import by_spelling, key
+from schedlab.tables.units import time_unit
+
+_USUAL = by_spelling(
+    {
+        "jobs": "jobs job orders",
+        "setups": "setups setup setuptimes setuptime setupmatrix changeovers",
+        "customers": "customers customer",
+        "criteria": "criteria criterion",
+    }
+)
+_ALL = _USUAL | by_spelling(
+    {
+        "jobs": "workorders productionorders aufträge siparişler işler pedidos órdenes trabajos commandes",
+        "setups": "changeover changeovertimes changeovermatrix rüstzeiten rüstmatrix hazırlıksüreleri "
+        "ayarsüreleri tiemposdecambio tiemposdepreparación réglages tempsderéglage tempsdechangement",
+        "machines": "machines machine maschinen makineler makinalar máquinas",
+        "shifts": "shifts shift schichten vardiyalar turnos horaires",
+        "downtime": "downtime downtimes stillstand stillstände duruşlar paradas arrêts",
+        "customers": "kunden müşteriler clientes clients",
+        "criteria": "kriterien kriterler criterios critères",
+    }
+)
+_JUDGMENTS = re.compile(
+    r"judge?ments?(?:[\s_-]+(?P<parent>[^@]*?))?\s*(?:@\s*(?P<expert>.+))?", re.IGNORECASE
+)
+
+
+def table_name(stem: str) -> str | None:
+    """The table that a file or sheet of this name holds, if any. Suffixes such as `@M1` are kept."""
+    if match := _JUDGMENTS.fullmatch(stem.strip()):
+        parent, expert = match["parent"], match["expert"]
+        return "judgments" + (f"_{parent}" if parent else "") + (f"@{expert}" if expert else "")
+    stem = re.sub(r"[(\[](\w+)[)\]]", lambda found: "" if time_unit(found[1]) else found[0], stem)
+    stem, _, machine = stem.partition("@")
+    name = _ALL.get(key(stem))
+    if machine.strip():
+        return f"setups@{machine.strip()}" if name == "setups" else None
+    return name
+
+
+def named_tables(stems: list[str]) -> dict[str, str]:
+    """The table of each name that has one. A translation gives way to the table's own name."""
+    taken = {_USUAL.get(key(stem)) for stem in stems}
+    found = {stem: name for stem in stems if (name := table_name(stem))}
+    return {stem: name for stem, name in found.items() if key(stem) in _USUAL or name not in taken}
