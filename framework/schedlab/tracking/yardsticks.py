@@ -1,5 +1,7 @@
 """The yardstick of a stored run, whichever version stored it."""
 
+from contextlib import suppress
+
 from schedlab.errors import StoreError
 from schedlab.model.score import Score
 from schedlab.solving.yardstick import with_levels
@@ -33,3 +35,24 @@ class StoredYardsticks:
         except StoreError:
             return stored
         return with_levels(stored, score) if score else stored
+
+    def key(self, run: StoredRun) -> tuple[float, ...]:
+        """What orders the runs of one yardstick, for a run that has a schedule. Smaller is better."""
+        with suppress(StoreError):
+            if score := self.score(run):
+                return key_of(run, score)
+        return (run.cost or 0.0,)
+
+
+def objectives_of(run: StoredRun, score: Score) -> dict[str, float]:
+    """Those that the score needs, from the run's metrics if they are there."""
+    names = {term.objective for level in score.levels for term in level.terms}
+    return run.metrics if names <= run.metrics.keys() else dict(run.result().objectives)
+
+
+def key_of(run: StoredRun, score: Score) -> tuple[float, ...]:
+    """A run's levels on its own yardstick. A front has one: its hypervolume, negated."""
+    if score.reference is not None or len(score.levels) == 1:
+        assert run.cost is not None
+        return (run.cost,)
+    return score.key(objectives_of(run, score))

@@ -12,7 +12,9 @@ import pytest
 from pytest import approx
 
 import schedlab
+from schedlab.comparison.selection import select_runs
 from schedlab.extension import registry
+from schedlab.tracking.yardsticks import StoredYardsticks
 
 SMALL = "run -m data=orlib data.jobs=8"
 RULES = "run -m data=orlib data.jobs=20 solver=dispatch solver.rule=edd,wspt"
@@ -71,6 +73,7 @@ def test_a_proved_optimum_wins_on_whichever_level_decides(lab, goal):
     found = lab("compare --json").json
     assert ranked(found) == ["solver=dp", "solver=dispatch"] and found["combinations"][1]["score"] > 0
     assert [(row["method"], row["hits"]) for row in found["methods"]] == [("dp", 1), ("dispatch", 0)]
+    assert min(select_runs(lab.store).runs, key=StoredYardsticks().key).params["solver"] == "dp"
 
 
 def test_a_setting_that_often_has_no_schedule_comes_last(lab):

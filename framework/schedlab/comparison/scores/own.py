@@ -9,8 +9,9 @@ import pandas as pd
 
 from schedlab.comparison.design import Trial
 from schedlab.comparison.scores.gaps import NO_SCHEDULE, is_near_zero, ordered_gaps, scores_of
-from schedlab.comparison.scores.references import Proofs, key_of, reported_level
+from schedlab.comparison.scores.references import Proofs, reported_level
 from schedlab.model.score import better
+from schedlab.tracking.yardsticks import key_of
 
 _MEASURES = {"cost": np.nan, "gap": np.nan, "best": np.nan, "worst": np.nan, "reference": None}
 _FLAGS = {"hit": False, "near_zero": False}

@@ -9,7 +9,7 @@ from schedlab.comparison.scores.gaps import is_near_zero
 from schedlab.errors import StoreError
 from schedlab.model.score import Score, better
 from schedlab.tracking.stored import StoredRun
-from schedlab.tracking.yardsticks import StoredYardsticks
+from schedlab.tracking.yardsticks import StoredYardsticks, key_of
 
 OPTIMUM, PUBLISHED, BOUND, BEST_FOUND = "proved optimum", "published", "bound", "best found"
 
@@ -20,20 +20,6 @@ class Reference(NamedTuple):
     kind: str
     key: tuple[float, ...]
     attained: tuple[float, ...]
-
-
-def objectives_of(run: StoredRun, score: Score) -> dict[str, float]:
-    """Those that the score needs, from the run's metrics if they are there."""
-    names = {term.objective for level in score.levels for term in level.terms}
-    return run.metrics if names <= run.metrics.keys() else dict(run.result().objectives)
-
-
-def key_of(run: StoredRun, score: Score) -> tuple[float, ...]:
-    """A run's levels on its own yardstick. A front has one: its hypervolume, negated."""
-    if score.reference is not None or len(score.levels) == 1:
-        assert run.cost is not None
-        return (run.cost,)
-    return score.key(objectives_of(run, score))
 
 
 def reported_level(score: Score) -> int:

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from schedlab.comparison.design import Trial
 from schedlab.comparison.scores.gaps import Key
-from schedlab.comparison.scores.references import key_of, objectives_of
 from schedlab.comparison.scores.yardsticks import Placement, Yardstick, placement_of
+from schedlab.tracking.yardsticks import key_of, objectives_of
 
 
 def own_keys(trials: Sequence[Trial]) -> list[Key]:
