@@ -5,7 +5,7 @@ import csv
 import numpy as np
 from pytest import approx
 
-from schedlab import Instance, Model, solve
+from schedlab import Instance, Model, Unsupported, plugin, register, solve
 from schedlab.comparison.scores.scenarios import Scenarios
 from schedlab.model.replay import steps
 
@@ -37,13 +37,20 @@ def test_two_labels_for_one_solver_are_not_distinguishable_and_a_weak_one_is(lab
     assert r"p\_holm" in lab("compare --latex --table pairs").out
 
 
-def test_failures_missing_cells_and_unequal_budgets_are_flagged(lab):
-    lab("run -m data=orlib data.jobs=8,30 solver=dp,ils budget.iterations=20", code=1)
+def test_failures_missing_cells_and_unequal_budgets_are_flagged(lab, own_registry):
+    @register("solver", "fussy")
+    class Fussy:
+        def solve(self, model, score, clock, seed):
+            if len(model.jobs) > 8:
+                raise Unsupported("That is too many jobs.")
+            return plugin("solver", "dispatch").solve(model, score, clock, seed)
+
+    lab("run -m data=orlib data.jobs=8,30 solver=fussy,ils budget.iterations=20", code=1)
     first = lab.runs("--sweeps")[0]["sweep"]
     lab("run -m data=orlib data.jobs=8 solver=sa budget.seconds=0.01")
     found = lab("compare --json latest", first).json
     assert {row["method"].split()[0]: row["failed"] for row in found["methods"]} == {
-        "dp": 1,
+        "fussy": 1,
         "ils": 0,
         "sa": 0,
     }
