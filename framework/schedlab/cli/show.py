@@ -15,16 +15,16 @@ from schedlab.cli.common.options import (
 from schedlab.errors import InputError, listing
 from schedlab.report.page import run_page
 from schedlab.report.run_figures import run_figures
-from schedlab.report.run_sheets import schedule_sheet
-from schedlab.report.sheet import Sheet
+from schedlab.report.run_sheets import schedule_sheet, workbook
+from schedlab.solving.result import Result
 from schedlab.tracking.history import everything
 from schedlab.tracking.store import Store
 from schedlab.tracking.stored import find
 
-WRITERS: dict[str, Callable[[Sheet], bytes]] = {
-    ".csv": Sheet.csv_file,
-    ".xlsx": Sheet.xlsx,
-    ".tex": lambda sheet: sheet.latex().encode(),
+WRITERS: dict[str, Callable[[Result], bytes]] = {
+    ".csv": lambda result: schedule_sheet(result).csv_file(),
+    ".xlsx": workbook,
+    ".tex": lambda result: schedule_sheet(result).latex().encode(),
 }
 
 
@@ -60,5 +60,5 @@ def main(options: Namespace) -> int:
         if result.schedule is None:
             raise InputError(f"Run {run.run_id[:8]} has no schedule to export.")
         write = WRITERS[Path(options.export).suffix.lower()]
-        save(options.export, write(schedule_sheet(result)), "schedule")
+        save(options.export, write(result), "schedule")
     return DONE

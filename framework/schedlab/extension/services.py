@@ -18,6 +18,8 @@ class Services:
     """Takes every model and repeats exactly under a seed. It fills the payoff table."""
     retime: Callable[[Model, Score, Schedule], Schedule | None]
     """The same sequences with better inserted idle time, or None if there is none."""
+    prover: Callable[[Model, Score], Solver | None]
+    """An exact solver, if one is likely to prove this model within seconds."""
     nearest: Callable[[Model, Score, Schedule, int, Event], Schedule]
     """A schedule that is at least as good, and as near to the model's baseline as a seeded search gets."""
 

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count
+from itertools import count, islice, takewhile
 
 from schedlab import limits
 from schedlab.errors import InputError
@@ -88,6 +88,32 @@ class Calendar:
             if self.repeated_periods and begin >= self.repeated_periods[0][0]:
                 cycles = max(0.0, work // self._work_per_cycle - 1)
                 work, skipped = work - cycles * self._work_per_cycle, skipped + cycles * self.cycle
+
+    def before_work(self, time: float, work: float) -> float:
+        """The latest instant from which this much working time passes by `time`."""
+        reach = work
+        while work > 0:
+            since, left = max(0.0, time - reach), work
+            periods = takewhile(lambda period: period[0] < time, self.periods_from(since))
+            for begin, end in reversed([(begin, min(end, time)) for begin, end in periods]):
+                if left <= with_tolerance(end - begin):
+                    return end - left
+                left -= end - begin
+            if since == 0:
+                return since
+            reach *= 4
+        return time
+
+    def breaks_until(self, time: float, most: int = 5000) -> list[Period]:
+        """The first `most` stretches without work that begin before a time."""
+        breaks, free = [], 0.0
+        for begin, end in islice(self.periods_from(0.0), most):
+            if free >= time:
+                break
+            if begin > free:
+                breaks.append((free, begin))
+            free = end
+        return breaks
 
     def first_start(self, time: float, length: float = 0.0, growth: float = 0.0) -> float:
         """The first working instant from `time` at which length + growth × that instant fits unbroken.

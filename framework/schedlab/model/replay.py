@@ -83,6 +83,9 @@ def job_details(instance: Instance, model: Model, schedule: Schedule) -> dict[st
         }
         if model.family:
             details[step.operation.job]["family"] = model.family[step.job]
+        if model.has_breaks:
+            begin = model.calendars[step.machine].before_work(step.operation.start, step.setup)
+            details[step.operation.job]["setup_begin"] = begin
 
     def corners(name: str, index: tuple[int, ...]) -> np.ndarray:
         return np.array([values[index] for values in instance.triangle(name)])
@@ -95,6 +98,12 @@ def job_details(instance: Instance, model: Model, schedule: Schedule) -> dict[st
             "necessity": _degree(dates[1] - end[1], dates[0] - end[2]),
         }
     return details
+
+
+def breaks_of(model: Model, schedule: Schedule) -> dict[str, list[tuple[float, float]]]:
+    """When each machine doesn't work, up to the schedule's end."""
+    end = max((each.end for each in schedule.operations), default=0.0)
+    return {machine: calendar.breaks_until(end) for machine, calendar in zip(model.machines, model.calendars)}
 
 
 def _degree(most: float, least: float) -> float:

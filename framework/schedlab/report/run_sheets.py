@@ -1,12 +1,15 @@
 """The tables that describe one result."""
 
+import math
 from collections.abc import Mapping
-from datetime import datetime
+from dataclasses import replace
 from typing import Any
 
 from schedlab.errors import counted
 from schedlab.extension.contracts import Weights
-from schedlab.model.time_axis import TimeAxis
+from schedlab.report.dates import when
+from schedlab.report.excel import as_workbook
+from schedlab.report.replan_sheets import replan_line, replan_sheets
 from schedlab.report.sheet import Sheet, shown
 from schedlab.solving.result import Result
 
@@ -14,24 +17,33 @@ from schedlab.solving.result import Result
 def headline(result: Result) -> str:
     if result.schedule is None:
         reasons = {
-            "infeasible": "No schedule meets every deadline.",
-            "unknown": "No schedule that meets every deadline was found in the budget.",
+            "infeasible": "No schedule meets every deadline and fixed start.",
+            "unknown": "No schedule that meets every deadline and fixed start was found in the budget.",
         }
         return f"{result.status}: {result.details.get('reason', reasons[result.status])}"
     words = f"{result.status}: {'hypervolume' if result.front else 'objective'} {shown(result.objective)}"
     bound = (
         f", bound {shown(result.bound)}" if result.status != "optimal" and result.bound is not None else ""
     )
-    return f"{words}{bound}, in {result.seconds:.2f} s{' (interrupted)' if result.interrupted else ''}"
+    if result.gap:
+        bound += f" (at most {_rounded_up(result.gap)}% from optimal)"
+    line = f"{words}{bound}, in {result.seconds:.2f} s{' (interrupted)' if result.interrupted else ''}"
+    return ". ".join(filter(None, [line, result.details.get("reason")]))
+
+
+def _rounded_up(percent: float) -> str:
+    """To two digits, and never below the true figure."""
+    step = 10.0 ** (math.floor(math.log10(percent)) - 1)
+    return f"{math.ceil(percent / step - 1e-9) * step:g}"
 
 
 def result_sheets(result: Result) -> list[Sheet]:
     if result.schedule is None:
         return []
-    sheets = [_objectives(result), schedule_sheet(result)]
+    sheets = [_objectives(result), schedule_sheet(result), *replan_sheets(result)]
     if quoted := result.details.get("quotation"):
         note = "The rise is in the other jobs' weighted tardiness, with their weights scaled to sum to 1."
-        rows = [[_when(result, date), rise, quoted["weight"] * date + rise] for date, rise in quoted["curve"]]
+        rows = [[when(result, date), rise, quoted["weight"] * date + rise] for date, rise in quoted["curve"]]
         sheets.append(Sheet("Trade-off", ["date", "rise", "weight × date + rise"], rows, note))
     if result.front:
         rows = [
@@ -49,9 +61,10 @@ def result_sheets(result: Result) -> list[Sheet]:
 
 
 def quotation_line(result: Result) -> str | None:
+    """The answer of a quotation or of a replanning, in a sentence or two."""
     if not (quoted := result.details.get("quotation")):
-        return None
-    date = shown(_when(result, quoted["date"]))
+        return replan_line(result)
+    date = shown(when(result, quoted["date"]))
     return (
         f"Quote the due date {date} for job {quoted['job']}. "
         f"The other jobs' weighted tardiness rises by {shown(quoted['rise'])}."
@@ -67,9 +80,9 @@ def schedule_sheet(result: Result) -> Sheet:
     rows: list[list[Any]] = []
     for job, machine, start, end in result.schedule.operations:
         about = result.jobs.get(job, {})
-        times = [_when(result, time) for time in (start, end, about.get("due_date"))]
+        times = [when(result, time) for time in (start, end, about.get("due_date"))]
         vague = (
-            [shown(_when(result, about["completion"])), about["possibility"], about["necessity"]]
+            [shown(when(result, about["completion"])), about["possibility"], about["necessity"]]
             if fuzzy
             else []
         )
@@ -77,6 +90,7 @@ def schedule_sheet(result: Result) -> Sheet:
             [
                 job,
                 machine,
+                about.get("family"),
                 about.get("setup") or None,
                 *times,
                 about.get("tardiness"),
@@ -84,9 +98,22 @@ def schedule_sheet(result: Result) -> Sheet:
                 *vague,
             ]
         )
-    header = ["job", "machine", "setup", "start", "end", "due_date", "tardiness", "weight", *fuzzy]
+    header = ["job", "machine", "family", "setup", "start", "end", "due_date", "tardiness", "weight", *fuzzy]
     rows += [[job, "rejected", *[None] * (len(header) - 2)] for job in result.schedule.rejected]
     return Sheet("Schedule", header, rows).without_empty_columns()
+
+
+def workbook(result: Result) -> bytes:
+    """The schedule for Excel: all of it, then a work list per machine, then what a replanning changed."""
+    whole, lists = schedule_sheet(result), []
+    assert result.schedule is not None
+    for machine in result.schedule.sequences() if "machine" in whole.header else ():
+        rows = [row for row, each in zip(whole.rows, result.schedule.operations) if each.machine == machine]
+        others = [k for k, name in enumerate(whole.header) if name != "machine"]
+        lists.append(Sheet(machine, whole.header, rows).with_columns(others))
+    return as_workbook(
+        [replace(whole, title="schedule"), *(lists if len(lists) > 1 else ()), *replan_sheets(result)]
+    )
 
 
 def weight_sheets(weights: Weights) -> list[Sheet]:
@@ -121,14 +148,3 @@ def _objectives(result: Result) -> Sheet:
         f"{name} = {shown(value)}" for name, value in result.details.get("distances", {}).items()
     )
     return Sheet("Objectives", ["objective", "value", *columns], rows, note).without_empty_columns()
-
-
-def _when(result: Result, time: Any) -> Any:
-    if isinstance(time, list):
-        return [_when(result, each) for each in time]
-    if result.calendar is None or time is None:
-        return time
-    return (
-        TimeAxis(datetime.fromisoformat(result.calendar["start"]), result.calendar["time_unit"]).date(time)
-        or time
-    )

@@ -1,7 +1,7 @@
 """What a new plan changes of an old one."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection
 from typing import Any
 
 from schedlab.model import Model
@@ -9,9 +9,7 @@ from schedlab.model.schedule import Schedule
 from schedlab.solving.result import Result
 
 
-def changes(
-    old: Schedule, old_jobs: Mapping[str, Mapping[str, Any]], new: Result, model: Model
-) -> dict[str, Any]:
+def changes(old: Schedule, late_before: Collection[str], new: Result, model: Model) -> dict[str, Any]:
     """`moved` has the jobs with another machine or start, and `promises` those with another end.
 
     `kept`, `added`, `dropped` (no longer in the data), `rejected` and `accepted` are lists of names.
@@ -25,7 +23,7 @@ def changes(
         if then.machine != now.machine or _differ(then.start, now.start):
             place = {"old_machine": then.machine, "machine": now.machine}
             moved.append({"job": job, **place, "old_start": then.start, "start": now.start})
-        was_late, is_late = old_jobs[job]["tardiness"] > 0, new.jobs[job]["tardiness"] > 0
+        was_late, is_late = job in late_before, new.jobs[job]["tardiness"] > 0
         if _differ(then.end, now.end) or was_late != is_late:
             dates = {"old_end": then.end, "end": now.end, "due_date": new.jobs[job]["due_date"]}
             promises.append({"job": job, **dates, "was_late": was_late, "late": is_late})

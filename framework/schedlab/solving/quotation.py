@@ -16,6 +16,7 @@ from schedlab.extension.budget import Budget
 from schedlab.extension.contracts import Fuzzification, Problem, Ranking, Solver, Weighting
 from schedlab.extension.parameters import Seed, convert
 from schedlab.extension.registry import resolve
+from schedlab.extension.services import services
 from schedlab.model import Model
 from schedlab.model.bounds import earliest_ends
 from schedlab.model.instance import Instance
@@ -23,6 +24,7 @@ from schedlab.model.replay import job_details
 from schedlab.solving.interrupts import stop_on_signals
 from schedlab.solving.order import Order as Order
 from schedlab.solving.order import with_order
+from schedlab.solving.payoff import in_order
 from schedlab.solving.pipeline import Jobs, prepare
 from schedlab.solving.result import Result
 from schedlab.solving.solver_run import Prepared, run_solver
@@ -60,6 +62,8 @@ def quotation(
         )
     weight = total / len(model.jobs) if order.weight is None else order.weight
     larger, goal = with_order(model, order), resolve("goal", None)
+    if solver == services().search:  # a date is a promise, so the default is to prove it
+        solver = services().prover(larger, in_order(larger, larger.objectives)) or solver
     budget = brief = replace(budget, target=None)
     if budget.seconds or not budget.iterations:
         brief = replace(
@@ -118,7 +122,10 @@ def quotation(
         curve=tuple((seconds, count, cost - base) for seconds, count, cost in main.curve),
         replayable=budget.seconds is None and budget.iterations is not None and main.replayable,
         interrupted=stop.is_set(),
-        details={"quotation": details},
+        details={
+            "quotation": details,
+            **{key: main.details[key] for key in main.details.keys() & {"breaks"}},
+        },
     )
 
 

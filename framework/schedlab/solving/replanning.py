@@ -1,5 +1,6 @@
 """A new schedule from changed data, which keeps what has begun and stays near the old plan."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from functools import partial
@@ -11,7 +12,7 @@ from schedlab.extension.contracts import Fuzzification, Goal, Problem, Ranking, 
 from schedlab.extension.parameters import Seed, convert
 from schedlab.extension.registry import resolve
 from schedlab.model import Model
-from schedlab.model.schedule import Schedule
+from schedlab.model.schedule import Operation, Schedule
 from schedlab.model.time_axis import SECONDS, TimeAxis
 from schedlab.solving.changes import changes
 from schedlab.solving.commitments import commitments
@@ -43,7 +44,7 @@ def replan(
     The result's `details["replan"]` says which jobs were kept, moved, added and dropped.
     """
     prepared = prepare(data, problem, fuzzification, weighting, ranking)
-    replanning = Replanning.of(previous, prepared.instance.calendar, now, freeze)
+    replanning = Replanning.of(plan_of(previous), prepared.instance.calendar, now, freeze)
     chosen_goal, chosen_solver = resolve("goal", goal), resolve("solver", solver)
     prepared, seed = replanning.applied_to(prepared), convert("seed", seed, Seed)
     with stop_on_signals() as stop:
@@ -51,53 +52,66 @@ def replan(
     return replanning.described_in(result, prepared.model)
 
 
+def plan_of(previous: Result) -> dict[str, Any]:
+    """All that replanning needs of a result, as JSON, so that the new run can keep it."""
+    if previous.schedule is None:
+        raise InputError("The run to replan has no schedule.")
+    rows = []
+    for operation in previous.schedule.operations:
+        about = previous.jobs[operation.job]
+        rows.append([*operation, about["tardiness"] > 0, about.get("family", operation.job)])
+    return {"jobs": rows, "rejected": list(previous.schedule.rejected), "calendar": previous.calendar}
+
+
 @dataclass(frozen=True)
 class Replanning:
-    """The old plan with its jobs' details, and the two times, all on the new data's time axis."""
+    """The old plan, its late jobs and its jobs' families, with all times on the new data's axis."""
 
     baseline: Schedule
-    jobs: dict[str, dict[str, Any]]
+    late: frozenset[str]
+    families: dict[str, str]
     now: float
     freeze: float
 
     @classmethod
     def of(
-        cls, previous: Result, axis: TimeAxis | None, now: float | str | date, freeze: float | str | timedelta
+        cls,
+        plan: Mapping[str, Any],
+        axis: TimeAxis | None,
+        now: float | str | date,
+        freeze: float | str | timedelta,
     ) -> "Replanning":
-        if previous.schedule is None:
-            raise InputError("The run to replan has no schedule.")
-        moved = partial(_on_axis, previous, axis)
-        operations = [
-            each._replace(start=moved(each.start), end=moved(each.end))
-            for each in previous.schedule.operations
-        ]
-        jobs = {
-            job: {**details, "due_date": None if details["due_date"] is None else moved(details["due_date"])}
-            for job, details in previous.jobs.items()
-        }
-        baseline = Schedule(tuple(operations), previous.schedule.rejected)
-        return cls(baseline, jobs, as_time("now", now, axis), as_duration("freeze", freeze, axis))
+        """`plan` is from `plan_of`."""
+        moved, rows = partial(_on_axis, plan["calendar"], axis), plan["jobs"]
+        operations = (
+            Operation(job, machine, moved(start), moved(end)) for job, machine, start, end, *_ in rows
+        )
+        return cls(
+            Schedule(tuple(operations), tuple(plan["rejected"])),
+            frozenset(job for job, *_, late, _ in rows if late),
+            {job: family for job, *_, family in rows},
+            as_time("now", now, axis),
+            as_duration("freeze", freeze, axis),
+        )
 
     def applied_to(self, prepared: Prepared) -> Prepared:
         """With the commitments as fixed jobs, and the old plan as the baseline."""
-        families = {job: details.get("family", job) for job, details in self.jobs.items()}
-        fields = commitments(
-            prepared.model, self.baseline, families, self.now, self.freeze, prepared.instance.calendar
-        )
+        axis = prepared.instance.calendar
+        fields = commitments(prepared.model, self.baseline, self.families, self.now, self.freeze, axis)
         instance = prepared.instance.changed(fields)
         return replace(prepared, instance=instance, model=replace(prepared.model, **fields(prepared.model)))
 
     def described_in(self, result: Result, model: Model) -> Result:
-        found = changes(self.baseline, self.jobs, result, model)
+        found = changes(self.baseline, self.late, result, model)
         about = {"now": self.now, "freeze": self.freeze, **found}
         return replace(result, details={**result.details, "replan": about})
 
 
-def _on_axis(previous: Result, axis: TimeAxis | None, time: float) -> float:
+def _on_axis(calendar: Mapping[str, str] | None, axis: TimeAxis | None, time: float) -> float:
     """A time of the old plan, in case the new data has another start or unit."""
-    if previous.calendar is None or axis is None:
+    if calendar is None or axis is None:
         return time
-    old = TimeAxis(datetime.fromisoformat(previous.calendar["start"]), previous.calendar["time_unit"])
+    old = TimeAxis(datetime.fromisoformat(calendar["start"]), calendar["time_unit"])
     if (old.start, old.unit) == (axis.start, axis.unit):
         return time
     if (old.start.tzinfo is None) != (axis.start.tzinfo is None):

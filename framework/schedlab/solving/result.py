@@ -49,6 +49,18 @@ class Result:
         """Whether a larger `objective` is better."""
         return bool(self.score and self.score.maximise)
 
+    @property
+    def gap(self) -> float | None:
+        """By how many percent of the optimum `objective` can at most be worse, if the bound says."""
+        if self.objective is None or self.bound is None or self.front:
+            return None
+        if self.status == "optimal":
+            return 0.0
+        # The optimum lies between the two, and the share is largest where it is nearest to 0.
+        same_sign = self.objective * self.bound > 0
+        size = min(abs(self.objective), abs(self.bound))
+        return 100 * abs(self.objective - self.bound) / size if same_sign else None
+
     def to_dict(self) -> dict[str, Any]:
         """The content of `result.json`."""
         stored: dict[str, Any] = {"format_version": FORMAT_VERSION, "run_id": self.run_id}
@@ -79,8 +91,10 @@ class Result:
 
     def __str__(self) -> str:
         if self.schedule is None:
-            return f"{self.status}: no schedule"
+            return ". ".join(filter(None, [f"{self.status}: no schedule", self.details.get("reason")]))
         lines = [f"{self.status}: {self.objective:.10g} in {self.seconds:.2f} s"]
+        if self.gap:
+            lines.append(f"at most {self.gap:.3g}% from optimal")
         lines += [f"{name} = {value:.10g}" for name, value in self.objectives.items()]
         lines += [f"{machine}: {' '.join(jobs)}" for machine, jobs in self.schedule.sequences().items()]
         if self.schedule.rejected:

@@ -18,7 +18,7 @@ from schedlab.model.conflicts import conflicts
 from schedlab.model.fronts import as_costs, hypervolume, non_dominated
 from schedlab.model.idle_time import idle_time_pays, timing_is_exact
 from schedlab.model.instance import Instance
-from schedlab.model.replay import job_details
+from schedlab.model.replay import breaks_of, job_details
 from schedlab.model.schedule import Schedule
 from schedlab.model.score import Score, better
 from schedlab.model.units import level_units
@@ -97,6 +97,8 @@ def run_solver(
     assert result.schedule is not None and result.objective is not None
     clock.record_value(result.objective)
     explanation = abilities.explanation(goal, score, result.schedule.objectives)
+    if model.calendars:
+        explanation = {**explanation, "breaks": breaks_of(model, result.schedule)}
     return replace(
         result,
         objectives=result.schedule.objectives,

@@ -16,7 +16,7 @@ from schedlab.solving.result import Result
 from schedlab.solving.solver_run import run_solver
 from schedlab.tables.source import Source
 from schedlab.tracking import journal
-from schedlab.tracking.inputs import Input, load_instance, prepared_for
+from schedlab.tracking.inputs import Input, load_instance, prepared_for, replanning_for
 from schedlab.tracking.record import Record, versions
 from schedlab.tracking.run_config import RunConfig
 from schedlab.tracking.store import PayoffFiles, Store, as_json, write_atomically
@@ -117,7 +117,9 @@ class Run:
         if "order" in values:
             return quotation(prepared, Order(**values["order"]), solver, config.budget, seed, stop)
         goal = config.plugin("goal")
-        return run_solver(prepared, goal, solver, config.budget, seed, stop, PayoffFiles(store))
+        result = run_solver(prepared, goal, solver, config.budget, seed, stop, PayoffFiles(store))
+        replanning = replanning_for(config, prepared)
+        return replanning.described_in(result, prepared.model) if replanning else result
 
 
 def describe(error: BaseException) -> str:

@@ -17,6 +17,7 @@ from omegaconf import DictConfig, OmegaConf, open_dict
 from schedlab.errors import InputError
 from schedlab.sweeps.composer import Composer
 from schedlab.sweeps.config_errors import plain_errors
+from schedlab.sweeps.foreign_keys import without_foreign_keys
 from schedlab.sweeps.hydra_internals import BASIC_LAUNCHER, BASIC_SWEEPER, Callbacks
 from schedlab.sweeps.spelling import spelled
 
@@ -27,7 +28,7 @@ def combinations(composer: Composer, master: DictConfig, lines: Sequence[str]) -
     """Each run's overrides, without those of Hydra's own settings."""
     task = [line for line, each in zip(lines, composer.parse(lines)) if not each.is_hydra_override()]
     if master.hydra.sweeper._target_ == BASIC_SWEEPER:
-        found = _grid(composer, [*_preset(master.hydra.sweeper), *task])
+        found = without_foreign_keys(_grid(composer, [*_preset(master.hydra.sweeper), *task]))
     else:
         found = _asked(composer, master, task)
     if not found:

@@ -8,6 +8,7 @@ from schedlab.errors import InputError
 from schedlab.extension.contracts import Weighting
 from schedlab.model.instance import Instance
 from schedlab.solving.pipeline import prepare
+from schedlab.solving.replanning import Replanning
 from schedlab.solving.solver_run import Prepared
 from schedlab.tables.source import Source
 from schedlab.tracking.run_config import RunConfig, digest
@@ -61,10 +62,20 @@ def load_instance(run_config: RunConfig, given: Input) -> Instance:
 
 def prepared_for(run_config: RunConfig, given: Input, weighting: Weighting | None = None) -> Prepared:
     problem, fuzzification, ranking = map(run_config.plugin, ("problem", "fuzzification", "ranking"))
-    return prepare(
+    prepared = prepare(
         load_instance(run_config, given),
         problem,
         fuzzification,
         weighting or run_config.plugin("weighting"),
         ranking,
     )
+    replanning = replanning_for(run_config, prepared)
+    return replanning.applied_to(prepared) if replanning else prepared
+
+
+def replanning_for(run_config: RunConfig, prepared: Prepared) -> Replanning | None:
+    """For a run that `replan` made, whose config holds the old plan."""
+    section = run_config.config.get("replan")
+    if not isinstance(section, dict) or "plan" not in section:
+        return None
+    return Replanning.of(section["plan"], prepared.instance.calendar, section["now"], section["freeze"])

@@ -80,6 +80,7 @@ class RunConfig:
     def params(self) -> dict[str, str]:
         """The config as flat text, with each group under its label."""
         flat = {key: as_text(value) for key, value in flatten(self.config).items()}
+        flat = {key: text for key, text in flat.items() if not key.startswith("replan.plan.")}
         # Each run has a folder of its own, which must not look like a setting that the sweep varies.
         flat |= {key: text for key, text in self.templates.items() if key in flat and "${hydra:" in text}
         return self.labels | {k: v for k, v in flat.items() if self.labels.get(k.removesuffix(".name")) != v}

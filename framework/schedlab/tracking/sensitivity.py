@@ -16,10 +16,10 @@ def sensitivity_of(run: StoredRun, effort: Effort | None = None) -> Sensitivity:
     result = run.result()
     require_analysable(result)
     about = run.about()
-    spec = RunConfig(about["config"], about["labels"])
-    weighting = spec.plugin("weighting")
+    run_config = RunConfig(about["config"], about["labels"])
+    weighting = run_config.plugin("weighting")
     solvers = [plugin("solver", name) for name in EXACT_SOLVERS]
-    if result.status == "optimal" and spec.config["solver"]["name"] not in EXACT_SOLVERS:
-        solvers.append(spec.plugin("solver"))
-    prepared = prepared_for(spec, run.source(), weighting)
-    return analyse(prepared, result, weighting, spec.plugin("goal"), solvers, effort)
+    if result.status == "optimal" and run_config.config["solver"]["name"] not in EXACT_SOLVERS:
+        solvers.append(run_config.plugin("solver"))
+    prepared = prepared_for(run_config, run.source(), weighting)
+    return analyse(prepared, result, weighting, run_config.plugin("goal"), solvers, effort)

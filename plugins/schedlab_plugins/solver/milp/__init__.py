@@ -1,11 +1,17 @@
 """Mixed-integer linear programming through PuLP."""
 
+import logging
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
 from schedlab import Clock, Model, Outcome, Parameters, Schedule, Score, Unsupported, plugin
 from schedlab.extension.parameters import ParameterError
 from schedlab.model.idle_time import idle_time_pays
+from schedlab_plugins.solver.dp import proves_quickly
+
+log = logging.getLogger("schedlab")
+FEW_JOBS = 12
+"""Up to here either exact solver takes about a second."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,8 @@ class Milp(Parameters):
                 "Waiting makes this front continuous, so milp can't list it. Set problem.idle=false, "
                 "or use nsga2."
             )
+        if len(model.jobs) > FEW_JOBS and score.reference is None and proves_quickly(model, score):
+            log.warning("solver=dp would prove this model far sooner than milp does.")
         stages = Stages(self, backend_named(self.backend), model, score, clock)
         return stages.best(seed) if score.reference is None else stages.front()
 
