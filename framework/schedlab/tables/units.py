@@ -30,6 +30,9 @@ _ALL = ENGLISH | by_spelling(
 )
 _SHORT = {"m": "minutes", "w": "weeks", "j": "days", "t": "days", "'": "minutes"}
 _IN = ("in", "en")
+_ONE = ("week", "woche", "semana", "semaine", "day", "month", "year", "wk")
+"""`in week 12` is a date."""
+_TIMES = re.compile(r"(?i)\b(times?|durations?|values|zeiten|süreler|tiempos|temps|durées)\b")
 
 
 def time_unit(word: str) -> str | None:
@@ -41,11 +44,16 @@ def unit_after_number(word: str) -> str | None:
     return time_unit(word) or _SHORT.get(word.lower())
 
 
+def speaks_of_times(note: str) -> bool:
+    """Whether a note is like `All times in minutes`."""
+    return bool(_TIMES.search(note) and unit_within(note))
+
+
 def unit_within(title: str) -> str | None:
     """The one unit that a title or a matrix's corner states: `setup (min)`, `Times in hours`, `minutes`."""
     words = words_of(title)
     stated = re.findall(r"[(\[]([^()\[\]]+)[)\]]", title)
-    stated += [word for before, word in itertools.pairwise(words) if before in _IN]
+    stated += [word for before, word in itertools.pairwise(words) if before in _IN and word not in _ONE]
     stated += [word for word, after in itertools.pairwise(words) if after in ("olarak", "cinsinden")]
     units = set(filter(None, map(time_unit, stated)))
     # Without brackets, "Week" and "Day" are more often part of a date.

@@ -1,61 +1,15 @@
 """Reads pairwise matrices: an upper triangle or a full matrix, from one expert or several."""
 
-import re
-
 import numpy as np
 
 from schedlab import InputError, Judgments, limits
 from schedlab.errors import listing
 from schedlab.tables.cells.grid import DASHES, Grid, Row, text
 from schedlab.tables.faults import CellError, Faults
-from schedlab.tables.layout.body import is_summary_word
 from schedlab.tables.layout.matrix import Matrix
-from schedlab.tables.names import Labels, by_spelling, words_of
-from schedlab.tables.values.kinds import size as rough_number
+from schedlab.tables.layout.pairwise import compared_items, in_words, is_result_row, labelled_both_ways
+from schedlab.tables.names import Labels
 from schedlab.tables.values.numbers import Triangle
-
-_SAATY = by_spelling(
-    {
-        1: "equal same gleich eşit igual égal égale",
-        2: "weak slight equaltomoderate schwach zayıf débil faible",
-        3: "moderate mäßig etwas orta moderada moderado modéré modérée",
-        4: "moderateplus moderatetostrong",
-        5: "strong essential essentialorstrong stark güçlü kuvvetli fuerte fort forte",
-        6: "strongplus strongtoverystrong",
-        7: "verystrong demonstrated verystrongordemonstrated sehrstark çokgüçlü çokkuvvetli muyfuerte "
-        "trèsfort trèsforte",
-        8: "veryverystrong verystrongtoextreme verystrongplus",
-        9: "extreme absolute extrem aşırı mutlak extrema extremo extrême",
-    }
-) | {"weakorslight": 2}
-"""The terms of Saaty's fundamental scale."""
-_IDLE_WORDS = (
-    "importance",
-    "important",
-    "more",
-    "less",
-    "preferred",
-    "preference",
-    "wichtig",
-    "wichtiger",
-    "onemli",
-    "onem",
-    "derecede",
-    "importancia",
-    "importante",
-)
-_RESULTS = (
-    "priority",
-    "priorities",
-    "weight",
-    "weights",
-    "vector",
-    "eigenvector",
-    "rank",
-    "score",
-    "product",
-    "root",
-)
 
 
 def read_judgments(grids: list[Grid]) -> Judgments:
@@ -77,13 +31,13 @@ def read_judgments(grids: list[Grid]) -> Judgments:
 
 def _read(grid: Grid) -> Judgments:
     faults = Faults()
-    matrix = Matrix.of(grid, faults)
+    matrix = Matrix.of(labelled_both_ways(grid), faults)
     table, labels = matrix.table, list(matrix.columns)
     if not labels:
         raise InputError(
             f"{table.where}, row {table.header_row}: the header must name the items that are compared."
         )
-    labels = _items(matrix)
+    labels = compared_items(matrix)
     if others := [label for label in matrix.columns if label not in labels]:
         grid.notes.warn(f"{table.where}: ignored columns, which hold results or notes: {listing(others)}.")
     if not 0 < len(labels) <= limits.MATRIX_ITEMS:
@@ -91,9 +45,10 @@ def _read(grid: Grid) -> Judgments:
             f"{table.where} compares {len(labels)} items; the limit is 1 to {limits.MATRIX_ITEMS}."
         )
     known, size = Labels(labels), len(labels)
-    values, places, seen = np.full((size, size, 3), np.nan), {}, set()
+    values, places, seen = np.full((size, size, 3), np.nan), {}, set[int]()
     for label, row in matrix.rows.items():
-        if label in others:
+        if label in others or (label not in known and len(seen) == size and is_result_row(row, matrix)):
+            grid.skip([row.number], "results")
             continue
         if (i := known.find(label)) is None or i in seen:
             faults.add(table.place(row.number, matrix.corner), f"'{label}' has no column of its own")
@@ -121,64 +76,15 @@ def _read(grid: Grid) -> Judgments:
     return Judgments(table.where, tuple(labels), values)
 
 
-def _items(matrix: Matrix) -> list[str]:
-    """The labels that are compared. An upper triangle needs no row for its last one."""
-    named, rows = Labels(matrix.rows), list(matrix.rows.values())
-    items: list[str] = []
-    for label, column in matrix.columns.items():
-        cells = [row.cells[column + matrix.span // 2] for row in rows]
-        numbers = [_in_words(text(cell)) or rough_number(cell) for cell in cells]
-        if (own := named.find(label)) is not None:
-            is_item = not is_summary_word(label) or numbers[own] == 1 or not _are_totals(numbers)
-        else:
-            is_item = not _holds_results(matrix, label, [x for x in numbers if x], items)
-        if is_item:
-            items.append(label)
-    return items
-
-
-def _are_totals(numbers: list[float | None]) -> bool:
-    """Judgments are mostly whole numbers and their reciprocals, which sums and priorities are not."""
-    return not all(
-        0 < x <= 9 and min(abs(x - round(x)), abs(x - 1 / max(round(1 / x), 1))) < 0.0068
-        for x in numbers
-        if x
-    )
-
-
-def _holds_results(matrix: Matrix, label: str, numbers: list[float], before: list[str]) -> bool:
-    """For a column that no row names."""
-    if not numbers or is_summary_word(label):
-        return True
-    looks_computed = _are_totals(list(numbers)) or bool(set(words_of(label)) & set(_RESULTS))
-    rows = list(matrix.rows.values())
-    is_full = len(rows) > 1 and bool(before) and rows[-1].cells[matrix.columns[before[0]]] not in DASHES
-    sums_to_one = len(numbers) > 1 and min(abs(sum(numbers) / whole - 1) for whole in (1, 100)) < 0.02
-    return looks_computed and (sums_to_one or is_full)
-
-
 def _judgment(matrix: Matrix, row: Row, column: int) -> Triangle:
     if matrix.span == 3:
         low, mode, high = (matrix.table.triangle(row, column + part)[1] for part in range(3))
         if not low <= mode <= high:
             raise CellError("the three columns must hold l ≤ m ≤ u")
         return low, mode, high
-    if strength := _in_words(text(row.cells[column])):
+    if strength := in_words(text(row.cells[column])):
         return (strength,) * 3
     return matrix.table.triangle(row, column)
-
-
-def _in_words(cell: str) -> float | None:
-    """`Strong`, `moderately more important`, `1/Strong`, `strongly less important` or `5 - Strong`."""
-    words = words_of(cell.removeprefix("1/").replace("+", " plus"))
-    term = "".join(
-        word.removesuffix("ly") for word in words if word not in _IDLE_WORDS and not word.isdecimal()
-    )
-    if term not in _SAATY:
-        return None
-    stated = re.search(r"(?<![\d.,])(1/)?([1-9])(?![\d.,/])", cell)
-    strength = float(stated[2]) if stated else float(_SAATY[term])
-    return 1 / strength if "less" in words or "1/" in cell else strength
 
 
 def _on_scale(triangle: tuple[float, float, float], typed: str, diagonal: bool) -> list[float]:

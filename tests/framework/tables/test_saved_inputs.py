@@ -121,3 +121,16 @@ def test_the_criteria_tables_weights_count_without_judgments(caplog):
     assert "judgments" in caplog.text
     del instance.tables["judgments"]
     assert build(instance, weighting="topsis").weight.argmax() == 1
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
+def test_each_format_shows_its_merged_cells_hidden_rows_number_formats_and_errors(suffix):
+    """One workbook, saved by LibreOffice in each format."""
+    model = read(INPUTS / "marked_workbook" / f"saved.{suffix}", hidden_rows="skip", **DATED).mode
+    assert model.jobs == ("007", "008", "010")
+    assert model.processing_time.min(axis=1).tolist() == [30, 1.5, 3]
+    assert (model.job_setup_time * 60).tolist() == [15, 30, 5]
+    assert (model.release_date.tolist(), model.due_date.tolist()) == ([24, 24, 0], [82, 96, 360])
+    assert model.calendars[0].shifts[-1] == (142, 144)
+    with pytest.raises(InputError, match=r"row 6, column E.*#DIV/0!"):
+        read(INPUTS / "marked_workbook" / f"with_error.{suffix}", **DATED)

@@ -1,11 +1,13 @@
 """What calamine doesn't tell of a sheet. `xlsx.py`, `xls.py` and `ods.py` find it, each in its format."""
 
+import re
 from dataclasses import dataclass, field
 
 from schedlab import limits
 from schedlab.errors import InputError
 from schedlab.tables.cells.grid import too_many_jobs
 from schedlab.tables.faults import column_letters
+from schedlab.tables.units import time_unit
 
 Position = tuple[int, int]
 """A row and a column, both from 0."""
@@ -22,8 +24,17 @@ class Marks:
     texts: dict[Position, str] = field(default_factory=dict)
     """Cells that show something other than their value: an error, a formula without a result, or 007."""
     units: dict[Position, str] = field(default_factory=dict)
+    digits: dict[Position, int] = field(default_factory=dict)
+    """For numbers that are padded with zeros."""
     rows: int = 0
     width: int = 0
+
+    def format(self, position: Position, code: str) -> None:
+        """Takes note of a number format for which `is_telling` holds."""
+        if unit := _unit_in(code):
+            self.units[position] = unit
+        else:
+            self.digits[position] = len(code)
 
     def count(self, row: int, last_column: int) -> None:
         """Counts a row with values, and refuses a sheet too large for calamine, which fills the gaps."""
@@ -38,3 +49,13 @@ class Marks:
                 f"is over the limit of {limits.TABLE_CELLS:,} cells. Delete any stray cells far from the "
                 "table."
             )
+
+
+def is_telling(code: str) -> bool:
+    """Whether a number format pads with zeros or shows a unit."""
+    return bool(re.fullmatch("00+", code) or _unit_in(code))
+
+
+def _unit_in(code: str) -> str | None:
+    shown = re.fullmatch(r'(?:General|[#0.,]+) ?((?:"[^"]*"|\\.| )+)', code.partition(";")[0])
+    return time_unit(shown[1]) if shown else None

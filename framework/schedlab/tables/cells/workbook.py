@@ -135,21 +135,29 @@ def _cell(value: Any) -> Cell:
 def _apply(marks: Marks, lines: list[list[Cell]]) -> None:
     for position, shown in marks.texts.items():
         _put(lines, position, shown)
+    for (row, column), digits in marks.digits.items():
+        if isinstance(value := _at(lines, (row, column)), float) and value.is_integer():
+            lines[row][column] = str(int(value)).zfill(digits)
     for (row, column), unit in marks.units.items():
-        if isinstance(value := lines[row][column], float):
+        if isinstance(value := _at(lines, (row, column)), float):
             measured = lines[row][column] = Measured(value)
             measured.unit = unit
 
 
 def _fill_merged(lines: list[list[Cell]], first: Position, last: Position) -> None:
     """A merged cell's value holds in each of its rows. Text that is spread sideways is only a heading."""
-    value = Row(0, lines[first[0]]).at(first[1]) if first[0] < len(lines) else ""
+    value = _at(lines, first)
     if value == "":
         return
     columns = range(first[1], (first if isinstance(value, str) else last)[1] + 1)
     for row in range(first[0], min(last[0] + 1, len(lines))):
         for column in columns if lines[row] else ():
             _put(lines, (row, column), value)
+
+
+def _at(lines: list[list[Cell]], position: Position) -> Cell:
+    row, column = position
+    return lines[row][column] if row < len(lines) and column < len(lines[row]) else ""
 
 
 def _put(lines: list[list[Cell]], position: Position, value: Cell) -> None:

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from struct import iter_unpack, unpack_from
 
-from schedlab.tables.cells.marks import Marks
+from schedlab.tables.cells.marks import Marks, is_telling
 
 _SHEET, _ROW, _COLUMNS, _FORMULA, _FLAG_OR_ERROR, _BEGIN, _END = 0x85, 0x208, 0x7D, 0x06, 0x205, 0x809, 0x0A
+_FORMAT, _STYLE, _NUMBER, _SHORT_NUMBER, _SHORT_NUMBERS = 0x41E, 0xE0, 0x203, 0x27E, 0xBD
 _HIDDEN_ROW, _HIDDEN_COLUMN = 0x20, 0x01
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _SMALL_STREAM, _SMALL_SECTOR = 4096, 64
@@ -16,6 +17,11 @@ class Xls:
         self._stream = _workbook_stream(content)
         starts = [unpack_from("<I", data)[0] for kind, data in self._records(0) if kind == _SHEET]
         self._starts = dict(zip(titles, starts))
+        codes = dict(_format(data) for kind, data in self._records(0) if kind == _FORMAT)
+        used = (
+            codes.get(unpack_from("<2xH", data)[0], "") for kind, data in self._records(0) if kind == _STYLE
+        )
+        self._formats = {style: code for style, code in enumerate(used) if is_telling(code)}
 
     def mark(self, title: str, marks: Marks) -> None:
         for kind, data in self._records(self._starts[title]):
@@ -28,6 +34,12 @@ class Xls:
                 marks.texts[unpack_from("<HH", data)] = _ERRORS.get(data[6], "#ERROR")
             elif kind == _FORMULA and data[12:14] == b"\xff\xff" and data[6] == 2:
                 marks.texts[unpack_from("<HH", data)] = _ERRORS.get(data[8], "#ERROR")
+            elif kind in (_NUMBER, _SHORT_NUMBER, _SHORT_NUMBERS, _FORMULA) and self._formats:
+                row, first = unpack_from("<HH", data)
+                styles = iter_unpack("<H4x", data[4:-2] if kind == _SHORT_NUMBERS else data[4:10])
+                for column, (style,) in enumerate(styles, start=first):
+                    if style in self._formats:
+                        marks.format((row, column), self._formats[style])
 
     def _records(self, offset: int) -> Iterator[tuple[int, bytes]]:
         """The kind and the data of each record in the part that begins here. Charts nest within it."""
@@ -39,6 +51,12 @@ class Xls:
                 return
             yield kind, self._stream[offset + 4 : offset + 4 + size]
             offset += 4 + size
+
+
+def _format(data: bytes) -> tuple[int, str]:
+    """A number format's id and code."""
+    is_wide = any(flags & 1 for flags in data[4:5])
+    return unpack_from("<H", data)[0], data[5:].decode("utf-16-le" if is_wide else "latin-1", "replace")
 
 
 def _workbook_stream(content: bytes) -> bytes:

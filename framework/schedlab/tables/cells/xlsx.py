@@ -8,8 +8,7 @@ from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
 from schedlab.tables.cells.grid import Uncalculated
-from schedlab.tables.cells.marks import Marks, Position
-from schedlab.tables.units import time_unit
+from schedlab.tables.cells.marks import Marks, is_telling
 
 _TRUE = ("1", "true")
 _LAST_COLUMN = 16_384
@@ -73,7 +72,7 @@ class Xlsx:
                 if formula is not None:
                     results[column].append((row, formula, value))
                 if cell.get("s") in self._formats and cell.get("t", "n") == "n":
-                    _mark_format(self._formats[cell.get("s", "")], float(value), (row, column), marks)
+                    marks.format((row, column), self._formats[cell.get("s", "")])
         if last is not None:
             marks.count(row, last)
 
@@ -84,19 +83,7 @@ class Xlsx:
         styles = fromstring(self._archive.read("xl/styles.xml"))
         codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/*")}
         used = (codes.get(style.get("numFmtId"), "") for style in styles.iterfind("{*}cellXfs/*"))
-        return {str(k): code for k, code in enumerate(used) if re.fullmatch("00+", code) or _unit_in(code)}
-
-
-def _mark_format(code: str, value: float, position: Position, marks: Marks) -> None:
-    if unit := _unit_in(code):
-        marks.units[position] = unit
-    elif value.is_integer():
-        marks.texts[position] = str(int(value)).zfill(len(code))
-
-
-def _unit_in(code: str) -> str | None:
-    shown = re.fullmatch(r'(?:General|[#0.,]+) ?((?:"[^"]*"|\\.| )+)', code.partition(";")[0])
-    return time_unit(shown[1]) if shown else None
+        return {str(k): code for k, code in enumerate(used) if is_telling(code)}
 
 
 def _unknown(formula: str) -> str:

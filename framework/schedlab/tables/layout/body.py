@@ -1,65 +1,38 @@
 """Which of the rows under a header are the table's own, and which are totals, notes or workings."""
 
-import math
 import re
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
-from statistics import fmean, median
+from itertools import pairwise
+from statistics import fmean
 
 from schedlab.tables.cells.grid import Grid, Row, text
-from schedlab.tables.layout import vocabulary
-from schedlab.tables.layout.headers import Header
-from schedlab.tables.names import key, words_of
-from schedlab.tables.values.kinds import is_value, size
+from schedlab.tables.layout.headers import Header, Trust
+from schedlab.tables.layout.lists import without_hidden
+from schedlab.tables.layout.summaries import (
+    AGGREGATES,
+    SUBTOTALS,
+    SUMMARY_WORDS,
+    SURE_WORDS,
+    Aggregate,
+    Quantifier,
+    is_summary_word,
+    sums_up,
+)
+from schedlab.tables.layout.vocabulary import MAY_BE_EMPTY
+from schedlab.tables.names import key
+from schedlab.tables.values.kinds import is_value
 
-_SURE = {key(word) for word in f"{vocabulary.SUMS} {vocabulary.AVERAGES}".split()}
-_SUMMARIES = _SURE | {key(word) for word in vocabulary.OTHER_SUMMARIES.split()}
 _NAMING = ("job", "name", "machine")
 _TOTALS, _NOTE, _WORKINGS = "totals or averages", "a heading or a note", "notes or workings below the table"
-
-
-@lru_cache(maxsize=10_000)
-def is_summary_word(label: str) -> bool:
-    return key(label) in _SUMMARIES or any(word in _SURE for word in words_of(label))
-
-
-def without_hidden(grid: Grid, rows: list[Row]) -> list[Row]:
-    hidden = [row.number for row in rows if row.number in grid.hidden_rows]
-    if hidden and grid.on_hidden == "skip":
-        grid.skip(hidden, "hidden", warn=False)
-        return [row for row in rows if row.number not in grid.hidden_rows]
-    if hidden and grid.on_hidden is None:
-        grid.notes.warn(
-            f"{grid.where}: the sheet hides {grid.lines(hidden)}, which is read all the same. Set "
-            "data.hidden_rows=skip to leave hidden rows out, or data.hidden_rows=read to keep them."
-        )
-    return rows
-
-
-def unnamed_rows(grid: Grid, names: list[str], rows: list[Row]) -> list[Row]:
-    """For a list such as the shifts, where only what can't be an entry is left out."""
-    own, others, ended = [], [], False
-    for before, row in zip([None, *rows], rows):
-        filled, first = row.filled, text(row.cells[row.filled[0]])
-        apart = before is not None and row.number > before.number + 1
-        is_note = len(filled) == 1 and not is_value(first) and (apart or " " in first)
-        is_header = all(text(row.cells[k]) == names[k] for k in filled[:2])
-        ended = (ended or apart) and len(filled) < min(3, len(rows[0].filled)) and not is_value(first)
-        is_total = key(first) in _SURE and len(filled) < len(rows[0].filled)
-        if is_note or is_header or is_total or ended:
-            others.append(row.number)
-        else:
-            own.append(row)
-    grid.skip(others, "totals, headings or notes")
-    return without_hidden(grid, own)
 
 
 def body_rows(
     grid: Grid, names: list[str], rows: list[Row], meaning: Callable[[str], Header | None]
 ) -> list[Row]:
     """A row that may be a faulty record is kept, so that it is refused rather than lost."""
-    body = _Body(grid, names, meaning)
+    body = _Body(grid, names, rows, meaning)
     skipped: dict[str, list[int]] = defaultdict(list)
     apart, previous = False, rows[0].number if rows else 0
     for index, row in enumerate(rows):
@@ -68,7 +41,7 @@ def body_rows(
         if body.starts_another_table(row, rows[index + 1 : index + 2], apart):
             skipped[_WORKINGS] += [each.number for each in rows[index:]]
             break
-        if reason := body.reason_to_skip(row, apart, is_last=index == len(rows) - 1):
+        if reason := body.reason_to_skip(row, apart, is_last=_ends_records(rows, index, body.label)):
             skipped[reason].append(row.number)
             apart = apart or reason == _TOTALS
         else:
@@ -83,28 +56,26 @@ def body_rows(
 class _Body:
     """The rows so far, and what they have in common."""
 
-    def __init__(self, grid: Grid, names: list[str], meaning: Callable[[str], Header | None]) -> None:
-        self.grid, self.names = grid, names
+    def __init__(
+        self, grid: Grid, names: list[str], rows: list[Row], meaning: Callable[[str], Header | None]
+    ) -> None:
+        self.grid, self.names, self.all_rows = grid, names, rows
         fields = {k: found for k, name in enumerate(names) if name and (found := meaning(name))}
-        naming = sorted((_NAMING.index(h.field), h.rank, k) for k, h in fields.items() if h.field in _NAMING)
-        first = next((k for k, name in enumerate(names) if name), 0)
-        self.label = next((k for _, _, k in naming if fields[k].field != "machine"), first)
-        self.known = [k for k in fields if k != self.label] or [
-            k for k, n in enumerate(names) if n and k != first
-        ]
-        self.has_names = self.label not in fields or fields[self.label].field in _NAMING
+        self.label, self.has_names = _label_column(names, rows, fields)
+        self.known = [k for k in fields or range(len(names)) if names[k] and k != self.label]
+        self.required = [k for k in self.known if k not in fields or _is_required(fields[k])]
         self.rows: list[Row] = []
         self.group_start = 0
         self.labels: set[str] = set()
         self.shapes: set[str] = set()
         self.always: list[int] = []
-        """The known columns in which every row so far has a value."""
+        """The required columns in which every row so far has a value."""
 
     def add(self, row: Row, apart: bool) -> None:
         label = text(row.cells[self.label])
         if apart and label and not self.is_named_alike(row):
             self._doubt(row, "it stands apart from the rows above")
-        columns = self.always if self.rows else [k for k in self.known if is_value(row.cells[k])]
+        columns = self.always if self.rows else [k for k in self.required if is_value(row.cells[k])]
         self.always = [k for k in columns if row.cells[k] != ""]
         self.rows.append(row)
         self.labels.add(label)
@@ -117,11 +88,12 @@ class _Body:
     def starts_another_table(self, row: Row, following: list[Row], apart: bool) -> bool:
         if self._repeats_header(row):
             return apart and any(text(each.cells[self.label]) in self.labels for each in following)
-        words = [k for k in self.always if row.cells[k] != ""]
+        if not apart:
+            return False
         is_header = len(row.filled) > 1 and not any(is_value(row.cells[k]) for k in row.filled)
         is_record = self.is_named_alike(row) and _shape(text(row.cells[self.label])) != "words"
-        heads_values = any(is_value(cell) for each in following for cell in each.cells) if apart else False
-        return apart and is_header and bool(words) and heads_values and not is_record
+        heads_values = any(is_value(cell) for each in following for cell in each.cells)
+        return is_header and bool(self.always) and heads_values and not is_record
 
     def reason_to_skip(self, row: Row, apart: bool, is_last: bool) -> str | None:
         filled = row.filled
@@ -142,7 +114,7 @@ class _Body:
     def doubt_last_row(self) -> None:
         if len(self.rows) > 3 and not self.is_like_earlier(self.rows[-1]):
             last = self.rows.pop()
-            if self._adds_up(last, only_sums=True):
+            if self._adds_up(last, (sum,)):
                 self._doubt(last, "its numbers are the sum of those above")
             self.rows.append(last)
 
@@ -189,35 +161,65 @@ class _Body:
         words = [
             cell for cell in row.cells[: self.label + 3] if isinstance(cell, str) and is_summary_word(cell)
         ]
-        if not label and "" not in self.shapes:
-            all_named = self.has_names and len(self.labels) == len(self.rows) > 1
-            return (bool(words) and self.has_names) or (all_named and self._adds_up(row, only_sums=True))
-        if not words or (label not in words and self.is_named_alike(row)):
+        if not label and "" not in self.shapes and self.rows:
+            all_named = len(self.labels) == len(self.rows) > 1
+            is_called_so = any(key(word) not in SUMMARY_WORDS - SURE_WORDS for word in words)
+            return self.has_names and (is_called_so or (all_named and self._adds_up(row, (sum,))))
+        lacks_values = any(row.cells[k] == "" for k in self.always)
+        if label not in words or not self.has_names:
+            is_total = any(key(word) in SURE_WORDS for word in words) and not self.is_named_alike(row)
+            is_footer = is_last and key(label) in SURE_WORDS and bool(self.rows)
+            return is_footer or (is_total and len(self.rows) > 1 and self._adds_up(row, (sum,)))
+        if lacks_values or key(label) in SUBTOTALS or (is_last and key(label) in SURE_WORDS):
+            return True
+        if key(label) in AGGREGATES:
+            return is_last and len(self.rows) > 1 and self._adds_up(row, (AGGREGATES[key(label)],))
+        if self._adds_up(row, (sum, fmean), any if key(label) in SURE_WORDS and self.rows else all):
+            return True
+        self._doubt(row, "it is named like a total")
+        return False
+
+    def _adds_up(self, row: Row, ways: Sequence[Aggregate], of_columns: Quantifier = all) -> bool:
+        """Against all the rows above, or those since the last subtotal. A total on top has its rows below."""
+        groups = [self.rows, self.rows[self.group_start :]] if self.rows else [self.all_rows[1:]]
+        return any(sums_up(row, rows, self.always or self.known, ways, of_columns) for rows in groups)
+
+
+def _label_column(names: list[str], rows: list[Row], fields: dict[int, Header]) -> tuple[int, bool]:
+    """The column that names the rows, or else the first; and whether it does hold names."""
+
+    def holds_names(column: int) -> bool:
+        cells = [row.cells[column] for row in rows[:200] if len(row.filled) > 1]
+        named = [cell for cell in cells if cell != "" and key(cell) not in SURE_WORDS]
+        return 2 * len(named) >= len(cells) and 2 * len(set(named)) > len(named)
+
+    first = next((k for k, name in enumerate(names) if name), 0)
+    naming = sorted((h.trust, h.rank, k) for k, h in fields.items() if h.field in _NAMING)
+    if naming and naming[0][0] <= Trust.STANDARD:
+        return naming[0][2], True
+    candidates = ([] if first in fields else [first]) + [k for _, _, k in naming]
+    return next(((k, True) for k in candidates if holds_names(k)), (first, False))
+
+
+def _is_required(header: Header) -> bool:
+    """Whether an empty cell under this header would be a fault."""
+    is_sure = header.trust <= Trust.STANDARD or header.field in (
+        "processing_time",
+        "due_date",
+        "rate",
+        "unit_time",
+    )
+    return is_sure and header.field not in MAY_BE_EMPTY and header.machine is None
+
+
+def _ends_records(rows: list[Row], index: int, label: int) -> bool:
+    """Whether only summaries and notes follow this row, up to the next empty one."""
+    for above, row in pairwise(rows[index : index + 10]):
+        if row.number > above.number + 1:
+            break
+        if key(text(row.cells[label])) not in SUMMARY_WORDS and len(row.filled) > 1:
             return False
-        if key(label) in _SURE and (is_last or len(row.filled) > 1 or bool(self.rows)):
-            return True
-        if self._adds_up(row) and (len(self.rows) > 1 or key(label) not in _SUMMARIES):
-            return True
-        if label in words and any(row.cells[k] == "" for k in self.always):
-            return True
-        if label in words and key(label) not in _SUMMARIES:
-            self._doubt(row, "it is named like a total")
-        return False
-
-    def _adds_up(self, row: Row, only_sums: bool = False) -> bool:
-        """Whether the row's numbers sum up all the rows above, or those since the last subtotal."""
-        stated = {k: number for k in self.always or self.known if (number := size(row.cells[k])) is not None}
-        for rows in (self.rows, self.rows[self.group_start :]):
-            above = {k: [n for each in rows if (n := size(each.cells[k])) is not None] for k in stated}
-            for way in (sum,) if only_sums else (sum, fmean, median, min, max, len):
-                close = [bool(above[k]) and _close(way(above[k]), number) for k, number in stated.items()]
-                if close and all(close):
-                    return True
-        return False
-
-
-def _close(exact: float, shown: float) -> bool:
-    return math.isclose(exact, shown, rel_tol=0.002, abs_tol=0.051)
+    return True
 
 
 @lru_cache(maxsize=100)

@@ -10,10 +10,11 @@ from schedlab.tables import units
 from schedlab.tables.cells.grid import DASHES, Grid, Row, require_cells, text
 from schedlab.tables.faults import column_letters
 from schedlab.tables.layout import headers
-from schedlab.tables.layout.body import body_rows, unnamed_rows
+from schedlab.tables.layout.body import body_rows
 from schedlab.tables.layout.headers import Header, Trust
+from schedlab.tables.layout.lists import unnamed_rows
 from schedlab.tables.layout.stacked import stacked_header
-from schedlab.tables.layout.table import Table, padded
+from schedlab.tables.layout.table import Table, footnotes, padded
 from schedlab.tables.names import by_spelling, key, words_of
 from schedlab.tables.values.kinds import is_value
 
@@ -78,7 +79,7 @@ def find_table(grid: Grid, terms: Terms) -> Table:
     body = (
         body_rows(grid, names, rows, terms.meaning) if terms.named_rows else unnamed_rows(grid, names, rows)
     )
-    return Table(grid, grid.rows[index].number, names, body, titles)
+    return Table(grid, grid.rows[index].number, names, body, titles + footnotes(rows, body))
 
 
 def has_table(grid: Grid, terms: Terms) -> bool:
@@ -87,18 +88,19 @@ def has_table(grid: Grid, terms: Terms) -> bool:
     return any(_fit(grid.rows, index, terms)[0] for index in tops) or _runs_sideways(grid, terms)
 
 
-def _fit(rows: list[Row], index: int, terms: Terms) -> tuple[bool, int, int, bool]:
+def _fit(rows: list[Row], index: int, terms: Terms) -> tuple[bool, int, bool, int, bool]:
     """How much a row looks like the header; the first of the best is taken."""
     filled = [cell for cell in rows[index].cells[:_WIDEST] if cell != ""]
     known = terms.known([cell for cell in filled if isinstance(cell, str)])
     required = [header.trust for header in known if header.field in terms.required]
     if len(filled) == 1 and any(len(row.filled) > 1 for row in rows[index + 1 : index + 3]):
-        return False, 0, 0, False  # a title
+        return False, 0, False, 0, False  # a title
     standard = {header.field for header in known if header.trust <= Trust.STANDARD}
     sure = len(standard) if required and min(required) <= Trust.STANDARD else 0
     following = rows[index + 1].cells[:_WIDEST] if index + 1 < len(rows) else []
     heads_values = len(filled) > 1 and not any(map(is_value, filled)) and any(map(is_value, following))
-    return bool(required), sure, min(len({header.field for header in known}), 3), heads_values
+    is_worded = bool(known) and not any(map(is_value, filled))
+    return bool(required), sure, is_worded, min(len({header.field for header in known}), 3), heads_values
 
 
 def _runs_sideways(grid: Grid, terms: Terms) -> bool:
@@ -112,9 +114,8 @@ def _runs_sideways(grid: Grid, terms: Terms) -> bool:
         return required, len({header.field for header in words}), len({header.field for header in known})
 
     top = grid.rows[:HEADER_SEARCH]
-    across = max(
-        (strength([text(cell) for cell in row.cells[:_WIDEST]]) for row in top), default=(False, 0, 0)
-    )
+    worded = [row for row in top if not all(is_value(row.cells[k]) for k in row.filled[1:9] or row.filled)]
+    across = max((strength(list(map(text, row.cells[:_WIDEST]))) for row in worded), default=(False, 0, 0))
     for column in sorted({row.filled[0] for row in top})[:3]:
         # A header's cell has values to its right.
         heads = [row for row in top if any(cell not in DASHES for cell in row.cells[column + 1 :])]
@@ -132,21 +133,24 @@ def _beside(names: list[str], rows: list[Row], terms: Terms) -> set[int]:
         return set()
     known = [terms.known([names[k] for k in panel]) for panel in panels]
     heights = [{row.number for row in rows if any(row.cells[k] != "" for k in panel)} for panel in panels]
-    has_required = [any(header.field in terms.required for header in headers) for headers in known]
-    main = (
-        has_required.index(True)
-        if any(has_required)
-        else max(range(len(panels)), key=lambda p: len(known[p]))
-    )
-    taken = {(header.field, header.machine, header.part) for header in known[main]}
+    surest = [min((h.trust for h in each if h.field in terms.required), default=len(Trust)) for each in known]
+    main = surest.index(min(surest))
+    taken = {_subject(header): header.trust for header in known[main]}
     beside: set[int] = set()
     for place, panel in enumerate(panels):
-        fields = {(header.field, header.machine, header.part) for header in known[place]}
+        again = [header for header in known[place] if _subject(header) in taken]
+        # With a surer header, the panel is a part of the table rather than a copy of it.
+        is_surer = place < main and any(header.trust < taken[_subject(header)] for header in again)
+        repeats = not is_surer and any(header.trust <= taken[_subject(header)] for header in again)
         is_standard = any(header.trust <= Trust.STANDARD for header in known[place])
         overhangs = not heights[place] <= heights[main]
-        is_short = bool(fields) and len(panel) > 1 and heights[place] != heights[main]
-        if place != main and (fields & taken or (not is_standard and (overhangs or is_short))):
+        is_short = bool(known[place]) and len(panel) > 1 and heights[place] != heights[main]
+        if place != main and (repeats or (not is_standard and (overhangs or is_short))):
             beside.update(panel)
         else:
-            taken |= fields
+            taken = {_subject(header): header.trust for header in known[place]} | taken
     return beside
+
+
+def _subject(header: Header) -> tuple[str, str | None, int | None]:
+    return header.field, header.machine, header.part

@@ -7,7 +7,8 @@ from functools import lru_cache
 
 from schedlab.tables import units
 from schedlab.tables.layout import vocabulary
-from schedlab.tables.names import by_spelling, key, words_of
+from schedlab.tables.layout.qualifiers import form_in, is_measure, measure_named, part_named, without_form
+from schedlab.tables.names import key, words_of
 from schedlab.tables.values.numbers import plain
 
 
@@ -46,26 +47,10 @@ _FIELDS = {
     for name, words in terms.items()
     for rank, word in enumerate(words.split())
 }
-_PARTS = by_spelling(
-    {
-        0: "l low lower lo min minimum optimistic",
-        1: "m mode mid middle modal likely mostlikely",
-        2: "u up upper high hi max maximum pessimistic",
-    }
-)
 _MONEY = ("eur", "usd", "gbp", "try", "tl", "€", "$", "£", "₺")
 _QUALITIES = vocabulary.QUALITIES.split()
 _FILLERS = _QUALITIES + vocabulary.SUBJECTS.split()
-_PIECES = by_spelling({"pieces": vocabulary.PIECES})
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_DAY, _YEAR = "(?:dd?|tt|gg|jj)", "(?:yy|yyyy|jj|jjjj|aa|aaaa)"
-_FORMS = {
-    "dmy": rf"{_DAY}\W?(?:m+|aa)\W?{_YEAR}(?: hh?:\w\w(?::ss)?)?",
-    "mdy": rf"mm?\W?{_DAY}\W?{_YEAR}(?: hh?:\w\w(?::ss)?)?",
-    "ymd": rf"{_YEAR}\W?(?:mm|aa)\W?{_DAY}(?: hh?:\w\w(?::ss)?)?",
-    "h:mm": r"(?:hh?:mm?|ss:dd)(?::ss?)?|h:min|std:min",
-    "mm:ss": r"mm?:ss?|min:sec",
-}
 _RATIO = re.compile(r"(.*?)\s*(?:/|\b(?:per|pro|je|por|par)\b)\s*(\d*)\s*([^\W\d]+)\W*", re.IGNORECASE)
 _LONGEST = 120
 
@@ -91,20 +76,6 @@ def as_field(header: str, field: Header) -> Header:
     return replace(field, unit=unit, form=own.form or form_in(header), measure=own.measure, per=own.per)
 
 
-def part_named(word: str) -> int | None:
-    return _PARTS.get(key(word))
-
-
-def form_in(header: str) -> str | None:
-    return next(
-        (form for form, pattern in _FORMS.items() if re.search(rf"(?i)\b(?:{pattern})\b", header)), None
-    )
-
-
-def measure_named(word: str) -> str:
-    return _PIECES.get(key(word), key(word))
-
-
 def _direct(header: str) -> Header | None:
     """A known name, and after it nothing but a machine, a part and a unit."""
     if key(header) in _FIELDS:
@@ -119,6 +90,7 @@ def _qualified(found: Header, rest: str) -> Header | None:
     before, colon, after = rest.partition(":")
     if not colon and (numbered := re.search(r"(?i)\b(m|machine ?)\d+\b", rest.replace("_", " "))):
         before, after = rest[: numbered.start()] + rest[numbered.end() :], numbered[0]
+        before = before.replace(" on ", " ")
     machine, words = after.strip(), re.findall(r"most.likely|[^\W_]+|[€$£₺]", before.lower())
     if suffix := re.fullmatch(r"(.*?)(?:^|[\s_:(\[]+)(\w+?)[)\]]?", machine):
         # `:M` is a machine, but `:m` is a part; `M1:low` and `M1 (hours)` are a machine and more.
@@ -137,6 +109,8 @@ def _qualified(found: Header, rest: str) -> Header | None:
     for word in words:
         if found.part is None and part_named(word) is not None:
             found = replace(found, part=part_named(word))
+        elif word == "std" and found.trust == Trust.STANDARD and not _BRACKETS.search(rest):
+            return None  # in English, a standard deviation
         elif unit := units.time_unit(word):
             trust = found.trust if word in units.ENGLISH else max(found.trust, Trust.USUAL)
             found = replace(found, unit=unit, trust=trust)
@@ -151,7 +125,7 @@ def _with_form(header: str) -> Header | None:
     """`Due date (dd/mm/yyyy)`."""
     if not (form := form_in(header)):
         return None
-    rest = re.sub(rf"(?i)[(\[]?\b(?:{_FORMS[form]})\b[)\]]?", "", header).strip()
+    rest = without_form(header, form)
     found = meaning(rest) if rest != header.strip() else None
     return found and replace(found, form=form)
 
@@ -167,18 +141,19 @@ def _ratio(header: str) -> Header | None:
     name, counted = above[: last.start()].strip(), last[1]
     whole, named = _reworded(above), _reworded(name)
     if period := units.time_unit(below):
-        if whole and whole.field in vocabulary.DURATIONS + vocabulary.INSTANTS:
-            return replace(whole, unit=period)
-        if whole and whole.field == "rate":
+        if (
+            whole
+            and whole.field in ("rate", *vocabulary.DURATIONS, *vocabulary.INSTANTS)
+            and "(" not in above
+        ):
             return replace(whole, unit=period)
         is_rate = named.field == "rate" if named else not name
-        if is_rate and (key(counted) in _PIECES or key(counted) in ("kg", "t", "m", "l", "qty", "quantity")):
+        if is_rate and (is_measure(counted) or key(counted) in ("qty", "quantity")):
             measure = None if counted.lower().startswith("q") else measure_named(counted)
             return Header("rate", machine=named.machine if named else None, unit=period, measure=measure)
         return None
     timed = whole or named or (_FIELDS["unittime"] if not name and units.time_unit(counted) else None)
-    is_measure = key(below) in _PIECES or key(below) in ("kg", "t", "ton", "m", "l")
-    if not (timed and is_measure and timed.field in ("processing_time", "unit_time")):
+    if not (timed and is_measure(below) and timed.field in ("processing_time", "unit_time")):
         return None
     unit = units.time_unit(counted) or units.unit_within(header)
     per = float(ratio[2] or 1) or 1.0
@@ -233,7 +208,9 @@ def _with_remarks(header: str) -> Header | None:
             found = replace(found, measure=measure_named(remark))
         elif found.field == "weight" and not re.search(r"\d|[€$£₺]", remark):
             return None  # kilograms, most likely
-        elif found.field in vocabulary.DURATIONS and any(map(units.time_unit, words_of(remark))):
+        elif found.field in vocabulary.DURATIONS + vocabulary.INSTANTS and any(
+            map(units.time_unit, words_of(remark))
+        ):
             return None  # a unit that is not understood
         elif key(remark) not in (*_MONEY, "date", "datum", "tarih", "fecha"):
             found = replace(found, trust=Trust.GUESSED)

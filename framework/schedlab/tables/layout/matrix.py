@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 from schedlab.errors import InputError
 from schedlab.tables.cells.grid import Grid, Row, text
 from schedlab.tables.faults import Faults, column_letters
-from schedlab.tables.layout.body import is_summary_word, without_hidden
 from schedlab.tables.layout.finding import HEADER_SEARCH
-from schedlab.tables.layout.headers import part_named
-from schedlab.tables.layout.table import Table, padded
+from schedlab.tables.layout.lists import without_hidden
+from schedlab.tables.layout.qualifiers import part_named
+from schedlab.tables.layout.summaries import is_summary_word
+from schedlab.tables.layout.table import Table, footnotes, padded
 from schedlab.tables.names import Labels, key, loose
+from schedlab.tables.units import time_unit
 from schedlab.tables.values.kinds import is_value
 
 START = ("start", "initial", "init", "begin", "0", "idle", "none", "anfang", "baslangic", "inicio", "debut")
@@ -46,10 +48,13 @@ class Matrix:
             grid.notes.skip(f"{grid.name}, {where} ({why})", f"{grid.where}: ignored {where}: {why}.")
             names = names[:end]
         heads = [name for column, name in enumerate(names) if name and column != corner]
-        rows = _own_rows(grid, [padded(row, len(names)) for row in grid.rows[below:]], corner, heads)
+        body = [padded(row, len(names)) for row in grid.rows[below:]]
+        unit = _unit_of_row(body[0], corner) if body else None
+        rows = _own_rows(grid, body[1:] if unit else body, corner, heads)
         if not rows:
             raise InputError(f"{grid.where} has no rows under its header.")
         titles = [text(cell) for row in grid.rows[:index] for cell in row.cells if cell != ""]
+        titles += footnotes(body, rows) + ([f"({unit})"] if unit else [])
         table = Table(grid, grid.rows[index].number, names, rows, titles, is_matrix=True)
         if span == 1:
             table.refuse_stray_numbers(faults)
@@ -126,6 +131,11 @@ def _labels(rows: list[Row], index: int, corner: int) -> tuple[list[str], int, i
     for first in firsts:
         labels[first] = _without_part(next((name for name in names[first : first + 3] if name), ""))
     return labels, 3, below
+
+
+def _unit_of_row(row: Row, corner: int) -> str | None:
+    found = {time_unit(text(cell)) for cell in row.cells[corner + 1 : corner + _SAMPLE] if cell != ""}
+    return found.pop() if len(found) == 1 else None
 
 
 def _last_column(names: list[str], corner: int, span: int) -> int:

@@ -6,7 +6,8 @@ from collections.abc import Callable
 from schedlab.tables import units
 from schedlab.tables.cells.grid import DASHES, Row, text
 from schedlab.tables.layout import vocabulary
-from schedlab.tables.layout.headers import Header, form_in, part_named
+from schedlab.tables.layout.headers import Header
+from schedlab.tables.layout.qualifiers import form_in, part_named
 from schedlab.tables.names import key
 from schedlab.tables.values.kinds import is_value
 
@@ -36,7 +37,9 @@ def _continues(names: list[str], row: Row, meaning: Meaning) -> bool:
     spread = [k for k in own if k >= len(names) or not names[k]]
     if not headed:
         return False
-    if any(is_value(row.cells[k]) for k in own):
+    # What lies beyond an empty column may be another table.
+    gap = next((k for k in range(headed[0], len(names)) if not names[k] and k not in own), len(row.cells))
+    if any(is_value(row.cells[k]) for k in own if k < gap or first in own):
         # Machines may be numbered 1, 2, 3 under one merged header.
         return (
             first not in own and bool(spread) and list(own.values()) == [str(k + 1) for k in range(len(own))]

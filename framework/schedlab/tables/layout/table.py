@@ -7,6 +7,7 @@ from functools import cached_property
 from schedlab import limits
 from schedlab.tables.cells.grid import Cell, Grid, Row, Uncalculated, text
 from schedlab.tables.faults import CellError, Faults, Place
+from schedlab.tables.units import speaks_of_times
 from schedlab.tables.values import numbers
 from schedlab.tables.values.numbers import Mark, Triangle
 
@@ -20,7 +21,7 @@ class Table:
     header: list[str]
     rows: list[Row]
     titles: list[str] = field(default_factory=list)
-    """The texts above the header."""
+    """The texts above the header, and the notes below that speak of all its times."""
     is_matrix: bool = False
     _marks: dict[int | None, set[str]] = field(default_factory=dict)
 
@@ -123,6 +124,11 @@ def require_value(cell: str) -> None:
         )
     if not cell:
         raise CellError("the value is missing")
+
+
+def footnotes(rows: list[Row], own: list[Row]) -> list[str]:
+    below = [row for row in rows[-20:] if own and row.number > own[-1].number]
+    return [cell for row in below for cell in row.cells if isinstance(cell, str) and speaks_of_times(cell)]
 
 
 def padded(row: Row, width: int) -> Row:

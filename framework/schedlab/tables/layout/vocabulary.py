@@ -24,13 +24,13 @@ SYNONYMS = {
 
 OTHER_WORDS = {
     "job": "workorder workorderid workorderno workordernumber wo woid wono wonumber productionorder "
-    "productionorderid prodorder manufacturingorder mo salesorder ordernr ordernum ordercode orderref "
-    "ordername orders jobnr jobnum jobcode taskname taskno tasks "
-    "auftrag auftragsnummer auftragsnr auftragnr auftragsid fertigungsauftrag aufträge "
-    "sipariş siparişno siparişnumarası siparişkodu işemri işemrino iş işno işadı işler görev "
-    "pedido npedido nopedido numerodepedido ndepedido orden ordendetrabajo ordendefabricación "
-    "ordendeproducción trabajo tarea commande ncommande nocommande ndecommande numérodecommande "
-    "ordredefabrication of nof ordre tâche batch batchid batchno lot lotid lotno parti partino lote",
+    "productionorderid prodorder manufacturingorder mo salesorder customerorder ordernr ordernum ordercode "
+    "orderref ordername orders jobnr jobnum jobcode taskname taskno tasks auftrag auftragsnummer auftragsnr "
+    "auftragnr auftragsid fertigungsauftrag aufträge sipariş siparişno siparişnumarası siparişkodu işemri "
+    "işemrino iş işno işadı işler görev pedido npedido nopedido numerodepedido ndepedido orden "
+    "ordendetrabajo ordendefabricación ordendeproducción trabajo tarea commande ncommande nocommande "
+    "ndecommande numérodecommande ordredefabrication of nof ordre tâche batch batchid batchno lot lotid "
+    "lotno parti partino lote",
     "customer": "kunde kundenname müşteri müşteriadı cliente",
     "processing_time": "productiontime machinetime machiningtime operationtime worktime executiontime "
     "bursttime timeneeded timerequired durations workcontent "
@@ -40,7 +40,7 @@ OTHER_WORDS = {
     "tiempodefabricación tiempodeejecución duración tiempo "
     "tempsdetraitement duréedetraitement tempsopératoire duréeopératoire tempsdexécution tempsdefabrication "
     "tempsdeproduction tempsdusinage duréedefabrication durée temps",
-    "due_date": "datedue dueby dueon dueat duedatetime dueday promiseddate promisedate promised "
+    "due_date": "datedue dueby dueon dueat duedatetime promiseddate promisedate promised "
     "promiseddeliverydate requireddate requiredby needby needbydate neededby needdate requesteddate "
     "requesteddeliverydate deliveryduedate deliverytime delivery shipdate shipby targetdate "
     "liefertermin lieferdatum fälligkeit fälligkeitsdatum fälligkeitstermin fällig fälligam "
@@ -50,7 +50,7 @@ OTHER_WORDS = {
     "vencimiento entrega plazodeentrega "
     "datedéchéance dateéchéance échéance datedelivraison datelivraison datedue datedefinsouhaitée "
     "livraison délai fechalímite datelimite frist sontarih",
-    "release_date": "readydate releaseday earlieststartdate earlieststarttime availablefrom "
+    "release_date": "readydate earlieststartdate earlieststarttime availablefrom "
     "materialavailable materialready freigabe freigabedatum freigabetermin frühesterstart frühesterbeginn "
     "verfügbarab bereitstellungstermin ankunftszeit hazırolmazamanı hazırolmatarihi gelişzamanı geliştarihi "
     "serbestbırakmazamanı enerkenbaşlama fechadeliberación fechaliberación liberación fechadedisponibilidad "
@@ -86,6 +86,7 @@ FIELDS = tuple(name for name in SYNONYMS | OTHER_WORDS if name != "priority")
 PER_MACHINE = ("processing_time", "machine_cost", "unit_time", "rate")
 TEXTS = ("job", "customer", "family", "machine", "priority")
 INSTANTS = ("release_date", "due_date", "deadline", "fixed_start")
+MAY_BE_EMPTY = ("release_date", "deadline", "setup_time", "fixed_start", "speed", "available_from")
 DURATIONS = ("processing_time", "setup_time", "unit_time")
 
 COUNTERS = ("id", "name", "j", "no", "index")
@@ -102,8 +103,8 @@ SUBJECTS = "job order task customer machine processing production work run std t
 PIECES = "pc pcs piece pieces unit units part parts item items each ea stück stk st adet birim parça pieza "
 PIECES += "piezas unidad unidades ud uds u pièce unité"
 
-SUMS = "total totals sum grandtotal subtotal subtotals summe gesamt gesamtsumme zwischensumme gesamtergebnis "
-SUMS += "toplam geneltoplam aratoplam suma totalgeneral totales soustotal somme totaux 合计 合計"
+SUBTOTALS = "subtotal subtotals grandtotal zwischensumme gesamtsumme aratoplam geneltoplam soustotal"
+SUMS = (
+    "total totals sum summe gesamt gesamtergebnis toplam suma totalgeneral totales somme totaux Σ ∑ 合计 合計"
+)
 AVERAGES = "average averages avg mittelwert durchschnitt ortalama promedio moyenne"
-OTHER_SUMMARIES = "mean media median max maximum min minimum count anzahl ergebnis stdev"
-"""These may also be names, so the numbers must bear them out."""

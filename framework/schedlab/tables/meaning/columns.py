@@ -1,24 +1,17 @@
 """Decides which column of a jobs table holds which field."""
 
 from dataclasses import dataclass, field
-from statistics import median
 
-from schedlab.errors import InputError, listing
-from schedlab.tables.cells.grid import DASHES
+from schedlab.errors import listing
 from schedlab.tables.faults import Faults
 from schedlab.tables.layout import vocabulary
-from schedlab.tables.layout.headers import Header, Trust, meaning
+from schedlab.tables.layout.headers import Header, Trust
 from schedlab.tables.layout.table import Table
 from schedlab.tables.meaning import companions
-from schedlab.tables.meaning.stated_columns import WORK, field_of, likeliest, setting, stated_columns
+from schedlab.tables.meaning.claims import Claim, claims_in, is_borne_out, work_field
+from schedlab.tables.meaning.stated_columns import WORK, setting
 from schedlab.tables.names import Labels, key
 from schedlab.tables.settings import Settings
-from schedlab.tables.values import dates
-from schedlab.tables.values.kinds import is_value, size
-
-Claim = tuple[int, Header]
-"""A column, and what its header says it is."""
-_MORNING = 6
 
 
 @dataclass
@@ -46,10 +39,12 @@ class Columns:
 
 
 def assign(table: Table, settings: Settings, faults: Faults) -> Columns:
-    claims = _claims(table, settings)
+    claims = claims_in(table, settings)
     columns = Columns(clocks=companions.clock_columns(table, claims))
-    claims = [claim for claim in claims if claim[0] not in columns.clocks.values() and _fits(table, *claim)]
-    work = _work_field(table, claims)
+    claims = [
+        claim for claim in claims if claim[0] not in columns.clocks.values() and is_borne_out(table, *claim)
+    ]
+    work = work_field(table, claims)
     unneeded = {*WORK, "quantity"} - {work} if work == "processing_time" else set(WORK) - {work}
     claims = [claim for claim in claims if claim[1].field not in unneeded]
     timed = [header.machine for _, header in claims if header.field == work]
@@ -66,72 +61,6 @@ def assign(table: Table, settings: Settings, faults: Faults) -> Columns:
     times = {k: h for group in columns.fields.values() for k, h in group if h.field in companions.TIMES}
     columns.units = companions.unit_columns(table, times, columns.used)
     return columns
-
-
-def _claims(table: Table, settings: Settings) -> list[Claim]:
-    """What the user states, and then what the other headers say."""
-    stated = stated_columns(table, settings.columns)
-    taken = {column for column, header in stated if header.field != "family"}
-    settled = {(found.field, found.machine) for found in map(field_of, settings.columns)}
-    usual = {
-        column: header
-        for column, name in enumerate(table.header)
-        if column not in taken and (header := meaning(name))
-        if not settled & {(header.field, None), (header.field, header.machine)}
-        if column in table.filled
-        or header.field == "job"
-        or header.machine
-        or header.field == "processing_time"
-    }
-    return stated + list(companions.settled_headers(table, usual).items())
-
-
-def _fits(table: Table, column: int, header: Header) -> bool:
-    """Whether the cells bear out a header that could mean something else."""
-    cells = [row.cells[column] for row in table.rows if row.cells[column] not in DASHES]
-    if header.trust == Trust.STATED or header.field in vocabulary.TEXTS:
-        return True
-    if header.field == "processing_time" and key(table.header[column]) in companions.CLOCK_WORDS:
-        if companions.holds_clocks(table, column) and median(size(cell) or 24 for cell in cells) >= _MORNING:
-            return False
-        return not any(map(dates.is_date, cells))
-    if header.trust == Trust.STANDARD or not cells:
-        return bool(cells) or bool(header.machine) or header.trust == Trust.STANDARD
-    if header.field not in vocabulary.INSTANTS and all(map(dates.is_date, cells)):
-        return False
-    return any(is_value(cell) or str(cell)[:1].isdigit() for cell in cells)
-
-
-def _work_field(table: Table, claims: list[Claim]) -> str:
-    """Which field gives the processing time: its own, or the quantity's time per piece or rate."""
-    has_quantity = any(header.field == "quantity" for _, header in claims)
-    offers = [(header.trust, WORK.index(header.field), k) for k, header in claims if header.field in WORK]
-    usable = [offer for offer in offers if has_quantity or WORK[offer[1]] == "processing_time"]
-    if usable and not (min(offers)[0] == Trust.STATED and min(offers) not in usable):
-        return WORK[min(usable)[1]]
-    free = [k for k in table.filled if k not in {column for column, _ in claims}]
-    headers = f"The header has: {listing(filter(None, table.header), 30)}."
-    if offers:
-        column = min(offers)[2]
-        raise InputError(
-            f"{table.header_place}: '{table.header[column]}' is per piece or a rate, but there is no column "
-            f"of quantities. Name it with data.columns.quantity=HEADER, or if '{table.header[column]}' is "
-            f"the whole job's time, set {setting('processing_time', table, column)}. {headers}"
-        )
-    given = {header.field for _, header in claims}
-    guesses = likeliest(
-        table, free, [name for name in ("processing_time", "due_date", "job") if name not in given]
-    )
-    settings = [setting(name, table, column) for name, column in guesses.items()]
-    if "processing_time" not in guesses:
-        settings.insert(0, "data.columns.processing_time=HEADER")
-    rate = (
-        " With quantities, data.columns.unit_time or data.columns.rate will do too." if has_quantity else ""
-    )
-    raise InputError(
-        f"{table.header_place}: no column of processing times, such as 'processing_time' or 'duration'. "
-        f"Say which column is which, as in {' '.join(settings)} (a guess).{rate} {headers}"
-    )
 
 
 def _grouped(

@@ -9,7 +9,7 @@ from schedlab.tables.layout import vocabulary
 from schedlab.tables.layout.headers import Header, Trust, meaning
 from schedlab.tables.layout.table import Table
 from schedlab.tables.meaning.stated_columns import WORK, near_field
-from schedlab.tables.names import key, words_of
+from schedlab.tables.names import words_of
 from schedlab.tables.values import dates, durations
 
 TIMES = vocabulary.DURATIONS + vocabulary.INSTANTS
@@ -27,14 +27,13 @@ _UNIT_WORDS = (
     "unidad",
     "unite",
 )
-_TIMES_IN = re.compile(r"(?i)\b(times?|durations?|zeiten|süreler|tiempos|temps|durées)\b")
 
 
 def settled_headers(table: Table, headers: dict[int, Header]) -> dict[int, Header]:
     """Settles what a header can't say alone."""
     spread = {(header.field, header.machine) for header in headers.values() if header.part is not None}
     has_symbols = any(header.has_symbol for header in headers.values())
-    general = next((units.unit_within(title) for title in table.titles if _TIMES_IN.search(title)), None)
+    general = next((units.unit_within(title) for title in table.titles if units.speaks_of_times(title)), None)
     found = {}
     for column, header in headers.items():
         if header.unit == "min" and (header.field, header.machine) in spread:
@@ -85,15 +84,12 @@ def unit_columns(table: Table, times: dict[int, Header], used: set[int]) -> dict
     numbers = [k for k in sorted(times) if not _holds_dates(table, k)]
     for column in table.filled:
         words = words_of(table.header[column])
-        cells = set(table.texts(column)) - {""}
-        known = [cell for cell in cells if units.time_unit(cell)]
-        is_named = (
-            not words or bool(set(words) & set(_UNIT_WORDS)) or key(table.header[column]).endswith("unit")
-        )
+        cells = [cell for cell in table.texts(column) if cell]
+        is_named = not words or bool(set(words) & set(_UNIT_WORDS)) or words[-1].endswith("unit")
         if (
             column in used
-            or not known
-            or not (is_named or (len(known) == len(cells) and min(map(len, known)) > 1))
+            or not is_named
+            or 2 * sum(bool(units.time_unit(cell)) for cell in cells) < len(cells)
         ):
             continue
         named = meaning(" ".join(word for word in words if word not in _UNIT_WORDS))
@@ -101,8 +97,7 @@ def unit_columns(table: Table, times: dict[int, Header], used: set[int]) -> dict
         if not owners and numbers:
             nearest = max((k for k in numbers if k < column), default=numbers[0])
             owners = [k for k in numbers if times[k].field == times[nearest].field]
-        if is_named or owners == [column - 1]:
-            found |= {owner: column for owner in owners if owner not in found}
+        found |= {owner: column for owner in owners if owner not in found}
     return found
 
 

@@ -11,10 +11,12 @@ from schedlab.errors import listing
 from schedlab.tables import units
 from schedlab.tables.cells.grid import DASHES, Row, text
 from schedlab.tables.faults import CellError, Faults
-from schedlab.tables.layout.headers import Header, measure_named
+from schedlab.tables.layout.headers import Header
+from schedlab.tables.layout.qualifiers import measure_named
 from schedlab.tables.layout.table import Table
 from schedlab.tables.layout.vocabulary import DURATIONS, INSTANTS, PER_MACHINE, TEXTS
-from schedlab.tables.meaning.columns import Claim, Columns
+from schedlab.tables.meaning.claims import Claim
+from schedlab.tables.meaning.columns import Columns
 from schedlab.tables.meaning.instants import Instants
 from schedlab.tables.meaning.scale import TimeScale
 from schedlab.tables.meaning.stated_columns import WORK

@@ -45,6 +45,8 @@ class TimeScale:
     def duration(self, table: Table, cell: Cell, column: int, header: Header) -> Triangle:
         """A cell's own unit comes first, then the header's."""
         name = self.name_of(table, column)
+        if isinstance(cell, str) and cell.isdecimal() and not header.form:
+            return self.converted(table.number(cell, column), header.unit, name)
         if isinstance(cell, Measured):
             return self.converted(table.number(cell, column), cell.unit, name)
         if isinstance(cell, str) and (amount := durations.with_unit(cell)):

@@ -1,5 +1,6 @@
 """A list of setup times: from, to, the time, and perhaps a machine."""
 
+import re
 from dataclasses import replace
 from functools import cache
 
@@ -11,6 +12,7 @@ from schedlab.tables.cells.grid import Cell, Grid, text
 from schedlab.tables.faults import CellError, Faults
 from schedlab.tables.layout.finding import HEADER_SEARCH, Terms, find_table
 from schedlab.tables.layout.headers import Header, as_field, meaning
+from schedlab.tables.layout.vocabulary import PRODUCTS
 from schedlab.tables.meaning import companions
 from schedlab.tables.meaning.machines import MACHINE_WORDS, Machines, columns_by_field, note_ignored
 from schedlab.tables.meaning.scale import TimeScale
@@ -19,6 +21,7 @@ from schedlab.tables.names import Labels, by_spelling, key, words_of
 from schedlab.tables.values.kinds import is_value
 from schedlab.tables.values.numbers import Triangle
 
+_PRODUCTS = by_spelling({True: PRODUCTS})
 _MACHINE = by_spelling({"machine": MACHINE_WORDS})
 _Entry = tuple[tuple[int, ...] | None, int | None, int | None]
 """The machines, the name before and the name after; None stands for any."""
@@ -30,34 +33,49 @@ def is_wildcard(label: str) -> bool:
 
 
 def _meaning(header: str) -> Header | None:
-    words = words_of(
-        "".join(f" {letter}" if letter.isupper() and not header.isupper() else letter for letter in header)
+    words = words_of(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
+    own, sides = (
+        meaning(header),
+        [name for name, each in (("from", FROM), ("to", TO)) if set(words) & set(each)],
     )
-    own = meaning(header)
-    if key(header) in _MACHINE:
-        return Header("machine")
-    if not words or "cost" in words or (set(words) & set(FROM) and set(words) & set(TO)):
+    if not words or "cost" in words or len(sides) == 2:
         return None
-    for name, spellings in (("from", FROM), ("to", TO)):
-        if words[0] in spellings or (words[-1] in spellings and len(words[-1]) > 1):
-            return Header(name)
-    is_time = (own and own.field in ("setup_time", "processing_time")) or units.unit_within(header)
-    return as_field(header, Header("setup_time")) if is_time or words[-1] in ("time", "duration") else None
+    is_time = (own and own.field in ("setup_time", "processing_time")) or words[-1] in ("time", "duration")
+    if sides and "machine" not in words and not is_time:
+        is_spanish_to = sides == ["to"] and not set(words) & (set(TO) - {"a"})
+        return None if is_spanish_to and len(words) > 1 else Header(sides[0])
+    if is_time or units.unit_within(header):
+        return as_field(header, Header("setup_time"))
+    if key(header) in _MACHINE or words[0] == "machine":
+        return Header("machine")
+    is_name = (own and own.field in ("job", "family")) or key(header) in _PRODUCTS
+    return Header("name") if is_name else None
 
 
-_TERMS = Terms(_meaning, ("from",), named_rows=False)
+_TERMS = Terms(_meaning, ("from", "name"), named_rows=False)
 
 
 def is_list(grid: Grid) -> bool:
-    """Whether a row has a header for `from`, one for `to`, and at most a few more."""
+    """Whether a row has headers for `from` and `to`, or only for a name and its setup time."""
     for row in grid.rows[:HEADER_SEARCH]:
-        if 3 <= len(row.cells) <= 30 and len(row.filled) >= 3:
-            cells = [text(row.cells[k]) for k in row.filled]
-            fields = [header.field for header in _TERMS.known(cells)]
-            # A matrix may have "from" in its corner, and a job named A.
-            is_sure = "setup_time" in fields or not any(key(cell) == "a" for cell in cells)
-            if fields.count("from") == fields.count("to") == 1 and is_sure and not any(map(is_value, cells)):
-                return True
+        if len(row.cells) > 30:
+            continue
+        cells = [text(cell) for cell in row.cells if cell != ""]
+        fields = [header.field for header in _TERMS.known(cells)]
+        first = row.filled[0]
+        is_matrix = any(each.at(first) == cells[-1] and each is not row for each in grid.rows[:30])
+        if (
+            len(row.cells) > 30
+            or any(map(is_value, cells))
+            or (is_matrix and len(grid.rows) <= len(cells) + 3)
+        ):
+            continue
+        if sorted(set(fields) - {"machine"}) == ["name", "setup_time"] and len(fields) == len(cells) <= 3:
+            return len(row.cells) >= max(len(each.cells) for each in grid.rows)
+        # A matrix may have "from" in its corner, and a job named A, or columns `to A` and `to B`.
+        is_plain = len(cells) >= 3 and fields.count("to") == 1 and "a" not in map(key, cells)
+        if "from" in fields and "to" in fields and ("setup_time" in fields or is_plain):
+            return True
     return False
 
 
@@ -65,8 +83,13 @@ class SetupList:
     def __init__(self, grid: Grid, scale: TimeScale, faults: Faults) -> None:
         self._scale, self._faults = scale, faults
         self.table = table = find_table(grid, _TERMS)
-        fields = columns_by_field(table, _TERMS, "from", "to")
-        self._from, self._to = fields["from"][0], fields["to"][0]
+        fields = columns_by_field(table, _TERMS)
+        if "from" in fields:
+            fields = columns_by_field(table, _TERMS, "to")
+            fields.pop("name", None)
+        self._from = fields["from"][0] if "from" in fields else None
+        """Without it, a time is for a change from any other name, and for a first setup."""
+        self._to = (fields.get("to") or columns_by_field(table, _TERMS, "name")["name"])[0]
         used = {column for column, _ in fields.values()}
         self._time, self._header = fields.get("setup_time") or (
             self._only_numbers(used),
@@ -81,7 +104,8 @@ class SetupList:
         self._machine = fields["machine"][0] if "machine" in fields else None
         self.machine = grid.name.partition("@")[2]
         self.machine_cells = [self.machine] if self._machine is None else table.texts(self._machine)
-        self.before, self.after = (list(dict.fromkeys(table.texts(k))) for k in (self._from, self._to))
+        self.after = list(dict.fromkeys(table.texts(self._to)))
+        self.before = self.after if self._from is None else list(dict.fromkeys(table.texts(self._from)))
         table.refuse_stray_numbers(faults)
         note_ignored(table, used | {self._time, self._unit or 0})
 
@@ -107,7 +131,9 @@ class SetupList:
                     self.machine if self._machine is None else text(row.cells[self._machine]) or self.machine
                 )
                 owners = tuple(named_in(cell)) if cell else None
-                before = self._place(text(row.cells[column := self._from]), known, True)
+                before = None
+                if self._from is not None:
+                    before = self._place(text(row.cells[column := self._from]), known, True)
                 after = self._place(text(row.cells[column := self._to]), known, False)
                 if _UNNEEDED in (before, after) or (
                     before == after is not None and row.cells[self._time] == ""
@@ -129,6 +155,8 @@ class SetupList:
             given = entries[owners, before, after][1][:parts]
             for matrix in times if owners is None else (times[owner] for owner in owners):
                 _enter(matrix, before, after, given)
+                if self._from is None:
+                    _enter(matrix, -1, after, given)
         return times
 
     def _place(self, label: str, known: Labels, may_start: bool) -> int | None:

@@ -9,8 +9,9 @@ import numpy as np
 from schedlab.tables import units
 from schedlab.tables.cells.grid import DASHES, Cell, Grid, Row, text
 from schedlab.tables.faults import CellError, Faults
-from schedlab.tables.layout.headers import Header, form_in
+from schedlab.tables.layout.headers import Header
 from schedlab.tables.layout.matrix import START, Matrix
+from schedlab.tables.layout.qualifiers import form_in
 from schedlab.tables.meaning.scale import TimeScale
 from schedlab.tables.names import Labels, loose, words_of
 from schedlab.tables.values.numbers import Triangle

@@ -9,18 +9,16 @@ from schedlab import limits
 from schedlab.errors import InputError, listing
 from schedlab.tables.cells.grid import Grid
 from schedlab.tables.faults import CellError, Faults
-from schedlab.tables.layout import vocabulary
-from schedlab.tables.layout.headers import Header, Trust
 from schedlab.tables.layout.table import Table
 from schedlab.tables.meaning.columns import Columns
+from schedlab.tables.meaning.families import Families
 from schedlab.tables.meaning.machines import Machines
 from schedlab.tables.meaning.scale import TimeScale
-from schedlab.tables.meaning.setup_list import SetupList, is_list, is_wildcard
-from schedlab.tables.meaning.setup_matrix import BLANK, FAULTY, SetupMatrix, is_start
-from schedlab.tables.names import Labels, by_spelling, key, loose, natural_order
-from schedlab.tables.values.kinds import is_value
+from schedlab.tables.meaning.setup_list import SetupList, is_list
+from schedlab.tables.meaning.setup_matrix import BLANK, FAULTY, SetupMatrix
+from schedlab.tables.names import Labels
 
-_PRODUCTS = by_spelling({True: vocabulary.PRODUCTS})
+_MOST_SPARE = 300
 
 
 @dataclass(frozen=True)
@@ -54,100 +52,31 @@ class SetupTables:
         self, table: Table, jobs: list[str], columns: Columns, machines: Machines, able: np.ndarray
     ) -> Setups:
         """`able` says which machines can run each job: only the changeovers that can occur must be given."""
-        column = self._family_column(table, jobs, columns)
+        where = next(iter(self.tables.values())).table.where
+        families = Families(self._labels, where, self._faults)
+        column = families.column(table, jobs, columns)
         what = "job" if column is None else "family"
-        family = [] if column is None else self._families(table, column)
+        family = [] if column is None else families.of_jobs(table, column)
         names = list(dict.fromkeys(family or jobs))
-        spelled = Labels(names)
-        initial = [
-            x and (names[k] if (k := spelled.find(x)) is not None else self._spelled(x))
-            for x in machines.initial_family
-        ]
+        initial = [name and families.spelled(name, names) for name in machines.initial_family]
         used = list(dict.fromkeys([*names, *filter(None, initial)]))
-        known = Labels(used)
-        unused = sorted(
-            {
-                loose(x): x
-                for x in self._labels
-                if x and x not in known and not is_start(x) and not is_wildcard(x)
-            }.values(),
-            key=natural_order,
-        )
+        unused = families.labels_besides(used)
         if column is None:
             limits.require_size(len(jobs), machines.count, True, table.where)
-        # Families without a job today are kept if they are complete, for the orders that are quoted later.
-        spare = unused if column is not None and len(used) + len(unused) <= limits.FAMILIES // 10 else []
-        times = self._times(used + spare, machines, by_job=column is None)
-        if not (times[:, 1:] >= 0).all() and spare:
-            times, spare = times[:, : len(used) + 1, : len(used)].copy(), []
-        places = Labels(used)
-        needed = _needed(
-            len(times),
-            len(used + spare),
-            [places.find(x) or 0 for x in family or jobs],
-            able,
-            [x and places.find(x) for x in initial],
-        )
-        self._require(times, needed, used + spare, what, machines)
+        # Families without a job today are kept if they are complete, for orders that are quoted later.
+        kept = used + unused if family and len(used + unused) <= _MOST_SPARE else used
+        times = self._times(kept, machines, by_job=column is None)
+        if kept != used and not (times[:, 1:] >= 0).all():
+            times, kept = times[:, : len(used) + 1, : len(used)].copy(), used
+        places: dict[str | None, int] = {name: place for place, name in enumerate(kept)}
+        of_jobs, of_machines = [places[name] for name in family or jobs], list(map(places.get, initial))
+        self._require(times, _needed(len(times), len(kept), of_jobs, able, of_machines), kept, what, machines)
         if unused and column is None and not self._faults.found:
-            where = next(iter(self.tables.values())).table.where
             table.grid.notes.warn(
                 f"{where}: ignored, since they are not in the jobs table: {listing(unused)}."
             )
         times[~(times >= 0)] = 0.0
-        return Setups(times, used + spare, family, initial)
-
-    def _family_column(self, table: Table, jobs: list[str], columns: Columns) -> int | None:
-        """The column whose names the setups are labelled by, or None if they are labelled by the jobs."""
-        labels, own = Labels(self._labels), columns.of("family")
-
-        def share(names: list[str]) -> float:
-            return sum(name in labels for name in set(names)) / len(set(names))
-
-        if own is not None and columns.fields["family", None][0][1].trust == Trust.STATED:
-            return own
-        by_job = share(jobs)
-        if by_job == 1:
-            if own is not None and share(table.texts(own)) == 1 and table.texts(own) != jobs:
-                table.grid.notes.warn(
-                    "The setups are read as between jobs, although their labels fit the families too. If "
-                    f"they are between families, set data.columns.family='{table.header[own]}'."
-                )
-            return None
-        free = [k for k in table.filled if k not in columns.used or k in (own, columns.of("customer"))]
-        free = [
-            k
-            for k in free
-            if k == own or key(table.header[k]) in _PRODUCTS or not any(map(is_value, table.texts(k)))
-        ]
-        best = max(free, key=lambda k: (share(table.texts(k)), k == own), default=None)
-        if best is not None and share(table.texts(best)) > by_job:
-            columns.fields["family", None] = [(best, Header("family"))]
-            return best
-        if by_job == 0 and not any(map(is_wildcard, self._labels)):
-            self._faults.raise_any()
-            raise InputError(
-                f"{next(iter(self.tables.values())).table.where}: its labels ({listing(self._labels, 5)}) "
-                f"are neither the jobs ({listing(jobs, 5)}) nor in any column of {table.where}. Give the "
-                "jobs a column 'family'."
-            )
-        return own if by_job == 0 else None
-
-    def _families(self, table: Table, column: int) -> list[str]:
-        for row in table.rows:
-            if row.cells[column] == "":
-                self._faults.add(
-                    table.place(row.number, column), "the job has no family, which its setups need"
-                )
-        self._faults.raise_any()
-        spellings = {name: self._spelled(name) for name in set(table.texts(column))}
-        return [spellings[name] for name in table.texts(column)]
-
-    def _spelled(self, name: str) -> str:
-        """As the setups spell it, so that Navy and navy are one family."""
-        return (
-            name if name in self._labels else next((x for x in self._labels if loose(x) == loose(name)), name)
-        )
+        return Setups(times, kept, family, initial)
 
     def _times(self, names: list[str], machines: Machines, by_job: bool) -> np.ndarray:
         """A machine's own table comes before the one for all machines."""
@@ -225,7 +154,9 @@ class SetupTables:
         return no_before[:, None] | no_after
 
 
-def _needed(count: int, size: int, family: list[int], able: np.ndarray, initial: list) -> np.ndarray:
+def _needed(
+    count: int, size: int, family: list[int], able: np.ndarray, initial: list[int | None]
+) -> np.ndarray:
     """count × (1 + size) × size: the changeovers that some machine can meet."""
     needed = np.zeros((count, size + 1, size), bool)
     seen = set()

@@ -22,12 +22,14 @@ _HINTS = {
     "due_date": "due deliver ship promis need requir finish end termin liefer teslim entreg livr deadline",
     "job": "job order id no nr name task auftrag siparis pedido command",
 }
+_NO_TIMES = ("qty", "quant", "prio", "price", "cost", "weight", "amount")
 _SAMPLE = 50
 
 
 def job_terms(stated: Mapping[str, str | None]) -> Terms:
     """The usual headers, and the user's own."""
     own = {key(header): field_of(name) for name, header in stated.items() if header is not None}
+    own |= {key(_bare(header)): field_of(name) for name, header in stated.items() if header and _bare(header)}
 
     def own_or_usual(header: str) -> Header | None:
         found = own.get(key(header)) or own.get(key(_bare(header)))
@@ -52,7 +54,9 @@ def stated_columns(table: Table, stated: Mapping[str, str | None]) -> list[tuple
         field = field_of(name)
         if header is not None:
             column = _column(table, header, f"data.columns.{name}")
-            found.append((column, as_field(table.header[column], field)))
+            # The setting may add the unit or the format that the header lacks.
+            fuller = max(table.header[column], header, key=lambda each: (each != _bare(each), each != header))
+            found.append((column, as_field(fuller, field)))
     return found
 
 
@@ -95,6 +99,8 @@ def _score(table: Table, column: int, name: str) -> float:
         SequenceMatcher(None, key(header), word).ratio() for word in vocabulary.SYNONYMS[name].split()
     )
     score = 1.0 + 2 * hinted + (3 * alike if alike > 0.75 else 0)
+    if any(word in key(header) for word in _NO_TIMES) and name != "job":
+        return 0.1 if numeric else 0
     if name == "job":
         return (
             score + (1 if counts or not numeric else -0.9)
@@ -117,7 +123,8 @@ def _column(table: Table, wanted: str, setting: str) -> int:
         [k for k in places if table.header[k] == wanted],
         [k for k in places if key(table.header[k]) == key(wanted)],
         [k for k in places if key(_bare(table.header[k])) == key(wanted)],
-        [k for k in places if wanted == f"column {column_letters(k)}"],
+        [k for k in places if key(table.header[k]) == key(_bare(wanted).strip() or wanted)],
+        [k for k in places if _bare(wanted).strip() == f"column {column_letters(k)}"],
     ):
         if len(fitting) == 1:
             return fitting[0]

@@ -1,0 +1,47 @@
+"""Rows that sum up the others, told by their words and by their numbers."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from statistics import fmean, median
+
+from schedlab.tables.cells.grid import Row
+from schedlab.tables.layout import vocabulary
+from schedlab.tables.names import by_spelling, key, words_of
+from schedlab.tables.values.kinds import size
+
+Aggregate = Callable[[list[float]], float]
+Quantifier = Callable[[Iterable[bool]], bool]
+_OTHERS: dict[Aggregate, str] = {
+    fmean: "mean media",
+    median: "median",
+    max: "max maximum makespan cmax",
+    min: "min minimum",
+    len: "count anzahl",
+    sum: "ergebnis",
+}
+AGGREGATES = by_spelling(_OTHERS)
+"""These words may also be names, so the numbers must bear them out."""
+SUBTOTALS = set(map(key, vocabulary.SUBTOTALS.split()))
+SURE_WORDS = SUBTOTALS | set(map(key, f"{vocabulary.SUMS} {vocabulary.AVERAGES}".split()))
+SUMMARY_WORDS = SURE_WORDS | set(AGGREGATES)
+
+
+@lru_cache(maxsize=10_000)
+def is_summary_word(label: str) -> bool:
+    return key(label) in SUMMARY_WORDS or any(word in SURE_WORDS for word in words_of(label))
+
+
+def sums_up(
+    row: Row, others: list[Row], columns: list[int], ways: Sequence[Aggregate], of_columns: Quantifier
+) -> bool:
+    """Whether the row's numbers are the others' aggregate, as far as a rounded number can show."""
+    stated = {k: number for k in columns if (number := size(row.cells[k])) is not None}
+    parts = {k: [part for each in others if (part := size(each.cells[k])) is not None] for k in stated}
+
+    def agrees(way: Aggregate, column: int) -> bool:
+        return bool(parts[column]) and math.isclose(
+            way(parts[column]), stated[column], rel_tol=0.002, abs_tol=0.051
+        )
+
+    return bool(stated) and any(of_columns(agrees(way, column) for column in stated) for way in ways)
