@@ -62,7 +62,7 @@ class Labels:
 def loose(label: str) -> str:
     """Equal for labels that a spreadsheet or a typist has changed: 007, 7 and 7.0; Navy and NAVY."""
     label = unicodedata.normalize("NFKC", label)
-    if re.fullmatch(r"\d{1,15}(\.\d+([eE]\+?\d\d?)?|,00?)?", label):
+    if re.fullmatch(r"\d{1,15}(\.\d+([eE]\+?\d\d?)?|,00?|E\+\d\d)?", label):
         number = float(label.replace(",", "."))
         label = str(int(number)) if number.is_integer() else label
     # Punctuation between digits counts: job 1-1 is not job 11.

@@ -9,11 +9,12 @@ import sys
 
 import pytest
 
-from schedlab import InputError, cli, limits, plugin
+from schedlab import InputError, build, cli, limits, plugin
 from schedlab.tables.doubts import doubts, doubts_if_posed
 from schedlab.tables.faults import Fault
 from schedlab.tables.reading import column_fields, tables_as_rows
 from schedlab.tables.source import Source
+from schedlab_plugins.weighting.customers import Customers
 
 DATED = {"start": "2026-03-02", "time_unit": "hours"}
 
@@ -118,3 +119,26 @@ def test_a_small_csv_needs_no_heavy_library():
     script = "import sys, schedlab; schedlab.read('example:plant_a', start='2026-03-02', time_unit='hours'); "
     script += "print({'pandas', 'openpyxl', 'dateparser', 'holidays', 'python_calamine'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_a_row_of_words_under_the_header_is_no_row_of_units(tables):
+    customers = "customer,margin,delay | A,1,3 | B,2,2"
+    criteria = "direction,criterion | max,margin | min,delay"
+    assert Customers(tables(jobs="job,p | A,1", customers=customers, criteria=criteria)).directions == {
+        "margin": True,
+        "delay": False,
+    }
+
+
+@pytest.mark.parametrize(
+    "judgments",
+    [
+        "Made with AHP | A,B | 1,4 | 0.25,1 | 0.8,0.2",
+        "A,1,4 | B,1/4,1",
+        ",A,B | A,1,4 | B,,1 | Priority,0.8,0.2",
+    ],
+)
+def test_judgments_with_labels_on_one_side_or_results_below(tables, judgments):
+    assert build(
+        tables(jobs="job,p | A,1 | B,1", judgments=judgments), weighting="ahp"
+    ).weight == pytest.approx([0.8, 0.2])

@@ -160,3 +160,14 @@ def test_a_machine_column_that_repeats_one_name_changes_nothing(tables):
 def test_an_impossible_plant_names_its_cause(tables, settings, texts, message):
     with pytest.raises(InputError, match=re.escape(message)):
         tables(settings, **{"jobs": JOBS} | texts)
+
+
+def test_a_time_per_family_is_for_a_change_to_it_and_for_the_start(tables):
+    model = tables(jobs=JOBS, setups="family,setup time | red,1 | blue,2").mode
+    assert model.changeover_time.tolist() == [[[1, 2], [0, 2], [1, 0]]]
+
+
+def test_a_table_that_only_shares_a_name_is_ignored_with_a_note(tables):
+    instance = tables(jobs=JOBS, shifts="operator,phone | Ada,12")
+    assert instance.fingerprint == tables(jobs=JOBS).fingerprint
+    assert "shifts.csv is ignored" in instance.reading.notes[0]

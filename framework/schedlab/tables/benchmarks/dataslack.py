@@ -14,7 +14,10 @@ _ROWS = ("release_date", "processing_time", "due_date", "deadline", "revenue", "
 def is_dataslack(lines: list[Line]) -> bool:
     """Every row opens with the dummy order's 0. With tabs, only that tells it from an OR-Library file."""
     telling = lines[: len(_ROWS)] if re.fullmatch(r"[\d\s]+", lines[0].text) else lines[:1]
-    return all(re.fullmatch(r"0(\.0+)?( *, *[\d.]+){2,}", _with_commas(line.text)) for line in telling)
+    return all(
+        re.fullmatch(r"0(\.0+)?(E\+00)?( *, *[\d.]+(E[-+]\d+)?){2,}", _with_commas(line.text))
+        for line in telling
+    )
 
 
 def read_dataslack(lines: list[Line], where: str) -> dict[str, Any]:

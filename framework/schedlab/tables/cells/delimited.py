@@ -10,7 +10,7 @@ from itertools import islice
 
 from schedlab import limits
 from schedlab.errors import InputError
-from schedlab.tables.cells.grid import Grid, Row, clean, require_cells, too_many_jobs, trimmed
+from schedlab.tables.cells.grid import Grid, Row, clean, is_ornament, require_cells, too_many_jobs, trimmed
 
 _USUAL_DECIMAL = {",": ".", ";": ",", "\t": None, "|": None}
 
@@ -31,7 +31,7 @@ def read_delimited(content: str, where: str, holds_jobs: bool = False) -> Grid:
                 _refuse_open_quote(content, cells, delimiter, f"{where}, row {number}")
             if "(" in line or "[" in line:
                 cells = _rejoined(cells, delimiter)
-            if kept := trimmed(list(map(cleaned, cells))):
+            if not is_ornament(kept := trimmed(list(map(cleaned, cells)))):
                 rows.append(Row(number, kept, len(cells)))
             if holds_jobs and len(rows) > limits.JOB_ROWS:
                 raise too_many_jobs(where)

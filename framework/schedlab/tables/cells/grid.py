@@ -1,6 +1,7 @@
 """The cells of one file or sheet, before anything is known of their meaning."""
 
 import math
+import re
 import unicodedata
 from dataclasses import dataclass, field, replace
 from datetime import datetime, time, timedelta
@@ -133,6 +134,11 @@ def trimmed(cells: list[Cell]) -> list[Cell]:
     while cells and cells[-1] == "":
         cells.pop()
     return cells
+
+
+def is_ornament(cells: list[Cell]) -> bool:
+    """Whether a row is only a rule of dashes, or the fence around text that was copied from a page."""
+    return all(isinstance(cell, str) and re.fullmatch(r"[-–—=_ ]*|```\w*", cell) for cell in cells)
 
 
 def require_cells(count: int, where: str) -> None:

@@ -9,7 +9,7 @@ from zipfile import ZipFile
 
 from schedlab import limits
 from schedlab.errors import InputError, listing
-from schedlab.tables.cells.grid import Cell, Grid, Measured, Row, clean, require_cells, trimmed
+from schedlab.tables.cells.grid import Cell, Grid, Measured, Row, clean, is_ornament, require_cells, trimmed
 from schedlab.tables.cells.marks import Marks, Position
 from schedlab.tables.cells.ods import Ods
 from schedlab.tables.cells.xls import Xls
@@ -87,7 +87,7 @@ class Workbook:
                 _fill_merged(lines, first, last)
         return Grid(
             marks.where,
-            [Row(number, line) for number, line in enumerate(lines, start=1) if line],
+            [Row(number, line) for number, line in enumerate(lines, start=1) if not is_ornament(line)],
             title=title,
             hidden_rows=frozenset(row + 1 for row in marks.hidden_rows),
             hidden_columns=frozenset(column + 1 for column in marks.hidden_columns),

@@ -44,12 +44,20 @@ def _continues(names: list[str], row: Row, meaning: Meaning) -> bool:
         return (
             first not in own and bool(spread) and list(own.values()) == [str(k + 1) for k in range(len(own))]
         )
-    if first in own and not (
-        _qualifies(own[first]) or key(own[first]) in _UNIT_LABELS or meaning(own[first])
+    if first in own and not all(map(_qualifies, own.values())) and not _opens_header(own[first], meaning):
+        return False
+    if not spread and any(part_named(own[k]) is not None and not units.time_unit(own[k]) for k in own):
+        return False  # "max" is a part only beside "min" under one header
+    if first in own and not all(
+        _qualifies(own[k]) or meaning(own[k]) or len(own[k]) < 5 for k in headed if k != first
     ):
         return False
     joins = any(meaning(f"{names[k]} {own[k]}") or meaning(own[k]) for k in headed)
     return joins or any(_qualifies(own[k]) for k in headed) or bool(spread and first not in own)
+
+
+def _opens_header(cell: str, meaning: Meaning) -> bool:
+    return cell.startswith(("(", "[")) or key(cell) in _UNIT_LABELS or meaning(cell) is not None
 
 
 def _qualifies(cell: str) -> bool:

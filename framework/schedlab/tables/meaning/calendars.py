@@ -25,7 +25,7 @@ from schedlab.tables.values.durations import clock_reading
 from schedlab.tables.values.weekdays import days_in
 
 Period = tuple[float, float]
-_TERMS = Terms.of(
+PERIOD_TERMS = Terms.of(
     {
         "machine": MACHINE_WORDS,
         "days": "days day weekday weekdays dayofweek date tage tag wochentag wochentage datum gün günler "
@@ -45,10 +45,10 @@ class CalendarTables:
     def __init__(self, grids: Mapping[str, Grid], scale: TimeScale, faults: Faults) -> None:
         self._scale, self._faults = scale, faults
         self._tables = {
-            name: find_table(grids[name], _TERMS) for name in ("shifts", "downtime") if name in grids
+            name: find_table(grids[name], PERIOD_TERMS) for name in ("shifts", "downtime") if name in grids
         }
         self._fields = {
-            name: columns_by_field(table, _TERMS, "from", "to") for name, table in self._tables.items()
+            name: columns_by_field(table, PERIOD_TERMS, "from", "to") for name, table in self._tables.items()
         }
         self.contents: dict[str, str] = {}
         """A few words on each table, once it is read."""
@@ -128,7 +128,7 @@ class CalendarTables:
 
     def _instants(self, table: Table, name: str) -> Instants:
         """A date may share its cell with the time of day, or stand in a column of its own."""
-        found = [(k, header) for k, each in enumerate(table.header) if (header := _TERMS.meaning(each))]
+        found = [(k, header) for k, each in enumerate(table.header) if (header := PERIOD_TERMS.meaning(each))]
         own = [(k, header) for k, header in found if header.field == name]
         clock = next((k for k, _ in own if companions.holds_clocks(table, k)), None)
         days = [claim for claim in own if claim[0] != clock] or [
@@ -137,7 +137,7 @@ class CalendarTables:
         if clock is not None and days:
             return Instants(table, *days[0], self._scale, self._faults, clock)
         column, header = own[0]
-        beside = column + 1 < len(table.header) and _TERMS.meaning(table.header[column + 1]) is None
+        beside = column + 1 < len(table.header) and PERIOD_TERMS.meaning(table.header[column + 1]) is None
         clock = column + 1 if beside and companions.holds_clocks(table, column + 1) else None
         return Instants(table, column, header, self._scale, self._faults, clock)
 

@@ -12,13 +12,14 @@ from schedlab.model.instance import Instance
 from schedlab.model.reading import Reading, TableReading
 from schedlab.tables.cells.grid import Grid
 from schedlab.tables.faults import Faults
-from schedlab.tables.layout.finding import find_table
+from schedlab.tables.layout.finding import find_table, has_table
 from schedlab.tables.layout.vocabulary import INSTANTS, SYNONYMS
 from schedlab.tables.meaning import account
-from schedlab.tables.meaning.calendars import CalendarTables
+from schedlab.tables.meaning.calendars import PERIOD_TERMS, CalendarTables
 from schedlab.tables.meaning.columns import assign
 from schedlab.tables.meaning.jobs import JobNumbers, Numbers
 from schedlab.tables.meaning.machines import (
+    MACHINE_TERMS,
     Machines,
     allowed_machines,
     machines_named,
@@ -35,7 +36,18 @@ _PLANT = ("jobs", "setups", "machines", "shifts", "downtime")
 
 
 def read_instance(grids: Mapping[str, Grid], name: str, source: str, settings: Settings) -> Instance:
-    return _Reader(grids, settings).instance(name, source)
+    related = {table: grid for table, grid in grids.items() if not _is_about_something_else(grid)}
+    return _Reader(related, settings).instance(name, source)
+
+
+def _is_about_something_else(grid: Grid) -> bool:
+    """A sheet named Shifts may be a roster of staff. It is ignored if it has none of the needed columns."""
+    terms = {"machines": MACHINE_TERMS, "shifts": PERIOD_TERMS, "downtime": PERIOD_TERMS}.get(grid.name)
+    if terms is None or has_table(grid, terms):
+        return False
+    needed = " and ".join(f"'{name}'" for name in terms.required)
+    grid.notes.skip(f"the {grid.name} table", f"{grid.where} is ignored: as the {grid.name} table it needs {needed} in its header.")
+    return True
 
 
 class _Reader:

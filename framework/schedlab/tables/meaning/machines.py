@@ -17,7 +17,7 @@ from schedlab.tables.meaning.scale import TimeScale
 from schedlab.tables.names import Labels, key, loose, natural_order
 
 MACHINE_WORDS = OTHER_WORDS["machine"] + " line lineid linie hat línea ligne equipment"
-_TERMS = Terms.of(
+MACHINE_TERMS = Terms.of(
     {
         "machine": MACHINE_WORDS + " name id",
         "speed": "speed speedfactor relativespeed geschwindigkeit hız velocidad vitesse",
@@ -108,8 +108,8 @@ def note_ignored(table: Table, used: set[int]) -> None:
 
 
 def read_machines(grid: Grid, scale: TimeScale, faults: Faults) -> Machines:
-    table = find_table(grid, _TERMS)
-    fields = columns_by_field(table, _TERMS, "machine")
+    table = find_table(grid, MACHINE_TERMS)
+    fields = columns_by_field(table, MACHINE_TERMS, "machine")
     if not table.rows:
         raise InputError(f"{table.where} has no machines under its header.")
     table.refuse_stray_numbers(faults)

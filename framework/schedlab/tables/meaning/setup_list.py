@@ -64,11 +64,7 @@ def is_list(grid: Grid) -> bool:
         fields = [header.field for header in _TERMS.known(cells)]
         first = row.filled[0]
         is_matrix = any(each.at(first) == cells[-1] and each is not row for each in grid.rows[:30])
-        if (
-            len(row.cells) > 30
-            or any(map(is_value, cells))
-            or (is_matrix and len(grid.rows) <= len(cells) + 3)
-        ):
+        if any(map(is_value, cells)) or (is_matrix and len(grid.rows) <= len(cells) + 3):
             continue
         if sorted(set(fields) - {"machine"}) == ["name", "setup_time"] and len(fields) == len(cells) <= 3:
             return len(row.cells) >= max(len(each.cells) for each in grid.rows)
