@@ -29,8 +29,7 @@ OTHER_WORDS = {
     "auftragnr auftragsid fertigungsauftrag aufträge sipariş siparişno siparişnumarası siparişkodu işemri "
     "işemrino iş işno işadı işler görev pedido npedido nopedido numerodepedido ndepedido orden "
     "ordendetrabajo ordendefabricación ordendeproducción trabajo tarea commande ncommande nocommande "
-    "ndecommande numérodecommande ordredefabrication of nof ordre tâche batch batchid batchno lot lotid "
-    "lotno parti partino lote",
+    "ndecommande numérodecommande ordredefabrication of nof ordre tâche ",
     "customer": "kunde kundenname müşteri müşteriadı cliente",
     "processing_time": "productiontime machinetime machiningtime operationtime worktime executiontime "
     "bursttime timeneeded timerequired durations workcontent "

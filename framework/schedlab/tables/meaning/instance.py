@@ -46,7 +46,10 @@ def _is_about_something_else(grid: Grid) -> bool:
     if terms is None or has_table(grid, terms):
         return False
     needed = " and ".join(f"'{name}'" for name in terms.required)
-    grid.notes.skip(f"the {grid.name} table", f"{grid.where} is ignored: as the {grid.name} table it needs {needed} in its header.")
+    grid.notes.skip(
+        f"the {grid.name} table",
+        f"{grid.where} is ignored: as the {grid.name} table it needs {needed} in its header.",
+    )
     return True
 
 
