@@ -38,14 +38,13 @@ def _wins(problem: Problem, saving: int, challenger: int, leader: int) -> bool:
 
 
 @inlined
-def swap_is_better(problem: Problem, group: int, one: int, two: int, end: int) -> bool:
-    """Whether `two` should run before `one`, rather than after it until `end`."""
+def swap_is_better(problem: Problem, group: int, one: int, two: int, end: int, cost: int) -> bool:
+    """Whether `two` should run before `one`, rather than after it until `end` at this cost for both."""
     first, second = _length(problem, group, one), _length(problem, group, two)
     if end - first - second < problem.rules.swaps_from:
         return False
-    now = _cost(problem, group, one, end - second) + _cost(problem, group, two, end)
     swapped = _cost(problem, group, two, end - first) + _cost(problem, group, one, end)
-    return _wins(problem, now - swapped, two, one)
+    return _wins(problem, cost - swapped, two, one)
 
 
 @inner

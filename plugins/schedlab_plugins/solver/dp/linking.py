@@ -10,7 +10,7 @@ from schedlab_plugins.solver.dp.by_time import TimeNetwork
 from schedlab_plugins.solver.dp.costs import NEVER
 from schedlab_plugins.solver.dp.dominance import swap_is_better
 from schedlab_plugins.solver.dp.network import NOWHERE, Network, label_node
-from schedlab_plugins.solver.dp.problem import FINISH, IDLE, START, Problem, cheapest, finish_cost, signed
+from schedlab_plugins.solver.dp.problem import FINISH, IDLE, START, Problem, cheapest, finish_cost, job_cost, signed
 
 
 @dataclass(frozen=True)
@@ -90,12 +90,14 @@ def _link_directly(
     if job < jobs:
         begin = end - problem.curves[group, job].length
         waited = not problem.rules.waits and begin == problem.curves[group, job].release
-    for tail in range(index.firsts[0 if waited else begin], index.firsts[begin + 1]):
+    adjacent, cost = index.firsts[begin], job_cost(problem.curves[group, job], end) if job < jobs else 0
+    for tail in range(index.firsts[0] if waited else adjacent, index.firsts[begin + 1]):
         before = network.ahead[np.uint64(tail)]
         if cheapest(before, job) > most or before.job == jobs + FINISH or before.job == job < jobs:
             continue
-        adjacent = tail >= index.firsts[begin] and before.job != jobs + START
-        if not (adjacent and swap_is_better(problem, group, before.job, job, end)):
+        both = cost + network.nodes[np.uint64(tail)].cost
+        may_swap = tail >= adjacent and before.job != jobs + START
+        if not (may_swap and swap_is_better(problem, group, before.job, job, end, both)):
             _add_arc(network, tail, job, most)
 
 

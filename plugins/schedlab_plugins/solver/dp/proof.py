@@ -111,31 +111,37 @@ class Proof:
             gaps.append(self._limit - int(state["best"]))
             if gaps[-1] < 0:
                 return True
-            stalled = (
-                len(gaps) > effort.window and gaps[-1] >= (1 - effort.progress) * gaps[-1 - effort.window]
-            )
+            window = max(effort.window, int(effort.window_per_degree * relaxation.degree))
+            stalled = len(gaps) > window and gaps[-1] >= (1 - effort.progress) * gaps[-1 - window]
             if stalled or state["converged"]:
                 return False
             if gaps[-1] < tuning.PRUNE_AT * pruned_at:
-                relaxation.tighten(ascent, thorough=len(gaps) > 1)
+                relaxation.tighten(ascent, thorough=len(gaps) > 1 and effort is not tuning.SUBLIMATED)
                 pruned_at = gaps[-1]
 
     def _close(self, relaxation: ByNeighbour) -> bool:
-        """A large network is first searched under limits near the bound, which keep it small."""
-        relaxation.tighten(self.ascent, thorough=True)
-        bound, prices = int(self.ascent.state["best"]), self.ascent.best_prices.copy()
-        for share in tuning.TENTATIVE_SHARES:
-            if relaxation.size[1] < tuning.TENTATIVE_ARCS:
-                break
+        """A large network is first searched under limits near the bound, which keep it small.
+
+        Each such search either finds the optimum or raises the bound to its limit.
+        """
+        ascent, nodes = self.ascent, tuning.TENTATIVE_NODES * len(self.model.jobs)
+        prices, tried = ascent.best_prices.copy(), -NEVER
+        relaxation.tighten(ascent, thorough=True)
+        while relaxation.size[0] > tuning.TENTATIVE_GROWTH * nodes:
+            tentative = relaxation.limit_that_leaves(nodes, ascent)
+            nodes = int(nodes * tuning.TENTATIVE_GROWTH)
+            if not tried + self.costs.unit <= tentative < self._limit - self.costs.unit:
+                continue
             self.pace.count("tentative_limits")
-            self._tentative = tentative = bound + int(share * (self._limit - bound))
-            try:
-                self._sublimate(relaxation.copy())
-            finally:
-                self._tentative = NEVER
-            if self._limit <= tentative and self.bound >= self.costs.in_model(self._limit + 1):
+            self._tentative = tried = ascent.state["limit"] = tentative
+            part = relaxation.copy()
+            part.tighten(ascent)
+            closed = self._sublimate(part)
+            self._tentative = NEVER
+            if closed and self._limit <= tentative:
                 return True
-            self.ascent.best_prices[:] = prices
+            ascent.best_prices[:], ascent.state["limit"] = prices, self._limit
+            relaxation.tighten(ascent)
         return self._sublimate(relaxation)
 
     def _sublimate(self, relaxation: ByNeighbour) -> bool:

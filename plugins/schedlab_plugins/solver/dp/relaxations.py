@@ -30,6 +30,11 @@ class Relaxation:
         """The nodes and the arcs."""
         raise NotImplementedError
 
+    @property
+    def degree(self) -> float:
+        nodes, arcs = self.size
+        return arcs / nodes
+
     def sweep(self, kernel: Any, *arguments: Any, weight: int = 1, backward: bool = False) -> None:
         nodes, arcs = self.size
         self.pace.sweep(kernel, *arguments, items=nodes, visits=weight * (nodes + arcs), backward=backward)
@@ -47,13 +52,15 @@ class Relaxation:
         self.pace.count("passes", passes)
         return passes
 
+    def bound_at(self, prices: np.ndarray) -> int:
+        self.sweep(self.kernels.label_ahead, self.problem, self.network, prices)
+        paths = zip(self.path_costs().tolist(), self.problem.machines.tolist())
+        return int(prices.sum()) + sum(cost * machines for cost, machines in paths)
+
     def prune(self, ascent: Ascent) -> int:
         """Removes the arcs that only dear paths take, and gives what a path may still lose."""
         prices = ascent.best_prices
-        self.sweep(self.kernels.label_ahead, self.problem, self.network, prices)
-        paths = zip(self.path_costs().tolist(), self.problem.machines.tolist())
-        slack = int(ascent.state["limit"]) - int(prices.sum()) - sum(cost * count for cost, count in paths)
-        slack = max(-1, min(slack, NEVER // 4))
+        slack = max(-1, min(int(ascent.state["limit"]) - self.bound_at(prices), NEVER // 4))
         self.sweep(self.kernels.prune, self.problem, self.network, prices, slack, weight=2, backward=True)
         return slack
 
@@ -135,7 +142,7 @@ class ByNeighbour(Relaxation):
         self._compact()
         if not thorough:
             return
-        if not self.problem.rules["setups"]:
+        if not self.problem.rules["setups"] and self.degree < tuning.DENSE:
             marks = np.zeros(self.size[1], np.uint8)
             arguments = self.problem, self.network, ascent.best_prices, marks, slack
             self.sweep(dominance.mark, *arguments, weight=DOMINANCE_VISITS, backward=True)
@@ -148,6 +155,14 @@ class ByNeighbour(Relaxation):
                 self.sweep(propagation.look_behind, self.network, sets, backward=True)
                 self.sweep(propagation.look_ahead, self.network, sets)
             self._compact()
+
+    def limit_that_leaves(self, nodes: int, ascent: Ascent) -> int:
+        """A limit under which about this many nodes would survive."""
+        bound = int(ascent.state["limit"]) - self.prune(ascent)
+        every, labelled = slice(self.size[0]), self.network
+        own = labelled.nodes["cost"][every] - ascent.best_prices[labelled.ahead["job"][every]]
+        losses = labelled.ahead["best"][every] + labelled.behind["best"][every] - own
+        return bound + int(np.partition(losses, nodes)[nodes])
 
     def sublimated(self, ascent: Ascent, jobs: np.ndarray) -> "ByNeighbour | None":
         """The network with these jobs in its state, or None if that would be too large."""

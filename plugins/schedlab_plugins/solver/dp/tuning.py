@@ -15,9 +15,11 @@ class Effort:
     window: int
     progress: float
     """The stage ends once `window` batches close less than this share of the gap."""
+    window_per_degree: float = 0.0
+    """The window is at least this, times the arcs per node: the denser a network, the dearer the next."""
 
 
-BY_TIME = Effort(first_step=0.5, window=4, progress=0.1)
+BY_TIME = Effort(first_step=1.5, window=2, progress=0.1, window_per_degree=0.12)
 BY_NEIGHBOUR = Effort(first_step=0.5, window=3, progress=0.1)
 SUBLIMATED = Effort(first_step=0.5, window=1, progress=0.2)
 BOUND_ONLY = Effort(first_step=0.5, window=8, progress=0.01)
@@ -28,8 +30,10 @@ BATCH = 10
 STRIDE_SHRINKS, STRIDE_GROWS = 0.9, 1.5
 CUTS, MIXING_ROUNDS = 64, 100
 """How many passes are remembered, and how hard their best mix is looked for."""
-COUPLING = 5.0
+COUPLING = 50.0
 """How much more freely the multipliers move together than alone."""
+DENSE = 8
+"""With more arcs per node, comparing orders of three and four jobs costs more than it saves."""
 PRUNE_AT = 0.7
 """A network is pruned again when the gap has fallen to this share."""
 SLICE = 2_000_000
@@ -47,9 +51,8 @@ FIRST_TRACKED, MOST_TRACKED = 4, 24
 """How many jobs one sublimation adds to the state."""
 SLOW_GROWTH, FAST_GROWTH, MOST_GROWTH = 1.2, 2.0, 12
 """By how much a sublimation multiplies the arcs: add more jobs next time, add fewer, or start again."""
-TENTATIVE_ARCS = 300_000
-TENTATIVE_SHARES = (0.4, 0.7)
-"""A network with more arcs is first searched for schedules within these shares of the gap."""
+TENTATIVE_NODES, TENTATIVE_GROWTH = 150, 2.0
+"""The nodes per job that the first tentative limit leaves, and the factor from each to the next."""
 
 MOST_CELLS = 50_000_000
 """Pairs of a job and a time. With more, times are rounded to a coarser grid."""
