@@ -18,7 +18,7 @@ from schedlab_plugins.solver.dp.costs import NEVER
 from schedlab_plugins.solver.dp.cuts import Cuts, add_cut, dot, suggest
 
 STATE = records(
-    "first_step shrinks grows promised largest_multiplier",
+    "first_step shrinks grows timid longest_stride promised largest_multiplier",
     "value best limit passes stops offered found converged",
 )
 STOP = records("", "job end group")
@@ -26,6 +26,8 @@ NOT_JOBS = 3
 """Idle time, a machine's start and its finish are numbered after the jobs, and earn nothing."""
 AS_PROMISED, FAR_OFF = 0.3, 3.0
 """As shares of the promised rise: a rise that lengthens the stride, and a cut's height that shortens it."""
+LONGEST_STRIDE = 100.0
+"""How far small promises can lengthen the first stride."""
 MEMORY = 0.9
 """How much of a job's faults is remembered from one pass to the next."""
 
@@ -49,6 +51,8 @@ class Ascent(Bundle):
     step: np.ndarray
     runs: np.ndarray
     """How often the paths of this pass run each job."""
+    ends: np.ndarray
+    """The sum of each job's ends on them."""
     faults: np.ndarray
     """How often and how lately passes have skipped or repeated each job."""
     path: np.ndarray
@@ -61,13 +65,13 @@ class Ascent(Bundle):
         whole = np.zeros(n + NOT_JOBS, np.int64)
         whole[:n] = np.minimum(prices.clip(-largest, largest).astype(np.int64), rejection)
         runs = np.zeros(n + NOT_JOBS, np.int64)
-        slopes, step, faults = np.zeros((3, n))
-        return cls(state, whole, whole.copy(), rejection, slopes, step, runs, faults, np.zeros(n, STOP))
+        slopes, step, ends, faults = np.zeros((4, n))
+        return cls(state, whole, whole.copy(), rejection, slopes, step, runs, ends, faults, np.zeros(n, STOP))
 
     def restart(self, cuts: Cuts, effort: tuning.Effort) -> None:
         """Goes back to the best multipliers and forgets all else, for a network that has changed."""
         state = self.state
-        state["first_step"] = effort.first_step
+        state["first_step"], state["timid"] = effort.first_step, tuning.TIMID
         state["shrinks"], state["grows"] = tuning.STRIDE_SHRINKS, tuning.STRIDE_GROWS
         state["best"], state["offered"], state["converged"] = -NEVER, NEVER, 0
         cuts.state["count"] = cuts.state["stride"] = 0
@@ -80,7 +84,7 @@ def begin_pass(ascent: Ascent) -> None:
     ascent.state.value = ascent.state.stops = ascent.state.found = 0
     for job in range(len(ascent.rejection)):
         ascent.state.value += ascent.prices[job]
-        ascent.runs[job] = 0
+        ascent.runs[job] = ascent.ends[job] = 0
 
 
 @inlined
@@ -96,6 +100,7 @@ def add_path_cost(ascent: Ascent, cost: int, machines: int) -> None:
 @inlined
 def add_stop(ascent: Ascent, job: int, end: int, group: int, machines: int) -> None:
     ascent.runs[job] += machines
+    ascent.ends[job] += machines * end
     if ascent.state.stops < len(ascent.path):
         stop = ascent.path[ascent.state.stops]
         stop.job, stop.end, stop.group = job, end, group
@@ -120,10 +125,13 @@ def end_pass(ascent: Ascent, cuts: Cuts) -> bool:
     if state.value > state.limit or state.converged:
         return False
 
-    row = add_cut(cuts, ascent.slopes, height)
+    row = add_cut(cuts, ascent.slopes, ascent.ends, height)
     if cuts.state.stride == 0:
         cuts.state.stride = state.first_step * (state.limit + 1 - state.value) / cuts.products[row, row]
+        state.longest_stride = LONGEST_STRIDE * cuts.state.stride
     state.promised = suggest(cuts, ascent.step)
+    if state.promised < state.timid * (state.limit - state.best):
+        cuts.state.stride = min(cuts.state.stride * state.grows, state.longest_stride)
     for job in range(len(ascent.step)):
         moved = ascent.best_prices[job] + ascent.step[job]
         moved = max(-state.largest_multiplier, min(moved, state.largest_multiplier))

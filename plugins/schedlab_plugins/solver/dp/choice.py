@@ -10,14 +10,17 @@ from schedlab_plugins.solver.dp.timeline import Timeline, lay_out
 PLAIN_JOBS, LABELLED_JOBS, SETUP_JOBS = 25, 20, 16
 SUBSET_BYTES, LABELLED_BYTES = 9, 100
 """About how much memory each set of jobs takes."""
-QUICK_SUBSETS, QUICK_JOBS = 2**22, 150
+QUICK_LISTING_BYTES, QUICK_JOBS = 4e7, 150
 DEFAULT_MEMORY_MB = 3000
 
 
 def proves_quickly(model: Model, score: Score) -> bool:
     """Whether `dp` can be expected to prove this model's optimum within seconds."""
     memory = DEFAULT_MEMORY_MB * 1e6
-    if obstacle_to_listing(model, score, memory) is None and listing_bytes(model, score) <= 9 * QUICK_SUBSETS:
+    if (
+        obstacle_to_listing(model, score, memory) is None
+        and listing_bytes(model, score) <= QUICK_LISTING_BYTES
+    ):
         return True
     if score.reference is not None or not score.linear or in_python(model, score):
         return False

@@ -35,6 +35,8 @@ class Costs:
     rejection: np.ndarray
     runs_first: np.ndarray
     """The jobs that are left out of the timeline and worth accepting."""
+    runs_last: np.ndarray
+    """The jobs that cost the same however late they are. Here they are on time or rejected."""
     finish_rate: float
     """What a machine pays for each step until its last job ends."""
     offset: float
@@ -75,6 +77,11 @@ def price(model: Model, score: Score, timeline: Timeline, best_cost: float) -> C
     for name in ("early_cost", "late_cost"):
         curves[name] += np.where(able, fixed - common, 0.0)
     rejection = -common if model.optional else np.full(len(common), np.inf)
+    may_move = timeline.regular and timeline.extra_setup is None and finish_rate == 0
+    flat = may_move & ~curves["late_slope"].any(axis=0) & np.isinf(model.deadline) & ~timeline.left_out
+    at_the_end = np.where(able & flat, curves["late_cost"], np.inf).min(axis=0)
+    runs_last, rejection = at_the_end < rejection, np.minimum(at_the_end, rejection)
+    curves["last"] = np.where(flat, np.minimum(curves["last"], curves["on_time"]), curves["last"])
     least, most = _extremes(curves, able, timeline)
     runs_first = timeline.left_out & (least < rejection)
     rejection = np.where(timeline.left_out, np.minimum(least, rejection), rejection)
@@ -106,7 +113,16 @@ def price(model: Model, score: Score, timeline: Timeline, best_cost: float) -> C
         rounding = 2 * (len(model.jobs) + len(model.machines)) + math.ceil(1e-13 * size * scale)
     whole_rejection = np.where(np.isinf(rejection), NEVER, rejection.clip(0, NEVER // 2)).astype(np.int64)
     return Costs(
-        curves, whole_rejection, runs_first, float(finish_rate), offset, scale, whole, rounding, dearest
+        curves,
+        whole_rejection,
+        runs_first,
+        runs_last,
+        float(finish_rate),
+        offset,
+        scale,
+        whole,
+        rounding,
+        dearest,
     )
 
 

@@ -27,6 +27,8 @@ class Cuts(Bundle):
     state: Any
     slopes: np.ndarray
     """A row per cut and a column per job."""
+    ends: np.ndarray
+    """The sum of each job's ends on each cut's paths."""
     moves: np.ndarray
     """The direction that each cut alone would suggest."""
     products: np.ndarray
@@ -45,10 +47,10 @@ class Cuts(Bundle):
     def empty(cls, order: np.ndarray, lengths: np.ndarray) -> "Cuts":
         state, room, n = np.zeros(1, STATE)[0], tuning.CUTS, len(order)
         state["coupling"], state["rounds"] = tuning.COUPLING / n, tuning.MIXING_ROUNDS
-        slopes, moves, products = np.zeros((room, n)), np.zeros((room, n)), np.zeros((room, room))
+        (slopes, ends, moves), products = np.zeros((3, room, n)), np.zeros((room, room))
         heights, shares, margins = np.zeros((3, room))
         sizes = lengths.clip(1) / lengths.clip(1).mean()
-        return cls(state, slopes, moves, products, heights, shares, margins, order, sizes)
+        return cls(state, slopes, ends, moves, products, heights, shares, margins, order, sizes)
 
 
 @inlined
@@ -62,7 +64,7 @@ def dot(one: np.ndarray, other: np.ndarray) -> float:
 
 
 @inner
-def add_cut(cuts: Cuts, slopes: np.ndarray, height: float) -> int:
+def add_cut(cuts: Cuts, slopes: np.ndarray, ends: np.ndarray, height: float) -> int:
     """Gives the cut's row. When there is no room, it replaces the cut that matters least."""
     row = cuts.state.count
     if row == len(cuts.shares):
@@ -75,7 +77,7 @@ def add_cut(cuts: Cuts, slopes: np.ndarray, height: float) -> int:
         cuts.state.count += 1
     move, total = cuts.moves[row], 0.0
     for job in cuts.order:
-        cuts.slopes[row, job] = slopes[job]
+        cuts.slopes[row, job], cuts.ends[row, job] = slopes[job], ends[job]
         total += cuts.sizes[job] * slopes[job]
         move[job] = total
     total = 0.0

@@ -10,7 +10,16 @@ from schedlab_plugins.solver.dp.by_time import TimeNetwork
 from schedlab_plugins.solver.dp.costs import NEVER
 from schedlab_plugins.solver.dp.dominance import swap_is_better
 from schedlab_plugins.solver.dp.network import NOWHERE, Network, label_node
-from schedlab_plugins.solver.dp.problem import FINISH, IDLE, START, Problem, cheapest, finish_cost, job_cost, signed
+from schedlab_plugins.solver.dp.problem import (
+    FINISH,
+    IDLE,
+    START,
+    Problem,
+    cheapest,
+    finish_cost,
+    job_cost,
+    signed,
+)
 
 
 @dataclass(frozen=True)

@@ -142,7 +142,7 @@ class ByNeighbour(Relaxation):
         self._compact()
         if not thorough:
             return
-        if not self.problem.rules["setups"] and self.degree < tuning.DENSE:
+        if not self.problem.rules["setups"]:
             marks = np.zeros(self.size[1], np.uint8)
             arguments = self.problem, self.network, ascent.best_prices, marks, slack
             self.sweep(dominance.mark, *arguments, weight=DOMINANCE_VISITS, backward=True)

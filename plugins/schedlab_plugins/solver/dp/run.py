@@ -21,14 +21,17 @@ class Run:
         self.incumbent, self.pace = Incumbent(model, score, clock, seed), Pace(clock, memory)
         self.proofs: list[Proof] = []
         self.method = "sublimation"
+        self.obstacle: str | None = None
+        """What would stand in the way of a proof under any budget."""
 
     def outcome(self, may_list: bool = True) -> Outcome:
+        """Without `may_list`, even a small model goes to sublimation."""
         try:
             reason = self._prove(may_list)
         except OutOfBudget:
-            reason = OUT_OF_BUDGET
+            reason = self.obstacle or OUT_OF_BUDGET
         except OutOfMemory:
-            reason = OUT_OF_MEMORY
+            reason = self.obstacle or OUT_OF_MEMORY
         floor = self._floor()
         if reason is not None and not self._meets(floor):
             jobs = len(self.model.jobs)
@@ -40,12 +43,10 @@ class Run:
         details: dict[str, object] = {"method": self.method, "stages": stages}
         if not proved:
             details["reason"] = f"Not proved, because {reason}."
-        bound = floor[self.score.reported]
-        if self.incumbent.schedule is not None:
-            reached = self.incumbent.key[self.score.reported]
-            bound = reached if proved else min(bound, reached)
-        elif proved:
-            bound = math.inf
+        if self.incumbent.schedule is None:
+            return Outcome([None], proved, details=details)
+        reached = self.incumbent.key[self.score.reported]
+        bound = reached if proved else min(floor[self.score.reported], reached)
         shown = self.score.shown(bound) if math.isfinite(bound) else None
         return Outcome([self.incumbent.schedule], proved, shown, details=details)
 
@@ -61,6 +62,7 @@ class Run:
         if not score.linear:
             return self._bound_each_objective(obstacle or OUT_OF_MEMORY)
         timeline = lay_out(model, score, memory)
+        self.obstacle = timeline.flaw
         if self._run(score, timeline, sublimate=timeline.flaw is None).proved:
             return None
         return timeline.flaw or "the relaxation's best order costs more in the model"
@@ -73,8 +75,13 @@ class Run:
         )
 
     def _list(self) -> bool:
+        """A long listing is preceded by a search and a bound, in case the budget ends first."""
         if len(self.model.jobs) > tuning.FEW_JOBS:
-            self.incumbent.search(len(self.model.jobs) ** 2 / 4)  # in case the budget ends first
+            self.incumbent.search(len(self.model.jobs) ** 2 / 4)
+        if self.score.linear and choice.listing_bytes(self.model, self.score) > choice.QUICK_LISTING_BYTES:
+            timeline = lay_out(self.model, self.score, self.pace.memory / 2)
+            if self._run(self.score, timeline, sublimate=False).proved:
+                return True
         try:
             schedules, proved = list_sets(self.model, self.score, self.pace.clock)
         except Unsupported:
@@ -88,7 +95,8 @@ class Run:
 
     def _bound_each_objective(self, obstacle: str) -> str | None:
         """No cost falls as an objective gets worse, so bounds on the objectives bound any goal."""
-        self.incumbent.search(tuning.FIRST_KICKS * len(self.model.jobs))
+        self.obstacle = f"the goal is not a weighted sum, and {obstacle}"
+        self.incumbent.search(tuning.first_kicks(len(self.model.jobs)))
         terms = self.score.levels[self.score.reported].terms
         names = list(dict.fromkeys(term.objective for term in terms if any(term.slopes)))
         for name in names:
@@ -97,7 +105,7 @@ class Run:
             proof = self._run(alone, timeline, sublimate=timeline.flaw is None and len(names) == 1)
             if proof.proved and proof.schedule is None:
                 return None
-        return f"the goal is not a weighted sum, and {obstacle}"
+        return self.obstacle
 
     def _run(self, score: Score, timeline: Timeline, sublimate: bool) -> Proof:
         self.proofs.append(proof := Proof(self.model, score, timeline, self.incumbent, self.pace))
@@ -107,7 +115,7 @@ class Run:
     def _floor(self) -> tuple[float, ...]:
         """A key that no schedule beats."""
         best = bounds.best_cases(self.model)
-        for proof in self.proofs:
+        for proof in reversed(self.proofs):
             bound, slopes = proof.cost if proof.proved else proof.bound, proof.score.slopes()
             if proof.score is self.score:
                 constant = self.score.levels[0](dict.fromkeys(slopes, 0.0))

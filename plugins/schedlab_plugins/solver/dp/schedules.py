@@ -9,11 +9,12 @@ from schedlab_plugins.solver.dp.costs import Costs, cost_at
 from schedlab_plugins.solver.dp.timeline import Timeline
 
 
-def ranks(model: Model, schedule: Schedule | None) -> np.ndarray:
-    """Each job's place by its end in the schedule, or else by its due date."""
+def ranks(model: Model, costs: Costs, schedule: Schedule | None) -> np.ndarray:
+    """Each job's place by its end in the schedule, or by its due date if it is rejected or may be."""
     ends = {} if schedule is None else {operation.job: operation.end for operation in schedule.operations}
     times = [ends.get(job, due) for job, due in zip(model.jobs, model.due_date.tolist())]
-    return np.argsort(np.argsort(times, kind="stable"))
+    by_date = costs.runs_last & np.isfinite(model.due_date)
+    return np.argsort(np.argsort(np.where(by_date, model.due_date, times), kind="stable"))
 
 
 def first_multipliers(
@@ -55,8 +56,10 @@ def schedules_of(
     machines = np.full(len(model.jobs), len(model.machines))
     machines[path["job"]] = [timeline.groups[group][0] for group in path["group"]]
     instant = np.flatnonzero(costs.runs_first)
-    machines[instant] = model.processing_time[instant].argmin(axis=1)
-    order = [*instant, *path["job"], *np.flatnonzero(machines == len(model.machines))]
+    late = np.flatnonzero(costs.runs_last & (machines == len(model.machines)))
+    for jobs in (instant, late):
+        machines[jobs] = model.processing_time[jobs].argmin(axis=1)
+    order = [*instant, *path["job"], *late, *np.flatnonzero(machines == len(model.machines))]
     found = [evaluator.schedule(order, machines)]
     if timeline.waits and model.idle and not timeline.blur and not len(instant):
         found.append(_as_timed(model, timeline, path, machines))
