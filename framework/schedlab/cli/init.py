@@ -28,5 +28,6 @@ def main(options: Namespace) -> int:
     for name, path in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, folder / name)
-    terminal.say(f"The study is ready. In {folder.resolve()}, try:\n  schedlab run experiment=study")
+    commands = "\n  schedlab run experiment=dyehouse\n  schedlab run experiment=study"
+    terminal.say(f"The study is ready. In {folder.resolve()}, try:{commands}")
     return DONE

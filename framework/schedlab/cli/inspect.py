@@ -5,11 +5,10 @@ from argparse import ArgumentParser, Namespace
 from schedlab.cli.common import terminal
 from schedlab.cli.common.exit_codes import DONE
 from schedlab.cli.common.options import add_json, add_overrides
-from schedlab.cli.common.single_run import single_config
 from schedlab.extension.study import Study
 from schedlab.model.reading import Reading
 from schedlab.report.sheet import Sheet
-from schedlab.sweeps.composer import Composer, quote_paths
+from schedlab.sweeps.composer import Composer
 from schedlab.tables.doubts import doubts_if_posed
 from schedlab.tracking.inputs import load_instance, read_input
 
@@ -21,12 +20,12 @@ def add_options(parser: ArgumentParser) -> None:
 
 def main(options: Namespace) -> int:
     composer = Composer(Study.open(options.config_dir), options.config_name)
-    spec = single_config(composer, [quote_paths(line) for line in options.overrides])
-    instance = load_instance(spec, read_input(spec))
+    run_config = composer.single(options.overrides)[0]
+    instance = load_instance(run_config, read_input(run_config))
     reading = instance.reading or Reading.of(
         instance.mode, f"the generator ({instance.name})", instance.calendar
     )
-    doubts = doubts_if_posed(instance, spec.plugin("problem"))
+    doubts = doubts_if_posed(instance, run_config.plugin("problem"))
     if options.json:
         terminal.print_json(reading.to_dict() | {"doubts": doubts})
         return DONE

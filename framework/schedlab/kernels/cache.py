@@ -13,6 +13,7 @@ import numba
 from platformdirs import user_cache_path
 
 _KERNELS = Path(__file__).parent
+_HOLDS_KERNELS = re.compile(rb"^from schedlab\.kernels\.(jit|bundle) import", re.MULTILINE)
 
 
 @cache
@@ -41,7 +42,7 @@ def cache_folder(module: str) -> Path:
 def _sources(folder: Path) -> list[bytes]:
     """The files that hold kernels or their records."""
     sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return [source for source in sources if folder == _KERNELS or b"\nfrom schedlab.kernels" in source]
+    return [source for source in sources if folder == _KERNELS or _HOLDS_KERNELS.search(source)]
 
 
 def _folders_used(start: Path, root: Path, package: str) -> set[Path]:

@@ -2,8 +2,7 @@
 
 Write end_k = base_k + growth_k * x_k, where base is the end if nothing ever waits and growth is the
 product of (1 + deterioration) so far. Then a timing is feasible exactly if x never falls. The least
-cost of the jobs so far, given a cap on x, is convex and piecewise linear. Its corners are kept in
-rising order in `steps[:].corner`, with the change of slope at each in `bend`.
+cost of the jobs so far, given a cap on x, is convex and piecewise linear.
 
 Under a calendar the same is done in machine time, where the costs are not convex. That gives a good
 timing, but not always the best.
@@ -12,6 +11,7 @@ timing, but not always the best.
 import numpy as np
 
 from schedlab.kernels.breaks import latest_fit, machine_time
+from schedlab.kernels.corners import add_corner, cap_corners, drop_top
 from schedlab.kernels.jit import inlined, inner
 from schedlab.kernels.layout import LATEST, NOT_FIXED
 from schedlab.kernels.shop import Shop
@@ -21,7 +21,7 @@ from schedlab.kernels.timing import FIRST, on_clock, run_next, setup_time
 @inner
 def choose_ends(shop: Shop, machine: int, line: np.ndarray, count: int) -> None:
     """Sets `steps[k].best` to the cheapest end of each job, and `earliest` to its end without waiting."""
-    steps, rules = shop.steps, shop.rules
+    steps, heap, rules = shop.steps, shop.corners, shop.rules
     end, base, growth = shop.machines[machine].free, 0.0, 1.0
     previous, corners = FIRST, 0
     for k in range(count):
@@ -42,47 +42,22 @@ def choose_ends(shop: Shop, machine: int, line: np.ndarray, count: int) -> None:
         if due < LATEST:
             tardy_rate = job.tardy_rate + rules.max_tardiness_rate
             slope += tardy_rate
-            corners = add_corner(
-                steps, corners, (due - base) / growth, (tardy_rate + job.early_rate) * growth
-            )
-        corners = _cap(steps, _flatten(steps, corners, slope * growth), (latest - base) / growth)
+            corners = add_corner(heap, corners, (due - base) / growth, (tardy_rate + job.early_rate) * growth)
+        corners = cap_corners(heap, _flatten(heap, corners, slope * growth), (latest - base) / growth)[0]
         lowest = (end - base) / growth
         step.earliest, step.base, step.growth = end, base, growth
-        step.best = max(steps[corners - 1].corner, lowest) if corners > 0 else lowest
+        step.best = max(heap[0].corner, lowest) if corners > 0 else lowest
     _settle_backwards(shop, machine, line, count)
 
 
 @inlined
-def add_corner(steps: np.ndarray, corners: int, corner: float, bend: float) -> int:
-    """Inserts a corner in its place, and gives their new number."""
-    place = np.uint64(corners)
-    while place > 0 and steps[place - np.uint64(1)].corner > corner:
-        lower = steps[place - np.uint64(1)]
-        steps[place].corner, steps[place].bend = lower.corner, lower.bend
-        place -= np.uint64(1)
-    steps[place].corner, steps[place].bend = corner, bend
-    return corners + 1
-
-
-@inlined
-def _flatten(steps: np.ndarray, corners: int, slope: float) -> int:
+def _flatten(heap: np.ndarray, corners: int, slope: float) -> int:
     """Takes away the highest corners until the cost, which rises by `slope` above them all, is flat."""
-    while corners > 0 and steps[corners - 1].bend <= slope * (1 + 1e-12):
-        corners -= 1
-        slope = max(slope - steps[corners].bend, 0.0)
+    while corners > 0 and heap[0].bend <= slope * (1 + 1e-12):
+        slope = max(slope - heap[0].bend, 0.0)
+        corners = drop_top(heap, corners)
     if corners > 0:
-        steps[corners - 1].bend -= slope
-    return corners
-
-
-@inlined
-def _cap(steps: np.ndarray, corners: int, highest: float) -> int:
-    """Merges the corners above a deadline into one at the deadline."""
-    while corners > 1 and steps[corners - 2].corner >= highest:
-        corners -= 1
-        steps[corners - 1].bend += steps[corners].bend
-    if corners > 0:
-        steps[corners - 1].corner = min(steps[corners - 1].corner, highest)
+        heap[0].bend -= slope
     return corners
 
 

@@ -53,7 +53,8 @@ TERM = records(
     ("slope", "f8", MAX_POINTS),
     ("y", "f8", MAX_POINTS),
 )
-STEP = records("start end machine_end earliest base growth best corner bend")
+STEP = records("start end machine_end earliest base growth best")
+CORNER = records("corner bend")
 RULES = records(
     "makespan_rate max_tardiness_rate even_loads little_tardiness short_setups horizon target",
     "setups optional breaks avoid fixed deadlines waits maxima guided anchored reported callback work",

@@ -20,7 +20,7 @@ from schedlab.model.setups import depends_on_sequence, own_setups
 
 @dataclass(frozen=True)
 class Shop(Bundle):
-    """`steps`, `lines` and `lengths` are scratch space, so each thread needs a shop of its own.
+    """`steps`, `corners`, `lines` and `lengths` are scratch space, so each thread needs a shop of its own.
 
     `lines[k, :lengths[k]]` are the jobs of machine k; the row after the machines' holds the rejected.
     `rules.work` counts job visits, which bounds the length of an iteration without a clock.
@@ -37,6 +37,7 @@ class Shop(Bundle):
     terms: np.ndarray
     floor: np.ndarray
     steps: np.ndarray
+    corners: np.ndarray
     lines: np.ndarray
     lengths: np.ndarray
 
@@ -63,6 +64,7 @@ def pack(model: Model, score: Score) -> Shop:
         _terms(model, score),
         np.array([0.0, 0.0, *bounds.floor(model, score), 0.0]),
         np.zeros(n, layout.STEP),
+        np.zeros(n + 4, layout.CORNER),
         np.zeros((m + 1, n), np.int32),
         np.zeros(m + 1, np.int64),
     )

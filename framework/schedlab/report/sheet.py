@@ -151,6 +151,8 @@ def shown(value: Any) -> str:
         if math.isinf(value) or abs(value) >= 1e12 or 1e-10 < abs(value) < 1e-3:
             return f"{value:.4g}"
         return f"{round(value, 4) + 0.0:.4f}".rstrip("0").rstrip(".")
+    if isinstance(value, datetime) and value.second == 0:
+        return value.isoformat(" ", "minutes")
     if isinstance(value, list | tuple):
         return f"({', '.join(map(shown, value))})"
     return printable(str(value).replace("\n", " "))

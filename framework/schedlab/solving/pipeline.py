@@ -22,6 +22,7 @@ from schedlab.model.instance import Instance
 from schedlab.solving.interrupts import stop_on_signals
 from schedlab.solving.result import Result
 from schedlab.solving.solver_run import Prepared, run_solver
+from schedlab.tables.doubts import warn_of_doubts
 
 Jobs = Model | Instance | Data | str | os.PathLike[str]
 """What there is to schedule: a model, an instance, a generator or a path."""
@@ -82,6 +83,7 @@ def prepare(
         problem = resolve("problem", problem)
     if problem is not None:
         instance = resolve("problem", problem).pose(instance)
+    warn_of_doubts(instance)
     instance = resolve("fuzzification", fuzzification).fuzzify(instance)
     weights = resolve("weighting", weighting).weigh(instance)
     if weights is not None:

@@ -72,7 +72,9 @@ def quotation(
         )
 
     def run(subject: Model, allowed: Budget) -> Result:
-        crisp = Instance.crisp(subject, calendar=prepared.instance.calendar)
+        crisp = Instance.crisp(
+            subject, calendar=prepared.instance.calendar, reading=prepared.instance.reading
+        )
         return run_solver(Prepared(crisp, subject, prepared.weights), goal, solver, allowed, seed, stop)
 
     def place(new_weight: float, latest: float, allowed: Budget) -> Result:
@@ -124,7 +126,7 @@ def quotation(
         interrupted=stop.is_set(),
         details={
             "quotation": details,
-            **{key: main.details[key] for key in main.details.keys() & {"breaks"}},
+            **{key: main.details[key] for key in main.details.keys() & {"breaks", "reading"}},
         },
     )
 

@@ -52,10 +52,12 @@ def run_solver(
 ) -> Result:
     model, calendar = prepared.model, prepared.instance.calendar
     blank = Result("unknown", weights=prepared.weights)
+    if prepared.instance.reading:
+        blank = replace(blank, details={"reading": prepared.instance.reading.summary()})
     if calendar:
         blank = replace(blank, calendar={"start": calendar.start.isoformat(), "time_unit": calendar.unit})
     if causes := list(islice(conflicts(model, partial(shown_time, calendar)), MOST_CAUSES)):
-        return replace(blank, status="infeasible", details={"reason": " ".join(causes)})
+        return replace(blank, status="infeasible", details={**blank.details, "reason": " ".join(causes)})
     score = _score(model, goal, payoffs, stop)
     if score.reference is not None and not abilities.finds_fronts(solver):
         able = [
@@ -88,7 +90,7 @@ def run_solver(
         yardstick=yardstick(model, score),
         replayable=outcome.replayable,
         interrupted=clock.stop.is_set(),
-        details=dict(outcome.details),
+        details={**blank.details, **outcome.details},
     )
     schedules = [_checked(model, score, each) for each in outcome.schedules if each is not None]
     if not schedules:

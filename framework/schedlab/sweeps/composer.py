@@ -19,7 +19,6 @@ from schedlab.sweeps.config_errors import plain_errors, require_known
 from schedlab.sweeps.draft import Draft, has_interpolation
 from schedlab.sweeps.hydra_internals import Hydra, Loader
 from schedlab.sweeps.spelling import key_of, literal, readable, spelled
-from schedlab.sweeps.spelling import quote_paths as quote_paths
 from schedlab.tracking.run_config import RunConfig
 
 

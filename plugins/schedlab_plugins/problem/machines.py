@@ -15,7 +15,9 @@ class SingleMachine(Rules):
 
     def pose(self, instance: Instance) -> Instance:
         if (count := len(instance.mode.machines)) > 1:
-            raise InputError(f"{instance.name} has {count} machines: use problem=parallel_machines.")
+            has_column = instance.reading and instance.reading.header_of("machine")
+            other = ", or data.columns.machine=null to ignore that column" if has_column else ""
+            raise InputError(f"{instance.name} has {count} machines: use problem=parallel_machines{other}.")
         return self.apply(instance)
 
 

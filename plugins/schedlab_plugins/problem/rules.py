@@ -43,7 +43,10 @@ class Rules(Parameters):
         needs["problem.max_tardiness"] = None if self.max_tardiness is None else "due_date"
         for user, column in needs.items():
             if column and column not in given:
-                raise InputError(f"{instance.name} has no {column} column, which {user} needs.")
+                advice = instance.reading.advice(column) if instance.reading else ""
+                raise InputError(
+                    f"{instance.name} has no {column} column, which {user} needs. {advice}".strip()
+                )
         present = len(instance.mode.machines)
         if machines is not None and present not in (1, machines):
             raise InputError(f"problem.machines={machines}, but {instance.name} has times for {present}.")

@@ -6,14 +6,19 @@ from pathlib import Path
 from schedlab.cli.common import terminal
 from schedlab.cli.common.exit_codes import BAD_INPUT, DONE, FAILED, NO_SCHEDULE
 from schedlab.errors import InputError
-from schedlab.sweeps.composer import Composer
+from schedlab.model.instance import Instance
 from schedlab.sweeps.execution import Run, describe
 from schedlab.sweeps.single import Watcher
 from schedlab.tracking import journal
-from schedlab.tracking.run_config import RunConfig
 from schedlab.tracking.store import Store
 
-PRINTER = Watcher(on_result=terminal.print_result)
+
+def _say_what_was_read(instance: Instance) -> None:
+    for line in [*instance.reading.summary(), ""] if instance.reading else ():
+        terminal.say(line, "dim")
+
+
+PRINTER = Watcher(on_instance=_say_what_was_read, on_result=terminal.print_result)
 
 
 def conclude(run: Run, store: Store) -> int:
@@ -29,7 +34,3 @@ def conclude(run: Run, store: Store) -> int:
     if run.result.interrupted or journal.is_refused(store, run.record):
         return FAILED
     return NO_SCHEDULE if run.result.schedule is None else DONE
-
-
-def single_config(composer: Composer, overrides: list[str]) -> RunConfig:
-    return composer.single(overrides)[0]

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from schedlab.errors import InputError
-from schedlab.tables.decoding import decode
+from schedlab.tables.cells.decoding import decode
 from schedlab.tables.reading import read_grids
 from schedlab.tables.source import Source
 from schedlab.tables.table import Faults, text

@@ -1,27 +1,28 @@
 """The outer loop: each epoch improves one schedule, and its best joins a small population."""
 
 import itertools
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from schedlab import Score
+from schedlab import Schedule, Score
 from schedlab.kernels import layout
 from schedlab.kernels.decoding import ORDER
 from schedlab.kernels.engine import Engine
+from schedlab.model.units import level_unit
 from schedlab_plugins.solver.dispatch.rules import applicable, dispatch
 from schedlab_plugins.solver.ils.annealing import anneal
+from schedlab_plugins.solver.ils.blending import Blending, needs_blending
+from schedlab_plugins.solver.ils.cooling import Cooling
 from schedlab_plugins.solver.ils.kicking import kick_and_descend
 from schedlab_plugins.solver.ils.population import Member, Population
 from schedlab_plugins.solver.ils.style import style_for
+from schedlab_plugins.solver.ils.v_shape import VShapes, has_common_due_date
 from schedlab_plugins.solver.ils.workspace import ELITE, new_workspace
 from schedlab_plugins.solver.search.additive_slots import NO_GUIDE
 from schedlab_plugins.solver.search.local import LocalSearch
 
 MOVES_PER_ITERATION = 10_000
-QUENCH = 0.04
-"""The last share of an annealing epoch, in which only gains are accepted."""
 
 
 class Epochs(LocalSearch):
@@ -32,7 +33,11 @@ class Epochs(LocalSearch):
         self.population = Population(self.style.population, self.engine, self.random)
         self.has_guide = score.guide is not None
         self.effort = 1.0
-        self.hottest = 0.0
+        unit = level_unit(engine.model, score.levels[0])
+        self.cooling = Cooling(self.style.hot, self.style.cold, 1e-3 * unit)
+        self.v_shapes = VShapes(engine) if self.plan.has_cost and has_common_due_date(engine) else None
+        self.blending = Blending(engine, score, self.random) if needs_blending(engine, score) else None
+        self.score = score
 
     def course(self) -> Iterator[int]:
         style, space, population = self.style, self.space, self.population
@@ -40,14 +45,21 @@ class Epochs(LocalSearch):
         for epoch in itertools.count():
             # Every other epoch goes without the score's guide, in case no schedule can satisfy it.
             self.shop.rules["guided"] = self.has_guide and epoch % 2 == 0
+            if self.v_shapes:
+                yield from self.v_shapes.anneal(self.effort)
+                self.load(self.v_shapes.genome())
             self._aim_below_best()
             if style.moves:
                 yield from self._anneal()
             if style.rounds:
                 yield from self._kick()
-            population.admit(Member.of(space.keys[ELITE], space.lines[ELITE], space.lengths[ELITE]))
-            if self.effort < style.most_effort:
-                self.effort *= style.growth
+            elite = Member.of(space.keys[ELITE], space.lines[ELITE], space.lengths[ELITE])
+            population.admit(elite)
+            if self.blending:
+                yield from self.blending.descend(
+                    self.engine.genome(np.argsort(elite.progress), elite.machine)
+                )
+            self.effort *= style.growth
             if population.stale > style.stale_epochs:
                 population.members.clear()
                 self.effort *= 1.5
@@ -55,6 +67,12 @@ class Epochs(LocalSearch):
                 self.load_best()
             else:
                 self.load(population.child() if population.is_full else self._fresh())
+
+    def schedules(self) -> list[Schedule | None]:
+        found = [each for each in super().schedules() if each] + (
+            self.blending.schedules() if self.blending else []
+        )
+        return [*sorted(found, key=lambda each: np.round(self.score.key(each.objectives), 9).tolist())]
 
     def _kick(self) -> Iterator[int]:
         state, n = self.space.state, len(self.shop.jobs)
@@ -67,27 +85,17 @@ class Epochs(LocalSearch):
             yield kick_and_descend(self.shop, self.plan, self.space, self.best, self.most)
 
     def _anneal(self) -> Iterator[int]:
-        """The temperature follows a falling share of moves that go uphill, so it needs no scale."""
-        style, space, n = self.style, self.space, len(self.shop.jobs)
-        length = self.effort * style.moves * n
-        batch = int(min(MOVES_PER_ITERATION, max(length / 100, 10 * n)))
-        space.keys[ELITE] = np.inf
-        temperature, done = self.hottest or 1e-4 * abs(self.plan.state["cost"]) / n + 1e-12, 0
-        while done < length:
-            progress = min(done / length / (1 - QUENCH), 1.0)
-            self.plan.state["setup_toll"] = space.state["least_toll"] + space.state["toll"] * (1 - progress)
-            tried, uphill = anneal(
-                self.shop, self.plan, space, self.best, temperature * (progress < 1), batch
-            )
-            wanted = tried * style.hot * (style.cold / style.hot) ** progress
-            if done == 0 and uphill < wanted / 2 and temperature < 1e100 and not self.hottest:
-                temperature *= 3  # the first epoch begins once it is warm enough
-            else:
-                self.hottest = temperature if progress < 0.05 else self.hottest
-                temperature *= math.exp(0.3 * min(wanted, 1.0) * max(-1.0, 1 - uphill / wanted))
-                done += tried
+        space, n = self.space, len(self.shop.jobs)
+        moves = self.effort * self.style.moves * n
+        size = int(min(MOVES_PER_ITERATION, max(moves / 100, 200)))
+
+        def batch(temperature: float, progress: float) -> tuple[int, int]:
             self._aim_below_best()
-            yield 1
+            self.plan.state["setup_toll"] = space.state["least_toll"] + space.state["toll"] * (1 - progress)
+            return anneal(self.shop, self.plan, space, self.best, temperature, size)
+
+        space.keys[ELITE] = layout.LATEST
+        yield from self.cooling.epoch(moves, batch)
         self.load_lines(space.lines[ELITE], space.lengths[ELITE])
 
     def _aim_below_best(self) -> None:
@@ -110,6 +118,6 @@ class Epochs(LocalSearch):
         """A dispatch rule's schedule with random settings, or a random one."""
         rule = applicable(self.engine.model)[-1]
         genome = dispatch(self.engine, rule, *np.exp(self.random.uniform((-1.0, -2.0), (2.5, 0.5))))
-        if self.random.random() < self.style.random_starts:
+        if self.random.random() < 0.5:
             return self.engine.genome(self.random.permutation(genome[ORDER]))
         return genome

@@ -126,8 +126,11 @@ def _acceptance(shop: Shop, plan: Plan, space: Workspace, job: int) -> None:
 
 @inlined
 def _up_to(shop: Shop, most: int) -> int:
-    """From 1 to about `most`, even in its logarithm, so that long machines still get enough short moves."""
-    doublings = int(np.log2(np.float32(most + 1)) * uniform(shop))
+    """From 1 to under twice `most`, even in its logarithm, so that there are enough short moves."""
+    digits = 1
+    while most >> digits:
+        digits += 1
+    doublings = int(digits * uniform(shop))
     return between(shop, 1 << doublings, (2 << doublings) - 1)
 
 

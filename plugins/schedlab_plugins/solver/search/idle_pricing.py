@@ -14,7 +14,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from schedlab.kernels import layout
-from schedlab.kernels.idle import add_corner
+from schedlab.kernels.corners import add_corner, cap_corners, drop_top
 from schedlab.kernels.jit import inlined, inner
 from schedlab.kernels.layout import records
 from schedlab.kernels.shop import Shop
@@ -28,12 +28,13 @@ FORCE = records("earliest resistance relief push pull total")
 
 `earliest` is its end if nothing waits, and `total` is the prefix's whole cost.
 """
-CORNER = records("corner bend")
-GROWTH = 4
+GROWTH, NEAR = 4, 2
 
 
 @inner
 def price(shop: Shop, plan: Plan, first: Segment, second: Segment, limit: float) -> float:
+    if _is_hopeless(shop, plan, first, second, limit):
+        return np.inf
     margin, longest = 1, max(plan.lengths[first.machine], plan.lengths[second.machine])
     while True:
         change = _bound(shop, plan, first, second, margin)
@@ -42,6 +43,65 @@ def price(shop: Shop, plan: Plan, first: Segment, second: Segment, limit: float)
         if not change < limit or margin >= longest:
             return change
         margin = margin * GROWTH if margin * GROWTH**2 < longest else longest
+
+
+@inlined
+def _is_hopeless(shop: Shop, plan: Plan, first: Segment, second: Segment, limit: float) -> bool:
+    """An estimate in constant time, for segments that are far apart."""
+    if first.machine == second.machine and second.start - after(first) < NEAR:
+        return False
+    play = _span(plan, first) + _span(plan, second)
+    change = _estimate(shop, plan, first, second, play) + _estimate(shop, plan, second, first, play)
+    return not change < limit + plan.state.doubt
+
+
+@inlined
+def _span(plan: Plan, part: Segment) -> float:
+    span = 0.0
+    for k in range(part.start, after(part) if part.machine < pool(plan) else 0):
+        span += plan.slots[at(part.machine), at(k)].time + plan.slots[at(part.machine), at(k)].setup
+    return span
+
+
+@inner
+def _estimate(shop: Shop, plan: Any, own: Segment, other: Segment, play: float) -> float:
+    """The change where one segment takes another's place.
+
+    Machine time there costs what the forces say, and each job gets its best end within `play` of the place.
+    """
+    machine, stop = own.machine, after(own)
+    if machine == pool(plan):
+        return 0.0
+    row, forces = plan.slots[at(machine)], plan.forces[at(machine)]
+    before, is_last = row[at(own.start - 1)], stop > plan.lengths[at(machine)]
+    latest = np.inf if is_last else row[at(stop)].end - row[at(stop)].time + play
+    change, length, previous = forces[at(own.start - 1)].total - forces[at(stop - 1)].total, 0.0, before.job
+    for k in range(other.start, after(other)):
+        j = plan.slots[at(other.machine), at(k)].job
+        job, option, setup = (
+            shop.jobs[at(j)],
+            shop.options[at(j), at(machine)],
+            setup_time(shop, machine, previous, j),
+        )
+        length, previous = length + setup + option.time, j
+        soonest = max(before.end - play, forces[at(own.start - 1)].earliest) + length
+        wanted = min(job.due, latest) if job.early_rate > job.end_rate else 0.0
+        end = max(wanted, soonest, option.release + setup + option.time)
+        change += _timed_cost(plan, job, end) + option.price + plan.state.setup_rate * setup
+    if not is_last:
+        extra = setup_time(shop, machine, previous, row[at(stop)].job) - row[at(stop)].setup
+        change, length = change + plan.state.setup_rate * extra, length + extra
+    length -= _span(plan, own)
+    left, right = forces[at(own.start - 1)], forces[at(stop - 1)]
+    left_price, right_price = max(left.relief, left.pull), max(right.relief, right.pull)
+    return change + length * (min(left_price, right_price) if length > 0 else max(left_price, right_price))
+
+
+@inlined
+def _timed_cost(plan: Plan, job: Any, end: float) -> float:
+    cost = job.end_rate * end + job.tardy_rate * max(end - job.due, 0.0)
+    cost += job.early_rate * (job.due - end) if job.early_rate and end < job.due else 0.0
+    return cost + (plan.state.overrun_rate * (end - job.deadline) if end > job.deadline else 0.0)
 
 
 @inner
@@ -67,7 +127,7 @@ def _window_cost(shop: Shop, plan: Any, machine: int, start: int, stop: int, cou
     With x as an end less the `work` before it, the cost so far is `cost` + Σ bend × max(0, corner − x),
     for x from `lowest` on.
     """
-    before, force, heap = plan.slots[machine, start - 1], plan.forces[machine, start - 1], plan.corners
+    before, force, heap = plan.slots[machine, start - 1], plan.forces[machine, start - 1], shop.corners
     cost, work, lowest, corners, previous = 0.0, 0.0, force.earliest, 0, before.job
     if force.resistance > force.relief:
         corners = add_corner(heap, corners, before.end, force.resistance - force.relief)
@@ -93,7 +153,8 @@ def _window_cost(shop: Shop, plan: Any, machine: int, start: int, stop: int, cou
         if job.deadline < layout.LATEST:
             if lowest + work > job.deadline:
                 cost += plan.state.overrun_rate * (lowest + work - job.deadline)
-            cost = _cap(heap, corners, cost, max(job.deadline * (1 - 1e-12) - 1e-7 - work, lowest))
+            corners, more = cap_corners(heap, corners, max(job.deadline * (1 - 1e-12) - 1e-7 - work, lowest))
+            cost += more
     force, x = plan.forces[machine, stop - 1], plan.slots[machine, stop - 1].end - work
     corners = add_corner(heap, corners, x, force.push - force.pull)
     return _minimise(heap, corners, cost - force.push * x, force.push, lowest)[0]
@@ -103,24 +164,15 @@ def _window_cost(shop: Shop, plan: Any, machine: int, start: int, stop: int, cou
 def _minimise(heap: np.ndarray, corners: int, cost: float, slope: float, lowest: float) -> tuple[float, int]:
     """Adds slope × x to the function, and makes it flat above its least value."""
     while corners > 0:
-        top = heap[at(corners - 1)]
+        top = heap[0]
         if top.corner <= lowest:
             break
         if top.bend > slope:
             top.bend -= slope
             return cost + slope * top.corner, corners
-        cost, slope, corners = cost + top.bend * top.corner, slope - top.bend, corners - 1
+        cost, slope = cost + top.bend * top.corner, slope - top.bend
+        corners = drop_top(heap, corners)
     return cost + slope * lowest, 0
-
-
-@inlined
-def _cap(heap: np.ndarray, corners: int, cost: float, highest: float) -> float:
-    """Keeps x at or below a deadline."""
-    while corners > 0 and heap[corners - 1].corner > highest:
-        corners -= 1
-        cost += heap[corners].bend * (heap[corners].corner - highest)
-        heap[corners].corner = highest
-    return cost
 
 
 @inner
@@ -132,11 +184,9 @@ def refresh(shop: Shop, plan: Any, machine: int, start: int) -> None:
         slot, before, force = row[k], row[k - 1], forces[k]
         job, option = shop.jobs[slot.job], shop.options[slot.job, machine]
         slot.setup = setup_time(shop, machine, before.job, slot.job)
-        begin = slot.end - option.time - slot.setup
+        slot.time, begin = option.time, slot.end - option.time - slot.setup
         slot.idle, slot.slack = begin - before.end, begin - option.release
-        timed = job.end_rate * slot.end + job.tardy_rate * max(slot.end - job.due, 0.0)
-        timed += job.early_rate * (job.due - slot.end) if job.early_rate and slot.end < job.due else 0.0
-        timed += plan.state.overrun_rate * (slot.end - job.deadline) if slot.end > job.deadline else 0.0
+        timed = _timed_cost(plan, job, slot.end)
         slot.timed = before.timed + timed
         force.total = forces[k - 1].total + timed + option.price + plan.state.setup_rate * slot.setup
         force.earliest = shop.steps[k - 1].earliest
@@ -173,7 +223,6 @@ def _tolerance(time: float) -> float:
 @dataclass(frozen=True)
 class IdlePlan(Plan):
     forces: np.ndarray
-    corners: np.ndarray
 
     price: ClassVar[Any] = staticmethod(price)
     refresh: ClassVar[Any] = staticmethod(refresh)

@@ -9,7 +9,7 @@ from schedlab.model.setups import longest_setups
 from schedlab_plugins.solver.search.additive_pricing import AdditivePlan, PlantPlan
 from schedlab_plugins.solver.search.additive_slots import MAKESPAN_GUIDE, NO_GUIDE, TARDINESS_GUIDE
 from schedlab_plugins.solver.search.general_pricing import GeneralPlan
-from schedlab_plugins.solver.search.idle_pricing import CORNER, FORCE, IdlePlan
+from schedlab_plugins.solver.search.idle_pricing import FORCE, IdlePlan
 from schedlab_plugins.solver.search.plan import Plan, empty_fields
 
 FEW_JOBS = 12
@@ -23,7 +23,6 @@ def new_plan(engine: Engine, score: Score, guides: bool) -> Plan:
     kind = _kind(engine, score, guide)
     if kind is IdlePlan:
         fields["forces"] = np.zeros(fields["slots"].shape, FORCE)
-        fields["corners"] = np.zeros(len(model.jobs) + 3, CORNER)
     plan = kind(**fields)
     _set_rates(engine, score, plan)
     if isinstance(plan, AdditivePlan):
@@ -77,7 +76,7 @@ def _set_rates(engine: Engine, score: Score, plan: Plan) -> None:
         state["noise"] = 1e-13 * rates * (abs(horizon) + len(jobs) * time + longest_setups(model).sum())
     stretch = _stretch(model)
     state["delay_stretch"], state["gain_stretch"] = (1 + 3 * stretch) / 4, stretch
-    state["doubt"] = np.inf if isinstance(plan, PlantPlan) and len(jobs) <= FEW_JOBS else 0.0
+    state["doubt"] = np.inf if isinstance(plan, PlantPlan | IdlePlan) and len(jobs) <= FEW_JOBS else 0.0
 
 
 def _machines_are_alike(engine: Engine) -> bool:

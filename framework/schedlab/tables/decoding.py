@@ -1,5 +1,0 @@
-"""Moved to `schedlab.tables.cells.decoding`."""
-
-from schedlab.tables.cells.decoding import decode
-
-__all__ = ["decode"]
