@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
@@ -14,6 +15,7 @@ from schedlab.tracking.mlflow_limits import safe_name
 from schedlab.tracking.record import Record, as_text
 from schedlab.tracking.store import Store
 from schedlab.tracking.stored import StoredRun, find, members, read_all
+from schedlab.tracking.yardsticks import StoredYardsticks
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -133,15 +135,17 @@ def rows(chosen: list[StoredRun], runs: list[StoredRun]) -> list[dict[str, Any]]
 
 def best_per_instance(runs: list[StoredRun]) -> list[StoredRun]:
     """One run for each instance and yardstick, since objectives on different yardsticks can't be compared."""
-    scored = [run for run in runs if run.cost is not None]
-    scored.sort(
-        key=lambda run: (
-            -round(run.cost or 0.0, 9),
-            run.status == "optimal",
-            -run.metrics.get("seconds_to_best", 0),
-        )
-    )
-    best = set({(run.tags["instance_id"], run.tags["yardstick"]): run for run in scored}.values())
+    yardsticks = StoredYardsticks()
+
+    def place(run: StoredRun) -> tuple[Any, ...]:
+        levels = [round(level, 9) for level in yardsticks.key(run)]
+        return levels, run.status != "optimal", run.metrics.get("seconds_to_best", 0)
+
+    groups = defaultdict(list)
+    for run in runs:
+        if run.cost is not None:
+            groups[run.tags["instance_id"], yardsticks.fingerprint(run)].append(run)
+    best = {min(group, key=place) for group in groups.values()}
     return [run for run in runs if run in best]
 
 
