@@ -1,7 +1,8 @@
 """Says which combination of methods is best. `analysis.compare` is the way in.
 
 selection   which stored runs to compare
-design      their instances, replicates and factors; `code_versions` tells edited plugins apart
+configs     their configs, made comparable; `code_versions` tells edited plugins apart
+design      their instances, replicates and factors
 scores/     a number for each run: on its own yardstick, on a common one, or in a simulation
 evidence    those numbers as a table of instances and combinations, ranked and tested
 statistics/ the tests, on plain arrays

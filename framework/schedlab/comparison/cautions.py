@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from schedlab.comparison.code_versions import has_code_version
@@ -10,6 +11,9 @@ from schedlab.comparison.design import Trial
 from schedlab.comparison.evidence import MOST_PAIRED_METHODS, Evidence
 from schedlab.comparison.summaries.methods import BLOCK
 from schedlab.errors import counted, listing
+
+SHORTEST_LIMIT = 0.5
+"""In seconds. A run that ended sooner was not stopped by a default time limit."""
 
 
 @dataclass(frozen=True)
@@ -48,8 +52,13 @@ def _unequal_budgets(design: Design) -> Iterator[str]:
         limits = {budget[:2] for budget in runs["budget"]}
         if any(iterations != "null" for _, iterations in limits):
             yield "Unequal budgets: an iteration is different work in each solver. Use budget.seconds."
-        elif ("null", "null") in limits and any(trial.run.status == "feasible" for trial in design.trials):
+        elif ("null", "null") in limits and any(map(_used_its_time, design.trials)):
             yield "No budget was set, so each solver had its own default time limit. Set budget.seconds."
+
+
+def _used_its_time(trial: Trial) -> bool:
+    """A proof or a dispatch rule would be the same under any time limit."""
+    return trial.run.status != "optimal" and trial.run.metrics.get("seconds", 0.0) >= SHORTEST_LIMIT
 
 
 def _missing_cells(design: Design) -> Iterator[str]:
@@ -109,6 +118,23 @@ def _odd_gaps(design: Design) -> Iterator[str]:
         yield f"There is no table of pairs for more than {MOST_PAIRED_METHODS} methods."
 
 
+def _scaling_decides(design: Design) -> Iterator[str]:
+    """Scaling a yardstick down for one bad schedule also shrinks the gaps between the good ones."""
+    if (evidence := design.evidence) is None or evidence.unit == "scenarios":
+        return
+    examples = {example.combination: example for example in evidence.examples}
+    runs = design.runs.dropna(subset="score")
+    runs = runs[runs["instance"].isin(evidence.instances) & runs["combination"].isin(examples)]
+    gaps = runs.groupby(["combination", "instance"])["common_gap"].mean().groupby("combination").mean()
+    leader = evidence.ranked[0]
+    lead = gaps.get(leader.combination, np.nan)
+    if np.isfinite(lead) and gaps.min() < lead - 1e-6:
+        yield (
+            f"The first place depends on the scaling of gaps of 100% and more. By the plain mean gap, "
+            f"{examples[gaps.idxmin()].name} has {gaps.min():.3g}% and {leader.name} has {lead:.3g}%."
+        )
+
+
 CHECKS: list[Callable[[Design], Iterator[str]]] = [
     _lost_runs,
     _unequal_budgets,
@@ -116,4 +142,5 @@ CHECKS: list[Callable[[Design], Iterator[str]]] = [
     _incomplete_factors,
     _edited_plugins,
     _odd_gaps,
+    _scaling_decides,
 ]

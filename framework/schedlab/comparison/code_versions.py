@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from schedlab.tracking.run_config import GROUPS, digest
 from schedlab.tracking.stored import StoredRun
 
-_KINDS = {kind: kind for kind in GROUPS} | {"weighting.criteria": "criteria"}
+PLUGIN_KINDS = {kind: kind for kind in GROUPS} | {"weighting.criteria": "criteria"}
 """The kind of plugin that each config key chooses."""
 _VERSION = re.compile(r"@[0-9a-f]{6}$")
 
@@ -40,10 +40,10 @@ def _origins(runs: Sequence[StoredRun]) -> list[dict[str, str]]:
     known: dict[tuple[str | None, ...], dict[str, str]] = {}
     origins = []
     for run in runs:
-        alike = (run.tags.get("sweep", run.run_id), *map(run.params.get, _KINDS))
+        alike = (run.tags.get("sweep", run.run_id), *map(run.params.get, PLUGIN_KINDS))
         if alike not in known and run.state in ("FINISHED", "FAILED"):
             plugins = run.about().get("plugins", {})
-            known[alike] = {key: plugins[kind] for key, kind in _KINDS.items() if kind in plugins}
+            known[alike] = {key: plugins[kind] for key, kind in PLUGIN_KINDS.items() if kind in plugins}
         origins.append(known.get(alike, {}))
     return origins
 

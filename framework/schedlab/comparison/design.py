@@ -8,11 +8,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from schedlab.comparison.code_versions import (
-    configs_with_code_versions,
-    has_code_version,
-    without_code_version,
-)
+from schedlab.comparison.code_versions import has_code_version, without_code_version
+from schedlab.comparison.configs import comparable_configs, is_replan
 from schedlab.model.score import Score
 from schedlab.solving.result import Result
 from schedlab.tracking.run_config import KEYS, digest
@@ -91,7 +88,7 @@ class Trial:
 def trials_of(runs: Sequence[StoredRun], yardsticks: StoredYardsticks) -> list[Trial]:
     """In the order in which the runs started."""
     runs = sorted(runs, key=lambda run: run.started)
-    configs = configs_with_code_versions(runs)
+    configs = comparable_configs(runs)
     instances = _instance_names(runs, configs)
     keys = [
         key for key in dict.fromkeys(key for config in configs for key in config) if _group(key) != "data"
@@ -163,11 +160,8 @@ def _varies(key: str, configs: list[dict[str, str]], instances: list[str]) -> bo
 
 def _instance_names(runs: list[StoredRun], configs: list[dict[str, str]]) -> list[str]:
     """Two different instances with one name, such as a file before and after an edit, are told apart."""
-    identities = [
-        digest(run.tags["instance_id"], data) if has_code_version(data) else run.tags["instance_id"]
-        for run, data in zip(runs, (config.get("data", "") for config in configs))
-    ]
-    names = {identity: run.tags.get("instance", "?") for identity, run in zip(identities, runs)}
+    identities = [_identity(run, config.get("data", "")) for run, config in zip(runs, configs)]
+    names = {identity: _instance_name(run) for identity, run in zip(identities, runs)}
     shared = defaultdict(list)
     for identity, name in names.items():
         shared[name].append(identity)
@@ -177,6 +171,19 @@ def _instance_names(runs: list[StoredRun], configs: list[dict[str, str]]) -> lis
     if all(DATA_SEED in config for config in configs) and _varies(DATA_SEED, configs, unique):
         return [f"{name}, spreads {config[DATA_SEED]}" for name, config in zip(unique, configs)]
     return unique
+
+
+def _identity(run: StoredRun, data_plugin: str) -> str:
+    """A replan has an instance of its own, since what it must keep is part of its problem."""
+    further = [data_plugin] if has_code_version(data_plugin) else []
+    if is_replan(run):
+        further += [run.params.get(f"replan.{key}", "") for key in ("of", "now", "freeze")]
+    return digest(run.tags["instance_id"], *further) if further else run.tags["instance_id"]
+
+
+def _instance_name(run: StoredRun) -> str:
+    name = run.tags.get("instance", "?")
+    return f"{name}, replanned at {run.params['replan.now']}" if is_replan(run) else name
 
 
 def _with_copies_merged(trials: list[Trial]) -> list[Trial]:

@@ -104,12 +104,17 @@ def _means(runs: pd.DataFrame, rows: str, columns: str, value: str) -> pd.DataFr
 
 def _complete(table: pd.DataFrame) -> pd.DataFrame:
     """Without the instances that lack a combination. If those are most, the rarest combinations go first."""
+    if (shared := table[table.count(axis=1) > 1]).size:
+        table = shared.dropna(axis=1, how="all")  # an instance with one combination compares nothing
     while True:
         whole = table.dropna()
         if 2 * len(whole) >= len(table) or (len(whole) and table.shape[1] == 2):
             return whole
         counts = table.count()[::-1]
-        table = table.drop(columns=counts.idxmin()).dropna(how="all")
+        rest = table.drop(columns=counts.idxmin())
+        if not (rest.count(axis=1) > 1).any():
+            return table.loc[:, table.iloc[0].notna()].dropna()
+        table = rest[rest.count(axis=1) > 1].dropna(axis=1, how="all")
 
 
 def _observations(runs: pd.DataFrame, value: str) -> np.ndarray:

@@ -37,6 +37,8 @@ def _combinations(comparison: Comparison) -> Sheet | None:
         "The score is the mean gap, in percent, to the best schedule on the common yardstick; no schedule "
         "counts as 200. among_best is yes unless shown to be worse than the first."
     )
+    if (comparison.runs["score"] < comparison.runs["common_gap"].replace(math.inf, math.nan) - 1e-6).any():
+        note += " A yardstick that has a gap of 100% or more is scaled down first."
     header = [*keys, "score", "95% interval", "mean_rank", "among_best"]
     return Sheet("Combinations", header, rows, note, labels=len(keys))
 
@@ -117,7 +119,8 @@ def _pairs(comparison: Comparison) -> Sheet | None:
     ]
     note = (
         f"{'Wilcoxon' if tests.unit == 'instances' else 'Mann-Whitney'} over {tests.unit}, "
-        "on each setting's own yardstick. The effect is the rank-biserial correlation."
+        "on each setting's own yardstick. The effect is the rank-biserial correlation. "
+        "gap_difference is in scores, for which gaps of 100% and more are scaled down."
     )
     if len(rows) > 1:
         note += (
@@ -130,8 +133,10 @@ def _regret(comparison: Comparison) -> Sheet | None:
     if comparison.regret is None:
         return None
     note = "Each row's schedules on each column's yardstick: the mean gap to the best, in percent."
-    if (comparison.regret >= WORST_SCORE - 1e-6).any(axis=None):
+    if (comparison.regret.replace(math.inf, math.nan) >= WORST_SCORE - 1e-6).any(axis=None):
         note += " Where the best is near 0, the worst counts as 100."
+    if (comparison.regret == math.inf).any(axis=None):
+        note += " infeasible: in at least one run, the row had no schedule or broke the column's rules."
     return _from_frame("Regret", comparison.regret.reset_index(), note)
 
 

@@ -94,9 +94,7 @@ def simulate(
             alike[yardstick.prepared.instance.fingerprint].append(yardstick)
     groups = list(alike.values())
     if len(groups) > 1 and groups[0][0].setting:
-        notes.append(
-            f"The Simulation table uses the spreads and weights of {groups[0][0].setting} throughout."
-        )
+        notes.append(f"The Simulation table uses the spreads, weights and rules of {groups[0][0].setting}.")
     models = [each.prepared.model for each in (*chosen, *own.values())]
     signs = {name: model.sign(name) for model in models for name in model.objectives if name in OBJECTIVES}
     return [_simulation(trials, own, group, signs, notes) for group in (groups if every else groups[:1])]

@@ -54,15 +54,13 @@ class Yardstick:
     def of(cls, trial: Trial) -> "Yardstick":
         """The trial's own, from the stored config and input."""
         about = trial.run.about()
-        spec = RunConfig(about["config"], about["labels"])
+        run_config = RunConfig(about["config"], about["labels"])
         # The data's own weights may be fuzzy, and a result holds them only as they were ranked.
-        weighting = (
-            None if spec.config["weighting"]["name"] == "given" else _StoredWeights(trial.result.weights)
-        )
+        given = run_config.config["weighting"]["name"] == "given"
+        weighting = None if given else _StoredWeights(trial.result.weights)
         assert trial.score is not None
-        return cls(
-            trial.setting, trial.yardstick, prepared_for(spec, trial.run.source(), weighting), trial.score
-        )
+        prepared = prepared_for(run_config, trial.run.source(), weighting)
+        return cls(trial.setting, trial.yardstick, prepared, trial.score)
 
     @cached_property
     def is_faithful(self) -> bool:
@@ -154,7 +152,9 @@ def named_yardsticks(
 def _built(trial: Trial, choice: Mapping[str, Any]) -> Yardstick | None:
     """The trial's yardstick with other values. None if its goal needs a schedule and there is none."""
     config = copy.deepcopy(trial.run.about()["config"])
-    criteria = config["weighting"].get("criteria") or {"name": registry.default_name("criteria")}
+    # Another weighting keeps the run's criteria and floor, if it takes them.
+    kept = {"criteria": {"name": registry.default_name("criteria")}}
+    kept |= {key: value for key, value in config["weighting"].items() if key in ("criteria", "floor")}
     for key, value in choice.items():
         *path, last = key.split(".")
         node = config
@@ -165,12 +165,12 @@ def _built(trial: Trial, choice: Mapping[str, Any]) -> Yardstick | None:
         if path and key != CRITERIA:
             node[last] = value
         elif node.get(last, {}).get("name") != value:
-            node[last] = {"name": value} | ({"criteria": criteria} if key == "weighting" else {})
-    spec = RunConfig.checked(config, {}, list(choice))
-    prepared = prepared_for(spec, trial.run.source())
+            node[last] = {"name": value} | (kept if key == "weighting" else {})
+    run_config = RunConfig.checked(config, {}, list(choice))
+    prepared = prepared_for(run_config, trial.run.source())
     try:
         payoff = partial(payoff_table, prepared.model, PayoffFiles(trial.run.store))
-        score = spec.plugin("goal").score(prepared.model, payoff)
+        score = run_config.plugin("goal").score(prepared.model, payoff)
     except NoSchedule:
         return None
     setting = " ".join(f"{key}={as_text(value)}" for key, value in choice.items())

@@ -21,6 +21,10 @@ def verdict(
         choices.what_matters(evidence),
     ]
     if evidence.unit != "instances":
-        paragraphs.append([*ranking.safest(regret), *ranking.second_opinion(simulated)])
+        # The regrets are on the sweep's own yardsticks, which don't count once another is named.
+        safest = ranking.safest(None if common.named or common.simulated else regret)
+        paragraphs.append([*safest, *ranking.second_opinion(simulated)])
+    if common.count > 1 and not common.named:
+        paragraphs.append(advice.choose_a_yardstick(evidence))
     paragraphs += [advice.more_instances(evidence), [advice.recommendation(evidence)]]
     return "\n".join(" ".join(sentences) for sentences in paragraphs if sentences)

@@ -3,6 +3,7 @@
 import math
 
 from schedlab.comparison.code_versions import has_code_version
+from schedlab.comparison.design import is_yardstick_key
 from schedlab.comparison.evidence import Evidence
 from schedlab.comparison.statistics.best import fewest_instances, instances_needed
 from schedlab.comparison.verdict.names import joined
@@ -35,6 +36,15 @@ def more_instances(evidence: Evidence) -> list[str]:
         roughly = counted(more if more < 20 else 10 * math.ceil(more / 10), "more instance")
         sentences.append(f"Roughly {roughly} would settle it against {runner_up}, if the lead holds.")
     return sentences
+
+
+def choose_a_yardstick(evidence: Evidence) -> list[str]:
+    """Where the winner depends on what is measured, the mean over all yardsticks is a poor guide."""
+    conditions = [effect.reversal.condition for effect in evidence.effects if effect.reversal]
+    return [
+        f"If you know which {key} is the true one, rank by it with `--yardstick {key}=VALUE`."
+        for key in dict.fromkeys(filter(is_yardstick_key, conditions))
+    ]
 
 
 def recommendation(evidence: Evidence) -> str:

@@ -55,7 +55,7 @@ def exceptions(evidence: Evidence, common: CommonScores) -> Iterator[str]:
         total = counted(runs[example.combination], "run")
         yield f"{example.name} gave no schedule in {lost[example.combination]} of {total}."
     if more := len(unreliable[MOST_NAMED:]):
-        yield f"{more} more gave none at times."
+        yield f"{counted(more, 'more combination')} gave none in some runs."
     for rival in evidence.standing.undecided if evidence.unit == "instances" else ():
         p, effect = paired_test(evidence.columns[evidence.standing.leader], evidence.columns[rival])
         if effect < 0 and p * (len(evidence.examples) - 1) < ALPHA:
@@ -103,14 +103,13 @@ def _tested(evidence: Evidence) -> str:
         largest = max(standing.p[rival] for rival in beaten)
         claim += f" ({test} {'≤' if len(beaten) > 1 else '='} {largest:.2g})."
         if evidence.unit == "scenarios":  # so many scenarios can show a lead that is too small to matter
-            claim += (
-                f" The least of those leads is {standing.scores[beaten[0]] - standing.scores[leader]:.3g}%."
-            )
+            lead = "The least of those leads" if len(beaten) > 1 else "The lead"
+            claim += f" {lead} is {standing.scores[beaten[0]] - standing.scores[leader]:.3g}%."
         return claim
     if all(evidence.same(leader, rival) for rival in undecided):
         return _all_the_same(evidence)
     rivals, least = combination_names(evidence, undecided), min(standing.p)
-    test += f" {'≥' if several else '='} {least:.3g}"
+    test += f" {'≥' if several and least < 1 else '='} {least:.3g}"
     return f"{name} ranks first, but is not distinguishable from {rivals} ({test})."
 
 
@@ -121,10 +120,13 @@ def _untested(evidence: Evidence) -> str:
         return _all_the_same(evidence)
     together = f" together with {combination_names(evidence, equal)}" if equal else ""
     lead = evidence.standing.scores[behind[0]] - evidence.standing.scores[leader]
+    if any(example.seeds for example in evidence.examples):
+        reason = "Each has one result, however many seeds repeat it"
+    else:
+        reason = "Each was run with one seed"
     return (
         f"{evidence.examples[leader].name} scores best{together}, {lead:.3g} points ahead of "
-        f"{evidence.examples[behind[0]].name}. Each has one result, however many seeds repeat it, "
-        "so there is nothing to test."
+        f"{evidence.examples[behind[0]].name}. {reason}, so there is nothing to test."
     )
 
 
