@@ -32,8 +32,8 @@ FEATURES = {
     **{f"`{goal}`": (SMALL, plugin("goal", goal, **SETTINGS.get(goal, {}))) for goal in GOALS},
     "`lp_metric` with p = 2": (SMALL, plugin("goal", "lp_metric", p=2)),
     "Several machines": (Model([[4, 2], [2, 5], [3, 3]], due_date=[2, 2, 3]), None),
-    "Waiting that pays": (WAITING, None),
-    "A front with waiting that pays": (WAITING, "pareto"),
+    "Inserted idle time": (WAITING, None),
+    "A front with inserted idle time": (WAITING, "pareto"),
     "An objective in Python": (replace(SMALL, objectives=("last_end",), custom_objectives=(LAST_END,)), None),
 }
 
@@ -88,7 +88,7 @@ def test_the_manuals_table_of_support_is_true(feature):
             works = solve(model, goal=goal, solver=solver, budget=budget(solver)).schedule is not None
         except Unsupported:
             works = False
-        assert works == (feature != "A front with waiting that pays" if solver == "dp" else promise == "yes")
+        assert works == (promise == "yes")
 
 
 def test_a_preset_is_a_plugin_in_python_too():
