@@ -10,6 +10,7 @@ from schedlab.comparison.code_versions import has_code_version
 from schedlab.comparison.design import Trial
 from schedlab.comparison.evidence import MOST_PAIRED_METHODS, Evidence
 from schedlab.comparison.summaries.methods import BLOCK
+from schedlab.comparison.tuned_presets import judged_on_training
 from schedlab.errors import counted, listing
 
 SHORTEST_LIMIT = 0.5
@@ -135,8 +136,13 @@ def _scaling_decides(design: Design) -> Iterator[str]:
         )
 
 
+def _tuned_presets(design: Design) -> Iterator[str]:
+    return judged_on_training(design.trials)
+
+
 CHECKS: list[Callable[[Design], Iterator[str]]] = [
     _lost_runs,
+    _tuned_presets,
     _unequal_budgets,
     _missing_cells,
     _incomplete_factors,

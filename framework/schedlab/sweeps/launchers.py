@@ -3,14 +3,18 @@
 import multiprocessing
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from omegaconf import DictConfig
 
 from schedlab.sweeps import ray_internals
+from schedlab.tables.source import Source
+from schedlab.tracking.inputs import Input, KeptInput
 from schedlab.tracking.run_config import RunConfig
+from schedlab.tracking.store import Store
 
 BATCHES_PER_WORKER, LARGEST_BATCH = 10, 8
+CLUSTER_JOBS = 24
 
 
 def prepare(master: DictConfig, runs: Sequence[RunConfig]) -> None:
@@ -31,6 +35,29 @@ def is_serial(master: DictConfig) -> bool:
 def shares_disk(master: DictConfig) -> bool:
     """Whether the workers are other processes on this machine."""
     return _name(master) in ("joblib", "submitit_local")
+
+
+def workers(master: DictConfig, run: RunConfig) -> int:
+    """Among how many jobs of the prepared launcher to share runs like this one."""
+    from joblib import cpu_count
+
+    if given := master.hydra.sweeper.get("max_batch_size"):
+        return int(given)
+    if _name(master) == "joblib":
+        return int(master.hydra.launcher.n_jobs)
+    if shares_disk(master):
+        return int(max(1, cpu_count() // run.config["solver"].get("threads", 1)))
+    return CLUSTER_JOBS
+
+
+def to_send(
+    master: DictConfig, inputs: Mapping[str | None, Input], store: Store
+) -> dict[str | None, Input | KeptInput]:
+    """A set of instances is too large to send along with each run, if a worker can do without."""
+    return {
+        path: KeptInput.of(given, store) if isinstance(given, Source) and shares_disk(master) else given
+        for path, given in inputs.items()
+    }
 
 
 def _name(master: DictConfig) -> str:

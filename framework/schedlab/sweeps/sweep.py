@@ -25,7 +25,6 @@ from schedlab.sweeps.spelling import spelled
 from schedlab.sweeps.worker import Task, Ticket
 from schedlab.tables.source import Source
 from schedlab.tracking import journal, logbook
-from schedlab.tracking.inputs import Input, KeptInput
 from schedlab.tracking.ledger import Summary
 from schedlab.tracking.record import Record, versions
 from schedlab.tracking.run_config import digest
@@ -132,13 +131,14 @@ class Sweep:
         with writing(self.folder):
             monitor = Monitor(self.folder / f".control-{uuid.uuid4().hex[:8]}", self._take)
             OmegaConf.save(master, self.folder / "multirun.yaml")
+        paths = {self.plan.runs[key].config.path for key in keys}
         task = Task(
             self.store,
-            self._inputs(keys),
+            launchers.to_send(master, {path: self.plan.inputs[path] for path in paths}, self.store),
             self.composer.study.plugins,
+            monitor.folder,
             self.record.tags | {"sweep": self.record.token},
             self.record.run_id,
-            monitor.folder,
         )
         callbacks = Callbacks(master)
         callbacks.on_multirun_start(config=master, config_name=self.composer.config_name)
@@ -154,15 +154,6 @@ class Sweep:
                 for returned in launcher.launch(batch, initial_job_idx=first):
                     self._take(returned.return_value)
         callbacks.on_multirun_end(config=master, config_name=self.composer.config_name)
-
-    def _inputs(self, keys: list[str]) -> dict[str | None, Input | KeptInput]:
-        """A set of instances is too large to send along with each run, if a worker can do without."""
-        paths = {self.plan.runs[key].config.path for key in keys}
-        inputs: dict[str | None, Input | KeptInput] = {path: self.plan.inputs[path] for path in paths}
-        for path, given in inputs.items() if launchers.shares_disk(self.master) else ():
-            if isinstance(given, Source):
-                inputs[path] = KeptInput.of(given, self.store)
-        return inputs
 
     def _overrides(self, key: str) -> list[str]:
         planned = self.plan.runs[key]

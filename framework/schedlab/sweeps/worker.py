@@ -51,7 +51,7 @@ class Ticket:
 
 
 @dataclass(frozen=True)
-class Task:
+class BaseTask:
     """It carries the inputs and the plugin files with it, for workers that share no disk with the driver.
 
     `control` is the folder of the driver's `Monitor`.
@@ -60,33 +60,9 @@ class Task:
     store: Store
     inputs: dict[str | None, Input | KeptInput]
     plugins: dict[str, str]
-    tags: dict[str, str]
-    parent_id: str | None
     control: Path
-    host: str = field(default_factory=socket.gethostname)
-    driver: int = field(default_factory=os.getpid)
-
-    def __call__(self, config: DictConfig) -> dict[str, Any] | None:
-        """The run's summary and notes, and its record if only the driver can log it. None if called off."""
-        if self._called_off():
-            return None
-        registry.load_files(self.plugins)
-        ticket, runtime = Ticket.current(), HydraConfig.get().runtime
-        run_config = Draft.of(config, runtime.choices, pinned=ticket.pinned).checked()
-        given = self.inputs[run_config.path]
-        record = Record(ticket.name, tags=self.tags | {"key": ticket.key}, parent_id=self.parent_id)
-        run = Run(run_config, given.read() if isinstance(given, KeptInput) else given, record)
-        shared = self.control.exists()
-        with busy, self._watching() as stop, self._notes() as notes:
-            online = self.parent_id is not None and (shared or self.store.server is not None)
-            run.execute(self.store, Path(runtime.output_dir), stop, online=online)
-        reply: dict[str, Any] = {"summary": vars(Summary.of(record)), "notes": notes}
-        if shared:
-            with (self.control / "progress").open("ab", buffering=0) as file:
-                file.write(json.dumps(reply).encode() + b"\n")
-        elif journal.is_pending(self.store, record) or journal.is_refused(self.store, record):
-            reply["record"] = vars(record)
-        return reply
+    host: str = field(default_factory=socket.gethostname, kw_only=True)
+    driver: int = field(default_factory=os.getpid, kw_only=True)
 
     @property
     def _is_driver(self) -> bool:
@@ -132,6 +108,36 @@ class Task:
             yield notes
         finally:
             log.removeFilter(keep)
+
+
+@dataclass(frozen=True)
+class Task(BaseTask):
+    """Does and tracks one run of a sweep."""
+
+    tags: dict[str, str]
+    parent_id: str | None
+
+    def __call__(self, config: DictConfig) -> dict[str, Any] | None:
+        """The run's summary and notes, and its record if only the driver can log it. None if called off."""
+        if self._called_off():
+            return None
+        registry.load_files(self.plugins)
+        ticket, runtime = Ticket.current(), HydraConfig.get().runtime
+        run_config = Draft.of(config, runtime.choices, pinned=ticket.pinned).checked()
+        given = self.inputs[run_config.path]
+        record = Record(ticket.name, tags=self.tags | {"key": ticket.key}, parent_id=self.parent_id)
+        run = Run(run_config, given.read() if isinstance(given, KeptInput) else given, record)
+        shared = self.control.exists()
+        with busy, self._watching() as stop, self._notes() as notes:
+            online = self.parent_id is not None and (shared or self.store.server is not None)
+            run.execute(self.store, Path(runtime.output_dir), stop, online=online)
+        reply: dict[str, Any] = {"summary": vars(Summary.of(record)), "notes": notes}
+        if shared:
+            with (self.control / "progress").open("ab", buffering=0) as file:
+                file.write(json.dumps(reply).encode() + b"\n")
+        elif journal.is_pending(self.store, record) or journal.is_refused(self.store, record):
+            reply["record"] = vars(record)
+        return reply
 
 
 def is_alive(pid: int) -> bool:

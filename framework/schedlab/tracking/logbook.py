@@ -29,13 +29,13 @@ _uploaded: set[tuple[Store, str]] = set()
 def begin(store: Store, record: Record, insist: bool = False) -> None:
     """Shows a run as RUNNING. A sweep that was typed before gets its earlier parent run back."""
     with connected(store, insist) as connection:
-        if record.kind == "sweep" and (found := _find(connection, record.token)):
+        if record.is_parent and (found := _find(connection, record.token)):
             connection.client.update_run(found, "RUNNING")
             connection.client.set_tag(found, f"{TAG}touched", str(now()))
             record.run_id = found
         else:
             record.run_id = _create(connection, record)
-        if record.kind == "sweep":
+        if record.is_parent:
             _log_artifacts(store, connection, record)
 
 
@@ -78,7 +78,7 @@ def _deliver(store: Store, connection: Connection, record: Record, recovering: b
     if store.server and (digest := record.tags.get("input")):
         _upload_input(store, connection, digest)
     _log_artifacts(store, connection, record)
-    points = list(metrics(record.result or {}))
+    points = [*metrics(record.result or {}), *((name, value, 0) for name, value in record.metrics.items())]
     metric_names = safe_names(name for name, _, _ in points)
     first, *others = param_batches(record.params)
     connection.client.log_batch(

@@ -25,6 +25,7 @@ class Record:
     `state` is MLflow's status. `about` is stored as `run.json`: for a run, what `rerun` needs; for a
     sweep, the keys of its runs and the tokens of those that it reused. `output` is Hydra's folder.
     A `kind` other than "run" and "sweep" is logged like them, but is no part of the history.
+    `metrics` are logged beside those of the `result`.
     """
 
     name: str
@@ -42,6 +43,12 @@ class Record:
     parent_id: str | None = None
     output: str | None = None
     server: str | None = None
+    metrics: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def is_parent(self) -> bool:
+        """Whether other records are logged under it."""
+        return self.kind in ("sweep", "tuning")
 
     def own_tags(self) -> dict[str, str]:
         """All of schedlab's tags that are known from the start, without their prefix."""

@@ -19,6 +19,8 @@ from schedlab.tracking.record import as_text, flatten
 
 GROUPS = [kind for kind in registry.METHODS if kind != "criteria"]
 KEYS = [*GROUPS, "budget", "seed", "resume", "order"]
+TUNED_ON = "tuned_on"
+"""A tuned preset's list of training instances. It is no parameter, so a run's config has it at the top."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class RunConfig:
         """`typed` are the keys on the command line, to which no leniency applies."""
         if missing := [key for key in (*GROUPS, "budget", "seed") if key not in config]:
             raise InputError(f"The config needs the key '{missing[0]}'.")
+        config = _with_training_at_top(config)
         clean = {kind: _plugin_config(kind, config[kind], typed) for kind in GROUPS}
         for key, section in (("budget", Budget), ("order", Order)):
             if key in config and not isinstance(config[key], Mapping):
@@ -81,6 +84,7 @@ class RunConfig:
         """The config as flat text, with each group under its label."""
         flat = {key: as_text(value) for key, value in flatten(self.config).items()}
         flat = {key: text for key, text in flat.items() if not key.startswith("replan.plan.")}
+        flat.pop(TUNED_ON, None)
         # Each run has a folder of its own, which must not look like a setting that the sweep varies.
         flat |= {key: text for key, text in self.templates.items() if key in flat and "${hydra:" in text}
         return self.labels | {k: v for k, v in flat.items() if self.labels.get(k.removesuffix(".name")) != v}
@@ -110,6 +114,14 @@ class RunConfig:
 
 def digest(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def _with_training_at_top(config: Mapping[str, Any]) -> Mapping[str, Any]:
+    if not isinstance(config["solver"], Mapping) or TUNED_ON not in config["solver"]:
+        return config
+    solver = dict(config["solver"])
+    marks = convert(f"solver.{TUNED_ON}", solver.pop(TUNED_ON) or [], list[str])
+    return {**config, "solver": solver, TUNED_ON: marks}
 
 
 def _prefix(kind: str) -> str:
