@@ -96,8 +96,8 @@ class Proof(Bounding):
                 tentative = bound + int(margin)
             else:
                 return self._sublimate(relaxation)
-            if tentative >= bound + int(margin):
-                margin *= tuning.MARGIN_GROWTH
+            least = tuning.LEAST_MARGIN * (self._limit - bound)
+            margin = tuning.MARGIN_GROWTH * min(margin, max(tentative - bound, least, unit))
             if not tried + unit <= tentative < self._limit - unit:
                 continue
             self.pace.count("tentative_limits")
@@ -114,6 +114,8 @@ class Proof(Bounding):
 
     def _sublimate(self, relaxation: ByNeighbour) -> bool:
         ascent, count = self.ascent, tuning.FIRST_TRACKED
+        if relaxation.size[1] > tuning.MANY_ARCS:
+            count //= 2
         if self._raise_bound(relaxation, tuning.SUBLIMATED):
             return True
         while ascent.faults.any() and not ascent.state["converged"]:

@@ -12,8 +12,8 @@ from schedlab_plugins.solver.dp.network import ARC_BYTES, NODE_BYTES, Network
 from schedlab_plugins.solver.dp.pace import OutOfMemory, Pace
 from schedlab_plugins.solver.dp.problem import Problem
 
-LINK_VISITS, DOMINANCE_VISITS, SUBLIMATION_VISITS = 4, 60, 10
-"""About how many visits these cost for each arc."""
+LINK_VISITS, DOMINANCE_VISITS, SUBLIMATION_VISITS = 4, 15, 10
+"""About how many visits these cost for each arc, or with dominance for each pair of arcs."""
 
 
 class Relaxation:
@@ -120,6 +120,7 @@ class ByNeighbour(Relaxation):
         """`beside` is the memory of a network that is kept for later."""
         super().__init__(problem, pace)
         self.network, self.beside = linked, beside
+        self.compares_orders = not problem.rules["setups"]
         nodes, arcs = linked.size
         self.memory = nodes * NODE_BYTES + arcs * ARC_BYTES
         pace.note_size("nodes", nodes)
@@ -142,11 +143,13 @@ class ByNeighbour(Relaxation):
         self._compact()
         if not thorough:
             return
-        if not self.problem.rules["setups"]:
-            marks = np.zeros(self.size[1], np.uint8)
+        if self.compares_orders:
+            arcs = self.size[1]
+            marks, weight = np.zeros(self.size[1], np.uint8), int(DOMINANCE_VISITS * max(self.degree, 4))
             arguments = self.problem, self.network, ascent.best_prices, marks, slack
-            self.sweep(dominance.mark, *arguments, weight=DOMINANCE_VISITS, backward=True)
+            self.sweep(dominance.mark, *arguments, weight=weight, backward=True)
             self._compact()
+            self.compares_orders = arcs < tuning.MANY_ARCS or self.size[1] < tuning.WORTHWHILE * arcs
         if self.problem.machines.sum() == 1:
             jobs = np.argsort(self.problem.rank[:-1])
             sets = propagation.JobSets.empty(len(jobs), self.size[0])
@@ -180,7 +183,11 @@ class ByNeighbour(Relaxation):
         new, copies = Network.with_room(nodes, arcs, 1), sublimation.Copies.empty(nodes, min(nodes, arcs))
         arguments = self.problem, self.network, new, sets, copies, ascent.best_prices, slack
         self.sweep(sublimation.sublimate, *arguments, weight=SUBLIMATION_VISITS)
-        return None if new.state["full"] else ByNeighbour(self.problem, self.pace, new, self.beside)
+        if new.state["full"]:
+            return None
+        larger = ByNeighbour(self.problem, self.pace, new, self.beside)
+        larger.compares_orders = self.compares_orders
+        return larger
 
     def _compact(self) -> None:
         self.sweep(network.compact, self.problem, self.network)

@@ -58,12 +58,18 @@ LAST_KICKS = 5
 
 FIRST_TRACKED, MOST_TRACKED = 4, 24
 """How many jobs one sublimation adds to the state."""
+MANY_ARCS = 1_000_000
+"""A larger network begins with half as many."""
+WORTHWHILE = 0.85
+"""It also stops comparing orders, once that leaves more than this share of its arcs."""
 SLOW_GROWTH, FAST_GROWTH, MOST_GROWTH = 1.2, 2.0, 12
 """By how much a sublimation multiplies the arcs: add more jobs next time, add fewer, or start again."""
 TENTATIVE_NODES, TENTATIVE_GROWTH = 150, 2.0
 """The nodes per job that the first tentative limit leaves, and the factor from each to the next."""
 FIRST_MARGIN, MARGIN_GROWTH = 0.02, 1.6
 """The same for how far a tentative limit lies above the bound at most, as a share of the bound."""
+LEAST_MARGIN = 0.1
+"""A limit that was nearer than this share of the gap doesn't hold back the next."""
 
 MOST_CELLS = 50_000_000
 """Pairs of a job and a time. With more, times are rounded to a coarser grid."""
