@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from schedlab.extension.loading import solving_time
@@ -19,6 +20,10 @@ class Budget(Parameters):
     seconds: Positive | None = None
     iterations: Count | None = None
     target: float | None = None
+
+
+clock_watchers: list[Callable[["Clock", Budget], None]] = []
+"""Each is told of every new clock, so that a display of progress can read its `curve` from another thread."""
 
 
 class Clock:
@@ -43,6 +48,8 @@ class Clock:
         self._score = score
         self._on_target = False
         self._started = solving_time()
+        for watch in clock_watchers:
+            watch(self, budget)
 
     @property
     def seconds(self) -> float:

@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from markupsafe import Markup
 
 from schedlab.report.sheet import shown
 
@@ -57,6 +58,12 @@ def render(draw: Callable[[], Figure], kind: str, name: str) -> bytes:
             metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")) if kind == "svg" else None,
         )
     return buffer.getvalue()
+
+
+def inline_svg(draw: Callable[[], Figure], name: str) -> Markup:
+    """For a page. matplotlib has escaped the text in it."""
+    svg = render(draw, "svg", name).decode()
+    return Markup(svg[svg.index("<svg") :])
 
 
 @contextmanager

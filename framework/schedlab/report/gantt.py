@@ -1,102 +1,96 @@
-"""The Gantt chart."""
+"""The Gantt chart for paper."""
 
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
-from schedlab.report.drawing import BLUE, GREY, LIGHT, ORANGE, WIDTH, canvas, label
+from schedlab.report.drawing import GREY, LIGHT, WIDTH, canvas, label
 from schedlab.report.sheet import shown
+from schedlab.report.time_ticks import ticks
+from schedlab.report.timeline import BREAK, LATE, SETUP, Timeline
 from schedlab.solving.result import Result
 
-ROW_PER_JOB = 40
-"""Up to this many jobs, each has a row of its own, so that its due date can't be mistaken."""
 LABELLED_JOBS = 1000
+Box = tuple[int, float, float]
+"""A row, and from when to when."""
 
 
 def gantt(result: Result) -> Figure:
-    schedule = result.schedule
-    assert schedule is not None
-    operations, machines = schedule.operations, list(schedule.sequences())
-    own_rows = len(operations) + len(schedule.rejected) <= ROW_PER_JOB
-    names = [f"{each.machine}: {each.job}" if len(machines) > 1 else each.job for each in operations]
-    names = [*names, *(f"{job} (rejected)" for job in schedule.rejected)] if own_rows else machines
-    places = {machine: k for k, machine in enumerate(machines)}
-    figure, axes = canvas(
-        1.3 + max(0.8, min(len(names) * (0.24 if own_rows or len(names) <= 40 else 0.15), 45))
-    )
-    span = max((each.end for each in operations), default=0.0) or 1.0
-    bars: dict[str, list[Any]] = {"waiting": [], "setup": [], "on time": [], "tardy": []}
-    dues, free = [], dict.fromkeys(machines, 0.0)
-    for index, (job, machine, start, end) in enumerate(operations):
-        row, about = index if own_rows else places[machine], result.jobs.get(job, {})
-        begin = start - about.get("setup", 0.0)
-        parts = [("waiting", free[machine], begin, 0.08), ("setup", begin, start, 0.38)]
-        for kind, left, right, half in (
-            *parts,
-            ("tardy" if about.get("tardiness") else "on time", start, end, 0.38),
-        ):
-            if right - left > 1e-9 * span:
-                bars[kind].append(
-                    [(left, row - half), (right, row - half), (right, row + half), (left, row + half)]
-                )
-        free[machine] = end
-        if about.get("due_date") is not None and (own_rows or len(operations) <= 10 * len(machines)):
-            dues.append((about["due_date"], row))
-        fits = (end - start) / span * WIDTH > 0.075 * (1 + len(job))
-        if not own_rows and fits and len(operations) <= LABELLED_JOBS:
-            axes.text(
-                (start + end) / 2,
-                row,
-                shown(job),
-                ha="center",
-                va="center_baseline",
-                color="white",
-                size=7,
-                in_layout=False,
-            )
-    for (kind, shapes), fill in zip(bars.items(), (LIGHT, GREY, BLUE, ORANGE)):
-        if shapes:
-            edge = 0.5 if len(operations) < 200 * len(machines) else 0
-            axes.add_collection(
-                PolyCollection(shapes, facecolors=fill, edgecolors="white", linewidths=edge, label=kind)
-            )
-    if dues:
-        axes.scatter(
-            [due for due, _ in dues],
-            [row for _, row in dues],
-            marker="d" if own_rows else "|",
-            s=18,
-            color="black",
-            linewidths=0.7,
-            label="due date",
-            zorder=3,
-        )
-    axes.set_xlim(0, 1.01 * max([span, *(due for due, _ in dues if due < 1.5 * span)]))
-    _frame(axes, names, result)
-    if operations:
-        figure.legend(loc="outside upper right", ncols=5)
-    if schedule.rejected and not own_rows:
-        figure.supxlabel(
-            label(f"{len(schedule.rejected)} rejected: {', '.join(schedule.rejected)}", 140), size=8
-        )
+    timeline = Timeline.of(result)
+    rows = len(timeline.rows)
+    inches = 0.15 if rows > 40 else 0.24 if timeline.row_per_job or rows > 12 else 0.42
+    figure, axes = canvas(1.3 + 0.2 * (len(timeline.colours) // 8) + max(0.8, min(rows * inches, 45)))
+    legend = {name: Patch(facecolor=fill, edgecolor=GREY, lw=0.4) for name, fill in timeline.colours.items()}
+    entries = [*legend.items(), *_draw_bars(axes, timeline), *_draw_marks(axes, timeline)]
+    if not timeline.row_per_job and len(timeline.bars) <= LABELLED_JOBS:
+        _name_bars(axes, timeline)
+    _frame(axes, timeline)
+    if timeline.bars:
+        names, handles = zip(*entries) if entries else ((), ())
+        figure.legend(handles, [label(name, 20) for name in names], loc="outside upper right", ncols=8)
+    if rejected := timeline.rejected:
+        figure.supxlabel(label(f"{len(rejected)} rejected: {', '.join(rejected)}", 140), size=8)
     return figure
 
 
-def _frame(axes: Axes, names: list[str], result: Result) -> None:
+def _boxes(axes: Axes, boxes: list[Box], top: float, bottom: float, **style: Any) -> Any:
+    shapes = [
+        [(left, row + top), (right, row + top), (right, row + bottom), (left, row + bottom)]
+        for row, left, right in boxes
+    ]
+    return axes.add_collection(PolyCollection(shapes, **{"linewidths": 0, **style}))
+
+
+def _draw_bars(axes: Axes, timeline: Timeline) -> list[tuple[str, Any]]:
+    """Gives the entries for the legend. Breaks lie over the jobs, which pause in them."""
+    bars, entries = timeline.bars, []
+    edge = 0.4 if len(bars) < 60 * len(timeline.rows) else 0
+    jobs, fills = [(bar.row, bar.start, bar.end) for bar in bars], [bar.colour for bar in bars]
+    _boxes(axes, jobs, -0.34, 0.3, facecolors=fills, edgecolors="#344054", linewidths=edge)
+    if setups := [(bar.row, bar.begin, bar.start) for bar in bars if bar.begin < bar.start]:
+        entries.append(("setup", _boxes(axes, setups, -0.16, 0.12, facecolors=SETUP)))
+    if timeline.breaks:
+        entries.append(("break", _boxes(axes, timeline.breaks, -0.5, 0.5, facecolors=BREAK, alpha=0.8)))
+    late = [(bar.row, bar.start, bar.end) for bar in bars if bar.late]
+    if late and "late" not in timeline.colours:
+        entries.append(("late (underlined)", _boxes(axes, late, 0.34, 0.44, facecolors=LATE)))
+    return entries
+
+
+def _draw_marks(axes: Axes, timeline: Timeline) -> list[tuple[str, Any]]:
+    entries: list[tuple[str, Any]] = []
+    dues = [(bar.due, bar.row) for bar in timeline.bars if bar.due is not None]
+    if dues and timeline.row_per_job:
+        times, rows = zip(*dues)
+        entries.append(("due date", axes.scatter(times, rows, marker="d", s=18, color="black", zorder=3)))
+    if timeline.now is not None:
+        entries.append(("replanned", axes.axvline(timeline.now, color="black", linestyle="--", lw=1)))
+    return entries
+
+
+def _name_bars(axes: Axes, timeline: Timeline) -> None:
+    for bar in timeline.bars:
+        inches = (bar.end - bar.start) / (timeline.last - timeline.first) * WIDTH
+        if inches > 0.07 * (1 + len(bar.job)):
+            place = {"x": (bar.start + bar.end) / 2, "y": bar.row, "ha": "center", "va": "center_baseline"}
+            axes.text(s=shown(bar.job), color=bar.ink, size=7, in_layout=False, **place)  # type: ignore[arg-type]
+
+
+def _frame(axes: Axes, timeline: Timeline) -> None:
+    names = timeline.rows
     every = 1 + len(names) // 301
     axes.set_yticks(
         range(0, len(names), every),
         [label(name, 30) for name in names[::every]],
         size=9 if len(names) <= 40 else 7,
     )
-    axes.set_ylim(len(names) - 0.4, -0.6)
+    marks = ticks(timeline.first, timeline.last, timeline.axis, 10)
+    axes.set_xticks([time for time, _ in marks], [text for _, text in marks])
+    axes.set(xlim=(timeline.first, timeline.last), ylim=(len(names) - 0.4, -0.6), xlabel=timeline.caption)
     axes.tick_params(axis="y", length=0)
     axes.tick_params(axis="x", labeltop=len(names) > 40)
     axes.grid(axis="x", color=LIGHT, linewidth=0.5)
     axes.set_axisbelow(True)
-    calendar = result.calendar
-    axes.set_xlabel(
-        f"{calendar['time_unit']} from {calendar['start'].replace('T', ' ')}" if calendar else "time"
-    )

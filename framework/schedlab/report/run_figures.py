@@ -5,37 +5,28 @@ from itertools import combinations
 
 from matplotlib.figure import Figure
 
+from schedlab.report.convergence import convergence
 from schedlab.report.drawing import BLUE, ORANGE, WIDTH, Drawings, canvas, label
 from schedlab.report.gantt import gantt
 from schedlab.solving.result import Result
+
+GANTT_CHART, PARETO_FRONT = "Gantt chart", "Pareto front"
 
 
 def run_figures(result: Result) -> Drawings:
     """Those that apply."""
     figures = {
-        "Gantt chart": (gantt, result.schedule is not None),
+        GANTT_CHART: (gantt, result.schedule is not None),
         "Trade-off": (_trade_off, "quotation" in result.details),
-        "Pareto front": (_front, result.front),
+        PARETO_FRONT: (front, result.front),
         "Memberships": (
             _memberships,
             "memberships" in result.details and result.score and "curves" in result.score.details,
         ),
-        "Convergence": (_convergence, result.curve),
+        "Convergence": (convergence, result.curve),
         "Weights": (_weights, result.weights.criteria),
     }
     return {title: partial(draw, result) for title, (draw, applies) in figures.items() if applies}
-
-
-def _convergence(result: Result) -> Figure:
-    figure, axes = canvas(2.6)
-    seconds, _, values = zip(*result.curve)
-    axes.step([*seconds, result.seconds], [*values, values[-1]], where="post", color=BLUE)
-    axes.plot(seconds[-1], values[-1], "o", color=BLUE, label="best found")
-    if result.bound is not None:
-        axes.axhline(result.bound, color=ORANGE, linestyle="--", linewidth=1, label="bound")
-    axes.set(xlabel="seconds", ylabel="hypervolume" if result.front else "objective", xlim=(0, None))
-    axes.legend()
-    return figure
 
 
 def _weights(result: Result) -> Figure:
@@ -55,17 +46,19 @@ def _weights(result: Result) -> Figure:
     return figure
 
 
-def _front(result: Result) -> Figure:
+def front(result: Result, linked: bool = False) -> Figure:
+    """With `linked`, each point is a link to `#point-N`, with its place in `result.front`."""
     pairs = list(combinations(list(result.objectives)[:4], 2))
     columns = min(3, len(pairs))
     figure = Figure((WIDTH, 3.3 * len(pairs) / columns))
     for axes, (x, y) in zip(figure.subplots(len(pairs) // columns, columns, squeeze=False).flat, pairs):
-        axes.scatter(
-            *zip(*((each.objectives[x], each.objectives[y]) for each in result.front)), s=18, color=BLUE
-        )
-        marker = axes.scatter(result.objectives[x], result.objectives[y], s=120, marker="*", color=ORANGE)
+        marker = axes.scatter(result.objectives[x], result.objectives[y], s=320, marker="*", color=ORANGE)
+        across, up = ([each.objectives[name] for each in result.front] for name in (x, y))
+        points = axes.scatter(across, up, s=44 if linked else 18, color=BLUE)
+        if linked:
+            points.set_urls([f"#point-{number}" for number in range(len(result.front))])
         axes.set(xlabel=label(x), ylabel=label(y))
-    figure.legend([marker], ["suggested compromise"], loc="outside upper right")
+    figure.legend([marker], ["suggested compromise"], loc="outside upper right", markerscale=0.7)
     return figure
 
 

@@ -1,0 +1,47 @@
+"""The Gantt chart for screens. It zooms and shows details by CSS alone, so a report needs no script."""
+
+from collections import defaultdict
+from statistics import median
+
+from markupsafe import Markup
+
+from schedlab.errors import listing
+from schedlab.report.templates import template
+from schedlab.report.time_ticks import ticks
+from schedlab.report.timeline import BREAK, LATE, SETUP, Timeline
+
+ZOOMS = (1, 2, 4, 8, 16, 32, 64, 128)
+"""`gantt.css` has a rule for each."""
+TICKS_PER_SCREEN = 11
+JOBS_PER_SCREEN = 6
+"""Zooming in ends when about so many typical jobs fill the screen."""
+
+
+def gantt_html(timeline: Timeline) -> Markup:
+    """It needs `gantt.css` on its page."""
+    span = timeline.last - timeline.first
+
+    def place(begin: float, end: float) -> str:
+        return f"left:{100 * (begin - timeline.first) / span:.4f}%;width:{100 * (end - begin) / span:.4f}%"
+
+    typical = median([bar.end - bar.start for bar in timeline.bars] or [span])
+    zooms = [zoom for zoom in ZOOMS if zoom <= 4 or zoom * typical * JOBS_PER_SCREEN <= span]
+    bars, breaks = defaultdict(list), defaultdict(list)
+    for bar in timeline.bars:
+        bars[bar.row].append(bar)
+    for row, begin, end in timeline.breaks:
+        breaks[row].append((begin, end))
+    scales = {
+        zoom: ticks(timeline.first, timeline.last, timeline.axis, TICKS_PER_SCREEN * zoom) for zoom in zooms
+    }
+    return Markup(
+        template("gantt.html").render(
+            timeline=timeline,
+            bars=bars,
+            breaks=breaks,
+            scales=scales,
+            place=place,
+            rejected=listing(timeline.rejected, 40),
+            palette=f"--late:{LATE};--setup:{SETUP};--break:{BREAK}",
+        )
+    )

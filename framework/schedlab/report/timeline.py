@@ -1,0 +1,162 @@
+"""What a Gantt chart shows, as plain data. `gantt.py` draws it for paper, and `gantt_html.py` for screens."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+from matplotlib.colors import CSS4_COLORS, to_rgb
+
+from schedlab.model.schedule import Operation
+from schedlab.model.time_axis import TimeAxis
+from schedlab.report.dates import when
+from schedlab.report.drawing import BLUE, ORANGE
+from schedlab.report.sheet import shown
+from schedlab.solving.result import Result
+
+ROW_PER_JOB = 40
+"""On one machine, up to this many jobs each have a row, so that a due date can't be mistaken."""
+MOST_BREAKS = 2000
+"""More than this many in a row would be too narrow to see."""
+MOST_FAMILIES_NAMED = 30
+LATE, SETUP, BREAK = "#d92d20", "#98a2b3", "#e4e7ec"
+_PALETTE = (
+    "#3b75af #e9a23b #4c9f70 #8e6bbf #45b3c2 #a9745b #e48cb5 #9aa832 #2b4a7a #f2d05b "
+    "#9cc3e6 #20705a #c7b2e5 #a5d8a7 #7a3f6b #f5c49c #5c6bd6 #6b5b24 #b7e4e0 #c2569a"
+)
+
+
+@dataclass(frozen=True)
+class Bar:
+    """A job. Its setup runs from `begin` to `start`."""
+
+    job: str
+    row: int
+    begin: float
+    start: float
+    end: float
+    due: float | None
+    late: bool
+    colour: str
+    facts: list[str]
+
+    @property
+    def ink(self) -> str:
+        """A colour for text on the bar."""
+        red, green, blue = to_rgb(self.colour)
+        return "#101828" if 0.3 * red + 0.59 * green + 0.11 * blue > 0.58 else "#ffffff"
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """`breaks` are (row, from, to). `colours` is the legend. The axis runs from `first` to `last`."""
+
+    rows: list[str]
+    bars: list[Bar]
+    breaks: list[tuple[int, float, float]]
+    colours: dict[str, str]
+    first: float
+    last: float
+    axis: TimeAxis | None
+    now: float | None
+    row_per_job: bool
+    rejected: tuple[str, ...]
+
+    @classmethod
+    def of(cls, result: Result, row_per_job: bool | None = None) -> "Timeline":
+        assert result.schedule is not None
+        operations, rejected = result.schedule.operations, result.schedule.rejected
+        machines = list(result.schedule.sequences())
+        if row_per_job is None:
+            row_per_job = len(machines) <= 1 and len(operations) + len(rejected) <= ROW_PER_JOB
+        if row_per_job:
+            rows = [f"{each.machine}: {each.job}" if len(machines) > 1 else each.job for each in operations]
+            row_machines = [each.machine for each in operations]
+        else:
+            rows = row_machines = machines
+        colours, places = _colours(result), {machine: row for row, machine in enumerate(machines)}
+        bars = [
+            _bar(result, each, index if row_per_job else places[each.machine], colours)
+            for index, each in enumerate(operations)
+        ]
+        axis = time_axis(result)
+        first, last = _span(bars, dated=axis is not None, with_due_dates=row_per_job)
+        if axis and axis.date(2 * last) is None:
+            axis = None
+        breaks = list(_breaks(result, row_machines, first, last))
+        now = result.details.get("replan", {}).get("now")
+        now = now if now is not None and first <= now <= last else None
+        legend = colours if len(colours) <= MOST_FAMILIES_NAMED else {}
+        return cls(rows, bars, breaks, legend, first, last, axis, now, row_per_job, tuple(rejected))
+
+    @property
+    def caption(self) -> str:
+        """What the axis measures."""
+        if self.axis is None:
+            return "time"
+        return f"{self.axis.date(self.first):%d %b %Y} to {self.axis.date(self.last):%d %b %Y}"
+
+
+def time_axis(result: Result) -> TimeAxis | None:
+    calendar = result.calendar
+    return TimeAxis(datetime.fromisoformat(calendar["start"]), calendar["time_unit"]) if calendar else None
+
+
+def moment(result: Result, time: float) -> str:
+    """A time for reading, as in "Mon 2 Mar 06:00"."""
+    date = when(result, time)
+    return f"{date:%a} {date.day} {date:%b %H:%M}" if isinstance(date, datetime) else shown(round(time, 2))
+
+
+def duration(result: Result, time: float) -> str:
+    number = f"{time:.2g}" if time < 0.1 else shown(round(float(time), 2 if time < 100 else 0))
+    unit = result.calendar["time_unit"] if result.calendar else ""
+    return f"{number} {unit.removesuffix('s') if number == '1' else unit}".strip()
+
+
+def _colours(result: Result) -> dict[str, str]:
+    """By family. Families that are named after colours, as in a dye house, get those."""
+    families = sorted({about["family"] for about in result.jobs.values() if about.get("family")})
+    if not families:
+        return {"on time": BLUE, "late": ORANGE}
+    palette = _PALETTE.split()
+    return {
+        family: str(CSS4_COLORS.get(family.lower().replace(" ", ""), palette[number % len(palette)]))
+        for number, family in enumerate(families)
+    }
+
+
+def _bar(result: Result, operation: Operation, row: int, colours: dict[str, str]) -> Bar:
+    job, machine, start, end = operation
+    about = result.jobs.get(job, {})
+    setup, due, tardiness = about.get("setup", 0.0), about.get("due_date"), about.get("tardiness")
+    facts = [f"{job} on {machine}", f"{moment(result, start)} to {moment(result, end)}"]
+    if family := about.get("family"):
+        facts.append(f"Family: {family}")
+    if setup:
+        facts.append(f"Setup: {duration(result, setup)}")
+    if due is not None:
+        verdict = f"late by {duration(result, tardiness)}" if tardiness else "on time"
+        facts.append(f"Due {moment(result, due)}, {verdict}")
+    colour = colours.get(family or ("late" if tardiness else "on time"), BLUE)
+    begin = about.get("setup_begin", start - setup)
+    return Bar(job, row, begin, start, end, due, bool(tardiness), colour, [shown(fact) for fact in facts])
+
+
+def _span(bars: list[Bar], dated: bool, with_due_dates: bool) -> tuple[float, float]:
+    """Due dates that lie far beyond the work are left off the chart."""
+    end = max((bar.end for bar in bars), default=0.0) or 1.0
+    first = min((bar.begin for bar in bars), default=0.0) if dated else 0.0
+    dues = [bar.due for bar in bars if with_due_dates and bar.due is not None]
+    last = max([end, *(due for due in dues if due < first + 1.5 * (end - first))])
+    margin = 0.01 * (last - first) or 1.0
+    return max(0.0, first - margin), last + margin
+
+
+def _breaks(
+    result: Result, machines: list[str], first: float, last: float
+) -> Iterator[tuple[int, float, float]]:
+    for row, machine in enumerate(machines):
+        spans = result.details.get("breaks", {}).get(machine, ())
+        for begin, end in spans if len(spans) <= MOST_BREAKS else ():
+            if (end := last if end is None else min(end, last)) > max(begin, first):
+                yield row, max(begin, first), end
