@@ -2,7 +2,7 @@
 
 import re
 
-from schedlab.tables.names import by_spelling, key
+from schedlab.tables.names import by_spelling, key, words_of
 from schedlab.tables.units import time_unit
 
 _USUAL = by_spelling(
@@ -25,6 +25,18 @@ _ALL = _USUAL | by_spelling(
         "criteria": "kriterien kriterler criterios critères",
     }
 )
+_RELATED = by_spelling(
+    {
+        "setups": "setup setups changeover changeovers cleaning umrüstzeiten",
+        "machines": "lines resources equipment workcenters workcentres linien anlagen hatlar líneas lignes",
+        "shifts": "shift shifts calendar workinghours schichtplan arbeitszeiten vardiya calendario "
+        "calendrier",
+        "downtime": "maintenance breakdowns outages holidays wartung feiertage betriebsferien bakım tatiller "
+        "mantenimiento festivos pannes fériés",
+        "judgments": "ahp pairwise comparisons paarvergleich",
+    }
+)
+"""Names that are too loose to act on: such a sheet may as well hold something else."""
 _JUDGMENTS = re.compile(
     r"judge?ments?(?:[\s_-]+(?P<parent>[^@]*?))?\s*(?:@\s*(?P<expert>.+))?", re.IGNORECASE
 )
@@ -48,3 +60,9 @@ def named_tables(stems: list[str]) -> dict[str, str]:
     taken = {_USUAL.get(key(stem)) for stem in stems}
     found = {stem: name for stem in stems if (name := table_name(stem))}
     return {stem: name for stem, name in found.items() if key(stem) in _USUAL or name not in taken}
+
+
+def renaming_advice(title: str) -> str | None:
+    """For an ignored sheet whose name suggests that it was meant to count."""
+    name = next((_RELATED[word] for word in (key(title), *words_of(title)) if word in _RELATED), None)
+    return name and f"To use {title}, put its rows in a sheet named {name}."

@@ -15,7 +15,7 @@ from schedlab.tables.cells.ods import Ods
 from schedlab.tables.cells.xls import Xls
 from schedlab.tables.cells.xlsx import Xlsx
 from schedlab.tables.faults import Notes
-from schedlab.tables.table_names import named_tables
+from schedlab.tables.table_names import named_tables, renaming_advice
 
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _UNPACKED_BYTES = 5 * limits.FILE_BYTES
@@ -55,7 +55,9 @@ class Workbook:
             shown = [title for title in shown if grids[title].rows]
             named[self._main_sheet(main, shown or list(named), grids, holds_jobs)] = main
         if ignored := [title for title in others if title not in named and self._has_data(title, grids)]:
-            notes.skip(f"sheet {listing(ignored)}", f"{self._where}: ignored sheets: {listing(ignored)}.")
+            advice = "".join(f" {each}" for each in map(renaming_advice, ignored) if each)
+            message = f"{self._where}: ignored sheets: {listing(ignored)}.{advice}"
+            notes.skip(f"sheet {listing(ignored)}", message)
         return [(name, grids[title]) for title, name in named.items()]
 
     def _main_sheet(

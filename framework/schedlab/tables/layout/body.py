@@ -12,12 +12,14 @@ from schedlab.tables.layout.headers import Header, Trust
 from schedlab.tables.layout.lists import without_hidden
 from schedlab.tables.layout.summaries import (
     AGGREGATES,
+    FOOTERS,
     SUBTOTALS,
     SUMMARY_WORDS,
     SURE_WORDS,
     Aggregate,
     Quantifier,
     is_summary_word,
+    mixes_aggregates,
     sums_up,
 )
 from schedlab.tables.layout.vocabulary import MAY_BE_EMPTY
@@ -170,14 +172,26 @@ class _Body:
             is_total = any(key(word) in SURE_WORDS for word in words) and not self.is_named_alike(row)
             is_footer = is_last and key(label) in SURE_WORDS and bool(self.rows)
             return is_footer or (is_total and len(self.rows) > 1 and self._adds_up(row, (sum,)))
-        if lacks_values or key(label) in SUBTOTALS or (is_last and key(label) in SURE_WORDS):
+        if lacks_values or self._bears_out(row, key(label), is_last):
             return True
-        if key(label) in AGGREGATES:
-            return is_last and len(self.rows) > 1 and self._adds_up(row, (AGGREGATES[key(label)],))
-        if self._adds_up(row, (sum, fmean), any if key(label) in SURE_WORDS and self.rows else all):
-            return True
-        self._doubt(row, "it is named like a total")
+        if is_last or key(label) not in AGGREGATES:
+            self._doubt(row, "it is named like a total")
         return False
+
+    def _bears_out(self, row: Row, word: str, is_last: bool) -> bool:
+        """Whether a complete row that is named like a summary is one. A job may be named Min or Total."""
+        if word in AGGREGATES:
+            is_footer = is_last and len(self.rows) > 1
+            return is_footer and sums_up(row, self.rows, self.known, (AGGREGATES[word],), all)
+        if word not in SURE_WORDS or not self.rows:
+            return self._adds_up(row, (sum, fmean))
+        following = (each for each in self.all_rows if each.number > row.number and len(each.filled) > 1)
+        if word in FOOTERS and is_last and next(following, None) is None:
+            return True
+        groups = (self.rows, self.rows[self.group_start :])
+        is_placed = is_last or word in SUBTOTALS
+        is_mixed = any(mixes_aggregates(row, rows, self.always) for rows in groups)
+        return (is_placed or is_mixed) and self._adds_up(row, (sum, fmean), any)
 
     def _adds_up(self, row: Row, ways: Sequence[Aggregate], of_columns: Quantifier = all) -> bool:
         """Against all the rows above, or those since the last subtotal. A total on top has its rows below."""

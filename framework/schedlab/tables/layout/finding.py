@@ -114,6 +114,10 @@ def _runs_sideways(grid: Grid, terms: Terms) -> bool:
         return required, len({header.field for header in words}), len({header.field for header in known})
 
     top = grid.rows[:HEADER_SEARCH]
+    first = [text(cell) for cell in top[0].cells[:_WIDEST] if cell != ""] if top else []
+    fields = {header.field for header in terms.known(first)}
+    if len(fields) == len(first) > 1 and fields & set(terms.required) and not {"A", "B"} <= set(first):
+        return False  # a whole header, whatever the jobs under it are named
     worded = [row for row in top if not all(is_value(row.cells[k]) for k in row.filled[1:9] or row.filled)]
     across = max((strength(list(map(text, row.cells[:_WIDEST]))) for row in worded), default=(False, 0, 0))
     for column in sorted({row.filled[0] for row in top})[:3]:

@@ -133,6 +133,7 @@ def _with_form(header: str) -> Header | None:
 def _ratio(header: str) -> Header | None:
     """`rate (pcs/h)`, `units per hour`, `Run time (min/pc)`, `time per piece (s)` and `Duration / min`."""
     outside = _BRACKETS.sub(lambda found: "" if units.time_unit(found[1]) else found[0], header)
+    outside = re.sub(r"(?i)(?:/|\b(?:per|pro|je|por|par) )\s*(10+)(?=\W*$)", r"/\1 pcs", outside)
     if not (ratio := _RATIO.fullmatch(outside.strip())):
         return None
     above, below = ratio[1], ratio[3]

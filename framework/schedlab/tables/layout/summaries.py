@@ -24,12 +24,20 @@ AGGREGATES = by_spelling(_OTHERS)
 """These words may also be names, so the numbers must bear them out."""
 SUBTOTALS = set(map(key, vocabulary.SUBTOTALS.split()))
 SURE_WORDS = SUBTOTALS | set(map(key, f"{vocabulary.SUMS} {vocabulary.AVERAGES}".split()))
+FOOTERS = set(map(key, f"{vocabulary.SUMS} grandtotal gesamtsumme geneltoplam".split()))
+"""In a table's last row, these mean a total even if its numbers are out of date."""
 SUMMARY_WORDS = SURE_WORDS | set(AGGREGATES)
 
 
 @lru_cache(maxsize=10_000)
 def is_summary_word(label: str) -> bool:
     return key(label) in SUMMARY_WORDS or any(word in SURE_WORDS for word in words_of(label))
+
+
+def mixes_aggregates(row: Row, others: list[Row], columns: list[int]) -> bool:
+    """Whether each number is an aggregate of its own, as in a total of the hours beside the latest date."""
+    stated = [column for column in columns if size(row.cells[column]) is not None]
+    return all(sums_up(row, others, [column], (sum, fmean, min, max, len), all) for column in stated)
 
 
 def sums_up(
@@ -40,8 +48,10 @@ def sums_up(
     parts = {k: [part for each in others if (part := size(each.cells[k])) is not None] for k in stated}
 
     def agrees(way: Aggregate, column: int) -> bool:
-        return bool(parts[column]) and math.isclose(
-            way(parts[column]), stated[column], rel_tol=0.002, abs_tol=0.051
-        )
+        if not parts[column]:
+            return False
+        if way in (min, max, len):  # nothing is rounded in these
+            return math.isclose(way(parts[column]), stated[column])
+        return math.isclose(way(parts[column]), stated[column], rel_tol=0.002, abs_tol=0.051)
 
     return bool(stated) and any(of_columns(agrees(way, column) for column in stated) for way in ways)

@@ -53,7 +53,8 @@ OTHER_WORDS = {
     "materialavailable materialready freigabe freigabedatum freigabetermin frühesterstart frühesterbeginn "
     "verfügbarab bereitstellungstermin ankunftszeit hazırolmazamanı hazırolmatarihi gelişzamanı geliştarihi "
     "serbestbırakmazamanı enerkenbaşlama fechadeliberación fechaliberación liberación fechadedisponibilidad "
-    "fechadellegada tiempodellegada llegada datededisponibilité disponibilité dateauplustôt datedarrivée",
+    "fechadellegada tiempodellegada llegada datededisponibilité disponibilité dateauplustôt datedarrivée "
+    "datededébutauplustôt débutauplustôt",
     "deadline": "latestfinish spätestesende engeçbitiş",
     "weight": "priorityweight importance latenesspenalty latepenalty penalty gewichtung gewicht ağırlık "
     "ağırlığı önem gecikmecezası ponderación peso penalización pondération poids pénalité",
@@ -101,6 +102,12 @@ SUBJECTS = "job order task customer machine processing production work run std t
 """Words that add nothing before a term, as in `Order due date`."""
 PIECES = "pc pcs piece pieces unit units part parts item items each ea stück stk st adet birim parça pieza "
 PIECES += "piezas unidad unidades ud uds u pièce unité"
+CLOSED = (
+    "done finished complete completed closed shipped delivered cancelled canceled erledigt fertig "
+    "abgeschlossen geliefert storniert tamamlandı bitti iptal terminado finalizado cerrado cancelado anulado "
+    "terminé clôturé livré annulé"
+)
+"""The statuses of an order that needs no more work."""
 
 SUBTOTALS = "subtotal subtotals grandtotal zwischensumme gesamtsumme aratoplam geneltoplam soustotal"
 SUMS = (

@@ -1,18 +1,23 @@
 """The account of how the jobs table was read: a line per column, and notes on what is doubtful."""
 
+import re
+
 from schedlab.errors import listing
 from schedlab.model.reading import ColumnReading
 from schedlab.tables.layout.headers import Trust, meaning
 from schedlab.tables.layout.table import Table
-from schedlab.tables.layout.vocabulary import INSTANTS
+from schedlab.tables.layout.vocabulary import CLOSED, INSTANTS
 from schedlab.tables.meaning import companions
 from schedlab.tables.meaning.columns import Columns
 from schedlab.tables.meaning.jobs import JobNumbers
+from schedlab.tables.meaning.machines import Machines, names_in
 from schedlab.tables.meaning.stated_columns import likeliest, near_field, setting
-from schedlab.tables.names import key, words_of
+from schedlab.tables.names import Labels, by_spelling, key, words_of
 
 _PARTS = {None: "", 0: "_low", 1: "_mode", 2: "_high"}
 _WHOLE_JOB = ("total", "duration", "dauer", "gesamt", "toplam", "duracion", "duree", "needed", "required")
+_STATUS = ("status", "state", "durum", "durumu", "estado", "etat", "statut")
+_CLOSED = by_spelling({True: CLOSED})
 
 
 def column_readings(numbers: JobNumbers) -> tuple[ColumnReading, ...]:
@@ -64,16 +69,49 @@ def note_doubtful_columns(table: Table, columns: Columns) -> None:
         f"{name} (empty)" for k, name in enumerate(table.header) if name and k not in (*used, *table.filled)
     ]
     if names or empty:
-        hinted = [name + (f" (did you mean {near}?)" if (near := near_field(name)) else "") for name in names]
+        hinted = [name + _hint(name, columns) for name in names]
         notes.skip(
             f"column{'s' * (len(names + empty) > 1)} {listing(names + empty)}",
             f"{table.where}: ignored columns: {listing(hinted + empty, 30)}.",
         )
+    for column in ignored:
+        _doubt_closed_orders(table, column)
     if group := columns.fields.get(("processing_time", None)):
         if group[0][1].trust != Trust.STATED:
             _doubt_processing_time(table, group[0][0], ignored)
         if len(key(table.header[group[0][0]])) > 2:
             _doubt_single_letters(table, columns)
+
+
+def note_unread_machines(table: Table, columns: Columns, machines: Machines) -> None:
+    """A column such as `Line` may hold anything, but not if its cells are the machines' names."""
+    if columns.of("machine") is not None or len(machines.names) < 2:
+        return
+    known = Labels(machines.names)
+    for column in (k for k in table.filled if k not in columns.used):
+        names = {name for cell in set(table.texts(column)) for name in names_in(cell)}
+        is_numbered = all(name.isdecimal() for name in names)
+        if not is_numbered and all(name in known for name in names):
+            table.grid.notes.warn(
+                f"{table.where}: '{table.header[column]}' names machines but is not used, so any machine may "
+                f"take any job. To use it, set {setting('machine', table, column)}."
+            )
+
+
+def _hint(name: str, columns: Columns) -> str:
+    near = near_field(name)
+    is_mass = re.search(r"(?i)\b(kg|g|t|lbs?|tons?)\b", name)
+    return f" (did you mean {near}?)" if near and columns.of(near) is None and not is_mass else ""
+
+
+def _doubt_closed_orders(table: Table, column: int) -> None:
+    if not set(words_of(table.header[column])) & set(_STATUS):
+        return
+    if closed := [row.number for row, word in zip(table.rows, table.texts(column)) if key(word) in _CLOSED]:
+        table.grid.notes.warn(
+            f"{table.where}: '{table.header[column]}' marks {table.grid.lines(closed)} as finished or "
+            "cancelled, but every row is scheduled. Delete the orders that need no more work."
+        )
 
 
 def _doubt_processing_time(table: Table, column: int, ignored: list[int]) -> None:

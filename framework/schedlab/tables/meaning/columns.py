@@ -98,9 +98,9 @@ def _chosen(table: Table, name: str, rivals: list[Claim], faults: Faults) -> lis
         if (
             trust > Trust.STANDARD
             and all(header.part is not None for _, header in group)
-            and name not in WORK
+            and name not in (*WORK, "quantity")
         ):
-            return []  # such as "min qty"
+            return []  # such as "max weight"
         if name != "priority":
             faults.add(
                 table.place(table.header_row, group[-1][0]),
@@ -109,7 +109,7 @@ def _chosen(table: Table, name: str, rivals: list[Claim], faults: Faults) -> lis
             )
         return []
     losers = [column for column, _ in rivals if column not in dict(group)]
-    if (losers and name not in vocabulary.TEXTS) or trust == Trust.GUESSED:
+    if (losers and name not in vocabulary.TEXTS) or (trust == Trust.GUESSED and name != "priority"):
         other = setting(name, table, losers[0]) if losers else f"data.columns.{name}=null"
         table.grid.notes.warn(f"{table.where}: {names} is read as {name}. If that is wrong, set {other}.")
     return group

@@ -7,6 +7,7 @@ from schedlab.tables import units
 from schedlab.tables.cells.grid import DASHES
 from schedlab.tables.layout import vocabulary
 from schedlab.tables.layout.headers import Header, Trust, meaning
+from schedlab.tables.layout.qualifiers import measure_named
 from schedlab.tables.layout.table import Table
 from schedlab.tables.meaning.stated_columns import WORK, near_field
 from schedlab.tables.names import words_of
@@ -14,6 +15,8 @@ from schedlab.tables.values import dates, durations
 
 TIMES = vocabulary.DURATIONS + vocabulary.INSTANTS
 CLOCK_WORDS = ("time", "uhrzeit", "zeit", "saat", "saati", "hora", "heure", "hour", "at")
+_LETTER_MEASURE = re.compile(r"(?i)\b([mlu])\W*$")
+"""Metres, litres or units, unless the other parts of a triangular number stand beside it."""
 _UNIT_WORDS = (
     "unit",
     "units",
@@ -34,6 +37,7 @@ def settled_headers(table: Table, headers: dict[int, Header]) -> dict[int, Heade
     spread = {(header.field, header.machine) for header in headers.values() if header.part is not None}
     has_symbols = any(header.has_symbol for header in headers.values())
     general = next((units.unit_within(title) for title in table.titles if units.speaks_of_times(title)), None)
+    quantity_parts = [k for k, each in headers.items() if each.field == "quantity" and each.part is not None]
     found = {}
     for column, header in headers.items():
         if header.unit == "min" and (header.field, header.machine) in spread:
@@ -44,6 +48,8 @@ def settled_headers(table: Table, headers: dict[int, Header]) -> dict[int, Heade
             header = replace(header, unit=None)
         if header.unit is None and header.field in TIMES and not _holds_dates(table, column):
             header = replace(header, unit=general)
+        if quantity_parts == [column] and (measure := _LETTER_MEASURE.search(table.header[column])):
+            header = replace(header, part=None, measure=measure_named(measure[1]))
         found[column] = header
     # In `p_low, p, p_high` the plain column is the mode.
     for column, header in found.items():

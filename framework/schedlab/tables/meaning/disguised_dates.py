@@ -9,6 +9,7 @@ from schedlab.tables.faults import CellError, Faults
 from schedlab.tables.layout.headers import Header
 from schedlab.tables.layout.table import Table
 from schedlab.tables.meaning.scale import TimeScale
+from schedlab.tables.names import words_of
 from schedlab.tables.values import dates
 from schedlab.tables.values.numbers import plain
 
@@ -22,8 +23,10 @@ _POSSIBLE = {
     "ddmmyy": "%d%m%y",
     "mmddyy": "%m%d%y",
 }
-_BEFORE, _AFTER = timedelta(days=366), timedelta(days=3 * 366)
+_YEAR = timedelta(days=366)
 _FAR_BEYOND_THE_WORK = 10
+_CALENDAR_WEEK = re.compile(r"\b(kw|cw|kalenderwoche|calendar week|iso week|week (no|nr|number))\b")
+_WEEK = re.compile(r"\b(week|wk|woche|hafta|semana|semaine)\b")
 
 
 def numbered_dates(
@@ -53,8 +56,13 @@ def numbered_dates(
         return {}
     (form, found), *others = near.items()
     name = f"{table.where}: the numbers under '{table.header[column]}'"
-    is_time = min(map(float, numbers.values())) < _FAR_BEYOND_THE_WORK * scale.work
-    if is_time and scale.unit in ("seconds", "minutes") and not (dated or header.form):
+    fits_the_work = min(map(float, numbers.values())) < _FAR_BEYOND_THE_WORK * scale.work
+    is_remote = min(found.values()) - start > _YEAR
+    if scale.unit in ("seconds", "minutes"):
+        is_time = fits_the_work or is_remote
+    else:
+        is_time = is_remote and len(numbers) == 1
+    if is_time and not (dated or header.form):
         table.grid.notes.warn(
             f"{name} are read as {scale.unit}. If they are dates, write them as 2026-03-25."
         )
@@ -84,6 +92,23 @@ def refuse_day_and_month(table: Table, column: int, start: datetime) -> None:
         raise CellError(doubt)
     if day_first or (month_first and two_digits):
         table.grid.notes.warn(f"{table.place(table.header_row, column)}: {doubt}.")
+
+
+def refuse_calendar_weeks(table: Table, column: int, scale: TimeScale) -> None:
+    """Week 11 of the year is neither 11 hours nor 11 weeks from the start."""
+    name = table.header[column]
+    if not all(
+        word.isdecimal() and 1 <= int(word) <= 53 for word in table.texts(column) if word[:1].isdigit()
+    ):
+        return
+    words, start = " ".join(words_of(name)), scale.settings.start
+    if _CALENDAR_WEEK.search(words) and (start or scale.unit not in (None, "weeks")):
+        raise CellError("these are weeks of the year; write a day of each week, as in 2026-03-27")
+    if _WEEK.search(words) and start:
+        table.grid.notes.warn(
+            f"{table.where}: '{name}' is read as weeks from data.start. If it holds weeks of the year, write "
+            "a day of each week, as in 2026-03-27."
+        )
 
 
 def refuse_swapped(table: Table, column: int, start: datetime, faults: Faults) -> None:
@@ -152,4 +177,4 @@ def _all_as(form: str, numbers: dict[Cell, str]) -> dict[Cell, datetime] | None:
 
 
 def _is_near(found: dict[Cell, datetime], start: datetime) -> bool:
-    return all(-_BEFORE <= date - start <= _AFTER for date in found.values())
+    return all(-_YEAR <= date - start <= 3 * _YEAR for date in found.values())

@@ -92,6 +92,7 @@ class _Reader:
         self.faults.raise_any()
         self.scale.account_for_bare_numbers(self.table.where, self.table.grid.notes)
         account.note_doubtful_columns(self.table, self.columns)
+        account.note_unread_machines(self.table, self.columns, machines)
         lower, mode, upper = self._models()
         others = {key: grid for key, grid in self.grids.items() if key.partition("@")[0] not in _PLANT}
         reading = self._reading(mode, source)

@@ -80,6 +80,8 @@ class Instants:
         self.dated = self.dated or bool(self._numbered)
         if self.dated and self._start is None:
             raise CellError(NEEDS_START)
+        if not self.dated:
+            disguised_dates.refuse_calendar_weeks(self.table, self.column, self.scale)
         if self.dated and self._start:
             disguised_dates.refuse_swapped(self.table, self.column, self._start, faults)
         elif self._times_of_day:

@@ -14,6 +14,7 @@ from schedlab.tables.layout.table import Table
 from schedlab.tables.layout.vocabulary import OTHER_WORDS
 from schedlab.tables.meaning.instants import Instants
 from schedlab.tables.meaning.scale import TimeScale
+from schedlab.tables.meaning.speeds import read_speeds
 from schedlab.tables.names import Labels, key, loose, natural_order
 
 MACHINE_WORDS = OTHER_WORDS["machine"] + " line lineid linie hat línea ligne equipment"
@@ -115,9 +116,7 @@ def read_machines(grid: Grid, scale: TimeScale, faults: Faults) -> Machines:
     table.refuse_stray_numbers(faults)
     machines = Machines(table.labels(fields["machine"][0], "machine", faults), table.where)
     if "speed" in fields:
-        machines.speed = [
-            _speed(table, index, fields["speed"][0], faults) for index in range(len(table.rows))
-        ]
+        machines.speed = read_speeds(table, fields["speed"][0], faults)
     if "available_from" in fields:
         instants = Instants(table, *fields["available_from"], scale, faults)
         machines.available_from = [0.0] * len(table.rows)
@@ -157,16 +156,3 @@ def allowed_machines(table: Table, column: int, machines: Machines, faults: Faul
             allowed[j] = False
             allowed[j, named] = True
     return allowed
-
-
-def _speed(table: Table, index: int, column: int, faults: Faults) -> float:
-    row = table.rows[index]
-    with faults.at(table, row, column):
-        if row.cells[column] not in DASHES:
-            low, speed, high = table.triangle(row, column)
-            if low != high or speed <= 0:
-                raise CellError(
-                    f"a speed is one number above 0, such as 1.5, and not '{text(row.cells[column])}'"
-                )
-            return speed
-    return 1.0

@@ -8,7 +8,7 @@ import numpy as np
 
 from schedlab.errors import InputError, listing
 from schedlab.tables import units
-from schedlab.tables.cells.grid import Cell, Grid, text
+from schedlab.tables.cells.grid import Cell, Grid, Row, text
 from schedlab.tables.faults import CellError, Faults
 from schedlab.tables.layout.finding import HEADER_SEARCH, Terms, find_table
 from schedlab.tables.layout.headers import Header, as_field, meaning
@@ -58,7 +58,7 @@ _TERMS = Terms(_meaning, ("from", "name"), named_rows=False)
 def is_list(grid: Grid) -> bool:
     """Whether a row has headers for `from` and `to`, or only for a name and its setup time."""
     for row in grid.rows[:HEADER_SEARCH]:
-        if len(row.cells) > 30:
+        if len(row.cells) > 30 or _heads_a_matrix(grid, row):
             continue
         cells = [text(cell) for cell in row.cells if cell != ""]
         fields = [header.field for header in _TERMS.known(cells)]
@@ -73,6 +73,14 @@ def is_list(grid: Grid) -> bool:
         if "from" in fields and "to" in fields and ("setup_time" in fields or is_plain):
             return True
     return False
+
+
+def _heads_a_matrix(grid: Grid, header: Row) -> bool:
+    """Whether the row's labels all come again down the first column, even if they are `from` and `to`."""
+    below = [row for row in grid.rows[: 2 * HEADER_SEARCH] if row.number > header.number]
+    corner = min((row.filled[0] for row in below), default=0)
+    labels = {text(header.cells[column]) for column in header.filled if column > corner}
+    return len(labels) > 1 and labels <= {text(row.at(corner)) for row in below}
 
 
 class SetupList:
