@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import datetime, timedelta
 from typing import Any
 
 from schedlab.errors import counted
@@ -40,7 +41,8 @@ def _rounded_up(percent: float) -> str:
 def result_sheets(result: Result) -> list[Sheet]:
     if result.schedule is None:
         return []
-    sheets = [_objectives(result), schedule_sheet(result), *replan_sheets(result)]
+    timed = [*_schedule_for_reading(result), *replan_sheets(result)]
+    sheets = [_objectives(result), *(_to_the_minute(result, sheet) for sheet in timed)]
     if quoted := result.details.get("quotation"):
         note = "The rise is in the other jobs' weighted tardiness, with their weights scaled to sum to 1."
         rows = [[when(result, date), rise, quoted["weight"] * date + rise] for date, rise in quoted["curve"]]
@@ -101,6 +103,36 @@ def schedule_sheet(result: Result) -> Sheet:
     header = ["job", "machine", "family", "setup", "start", "end", "due_date", "tardiness", "weight", *fuzzy]
     rows += [[job, "rejected", *[None] * (len(header) - 2)] for job in result.schedule.rejected]
     return Sheet("Schedule", header, rows).without_empty_columns()
+
+
+def _schedule_for_reading(result: Result) -> list[Sheet]:
+    """Six dates are too wide for one row, so fuzzy ends with dates get a table of their own."""
+    whole = schedule_sheet(result)
+    if result.calendar is None or "completion" not in whole.header:
+        return [whole]
+    assert result.schedule is not None
+    jobs = [(each.job, result.jobs[each.job]) for each in result.schedule.operations]
+    rows = [
+        [job, *when(result, about["completion"]), about["possibility"], about["necessity"]]
+        for job, about in jobs
+    ]
+    header = ["job", "earliest", "likely", "latest", "possibility", "necessity"]
+    note = "Possibility and necessity are those of ending by the due date, from 0 to 1."
+    crisp = whole.with_columns(range(whole.header.index("completion")))
+    return [crisp, Sheet("When the jobs may end", header, rows, note).without_empty_columns()]
+
+
+def _to_the_minute(result: Result, sheet: Sheet) -> Sheet:
+    """Seconds are noise to a reader whose times are in hours or more. Exports keep them."""
+    if result.calendar is None or result.calendar["time_unit"] in ("seconds", "minutes"):
+        return sheet
+
+    def rounded(cell: Any) -> Any:
+        if not isinstance(cell, datetime) or cell.year == datetime.max.year:
+            return cell
+        return (cell + timedelta(seconds=30)).replace(second=0, microsecond=0)
+
+    return replace(sheet, rows=[list(map(rounded, row)) for row in sheet.rows])
 
 
 def workbook(result: Result) -> bytes:
