@@ -6,10 +6,9 @@ from schedlab.cli.common.options import add_overrides
 from schedlab.cli.common.single_run import PRINTER, conclude
 from schedlab.extension.study import Study
 from schedlab.sweeps.composer import Composer
-from schedlab.sweeps.replanning import replan_run
+from schedlab.sweeps.replanning import old_plan, replan_run
 from schedlab.tracking.history import everything
 from schedlab.tracking.store import Store
-from schedlab.tracking.stored import find
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -24,7 +23,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 def main(options: Namespace) -> int:
     composer, store = Composer(Study.open(options.config_dir), options.config_name), Store.current()
-    stored = find(everything(store), options.run)
+    stored = old_plan(everything(store), options.run)
     return conclude(
         replan_run(stored, options.now, options.freeze, options.overrides, composer, PRINTER), store
     )

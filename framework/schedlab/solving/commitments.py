@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from schedlab.errors import InputError
+from schedlab.errors import InputError, listing
 from schedlab.model import Model, with_tolerance
 from schedlab.model.calendar import Calendar
 from schedlab.model.schedule import Operation, Schedule
@@ -29,9 +29,10 @@ def commitments(
     """Gives the changed fields for this model, or for another corner of the same fuzzy instance."""
     numbers = {job: j for j, job in enumerate(model.jobs)}
     lines = {name: [each for each in baseline.operations if each.machine == name] for name in model.machines}
-    for each in baseline.operations:
-        if each.job in numbers and with_tolerance(each.start) < now:
-            _require_place(model, each)
+    _require_places(
+        model,
+        [each for each in baseline.operations if each.job in numbers and with_tolerance(each.start) < now],
+    )
     model = _with_history(model, list(lines.values()), old_families, now)
     kept: dict[int, tuple[int, float]] = {}
     for machine, line in enumerate(lines.values()):
@@ -66,15 +67,17 @@ def commitments(
     return fields
 
 
-def _require_place(model: Model, begun: Operation) -> None:
-    if begun.machine not in model.machines:
+def _require_places(model: Model, begun: list[Operation]) -> None:
+    if homeless := next((each for each in begun if each.machine not in model.machines), None):
         raise InputError(
-            f"Job {begun.job} has begun on {begun.machine}, which the new data lacks. Remove the job from "
-            "the data, or keep the machine and give it downtime."
+            f"Job {homeless.job} has begun on {homeless.machine}, which the new data lacks. Remove the job "
+            "from the data, or keep the machine and give it downtime."
         )
-    if begun.start < 0:
+    if early := [each.job for each in begun if each.start < 0]:
+        jobs, them = ("Jobs", "them") if len(early) > 1 else ("Job", "the job")
         raise InputError(
-            f"Job {begun.job} began before the new data.start. Keep the old start, or remove the job."
+            f"{jobs} {listing(early, 30)} began before the new data.start. Keep the old start, "
+            f"or remove {them}."
         )
 
 
@@ -103,7 +106,25 @@ def _with_history(
             gap = [(earlier[-1].end, free_from)] if earlier[-1].end < free_from else []
             downtime = [*calendars[machine].downtime, *gap]
             calendars[machine] = replace(calendars[machine], available_from=0.0, downtime=downtime)
-    return replace(model, initial_family=tuple(initial), calendars=tuple(calendars))
+    model = replace(model, initial_family=tuple(initial), calendars=tuple(calendars))
+    for machine, line in enumerate(lines):
+        earliest = next((each for each in line if each.job in jobs), None)
+        if earliest and with_tolerance(earliest.start) < now:
+            initial[machine] = _family_before(model, machine, earliest)
+    return replace(model, initial_family=tuple(initial))
+
+
+def _family_before(model: Model, machine: int, first: Operation) -> str | None:
+    """The initial family, or the job's own if it began too early to change over from that.
+
+    Then its changeover lies before the new start, or the initial family is what the machine holds today.
+    """
+    job, stated = model.jobs.index(first.job), model.initial_family[machine] if model.initial_family else None
+    if model.changeover_time is None:
+        return stated
+    release = model.release_date[job] if model.release_date[job] <= first.start else 0.0
+    ready = earliest_start(model, machine, release, model.setup_between(machine, -1, job), 0.0, 0.0)
+    return stated if ready <= with_tolerance(first.start) else (model.family or model.jobs)[job]
 
 
 def _kept_on(

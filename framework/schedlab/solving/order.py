@@ -8,6 +8,7 @@ import numpy as np
 from schedlab.errors import InputError, suggestion
 from schedlab.extension.parameters import Count, NonNegative, Parameters, Positive
 from schedlab.model import JOB_DEFAULTS, Model
+from schedlab.tables.names import Labels
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,8 @@ def _setups(model: Model, order: Order, like: int | None) -> dict[str, Any]:
     if model.changeover_time is not None:
         if family is None:
             raise InputError("This data has changeovers: set order.family, or order.like to a similar job.")
+        if family not in model.families and (found := Labels(model.families).find(family)) is not None:
+            family = model.families[found]
         if family not in model.families:
             raise InputError(
                 f"order.family: there is no family '{family}'. {suggestion(family, model.families)}"

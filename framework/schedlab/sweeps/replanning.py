@@ -15,9 +15,22 @@ from schedlab.sweeps.single import Watcher, run_from_config
 from schedlab.tables.source import Source
 from schedlab.tracking.inputs import Input, read_input
 from schedlab.tracking.run_config import GROUPS, RunConfig
-from schedlab.tracking.stored import StoredRun
+from schedlab.tracking.stored import StoredRun, find
 
 log = logging.getLogger("schedlab")
+
+
+def old_plan(runs: list[StoredRun], name: str) -> StoredRun:
+    """The run of that name. A replanning that gave no schedule leaves the plan before it as the "latest"."""
+    stored = find(runs, name)
+    if name == "latest" and (before := stored.tags.get("replan_of")) and not _has_schedule(stored):
+        log.warning(f"The last replanning gave no schedule, so its old plan, {before[:8]}, is used again.")
+        return find(runs, before)
+    return stored
+
+
+def _has_schedule(stored: StoredRun) -> bool:
+    return stored.state != "FAILED" and stored.result().schedule is not None
 
 
 def replan_run(

@@ -155,3 +155,32 @@ def test_the_command_reads_the_changed_file_and_links_the_runs(lab):
     assert new["budget.iterations"] == 50 and "matches" in lab("rerun").out
     lab("show --export plan.xlsx")
     assert openpyxl.load_workbook("plan.xlsx").sheetnames[:3] == ["schedule", "M1", "M2"]
+
+
+def two_colours(**plant):
+    changeovers = [[0, 0], [0, 1], [3, 0]]
+    colours = {"family": ["white", "navy", "navy"], "families": ["white", "navy"]}
+    return Model([2, 4, 2], due_date=[2, 7, 9], jobs="ABC", changeover_time=changeovers, **colours, **plant)
+
+
+def test_todays_initial_family_does_not_move_the_past():
+    old = solve(two_colours(initial_family=["white"]), budget=BUDGET)
+    new = replan(old, two_colours(initial_family=["navy"]), now=4, budget=BUDGET)
+    assert places(new) == {"A": ("M1", 0), "B": ("M1", 3), "C": ("M1", 7)}
+
+
+def test_a_quoted_family_may_be_in_capitals():
+    quoted = quote(two_colours(), Order(1, family="NAVY"), budget=Budget(iterations=20))
+    assert quoted.jobs["new"]["family"] == "navy"
+
+
+def test_a_changeover_before_the_new_start_is_not_done_again(tmp_path):
+    (tmp_path / "setups.csv").write_text(",white,navy\nwhite,0,3\nnavy,9,0\n")
+
+    def data(start, rows):
+        (tmp_path / "jobs.csv").write_text(f"job,family,p,d\n{rows}")
+        return plugin("data", "file", path=str(tmp_path), start=start, time_unit="hours")
+
+    old = solve(data("2026-03-02", "A,white,22,22\nB,navy,4,29\n"), budget=BUDGET)
+    new = replan(old, data("2026-03-03", "B,navy,4,5\n"), now=3, budget=BUDGET)
+    assert places(new) == {"B": ("M1", 1)}

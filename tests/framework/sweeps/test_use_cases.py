@@ -9,6 +9,7 @@ import pytest
 from schedlab.extension.study import Study
 from schedlab.sweeps import launchers
 from schedlab.sweeps.composer import Composer
+from schedlab.sweeps.replanning import old_plan, replan_run
 from schedlab.sweeps.single import Watcher, run_from_overrides
 from schedlab.sweeps.sweep import run_sweep
 from schedlab.tracking import journal
@@ -52,6 +53,14 @@ def test_a_run_tells_its_watcher_stops_when_told_and_keeps_its_tags(lab):
     (stored,) = everything(lab.store)
     assert seen == [40, 40] and run.result.interrupted
     assert (stored.run_id, stored.state, stored.tags["replan_of"]) == (run.result.run_id, "KILLED", "abc")
+
+
+def test_after_a_mistyped_replanning_the_latest_plan_is_still_the_old_one(lab):
+    composer = Composer(Study.open())
+    run = run_from_overrides(composer, ["solver=dispatch"], lab.store)
+    replan_run(old_plan(everything(lab.store), "latest"), "noon", 0, [], composer)
+    assert {each.state for each in everything(lab.store)} == {"FINISHED", "FAILED"}
+    assert old_plan(everything(lab.store), "latest").run_id == run.result.run_id
 
 
 def test_a_sweep_stops_when_told(lab):
