@@ -11,7 +11,7 @@ import time
 from argparse import Namespace
 from typing import Any
 
-from public_sets import Rows, per_seed
+from rows import Rows, per_seed
 
 from schedlab import Budget, build, plugin, solve
 
@@ -24,18 +24,38 @@ rule, search = s.solve(model, solver="dispatch"), s.solve(model, budget=s.Budget
 peak = re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
 print(json.dumps([rule.objective, search.objective, search.seconds, int(peak) / 1024]))
 """
+_PLANT = """
+import json, re, schedlab as s
+model = s.build(s.plugin("data", "plant", jobs={}, machines={}, families={}), problem="parallel_machines")
+rule, search = s.solve(model, solver="dispatch"), s.solve(model, budget=s.Budget(10), seed=1)
+peak = re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
+print(json.dumps([rule.objective, search.objective, search.seconds, int(peak) / 1024]))
+"""
 _START = """
 import json, time, schedlab as s
 began = time.perf_counter()
-for name in ("ils", "sa", "ga", "dp", "nsga2", "dispatch"):
-    s.plugin("solver", name).prepare()
+problem = s.plugin("problem", "parallel_machines", objectives={objectives})
+s.solve(s.plugin("data", {data!r}, **{settings}), problem=problem, budget=s.Budget(iterations=600))
 print(json.dumps(time.perf_counter() - began))
+"""
+_FIRST_RUNS = {
+    "one machine": ("orlib", {}, ["weighted_tardiness"]),
+    "identical or unrelated machines": ("orlib", {"machines": 3}, ["weighted_tardiness"]),
+    "earliness": ("orlib", {}, ["weighted_earliness", "weighted_tardiness"]),
+    "a plant": ("plant", {"jobs": 40}, ["weighted_tardiness"]),
+}
+_RATE = """
+import json, sys, schedlab as s
+model = s.build(s.read({path!r}, **{settings}), problem={problem!r})
+s.solve(model, budget=s.Budget(iterations=10))
+results = [s.solve(model, budget=s.Budget(1), seed=seed) for seed in (1, 2)]
+print(json.dumps(sum(each.iterations for each in results) / sum(each.seconds for each in results)))
 """
 
 
-def _in_new_process(code: str, **environment: str) -> tuple[Any, str]:
+def _in_new_process(code: str, python: str = sys.executable, **environment: str) -> tuple[Any, str]:
     reply = subprocess.run(
-        [sys.executable, "-c", code], env=os.environ | environment, capture_output=True, text=True, check=True
+        [python, "-c", code], env=os.environ | environment, capture_output=True, text=True, check=True
     )
     return json.loads(reply.stdout), reply.stderr
 
@@ -65,6 +85,37 @@ def scale(options: Namespace) -> Rows:
         )
         target = "beats dispatch in 10 s, under 600 MB" if jobs == 5000 else ""
         yield f"{jobs:,} jobs", target, measured, search < rule and peak < 600 if target else None
+    for size in ((2000, 20, 30), (20_000, 50, 200)):
+        (rule, search, seconds, peak), _ = _in_new_process(_PLANT.format(*size))
+        measured = (
+            f"{100 * (1 - search / rule):.2f}% below the best dispatch rule in {seconds:.2f} s; {peak:.0f} MB"
+        )
+        name = "A plant of {:,} orders, {} machines and {} families".format(*size)
+        yield name, "beats dispatch in 10 s, under 600 MB", measured, search < rule and peak < 600
+
+
+def rates(options: Namespace) -> Rows:
+    """Iterations a second on the oldest sets, beside another installation."""
+    for name, pattern, settings, problem in (
+        ("wt100", "orlib_wt/wt100.txt", [{"index": 21}, {"index": 61}, {"index": 116}], "single_machine"),
+        ("wtsds", "wtsds/wt_sds_?1.instance", [{}], "single_machine"),
+        ("OAS", "oas/Dataslack_100orders_Tao?R5_1.txt", [{}], "oas"),
+    ):
+        programs = [
+            _RATE.format(path=str(path), settings=each, problem=problem)
+            for path in sorted(options.folder.glob(pattern))[-3:]
+            for each in settings
+        ]
+        pythons = (sys.executable, options.old_python or sys.executable)
+        ratios = [
+            ours / old for code in programs for ours, old in [[_in_new_process(code, x)[0] for x in pythons]]
+        ]
+        yield (
+            f"Iterations a second, {name}",
+            "0.9 of --old-python",
+            per_seed(ratios, ".2f"),
+            min(ratios) >= 0.9,
+        )
 
 
 def budget(options: Namespace) -> Rows:
@@ -74,6 +125,7 @@ def budget(options: Namespace) -> Rows:
         build(plugin("data", "orlib", jobs=2000, max_setup=50)),
         build(plugin("data", "cesaret", jobs=1000), problem="oas"),
     ]
+    models.append(build(plugin("data", "plant", jobs=2000, machines=20), problem="parallel_machines"))
     models.append(build(plugin("data", "asghari", jobs=500, machines=200), problem=problem))
     over = max(
         (
@@ -124,18 +176,15 @@ def exact(options: Namespace) -> Rows:
 
 
 def startup(options: Namespace) -> Rows:
-    with tempfile.TemporaryDirectory() as cache:
-        (first, said), (second, said_again) = (
-            _in_new_process(_START, NUMBA_CACHE_DIR=cache) for _ in range(2)
-        )
-    # The message is tied to Numba's own compile events, so silence means that nothing was compiled.
-    met = first < 40 and "Compiling" in said and not said_again
-    yield (
-        "Compilation",
-        "once, in under 40 s",
-        f"{first:.0f} s; a later process loads all solvers in {second:.1f} s",
-        met,
-    )
+    for name, (data, settings, objectives) in _FIRST_RUNS.items():
+        code = _START.format(data=data, settings=settings, objectives=objectives)
+        with tempfile.TemporaryDirectory() as cache:
+            (first, said), (second, said_again) = (
+                _in_new_process(code, NUMBA_CACHE_DIR=cache) for _ in range(2)
+            )
+        # The message is tied to Numba's own compile events, so silence means that nothing was compiled.
+        met = first - second < 28 and "Compiling" in said and not said_again
+        yield f"Compiling for {name}", "once, in under 28 s", f"{first - second:.0f} s", met
     began = time.perf_counter()
     subprocess.run([sys.executable, "-m", "schedlab", "--help"], capture_output=True, check=True)
     yield "`--help`", "under 0.5 s", f"{(seconds := time.perf_counter() - began):.2f} s", seconds < 0.5

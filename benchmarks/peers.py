@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from public_sets import Rows, references
+from rows import Rows
+from search_sets import wtsds
 
-from schedlab import Budget, Evaluator, Model, build, plugin, read, solve
+from schedlab import Budget, Evaluator, Model, plugin, read, solve
 
 SECONDS = 10
 WT100 = (11, 21, 36, 46, 61, 71, 86, 96, 111, 121)
@@ -23,7 +24,7 @@ def pyjobshop(options: Namespace) -> Rows:
         return
     sets = {
         "wt100": [read(options.folder / "orlib_wt" / "wt100.txt", index=index).mode for index in WT100],
-        "wtsds": [build(path) for path, _, _ in references(options.folder / "wtsds")[::6]],
+        "wtsds": [case.model for case in wtsds(options.folder)[::6]],
         "100 jobs on 5 machines": [
             plugin("data", "orlib", jobs=100, machines=5, seed=k).load(None).mode for k in range(5)
         ],

@@ -1,7 +1,6 @@
-"""Measures schedlab against its targets and prints a Markdown table.
+"""Measures peers, size, budgets, start-up and sweeps, and prints a Markdown table.
 
-python benchmarks/run.py FOLDER --peer-python PYTHON   # everything, in about 80 minutes
-python benchmarks/run.py FOLDER --quick                # the public sets in two minutes, for tuning
+python benchmarks/run.py FOLDER --peer-python PYTHON --old-python PYTHON
 """
 
 import argparse
@@ -14,17 +13,14 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import generated
 import peers
-import public_sets
 import sweeps
 
 PARTS = {
-    "wt": public_sets.orlib,
-    "wtsds": public_sets.wtsds,
-    "oas": public_sets.oas,
     "pyjobshop": peers.pyjobshop,
     "pymoo": peers.pymoo,
     "asghari": generated.asghari,
     "scale": generated.scale,
+    "rates": generated.rates,
     "budget": generated.budget,
     "exact": generated.exact,
     "startup": generated.startup,
@@ -38,20 +34,18 @@ def main() -> None:
     )
     parser.add_argument("folder", type=Path, help="holds orlib_wt/, wtsds/ and oas/")
     parser.add_argument("--only", nargs="+", choices=PARTS, help="these parts alone")
-    parser.add_argument("--quick", action="store_true", help="one seed and a tenth of the time")
+    parser.add_argument("--old-python", help="the Python of an environment with an earlier schedlab")
     parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3])
     parser.add_argument("--peer-python", help="the Python of an environment with requirements-peers.txt")
     options = parser.parse_args()
-    if options.quick:
-        options.seeds = options.seeds[:1]
     print(
         f"Python {platform.python_version()} on {os.cpu_count()} cores ({platform.machine()}), "
         f"seeds {options.seeds}\n"
     )
     print("| set | target | measured | met |\n|---|---|---|---|")
-    for part in options.only or list(PARTS)[: 3 if options.quick else None]:
+    for part in options.only or PARTS:
         for name, target, measured, met in PARTS[part](options):
-            verdict = "" if met is None or options.quick else "yes" if met else "**no**"
+            verdict = "" if met is None else "yes" if met else "**no**"
             print(f"| {name} | {target} | {measured} | {verdict} |", flush=True)
 
 

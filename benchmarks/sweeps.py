@@ -13,7 +13,7 @@ from argparse import Namespace
 from contextlib import closing
 from pathlib import Path
 
-from public_sets import Rows
+from rows import Rows
 
 from schedlab.tracking.connection import ENVIRONMENT
 from schedlab.tracking.store import Store

@@ -16,8 +16,8 @@ from schedlab_plugins.solver.ils.blending import Blending, needs_blending
 from schedlab_plugins.solver.ils.cooling import Cooling
 from schedlab_plugins.solver.ils.kicking import kick_and_descend
 from schedlab_plugins.solver.ils.population import Member, Population
+from schedlab_plugins.solver.ils.starts import Builder, builder_for
 from schedlab_plugins.solver.ils.style import style_for
-from schedlab_plugins.solver.ils.v_shape import VShapes, has_common_due_date
 from schedlab_plugins.solver.ils.workspace import ELITE, new_workspace
 from schedlab_plugins.solver.search.additive_slots import NO_GUIDE
 from schedlab_plugins.solver.search.local import LocalSearch
@@ -31,42 +31,53 @@ class Epochs(LocalSearch):
         self.style = style_for(self.engine, self.plan)
         self.space = new_workspace(self.engine, self.plan, self.style)
         self.population = Population(self.style.population, self.engine, self.random)
-        self.has_guide = score.guide is not None
         self.effort = 1.0
         unit = level_unit(engine.model, score.levels[0])
         self.cooling = Cooling(self.style.hot, self.style.cold, 1e-3 * unit)
-        self.v_shapes = VShapes(engine) if self.plan.has_cost and has_common_due_date(engine) else None
+        self.polishing = Cooling(self.style.hot / 10, self.style.cold, 1e-5 * unit)
+        self.builder = builder_for(engine, self.plan, self.random)
         self.blending = Blending(engine, score, self.random) if needs_blending(engine, score) else None
         self.score = score
 
     def course(self) -> Iterator[int]:
-        style, space, population = self.style, self.space, self.population
         yield from self.start_from_rules()
         for epoch in itertools.count():
             # Every other epoch goes without the score's guide, in case no schedule can satisfy it.
-            self.shop.rules["guided"] = self.has_guide and epoch % 2 == 0
-            if self.v_shapes:
-                yield from self.v_shapes.anneal(self.effort)
-                self.load(self.v_shapes.genome())
+            self.shop.rules["guided"] = self.score.guide is not None and epoch % 2 == 0
             self._aim_below_best()
-            if style.moves:
-                yield from self._anneal()
-            if style.rounds:
+            if self.style.moves:
+                yield from self._anneal(self.cooling, self.effort * self.style.moves)
+            if self.style.rounds:
                 yield from self._kick()
-            elite = Member.of(space.keys[ELITE], space.lines[ELITE], space.lengths[ELITE])
-            population.admit(elite)
-            if self.blending:
-                yield from self.blending.descend(
-                    self.engine.genome(np.argsort(elite.progress), elite.machine)
-                )
-            self.effort *= style.growth
-            if population.stale > style.stale_epochs:
-                population.members.clear()
-                self.effort *= 1.5
-            if style.population == 1:
-                self.load_best()
-            else:
-                self.load(population.child() if population.is_full else self._fresh())
+            yield from self._conclude()
+            if self.builder and epoch % self.style.build_every == 0:
+                yield from self._build_and_polish(self.builder)
+            self._begin_next()
+
+    def _build_and_polish(self, builder: Builder) -> Iterator[int]:
+        self.load_best()
+        yield from builder.build()
+        self.load(builder.genome())
+        yield from self._anneal(self.polishing, self.style.polish)
+        yield from self._conclude()
+
+    def _conclude(self) -> Iterator[int]:
+        """Hands the epoch's best schedule to the population."""
+        elite = Member.of(self.space.keys[ELITE], self.space.lines[ELITE], self.space.lengths[ELITE])
+        self.population.admit(elite)
+        if self.blending:
+            yield from self.blending.descend(self.engine.genome(np.argsort(elite.progress), elite.machine))
+
+    def _begin_next(self) -> None:
+        population = self.population
+        self.effort *= self.style.growth
+        if population.stale > self.style.stale_epochs:
+            population.members.clear()
+            self.effort *= 1.5
+        if population.size == 1:
+            self.load_best()
+        else:
+            self.load(population.child() if population.is_full else self._fresh())
 
     def schedules(self) -> list[Schedule | None]:
         found = [each for each in super().schedules() if each] + (
@@ -84,9 +95,8 @@ class Epochs(LocalSearch):
         while not state["finished"]:
             yield kick_and_descend(self.shop, self.plan, self.space, self.best, self.most)
 
-    def _anneal(self) -> Iterator[int]:
-        space, n = self.space, len(self.shop.jobs)
-        moves = self.effort * self.style.moves * n
+    def _anneal(self, cooling: Cooling, moves_per_job: float) -> Iterator[int]:
+        space, moves = self.space, moves_per_job * len(self.shop.jobs)
         size = int(min(MOVES_PER_ITERATION, max(moves / 100, 200)))
 
         def batch(temperature: float, progress: float) -> tuple[int, int]:
@@ -95,7 +105,7 @@ class Epochs(LocalSearch):
             return anneal(self.shop, self.plan, space, self.best, temperature, size)
 
         space.keys[ELITE] = layout.LATEST
-        yield from self.cooling.epoch(moves, batch)
+        yield from cooling.epoch(moves, batch)
         self.load_lines(space.lines[ELITE], space.lengths[ELITE])
 
     def _aim_below_best(self) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from schedlab.kernels.engine import Engine
 from schedlab_plugins.solver.ils.v_shape import has_common_due_date
-from schedlab_plugins.solver.search.additive_slots import MAKESPAN_GUIDE
+from schedlab_plugins.solver.search.additive_slots import MAKESPAN_GUIDE, TARDINESS_GUIDE
 from schedlab_plugins.solver.search.idle_pricing import IdlePlan
 from schedlab_plugins.solver.search.plan import Plan
 
@@ -36,6 +36,10 @@ class Style:
     """With 1, every epoch starts from the best schedule."""
     stale_epochs: int = 60
     """After this many without a gain, the population starts afresh with longer epochs."""
+    build_every: int = 1
+    """Where the model's structure gives good first schedules, one is built after this many epochs."""
+    polish: float = 300
+    """It then gets this many moves per job at a low temperature."""
     reach: int = 100
     """A descent tries every position this near, and ever fewer beyond. A random move goes about this far."""
     toll: float = 1e-4
@@ -88,12 +92,17 @@ class Style:
 def style_for(engine: Engine, plan: Plan) -> Style:
     n, m = engine.model.processing_time.shape
     rules = engine.shop.rules
-    if plan.has_cost and has_common_due_date(engine):
+    if plan.has_cost and has_common_due_date(engine) and n > 4 * FEW_JOBS:
         # The V-shaped start is all but optimal, and needs only a polish.
-        return Style(moves=1, rounds=0, growth=1.5, population=1, hot=0.002, reach=10)
+        return Style(moves=0.1, rounds=0, polish=1, population=1, reach=10)
     if n <= FEW_JOBS or rules["optional"] or rules["callback"] or rules["anchored"]:
         return _kicking(engine, plan)
-    if m > 1 or rules["breaks"] or (rules["setups"] and engine.model.setup_time is None):
+    if (
+        plan.state["guide"] == TARDINESS_GUIDE
+        or m > 1
+        or rules["breaks"]
+        or (rules["setups"] and engine.model.setup_time is None)
+    ):
         return _annealing(engine, plan)
     return _kicking(engine, plan)
 
@@ -129,7 +138,16 @@ def _annealing(engine: Engine, plan: Plan) -> Style:
         style = replace(style, scan=8, longest=6, spread=16, cold=1e-3)
     elif plan.state["alike"] and n <= 200:
         style = replace(
-            style, moves=1000, growth=1.1, population=6, mix=Mix(2, 2, 2, 4, 2), longest=3, spread=2
+            style,
+            moves=500,
+            hot=0.01,
+            cold=3e-4,
+            level_share=1.0,
+            growth=1.1,
+            population=6,
+            mix=Mix(2, 2, 2, 4, 2),
+            longest=3,
+            spread=2,
         )
     if plan.state["guide"] == MAKESPAN_GUIDE:
         style = replace(style, mix=Mix(2, 1, 4, 4), reach=20, longest=3, spread=12, cold=2e-4)
