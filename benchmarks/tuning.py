@@ -31,7 +31,7 @@ SIMULATED: dict[str, Excess] = {
 }
 PAPERS = {
     "ga_karakas": "data=cesaret data.jobs=50 problem=oas",
-    "ga_asghari": "data=orlib data.jobs=40 data.machines=4",
+    "ga_asghari": "data=orlib data.jobs=40 data.machines=4 problem=parallel_machines",
 }
 
 
