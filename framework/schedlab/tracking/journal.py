@@ -97,7 +97,7 @@ def _records(folder: Path) -> list[Record]:
                 records.append(Record(**json.loads(path.read_bytes())))
             except (ValueError, TypeError):
                 log.warning(f"{path} is damaged, and is left alone.")
-    return sorted(records, key=lambda record: (record.kind != "sweep", record.started))
+    return sorted(records, key=lambda record: (not record.is_parent, record.started))
 
 
 def is_live(store: Store, record: Record) -> bool:
