@@ -4,7 +4,7 @@ import numpy as np
 
 from schedlab.kernels.jit import inlined, inner
 from schedlab.kernels.shop import Shop
-from schedlab.kernels.timing import at, setup_time
+from schedlab.kernels.timing import at
 from schedlab_plugins.solver.ils.workspace import Workspace
 from schedlab_plugins.solver.search.chance import between, uniform
 from schedlab_plugins.solver.search.moves import offer
@@ -12,6 +12,7 @@ from schedlab_plugins.solver.search.plan import (
     NONE,
     Plan,
     between_positions,
+    changeover,
     pool,
     position_at,
     segment,
@@ -52,20 +53,22 @@ def list_block_exchanges(shop: Shop, plan: Plan, space: Workspace, machine: int,
     than the margin. Any exchange within the margin passes that test from one of its three cuts.
     """
     row, stop, margin = plan.slots[machine], plan.lengths[machine] + 1, space.state.setup_margin
+    first_old = _changeover_at(shop, plan, machine, cut)
     for first_choice in range(-1, space.successors.shape[1]):
-        second, rise = _link(shop, plan, space, machine, cut, first_choice)
-        if rise > margin / 2:
+        second, first_new = _link(shop, plan, space, machine, cut, first_choice)
+        if first_new - first_old > margin / 2:
             break
         if second == NONE or second == cut:  # noqa: SIM109 (slower to compile)
             continue
+        rise = first_new - first_old - _changeover_at(shop, plan, machine, second)
         for second_choice in range(-1, space.successors.shape[1]):
             third, more = _link(shop, plan, space, machine, second, second_choice)
             if rise + more > margin * 0.75:
                 break
             if third == NONE or not _in_cyclic_order(cut, second, third):
                 continue
-            closing = setup_time(shop, machine, row[third - 1].job, row[cut].job) if cut < stop else 0.0
-            if rise + more + closing - _setup_before(shop, plan, machine, third) <= margin:
+            closing = changeover(shop, machine, row[at(third - 1)].row, row[at(cut)]) if cut < stop else 0.0
+            if rise + more + closing - _changeover_at(shop, plan, machine, third) <= margin:
                 low, high = min(cut, second, third), max(cut, second, third)
                 middle = cut + second + third - low - high
                 offer(plan, between_positions(machine, low, middle), segment(machine, high, 0))
@@ -78,25 +81,23 @@ def _in_cyclic_order(a: int, b: int, c: int) -> bool:
 
 
 @inlined
-def _setup_before(shop: Shop, plan: Plan, machine: int, cut: int) -> float:
+def _changeover_at(shop: Shop, plan: Plan, machine: int, cut: int) -> float:
     row = plan.slots[at(machine)]
-    if cut > plan.lengths[at(machine)]:
-        return 0.0
-    return row[at(cut)].setup if plan.has_cost else setup_time(shop, machine, row[cut - 1].job, row[cut].job)
+    return (
+        changeover(shop, machine, row[at(cut - 1)].row, row[at(cut)])
+        if cut <= plan.lengths[at(machine)]
+        else 0.0
+    )
 
 
 @inlined
 def _link(shop: Shop, plan: Plan, space: Workspace, machine: int, cut: int, choice: int) -> tuple[int, float]:
-    """Where a new successor of the job before `cut` is (choice -1: none), and the rise in setup time."""
-    old = _setup_before(shop, plan, machine, cut)
+    """Where a new successor of the job before `cut` is (choice -1: none), and the setup time to it."""
     if choice < 0:
-        return plan.lengths[at(machine)] + 1, -old
-    job = plan.slots[at(machine), at(cut - 1)].job
-    successor = space.successors[at(job + 1), at(choice)]
-    place = plan.places[at(successor)]
-    return place.position if place.machine == machine else NONE, setup_time(
-        shop, machine, job, successor
-    ) - old
+        return plan.lengths[at(machine)] + 1, 0.0
+    successor = space.successors[at(plan.slots[at(machine), at(cut - 1)].job + 1), at(choice)]
+    place = plan.places[at(successor.job)]
+    return place.position if place.machine == machine else NONE, successor.setup
 
 
 @inner

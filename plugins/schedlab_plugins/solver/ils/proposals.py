@@ -1,17 +1,12 @@
-"""The random moves of an annealing epoch. Each lists one move, or none if the draw doesn't fit.
-
-With setups, a move looks along a few positions for the cuts that add the least setup time. That keeps
-a run of one family together, and takes a job to where it fits.
-"""
-
-import numpy as np
+"""The random moves of an annealing epoch. Each lists one move, or none if the draw doesn't fit."""
 
 from schedlab.kernels import layout
 from schedlab.kernels.jit import inlined
 from schedlab.kernels.shop import Shop
-from schedlab.kernels.timing import at, setup_time
+from schedlab.kernels.timing import at
+from schedlab_plugins.solver.ils.cuts import best_gap, best_partner, part_from
 from schedlab_plugins.solver.ils.workspace import Workspace
-from schedlab_plugins.solver.search.chance import between, uniform
+from schedlab_plugins.solver.search.chance import between, uniform, up_to
 from schedlab_plugins.solver.search.moves import offer
 from schedlab_plugins.solver.search.plan import (
     Plan,
@@ -34,7 +29,7 @@ def propose(shop: Shop, plan: Plan, space: Workspace) -> None:
     if machine == pool(plan):
         _acceptance(shop, plan, space, job)
     elif shop.jobs[at(job)].fixed_start == layout.NOT_FIXED:
-        part = _part_from(shop, plan, space, machine, position)
+        part = part_from(shop, plan, space, machine, position)
         if kind == SHIFT:
             _shift(shop, plan, space, part)
         elif kind == SWAP:
@@ -60,10 +55,10 @@ def _shift(shop: Shop, plan: Plan, space: Workspace, part: Segment) -> None:
     if distance > 0:
         low = after(part) + distance
         if low <= plan.lengths[at(machine)] + 1:
-            offer(plan, part, _best_gap(shop, plan, part, machine, low, low + space.state.scan))
+            offer(plan, part, best_gap(shop, plan, part, machine, low, low + space.state.scan))
     elif part.start + distance >= 1:
         high = part.start + distance
-        offer(plan, _best_gap(shop, plan, part, machine, high - space.state.scan, high), part)
+        offer(plan, best_gap(shop, plan, part, machine, high - space.state.scan, high), part)
 
 
 @inlined
@@ -72,7 +67,7 @@ def _swap(shop: Shop, plan: Plan, space: Workspace, part: Segment) -> None:
     machine = part.machine
     low = after(part) + abs(_distance(shop, plan, space, machine)) - 1
     if low <= plan.lengths[at(machine)]:
-        offer(plan, part, _best_partner(shop, plan, space, part, machine, low, low + space.state.scan))
+        offer(plan, part, best_partner(shop, plan, space, part, machine, low, low + space.state.scan))
 
 
 @inlined
@@ -81,7 +76,7 @@ def _transfer(shop: Shop, plan: Plan, space: Workspace, part: Segment, other: in
     x y     →   x J y
     """
     low = _about_as_early(shop, plan, space, part, other)
-    offer(plan, part, _best_gap(shop, plan, part, other, low, low + space.state.scan))
+    offer(plan, part, best_gap(shop, plan, part, other, low, low + space.state.scan))
 
 
 @inlined
@@ -91,7 +86,7 @@ def _exchange(shop: Shop, plan: Plan, space: Workspace, part: Segment, other: in
     """
     low = _about_as_early(shop, plan, space, part, other)
     if plan.lengths[at(other)] > 0:
-        offer(plan, part, _best_partner(shop, plan, space, part, other, low, low + space.state.scan))
+        offer(plan, part, best_partner(shop, plan, space, part, other, low, low + space.state.scan))
 
 
 @inlined
@@ -102,7 +97,7 @@ def _crossing(shop: Shop, plan: Plan, machine: int, position: int, other: int) -
     x | y z   | w   →   x | J b c | w
     """
     row, length = plan.slots[at(machine)], plan.lengths[at(machine)]
-    stop = position + _up_to(shop, 2 * length)
+    stop = position + up_to(shop, 2 * length)
     start = _nearest_cut(plan, other, row[at(position - 1)].clock)
     other_stop = (
         plan.lengths[at(other)] + 1 if stop > length else _nearest_cut(plan, other, row[at(stop - 1)].clock)
@@ -125,18 +120,8 @@ def _acceptance(shop: Shop, plan: Plan, space: Workspace, job: int) -> None:
 
 
 @inlined
-def _up_to(shop: Shop, most: int) -> int:
-    """From 1 to under twice `most`, even in its logarithm, so that there are enough short moves."""
-    digits = 1
-    while most >> digits:
-        digits += 1
-    doublings = int(digits * uniform(shop))
-    return between(shop, 1 << doublings, (2 << doublings) - 1)
-
-
-@inlined
 def _distance(shop: Shop, plan: Plan, space: Workspace, machine: int) -> int:
-    distance = _up_to(shop, min(plan.lengths[at(machine)], space.state.reach))
+    distance = up_to(shop, min(plan.lengths[at(machine)], space.state.reach))
     return distance if uniform(shop) < 0.5 else -distance
 
 
@@ -164,79 +149,6 @@ def _nearest_cut(plan: Plan, machine: int, time: float) -> int:
 def _about_as_early(shop: Shop, plan: Plan, space: Workspace, part: Segment, other: int) -> int:
     """Where to start looking on another machine."""
     position = _nearest_cut(plan, other, plan.slots[at(part.machine), at(part.start - 1)].clock)
-    offset = _up_to(shop, space.state.spread) - 1
+    offset = up_to(shop, space.state.spread) - 1
     position += (offset if uniform(shop) < 0.5 else -offset) - space.state.scan // 2
     return max(1, min(position, plan.lengths[at(other)] + 1 - space.state.scan))
-
-
-@inlined
-def _link(shop: Shop, plan: Plan, machine: int, job: int, position: int) -> float:
-    """The setup from a job to the one at a position, which may be past the last."""
-    if position > plan.lengths[at(machine)]:
-        return 0.0
-    return setup_time(shop, machine, job, plan.slots[at(machine), at(position)].job)
-
-
-@inlined
-def _part_from(shop: Shop, plan: Plan, space: Workspace, machine: int, start: int) -> Segment:
-    """Often one job; otherwise a few, with setups up to where taking them out saves the most."""
-    if space.state.longest == 1 or uniform(shop) < 0.4:
-        return segment(machine, start, 1)
-    row = plan.slots[at(machine)]
-    stop = min(start + 1 + _up_to(shop, space.state.longest - 1), plan.lengths[at(machine)] + 1)
-    chosen, least = stop, np.inf
-    for cut in range(max(start + 1, stop - space.state.scan), stop + 1 if space.state.scan else 0):
-        rise = _link(shop, plan, machine, row[at(start - 1)].job, cut) - _link(
-            shop, plan, machine, row[at(cut - 1)].job, cut
-        )
-        if rise <= least:
-            chosen, least = cut, rise
-    return between_positions(machine, start, chosen)
-
-
-@inlined
-def _best_gap(shop: Shop, plan: Plan, part: Segment, machine: int, low: int, high: int) -> Segment:
-    """The gap, from position `low` to `high`, in which a segment adds the least setup time."""
-    source, row = plan.slots[at(part.machine)], plan.slots[at(machine)]
-    first, last = source[at(part.start)].job, source[at(after(part) - 1)].job
-    low, high = max(low, 1), min(high, plan.lengths[at(machine)] + 1)
-    chosen, least, lean = low, np.inf, (uniform(shop) - 0.5) * 1e-9
-    for cut in range(low, high + 1 if high > low else 0):
-        before = row[at(cut - 1)].job
-        rise = setup_time(shop, machine, before, first) + _link(shop, plan, machine, last, cut)
-        rise += lean * cut - _link(shop, plan, machine, before, cut)  # the lean settles ties
-        if rise < least:
-            chosen, least = cut, rise
-    shop.rules.work += (high - low) // 2
-    return segment(machine, chosen, 0)
-
-
-@inlined
-def _best_partner(
-    shop: Shop, plan: Plan, space: Workspace, part: Segment, machine: int, low: int, high: int
-) -> Segment:
-    """A segment that starts from position `low` to `high`, and that fits well in the place of another."""
-    source, row = plan.slots[at(part.machine)], plan.slots[at(machine)]
-    before, first = source[at(part.start - 1)].job, source[at(part.start)].job
-    high = min(high, plan.lengths[at(machine)])
-    start, least, lean = min(low, high), np.inf, (uniform(shop) - 0.5) * 1e-9
-    for cut in range(low, high + 1 if high > low else 0):
-        previous = row[at(cut - 1)].job
-        rise = setup_time(shop, machine, previous, first) + setup_time(
-            shop, part.machine, before, row[at(cut)].job
-        )
-        rise += lean * cut - _link(shop, plan, machine, previous, cut)
-        if rise < least:
-            start, least = cut, rise
-    shop.rules.work += max(high - low, 0) // 2
-    if space.state.longest == 1 or uniform(shop) < 0.4:
-        return segment(machine, start, 1)
-    last, stop, least = source[at(after(part) - 1)].job, start + 1, np.inf
-    top = min(start + 1 + _up_to(shop, space.state.longest - 1), plan.lengths[at(machine)] + 1)
-    for cut in range(max(start + 1, top - space.state.scan), top + 1):
-        previous = row[at(cut - 1)].job
-        rise = _link(shop, plan, machine, last, cut) + _link(shop, plan, part.machine, previous, after(part))
-        rise -= _link(shop, plan, machine, previous, cut)
-        if rise <= least:
-            stop, least = cut, rise
-    return between_positions(machine, start, stop)

@@ -118,6 +118,9 @@ def _kicking(engine: Engine, plan: Plan) -> Style:
         # Block exchanges cover the long distances, and one random move already breaks several good links.
         reach = min(style.reach, 20 if rules["optional"] else 12)
         style = replace(style, reach=reach, kicks=1, removals=7, rebuild_share=0.85 if m > 1 else 0.5)
+        if n > 100 and plan.has_cost and not rules["optional"]:
+            # A long sequence gains more from long epochs than from a population.
+            style = replace(style, rounds=2, growth=2, population=1, toll=0.1, acceptance=0.5)
     elif not plan.has_cost:
         style = replace(style, kicks=1, removals=7, sweep=n <= 30)
     elif m == 1 and not rules["optional"] and not isinstance(plan, IdlePlan) and n <= 600:
@@ -151,4 +154,6 @@ def _annealing(engine: Engine, plan: Plan) -> Style:
         )
     if plan.state["guide"] == MAKESPAN_GUIDE:
         style = replace(style, mix=Mix(2, 1, 4, 4), reach=20, longest=3, spread=12, cold=2e-4)
+    if plan.state["guide"] == TARDINESS_GUIDE:
+        style = replace(style, undercut=3.0)
     return style if m > 1 else replace(style, mix=Mix(3, 1), reach=min(n, 300))

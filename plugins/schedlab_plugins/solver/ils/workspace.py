@@ -21,6 +21,7 @@ STATE = records(
     "temperature acceptance setup_margin rebuild_share toll least_toll kept_cost kept_setups level_share",
     f"{SETTINGS} head queued round length patience last_gain finished swept",
 )
+SUCCESSOR = records("setup", "job")
 KEPT, ELITE = 0, 1
 
 
@@ -55,7 +56,7 @@ def new_workspace(engine: Engine, plan: Plan, style: Style) -> Workspace:
     time = model.processing_time.min(axis=1).mean() or 1.0
     rate = (jobs["tardy_rate"] + jobs["end_rate"]).mean() + shop.rules["makespan_rate"]
     rate += shop.rules["max_tardiness_rate"]
-    successors = np.zeros((1, 0), np.int32)
+    successors = np.zeros((1, 0), SUCCESSOR)
     if model.setup_time is not None:
         successors = _nearest(np.where(np.eye(n + 1, n, -1, dtype=bool), np.inf, model.setup_time))
     if shop.rules["setups"]:
@@ -82,7 +83,10 @@ def _nearest(setups: np.ndarray) -> np.ndarray:
     count = min(SUCCESSORS, setups.shape[1])
     nearest = np.argpartition(setups, count - 1, axis=1)[:, :count]
     order = np.lexsort((nearest, np.take_along_axis(setups, nearest, axis=1)))
-    return np.take_along_axis(nearest, order, axis=1).astype(np.int32, order="C")
+    successors = np.zeros(order.shape, SUCCESSOR)
+    successors["job"] = np.take_along_axis(nearest, order, axis=1)
+    successors["setup"] = np.take_along_axis(setups, successors["job"], axis=1)
+    return successors
 
 
 @inlined

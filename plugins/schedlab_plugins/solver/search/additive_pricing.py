@@ -14,18 +14,18 @@ import numpy as np
 
 from schedlab.kernels.jit import inlined, inner
 from schedlab.kernels.shop import Shop
-from schedlab.kernels.timing import at, setup_time
+from schedlab.kernels.timing import at
 from schedlab_plugins.solver.search.additive_slots import last_end_cost, refresh, regrade, time_job
-from schedlab_plugins.solver.search.plan import Plan, Segment, after, between_positions, pool
+from schedlab_plugins.solver.search.plan import Plan, Segment, after, between_positions, changeover, pool
 
 
 class Splice(NamedTuple):
-    """A machine's new sequence so far: the change in cost, its end, that end on the clock, its last job."""
+    """A machine's new sequence so far: the change in cost, its end in both times, and its last `row`."""
 
     change: float
     end: float
     clock: float
-    job: int
+    row: int
 
 
 @inlined
@@ -68,14 +68,16 @@ def _trade(shop: Shop, plan: Plan, given: Segment, taken: Segment, exact: bool) 
         splice = _append(shop, plan, machine, splice, taken, exact)
     else:
         for k in range(taken.start, after(taken)):
-            splice = _append_job(shop, plan, machine, splice, row, k)
+            splice = _append_job(
+                shop, plan, machine, splice, row, k, shop.options[at(row[at(k)].job), at(machine)]
+            )
     return _finish(shop, plan, machine, splice, after(given), exact)
 
 
 @inlined
 def _start_at(plan: Plan, part: Segment) -> Splice:
     before = plan.slots[at(part.machine), at(part.start - 1)]
-    return Splice(0.0, before.end, before.clock, before.job)
+    return Splice(0.0, before.end, before.clock, before.row)
 
 
 @inlined
@@ -84,7 +86,12 @@ def _finish(shop: Shop, plan: Any, machine: int, splice: Splice, start: int, exa
     row, stop = plan.slots[at(machine)], plan.lengths[at(machine)] + 1
     if plan.plain and not exact and shop.rules.deadlines and start < stop:
         slot = row[at(start)]
-        end = max(splice.end, slot.release) + setup_time(shop, machine, splice.job, slot.job) + slot.time
+        end = (
+            max(splice.end, slot.release)
+            + changeover(shop, machine, splice.row, slot)
+            + slot.own_setup
+            + slot.time
+        )
         if end - slot.end > slot.slack >= 0 and shop.rules.optional:
             return np.inf
     splice = _append(shop, plan, machine, splice, between_positions(machine, start, stop), exact)
@@ -93,16 +100,17 @@ def _finish(shop: Shop, plan: Any, machine: int, splice: Splice, start: int, exa
 
 @inlined
 def _append_job(
-    shop: Shop, plan: Plan, machine: int, splice: Splice, row: np.ndarray, position: int
+    shop: Shop, plan: Plan, machine: int, splice: Splice, row: np.ndarray, position: int, option: Any
 ) -> Splice:
-    """Appends a job of any machine, or of the pool."""
+    """`option` has the job's time, release and price on this machine. Its own slot may serve as that."""
     slot = row[at(position)]
-    option, setup = shop.options[at(slot.job), at(machine)], setup_time(shop, machine, splice.job, slot.job)
-    ready = max(splice.end, option.release) + setup
-    end, clock, cost = time_job(shop, plan, machine, slot.job, ready, option.time)
-    change = cost - (slot.timed - row[at(position - 1)].timed) + option.price - slot.price
+    setup = changeover(shop, machine, splice.row, slot) + slot.own_setup
+    end, clock, cost = time_job(
+        shop, plan, machine, slot.job, max(splice.end, option.release) + setup, option.time
+    )
+    change = cost - (slot.timed - row[at(position - 1)].timed) + (option.price - slot.price)
     change += (plan.state.setup_rate + plan.state.setup_toll) * (setup - slot.setup)
-    return Splice(splice.change + change, end, clock, slot.job)
+    return Splice(splice.change + change, end, clock, slot.row)
 
 
 @inlined
@@ -111,7 +119,7 @@ def _append(shop: Shop, plan: Any, machine: int, splice: Splice, piece: Segment,
     if piece.size <= 0:
         return splice
     row = plan.slots[at(piece.machine)]
-    splice = _append_job(shop, plan, machine, splice, row, piece.start)
+    splice = _append_job(shop, plan, machine, splice, row, piece.start, row[at(piece.start)])
     if exact:
         return _time_rest(shop, plan, machine, splice, piece)
     first, last = row[at(piece.start)], row[at(after(piece) - 1)]
@@ -125,7 +133,7 @@ def _append(shop: Shop, plan: Any, machine: int, splice: Splice, piece: Segment,
         shift_of_last = shift
     # A job that becomes punctual may save more than its slope.
     change = greatest_gain if plan.state.stepped and shift < 0 else max(shift * rate, greatest_gain)
-    return Splice(splice.change + change, last.end + shift_of_last, last.clock + shift_of_last, last.job)
+    return Splice(splice.change + change, last.end + shift_of_last, last.clock + shift_of_last, last.row)
 
 
 @inner
@@ -144,7 +152,7 @@ def _time_rest(shop: Shop, plan: Any, machine: int, splice: Splice, piece: Segme
     change -= row[at(k)].timed - row[at(piece.start)].timed
     last = row[at(stop)]
     return (
-        Splice(change, end, clock, last.job) if k == stop else Splice(change, last.end, last.clock, last.job)
+        Splice(change, end, clock, last.row) if k == stop else Splice(change, last.end, last.clock, last.row)
     )
 
 

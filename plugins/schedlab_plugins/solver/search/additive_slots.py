@@ -16,8 +16,8 @@ import numpy as np
 from schedlab.kernels import layout
 from schedlab.kernels.jit import inlined, inner
 from schedlab.kernels.shop import Shop
-from schedlab.kernels.timing import at, on_clock, past_fixed_start, run_job, setup_time
-from schedlab_plugins.solver.search.plan import CURRENT, Plan, pool
+from schedlab.kernels.timing import at, on_clock, past_fixed_start, run_job
+from schedlab_plugins.solver.search.plan import CURRENT, Plan, changeover, pool
 
 NO_GUIDE, MAKESPAN_GUIDE, TARDINESS_GUIDE = range(3)
 COST, SETUPS, OVERRUN, PEAK = range(4)
@@ -81,7 +81,7 @@ def refresh(shop: Shop, plan: Any, machine: int, start: int) -> None:
     for k in range(start, count + 1):
         slot = row[at(k)]
         job, option = shop.jobs[at(slot.job)], shop.options[at(slot.job), at(machine)]
-        slot.setup = setup_time(shop, machine, row[at(k - 1)].job, slot.job)
+        slot.setup = changeover(shop, machine, row[at(k - 1)].row, slot) + slot.own_setup
         slot.time, slot.release, slot.price = option.time, option.release, option.price
         ready = max(end, option.release) + slot.setup
         idle += max(option.release - end, 0.0)

@@ -34,3 +34,13 @@ def shuffle(shop: Shop, items: np.ndarray, low: int, high: int) -> None:
     for k in range(low, high - 1):
         other = between(shop, k, high - 1)
         items[k], items[other] = items[other], items[k]
+
+
+@inlined
+def up_to(shop: Shop, most: int) -> int:
+    """From 1 to under twice `most`, even in its logarithm, so that there are enough short moves."""
+    digits = 1
+    while most >> digits:
+        digits += 1
+    doublings = int(digits * uniform(shop))
+    return between(shop, 1 << doublings, (2 << doublings) - 1)

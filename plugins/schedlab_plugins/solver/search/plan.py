@@ -12,10 +12,10 @@ from schedlab.kernels.layout import records
 from schedlab.kernels.shop import Shop
 from schedlab.kernels.timing import FIRST, at
 
-SLOT = records("end clock setup time release price timed rate idle slack growth", "job")
+SLOT = records("end clock setup time release price timed rate idle slack growth own_setup", "job row column")
 """A job in its place. `end` is in machine time, and `clock` is the same instant on the clock.
 
-The other fields belong to the pricing strategies.
+`own_setup`, `row` and `column` are copies of the job's. The other fields belong to the pricing strategies.
 """
 PLACE = records("", "machine position queued")
 MOVE = records("", "machine start size other other_start other_size")
@@ -83,6 +83,7 @@ def empty_fields(engine: Engine) -> dict[str, Any]:
     slots = np.zeros((m + 1, n + 2), SLOT)
     slots["job"][:, 0], slots["growth"][:, 0] = FIRST, 1.0
     slots["end"][:m, 0] = engine.shop.machines["free"]
+    slots["row"][:m, 0] = engine.shop.machines["initial_row"]
     state = np.zeros(1, STATE)[0]
     times = engine.model.processing_time
     state["alike"] = m > 1 and (times == times[:, :1]).all()
@@ -102,6 +103,12 @@ def empty_fields(engine: Engine) -> dict[str, Any]:
 def pool(plan: Plan) -> int:
     """The row of the jobs that are rejected, or taken out for a moment. It is also the number of machines."""
     return len(plan.lengths) - 1
+
+
+@inlined
+def changeover(shop: Shop, machine: int, row: int, slot: Any) -> float:
+    """To a slot's job, from the job that has this `row`."""
+    return shop.setup[at(shop.machines[at(machine)].matrix + row + slot.column)]
 
 
 @inlined
@@ -140,8 +147,9 @@ def rewrite(shop: Shop, plan: Plan, machine: int, start: int, jobs: np.ndarray, 
     row = plan.slots[at(machine)]
     plan.lengths[at(machine)] = start - 1 + count
     for k in range(count):
-        place = plan.places[at(jobs[k])]
-        row[at(start + k)].job, place.machine, place.position = jobs[k], machine, start + k
+        slot, place, data = row[at(start + k)], plan.places[at(jobs[k])], shop.jobs[at(jobs[k])]
+        slot.job, slot.row, slot.column, slot.own_setup = jobs[k], data.row, data.column, data.own_setup
+        place.machine, place.position = machine, start + k
     shop.rules.work += count
     if machine < pool(plan):
         plan.refresh(shop, plan, machine, start)
