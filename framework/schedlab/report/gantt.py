@@ -50,7 +50,7 @@ def _draw_bars(axes: Axes, timeline: Timeline) -> list[tuple[str, Any]]:
     edge = 0.4 if len(bars) < 60 * len(timeline.rows) else 0
     jobs, fills = [(bar.row, bar.start, bar.end) for bar in bars], [bar.colour for bar in bars]
     _boxes(axes, jobs, -0.34, 0.3, facecolors=fills, edgecolors="#344054", linewidths=edge)
-    if setups := [(bar.row, bar.begin, bar.start) for bar in bars if bar.begin < bar.start]:
+    if setups := [(bar.row, begin, end) for bar in bars for begin, end in bar.setup]:
         entries.append(("setup", _boxes(axes, setups, -0.16, 0.12, facecolors=SETUP)))
     if timeline.breaks:
         entries.append(("break", _boxes(axes, timeline.breaks, -0.5, 0.5, facecolors=BREAK, alpha=0.8)))

@@ -14,6 +14,7 @@ from schedlab.report.sheet import Sheet
 from schedlab.report.templates import template
 from schedlab.report.timeline import Timeline
 from schedlab.solving.result import Result
+from schedlab.tracking.titles import readable_title
 
 
 def page(
@@ -33,7 +34,7 @@ def run_page(name: str, result: Result, params: Mapping[str, str]) -> bytes:
     figures = _drawn(run_figures(result))
     late = [orders_sheet(result, only_late=True)] if result.schedule else []
     return _filled(
-        title=name,
+        title=readable_title(name, params),
         lead=" ".join(filter(None, [quotation_line(result), headline(result)])),
         key_figures=key_figures(result),
         gantt=result.schedule and gantt_html(Timeline.of(result)),

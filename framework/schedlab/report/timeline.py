@@ -1,10 +1,12 @@
 """What a Gantt chart shows, as plain data. `gantt.py` draws it for paper, and `gantt_html.py` for screens."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
+from colorsys import hsv_to_rgb, rgb_to_hsv
 from dataclasses import dataclass
 from datetime import datetime
 
-from matplotlib.colors import CSS4_COLORS, to_rgb
+from matplotlib.colors import CSS4_COLORS, to_hex, to_rgb
 
 from schedlab.model.schedule import Operation
 from schedlab.model.time_axis import TimeAxis
@@ -27,11 +29,11 @@ _PALETTE = (
 
 @dataclass(frozen=True)
 class Bar:
-    """A job. Its setup runs from `begin` to `start`."""
+    """A job. Its setup is done in the stretches of `setup`, since it pauses in breaks."""
 
     job: str
     row: int
-    begin: float
+    setup: list[tuple[float, float]]
     start: float
     end: float
     due: float | None
@@ -120,9 +122,17 @@ def _colours(result: Result) -> dict[str, str]:
         return {"on time": BLUE, "late": ORANGE}
     palette = _PALETTE.split()
     return {
-        family: str(CSS4_COLORS.get(family.lower().replace(" ", ""), palette[number % len(palette)]))
+        family: _named_colour(family) or palette[number % len(palette)]
         for number, family in enumerate(families)
     }
+
+
+def _named_colour(name: str) -> str | None:
+    """Softened, so that the marks of lateness stand out."""
+    if (colour := CSS4_COLORS.get(name.lower().replace(" ", ""))) is None:
+        return None
+    hue, saturation, brightness = rgb_to_hsv(*to_rgb(colour))
+    return to_hex(hsv_to_rgb(hue, 0.68 * saturation, 0.2 + brightness * (0.78 - 0.1 * saturation)))
 
 
 def _bar(result: Result, operation: Operation, row: int, colours: dict[str, str]) -> Bar:
@@ -138,14 +148,27 @@ def _bar(result: Result, operation: Operation, row: int, colours: dict[str, str]
         verdict = f"late by {duration(result, tardiness)}" if tardiness else "on time"
         facts.append(f"Due {moment(result, due)}, {verdict}")
     colour = colours.get(family or ("late" if tardiness else "on time"), BLUE)
-    begin = about.get("setup_begin", start - setup)
-    return Bar(job, row, begin, start, end, due, bool(tardiness), colour, [shown(fact) for fact in facts])
+    breaks = result.details.get("breaks", {}).get(machine, [])
+    stretches = list(_between(breaks, about.get("setup_begin", start - setup), start)) if setup else []
+    return Bar(job, row, stretches, start, end, due, bool(tardiness), colour, [shown(fact) for fact in facts])
+
+
+def _between(breaks: list[list[float]], begin: float, end: float) -> Iterator[tuple[float, float]]:
+    """The stretches from `begin` to `end` that lie in no break."""
+    for pause, resumption in breaks[bisect_right(breaks, begin, key=lambda each: each[1]) :]:
+        if pause >= end:
+            break
+        if pause > begin:
+            yield begin, pause
+        begin = resumption
+    if begin < end:
+        yield begin, end
 
 
 def _span(bars: list[Bar], dated: bool, with_due_dates: bool) -> tuple[float, float]:
     """Due dates that lie far beyond the work are left off the chart."""
     end = max((bar.end for bar in bars), default=0.0) or 1.0
-    first = min((bar.begin for bar in bars), default=0.0) if dated else 0.0
+    first = min((bar.setup[0][0] if bar.setup else bar.start for bar in bars), default=0.0) if dated else 0.0
     dues = [bar.due for bar in bars if with_due_dates and bar.due is not None]
     last = max([end, *(due for due in dues if due < first + 1.5 * (end - first))])
     margin = 0.01 * (last - first) or 1.0
@@ -158,5 +181,5 @@ def _breaks(
     for row, machine in enumerate(machines):
         spans = result.details.get("breaks", {}).get(machine, ())
         for begin, end in spans if len(spans) <= MOST_BREAKS else ():
-            if (end := last if end is None else min(end, last)) > max(begin, first):
+            if (end := min(end, last)) > max(begin, first):
                 yield row, max(begin, first), end

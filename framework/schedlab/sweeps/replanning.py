@@ -1,7 +1,7 @@
 """Replans a stored run: its config with some overrides, on its data as that is now."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from functools import reduce
@@ -16,6 +16,7 @@ from schedlab.tables.source import Source
 from schedlab.tracking.inputs import Input, read_input
 from schedlab.tracking.run_config import GROUPS, RunConfig
 from schedlab.tracking.stored import StoredRun, find
+from schedlab.tracking.titles import data_name
 
 log = logging.getLogger("schedlab")
 
@@ -40,6 +41,7 @@ def replan_run(
     overrides: Sequence[str],
     composer: Composer,
     watcher: Watcher | None = None,
+    tags: Mapping[str, str] | None = None,
 ) -> Run:
     """The new run's config holds the old plan, so it can be rerun and compared like any other."""
     about = stored.about()
@@ -52,8 +54,9 @@ def replan_run(
     if isinstance(given, str) and config.path == old.path and isinstance(kept := stored.source(), Source):
         log.warning(f"{given} The old run's stored copy is used, so the data is unchanged.")
         given = kept
-    name = " ".join([f"replan of {stored.run_id[:8]} at {now}", *overrides])
-    return run_from_config(config, given, name, stored.store, watcher, {"replan_of": stored.run_id})
+    tags = {"replan_of": stored.run_id, **(tags or {})}
+    name = f"{tags.get('dataset') or data_name(config.params())}: replan of {stored.run_id[:8]} at {now}"
+    return run_from_config(config, given, name, stored.store, watcher, tags)
 
 
 def _overridden(

@@ -24,11 +24,13 @@ from schedlab.sweeps import plugin_options
 from schedlab.sweeps.composer import Composer
 from schedlab.sweeps.execution import Run, describe
 from schedlab.sweeps.hydra_internals import Callbacks
+from schedlab.sweeps.spelling import key_of
 from schedlab.tracking import journal
 from schedlab.tracking.inputs import Input, read_input
 from schedlab.tracking.record import Record
 from schedlab.tracking.run_config import RunConfig
 from schedlab.tracking.store import Store, write_atomically, writing
+from schedlab.tracking.titles import run_title
 
 log = logging.getLogger("schedlab")
 LONG_SECONDS = 10
@@ -56,7 +58,8 @@ def run_from_overrides(
     A bad config raises InputError. Any later error is logged as a FAILED run, and is the run's `error`.
     """
     config, whole = composer.single(overrides)
-    given, name = read_input(config), " ".join(overrides) or "defaults"
+    given, tags = read_input(config), {"overrides": " ".join(overrides) or "defaults", **(tags or {})}
+    name = run_title(config.params(), map(key_of, overrides), tags.get("dataset"))
     output = Path(whole.hydra.runtime.output_dir)
 
     def task(_: DictConfig) -> Run:

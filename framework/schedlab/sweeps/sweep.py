@@ -30,6 +30,7 @@ from schedlab.tracking.record import Record, versions
 from schedlab.tracking.run_config import digest
 from schedlab.tracking.store import Store, as_json, write_atomically, writing
 from schedlab.tracking.stored import read_all
+from schedlab.tracking.titles import sweep_title
 
 log = logging.getLogger("schedlab")
 
@@ -71,7 +72,9 @@ class Sweep:
             self.folder = Path(self.master.hydra.sweep.dir).absolute()
             self._skips_finished = self.master.get("resume", True)
         self.plan = SweepPlan.of(composer, self.master, lines)
-        self.record = Record(" ".join(overrides) or "sweep", "sweep", tags=dict(tags or {}))
+        planned = [(each.config.params(), each.overrides) for each in self.plan.runs.values()]
+        tags = {"overrides": " ".join(overrides), **(tags or {})}
+        self.record = Record(sweep_title(planned, tags.get("dataset")), "sweep", tags=tags)
         if self._skips_finished:
             self.record.token = digest(sorted(self.plan.runs))
         self.summaries: dict[str, Summary] = {}

@@ -11,6 +11,7 @@ import yaml
 from schedlab.errors import StoreError
 from schedlab.tracking import relocation
 from schedlab.tracking.connection import Connection, Refused, connected, first_cause
+from schedlab.tracking.datasets import dataset_inputs
 from schedlab.tracking.metrics import metrics
 from schedlab.tracking.mlflow_limits import (
     MAX_NAME,
@@ -89,6 +90,8 @@ def _deliver(store: Store, connection: Connection, record: Record, recovering: b
     )
     for batch in others:
         connection.client.log_batch(record.run_id, params=[Param(*each) for each in batch.items()])
+    if datasets := dataset_inputs(record):
+        connection.client.log_inputs(record.run_id, datasets)
     connection.client.set_terminated(record.run_id, record.state, record.ended)
 
 
