@@ -9,6 +9,7 @@ from schedlab.cli.common.options import EXAMPLES
 from schedlab.errors import suggestion
 
 COMMANDS = {
+    "app": "Load data, solve and compare in the browser, on 127.0.0.1.",
     "run": "Solve one config, or with -m a sweep.",
     "compare": "Compare the methods of a sweep, the latest by default.",
     "history": "List and filter stored runs.",

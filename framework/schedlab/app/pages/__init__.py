@@ -1,0 +1,1 @@
+"""One module per page, or per large part of one."""

@@ -1,0 +1,196 @@
+"""The Data page's tables: a grid to edit each in, and the views of weights and fuzzified values."""
+
+from collections import Counter
+from collections.abc import Awaitable, Callable
+from functools import partial
+from typing import Any
+
+from nicegui import ui
+
+from schedlab.app.pages.judgments import Judgments
+from schedlab.app.session import Session
+from schedlab.app.widgets import box, button, grid, hint, notice, sheet_grid
+from schedlab.app.work import editing
+from schedlab.app.work.draft import Draft
+from schedlab.app.work.preview import Preview, fuzzified
+from schedlab.errors import InputError, counted
+from schedlab.tables.faults import column_letters
+
+WEIGHTS, FUZZY = "Weights", "Fuzzified"
+MOST_CELLS = 400_000
+SPARE_ROWS = 3
+"""Empty rows below a table, to type new ones in. There is an empty column too."""
+
+
+class Tables:
+    def __init__(self, session: Session, refresh: Callable[[], Awaitable[None]]) -> None:
+        self.session, self.refresh, self.preview = session, refresh, Preview()
+        with box("card grow flush"):
+            self.tabs, self.body, self.tools = box("tabs"), box("stack grow"), box("bar tools")
+        self._grid: ui.aggrid | None = None
+        self._judgments: Judgments | None = None
+        self._current, self._fault = "", 0
+        self._sent_columns: list[dict[str, Any]] = []
+
+    async def show(self, preview: Preview) -> None:
+        """What is on view is updated in place, so that its scrolling and its focus stay."""
+        self.preview = preview
+        names = sorted(preview.tables, key=lambda name: name != "jobs") + [WEIGHTS] * bool(preview.tables)
+        names += [FUZZY] * bool(preview.instance)
+        wanted = self.session.memory.get("table") or next((fault.table for fault in preview.faults), None)
+        current = wanted if wanted in names else next(iter(names), "")
+        if current != self._current or current == FUZZY:
+            self._current, self._grid, self._judgments = current, None, None
+            self.body.clear()
+        self._show_tabs(names)
+        self._show_tools()
+        with self.body:
+            if current == WEIGHTS:
+                self._judgments = self._judgments or Judgments(self.session, self.refresh)
+                await self._judgments.show(preview)
+            elif current == FUZZY:
+                await self._show_fuzzified()
+            elif current:
+                self._show_grid()
+
+    def _show_tabs(self, names: list[str]) -> None:
+        faults = Counter(fault.table for fault in self.preview.faults)
+        with self.tabs.clear():
+            for name in names:
+                tab = ui.button(name, color=None, on_click=partial(self._open, name)).props(
+                    "flat no-caps dense"
+                )
+                with tab.classes("current" if name == self._current else ""):
+                    if faults[name]:
+                        ui.badge(str(faults[name]), color="negative")
+
+    def _show_tools(self) -> None:
+        session = self.session
+        with self.tools.clear():
+            button("Undo", self._undo, "undo").set_enabled(session.can_undo)
+            if self._current in self.preview.tables:
+                button("Delete selected rows", self._delete_rows, "delete_outline")
+                if any(fault.table == self._current for fault in self.preview.faults):
+                    button("Next fault", self._next_fault, "error_outline")
+            ui.space()
+            if session.draft.edits:
+                hint(counted(session.draft.edits, "change"))
+            if self.preview.tables:
+                save = partial(session.download, "revised.xlsx", editing.revised_workbook, session.draft)
+                button("Download workbook", save, "download")
+
+    def _show_grid(self) -> None:
+        table = self.preview.tables[self._current]
+        width = max((len(row.cells) for row in table.rows), default=0) + 1
+        height = (table.rows[-1].number if table.rows else 0) + SPARE_ROWS
+        if width * height > MOST_CELLS:
+            self.body.clear()
+            notice(f"This table has {width * height:,} cells, which is too many to edit here.")
+            return
+        columns, rows = self._columns(width), self._rows(height)
+        if self._grid is None:
+            self._grid = _cell_grid(columns, rows).on(
+                "cellValueChanged", self._edit, ["rowId", "colId", "newValue"]
+            )
+            self._grid.on("firstDataRendered", partial(self._next_fault, False), [])
+        else:
+            if columns != self._sent_columns:
+                self._grid.run_grid_method("setGridOption", "columnDefs", columns)
+            self._grid.run_grid_method("setGridOption", "rowData", rows)
+            self._grid.run_grid_method("refreshCells")
+        self._sent_columns = columns
+
+    def _columns(self, width: int) -> list[dict[str, Any]]:
+        table, is_jobs = self.preview.tables[self._current], self._current == "jobs"
+        fields = {
+            each.index: each.field for each in self.preview.columns if is_jobs and self.preview.header_row
+        }
+        numbers = {"field": "row", "headerName": "", "width": 64, "pinned": "left", "editable": False}
+        columns: list[dict[str, Any]] = [numbers | {"cellClass": "row-number"}]
+        for k in range(width):
+            title = " · ".join(filter(None, [column_letters(k), fields.get(k)]))
+            letters = max([len(title), *(len(editing.shown_cell(row.at(k))) for row in table.rows[:200])])
+            size = min(260, max(80, 30 + 7 * letters))
+            columns.append({"field": f"c{k}", "headerName": title, "initialWidth": size})
+        return columns
+
+    def _rows(self, height: int) -> list[dict[str, Any]]:
+        table = self.preview.tables[self._current]
+        rows: list[dict[str, Any]] = [{"row": number} for number in range(1, height + 1)]
+        for row in table.rows:
+            rows[row.number - 1] |= {f"c{k}": editing.shown_cell(row.cells[k]) for k in row.filled}
+        header = self.preview.header_row if self._current == "jobs" else None
+        if header := header or next((row.number for row in table.rows if len(row.filled) > 1), None):
+            rows[header - 1]["header"] = True
+        for fault in self.preview.faults:
+            if fault.table == self._current and 0 < fault.row <= height:
+                rows[fault.row - 1].setdefault("faults", {})[f"c{fault.column}"] = fault.message
+        return rows
+
+    async def _show_fuzzified(self) -> None:
+        try:
+            sheet = await self.session.work(fuzzified, self.session.lab, self.session.draft)
+        except InputError as error:
+            notice(self.session.explain(error), "error")
+            return
+        self.body.clear()
+        if len(sheet.header) == 1:
+            notice(
+                "No job has a vague number. Type one as (4, 5, 7), or choose a fuzzification under Methods."
+            )
+            return
+        sheet_grid(sheet).classes("grow")
+        hint(f"Lowest, likeliest and highest, and the one value that the solver gets. {sheet.note}")
+
+    async def _open(self, name: str) -> None:
+        self.session.memory["table"] = name
+        await self.show(self.preview)
+
+    async def _revise(self, revise: Callable[[Draft], Draft]) -> None:
+        self.session.memory["table"] = self._current
+        await self.session.change(revise)
+        await self.refresh()
+
+    async def _edit(self, event: Any) -> None:
+        row, column, typed = event.args["rowId"], event.args["colId"], event.args.get("newValue") or ""
+        edit = editing.Edit(self._current, int(row), int(column.removeprefix("c")), typed)
+        await self._revise(lambda draft: editing.edited(self.session.lab, draft, [edit]))
+
+    async def _delete_rows(self) -> None:
+        if self._grid is None or not (
+            rows := await self._grid.run_grid_method("getSelectedRows", timeout=30)
+        ):
+            self.session.say("Tick the rows first.", "primary")
+            return
+        self._grid.run_grid_method("deselectAll")
+        table, numbers = self._current, [row["row"] for row in rows]
+        await self._revise(lambda draft: editing.without_rows(self.session.lab, draft, table, numbers))
+
+    async def _undo(self) -> None:
+        await self.session.undo()
+        await self.session.go("Data")
+
+    def _next_fault(self, onwards: bool = True) -> None:
+        faults = [fault for fault in self.preview.faults if fault.table == self._current]
+        self._fault = self._fault + 1 if onwards else 0
+        if self._grid and faults:
+            fault = faults[self._fault % len(faults)]
+            self._grid.run_grid_method("ensureIndexVisible", fault.row - 1, "middle")
+            self._grid.run_grid_method("ensureColumnVisible", f"c{fault.column}")
+            if onwards:
+                self._grid.run_grid_method("setFocusedCell", fault.row - 1, f"c{fault.column}")
+
+
+def _cell_grid(columns: list[dict[str, Any]], rows: list[dict[str, Any]]) -> ui.aggrid:
+    fault = "(cell) => cell.data?.faults?.[cell.colDef.field]"
+    cells = {"editable": True, "sortable": False, "suppressMovable": True, "cellDataType": False}
+    options: dict[str, Any] = {
+        "defaultColDef": cells | {"cellClassRules": {":fault": fault}, ":tooltipValueGetter": fault},
+        "rowClassRules": {":header-row": "(row) => row.data?.header"},
+        ":getRowId": "(row) => String(row.data.row)",
+        "rowSelection": {"mode": "multiRow", "headerCheckbox": False},
+        "selectionColumnDef": {"pinned": "left", "width": 36},
+        "stopEditingWhenCellsLoseFocus": True,
+        "enterNavigatesVerticallyAfterEdit": True,
+    }
+    return grid(columns, rows, **options).classes("grow cells")

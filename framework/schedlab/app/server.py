@@ -1,0 +1,53 @@
+"""Serves the app on a socket that is already listening."""
+
+import socket
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import uvicorn
+from fastapi import FastAPI
+from nicegui import app, ui
+
+from schedlab.app.frame import open_tab
+from schedlab.app.guard import Guard
+from schedlab.app.work.lab import Lab
+
+PACKAGE = Path(__file__).parent
+PATIENCE_SECONDS = 60
+"""How long a tab may be silent, or wait for its first page, on a machine that is busy solving."""
+ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path fill="#2f6299" '
+    'd="M1 2h8v3H1zM4 6.500h11v3H4z"/><path fill="#e9a23b" d="M2 11h7v3H2z"/></svg>'
+)
+
+
+def serve(lab: Lab, listener: socket.socket) -> None:
+    """Returns after Ctrl-C. Runs that were started go on."""
+    for path in (PACKAGE / "static" / "app.css", PACKAGE.parent / "report" / "gantt.css"):
+        ui.add_head_html(f"<style>{path.read_text('utf-8')}</style>", shared=True)
+    ui.add_head_html(f"<script>{(PACKAGE / 'static' / 'gantt.js').read_text('utf-8')}</script>", shared=True)
+    app.colors(primary="#2f6299", negative="#b42318", positive="#20705a")
+
+    @ui.page("/", response_timeout=PATIENCE_SECONDS)
+    async def index() -> None:
+        await ui.context.client.connected(PATIENCE_SECONDS)
+        await open_tab(lab)
+
+    site = FastAPI(openapi_url=None)  # whose pages of documentation would load scripts from elsewhere
+    ui.run_with(
+        site,
+        title="schedlab",
+        favicon=ICON,
+        language="en-US",
+        tailwind=False,
+        binding_refresh_interval=None,
+        gzip_middleware_factory=None,
+        reconnect_timeout=PATIENCE_SECONDS,
+        show_welcome_message=False,
+    )
+    guarded = Guard(site, listener.getsockname()[1])
+    config = uvicorn.Config(guarded, log_level="warning", proxy_headers=False, timeout_graceful_shutdown=3)
+    sys.stdout.flush()
+    with suppress(KeyboardInterrupt):
+        uvicorn.Server(config).run([listener])

@@ -1,0 +1,96 @@
+"""The data and the methods that a tab has chosen, and the overrides that say the same."""
+
+import math
+import re
+import shlex
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from schedlab.extension import registry
+from schedlab.sweeps import odd_keys
+from schedlab.sweeps.spelling import literal
+from schedlab.tracking.record import as_text
+
+PATH = "data.path"
+
+
+@dataclass(frozen=True)
+class Draft:
+    """It is never changed in place, so undoing is keeping the old one, and no two tabs share anything.
+
+    `choices` has the chosen options by kind of plugin, and `values` the settings by config key. Several of
+    either make a sweep. `label` is what the user calls the data, and `edits` counts the changes to it.
+    """
+
+    label: str = ""
+    choices: Mapping[str, list[str]] = field(default_factory=dict)
+    values: Mapping[str, list[Any]] = field(default_factory=dict)
+    edits: int = 0
+
+    def chosen(self, kind: str) -> list[str]:
+        return self.choices.get(kind) or [registry.default_name(kind)]
+
+    def value(self, key: str) -> Any:
+        """The first, or None if the key is not set."""
+        return self.values.get(key, [None])[0]
+
+    @property
+    def path(self) -> str | None:
+        path = self.value(PATH)
+        return None if path is None else str(path)
+
+    @property
+    def runs(self) -> int:
+        """At most, since combinations that come to the same config run once."""
+        return math.prod(len(each) for each in (*self.choices.values(), *self.values.values()))
+
+    def with_values(self, key: str, values: list[Any]) -> "Draft":
+        """With no values, the key has its default again."""
+        changed = {**self.values, key: values}
+        return replace(self, values={name: each for name, each in changed.items() if each})
+
+    def overrides(self) -> list[str]:
+        groups = [
+            f"{registry.group(kind)}={','.join(map(_spelled, self.choices[kind]))}"
+            for kind in registry.METHODS
+            if kind in self.choices
+        ]
+        return [*groups, *(line for key, values in self.values.items() for line in _lines(key, values))]
+
+    def command(self, config_dir: str | None = None) -> str:
+        options = [*(["-m"] if self.runs > 1 else []), *(["--config-dir", config_dir] if config_dir else [])]
+        return command_of(["run", *options, *self.overrides()])
+
+
+def command_of(words: list[str]) -> str:
+    """For a shell. Hydra's single quotes read better within double ones, where those are safe."""
+    quoted = (
+        f'"{word}"' if "'" in word and not re.search(r'["$`\\!]', word) else shlex.quote(word)
+        for word in words
+    )
+    return " ".join(["schedlab", *quoted])
+
+
+def _lines(key: str, values: list[Any]) -> Iterator[str]:
+    if len(values) == 1 and isinstance(values[0], Mapping):
+        for name, item in values[0].items():
+            yield from _lines(f"{key}.{odd_keys.encoded(name)}", [item])
+    else:
+        yield f"{key}={','.join(map(_spelled, values))}"
+
+
+def _spelled(value: Any) -> str:
+    """As Hydra's grammar wants it. Text stays text, whatever is in it."""
+    if isinstance(value, Mapping):
+        return (
+            "{" + ",".join(f"{odd_keys.encoded(key)}:{_spelled(item)}" for key, item in value.items()) + "}"
+        )
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(_spelled, value))}]"
+    if not isinstance(value, str):
+        return as_text(value)
+    is_plain = re.fullmatch(r"[A-Za-z/][\w/.:-]*", value, re.ASCII)
+    return (
+        value if is_plain and value.lower() not in ("null", "true", "false", "inf", "nan") else literal(value)
+    )

@@ -1,0 +1,180 @@
+"""Drafts to start from: uploads, examples, experiments and stored runs. And a draft as an experiment."""
+
+import json
+import re
+from contextlib import suppress
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from schedlab.app.work import editing, uploads
+from schedlab.app.work.draft import PATH, Draft
+from schedlab.app.work.lab import RUN_FIELDS, Lab
+from schedlab.errors import InputError
+from schedlab.extension import registry
+from schedlab.extension.study import Study
+from schedlab.sweeps.composer import Composer
+from schedlab.sweeps.spelling import spelled
+from schedlab.tables.source import EXAMPLES, Source
+from schedlab.tracking.run_config import RunConfig
+from schedlab.tracking.store import as_json, write_atomically
+from schedlab.tracking.stored import StoredRun
+from schedlab.tracking.titles import data_name
+
+STARTER = EXAMPLES.parent / "starter"
+DYE_HOUSE = "dyehouse"
+EXAMPLE_TITLES = {
+    DYE_HOUSE: "A dye house: three machines, shifts and colours",
+    "textile": "A textile mill: 11 orders, weighed by customer",
+    "setups": "Six jobs with setups and three objectives",
+    "fuzzy_orders": "Ten vague orders, some to be rejected",
+    "parallel": "Ten jobs on unrelated machines",
+    "hierarchy": "Job weights from a hierarchy of judgments",
+    "fuzzy_goals": "Two fuzzy goals",
+}
+"""By experiment."""
+
+
+def from_upload(lab: Lab, draft: Draft, files: dict[str, bytes]) -> Draft:
+    """Files without a jobs table join the draft's data. Otherwise they replace it, and the methods stay."""
+    tables = uploads.table_names(files)
+    if "jobs" not in tables.values():
+        if draft.path is None:
+            raise InputError("Load the jobs first, or together with the other tables.")
+        return editing.with_tables(lab, draft, {Path(name).name: each for name, each in files.items()})
+    label = next(name for name, table in tables.items() if table == "jobs")
+    kept = ("data.start", "data.time_unit", "data.holidays") if label == draft.label else ()
+    values = {key: each for key, each in draft.values.items() if not key.startswith("data.") or key in kept}
+    choices = {kind: names for kind, names in draft.choices.items() if kind != "data"}
+    return Draft(label, choices, {PATH: [uploads.keep(lab, files)], **values})
+
+
+def from_generator(lab: Lab, name: str) -> Draft:
+    return lab.choose(Draft(f"generated {name}"), "data", [name])
+
+
+def from_example(lab: Lab, name: str) -> Draft:
+    if name != DYE_HOUSE:
+        return from_experiment(lab, name)
+    config = Composer(Study(STARTER / "conf", {})).single([f"experiment={name}"])[0]
+    return _from_config(lab, config, "dye house", Source.read(STARTER / str(config.path)))
+
+
+def own_experiments(lab: Lab) -> list[str]:
+    return sorted(path.stem for path in lab.experiments_folder.glob("*.yaml") if _is_name(path.stem))
+
+
+def from_experiment(lab: Lab, name: str) -> Draft:
+    """With the values that it sweeps over, as far as a form can hold them."""
+    composer, line = Composer(Study.open(lab.config_dir)), f"experiment={name}"
+    swept = composer.outline([line]).hydra.sweeper.get("params") or {}
+    overrides = composer.parse(spelled([f"{key}={values}" for key, values in swept.items()], sweep=True))
+    groups = {registry.group(kind): kind for kind in registry.METHODS}
+    config = composer.single([line])[0]
+    draft = _from_config(lab, config, data_name(config.params()), None)
+    for override in sorted(overrides, key=lambda each: each.key_or_group not in groups):
+        key = override.key_or_group
+        values: list[Any] = (
+            [*override.sweep_iterator()] if override.is_sweep_override() else [override.value()]
+        )
+        values = [getattr(value, "text", value) for value in values]
+        draft = lab.choose(draft, groups[key], values) if key in groups else draft.with_values(key, values)
+    return draft
+
+
+def from_run(lab: Lab, run: StoredRun) -> Draft:
+    """On the stored copy of its data."""
+    about = run.about()
+    return _from_config(lab, RunConfig(about["config"], about["labels"]), label_of(run), run.source())
+
+
+def label_of(run: StoredRun) -> str:
+    return run.tags.get("dataset") or run.tags.get("instance") or data_name(run.params)
+
+
+def save_experiment(lab: Lab, draft: Draft, name: str) -> Path:
+    """Writes `conf/experiment/NAME.yaml`. It never replaces a file."""
+    if not _is_name(name):
+        raise InputError("A name starts with a letter, and has up to 40 letters, digits and underscores.")
+    path = lab.experiments_folder / f"{name}.yaml"
+    if path.exists() or name in lab.composer.loader.get_group_options("experiment"):
+        raise InputError(f"There is already an experiment named {name}.")
+    content: dict[str, Any] = {
+        "defaults": [{f"override /{registry.group(kind)}": names[0]} for kind, names in draft.choices.items()]
+    }
+    # A sweep's keys may belong to only some of its plugins, which its own overrides allow for.
+    swept = Draft(
+        choices={kind: names for kind, names in draft.choices.items() if len(names) > 1},
+        values={key: each for key, each in draft.values.items() if _is_swept(draft, key)},
+    )
+    for key in (key for key in draft.values if key not in swept.values):
+        *parents, last = key.split(".")
+        section = content
+        for parent in parents:
+            section = section.setdefault(parent, {})
+        section[last] = _uninterpolated(draft.value(key))
+    if params := dict(line.split("=", 1) for line in spelled(swept.overrides(), sweep=True)):
+        content["hydra"] = {"mode": "MULTIRUN", "sweeper": {"params": _uninterpolated(params)}}
+    text = yaml.safe_dump(content, sort_keys=False, allow_unicode=True)
+    write_atomically(
+        path.absolute(), f"# @package _global_\n# schedlab run experiment={name}\n{text}".encode()
+    )
+    return path
+
+
+def remember(lab: Lab, draft: Draft) -> None:
+    write_atomically(lab.folder / "last-draft.json", as_json(asdict(draft)))
+
+
+def remembered(lab: Lab) -> Draft | None:
+    """The draft that any tab changed last, for a new tab to offer."""
+    with suppress(OSError, ValueError, TypeError):
+        return Draft(**json.loads((lab.folder / "last-draft.json").read_bytes()))
+    return None
+
+
+def _is_name(name: str) -> bool:
+    return re.fullmatch(r"[A-Za-z]\w{0,39}", name, re.ASCII) is not None
+
+
+def _is_swept(draft: Draft, key: str) -> bool:
+    varied = [registry.group(kind).split("/")[0] for kind, names in draft.choices.items() if len(names) > 1]
+    return len(draft.values[key]) > 1 or key.split(".")[0] in varied
+
+
+def _uninterpolated(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _uninterpolated(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_uninterpolated(item) for item in value]
+    return re.sub(r"(\\*)\$\{", r"\1\1\\${", value) if isinstance(value, str) else value
+
+
+def _from_config(lab: Lab, config: RunConfig, label: str, source: Source | None) -> Draft:
+    """Holds only what differs from the defaults."""
+
+    def setting(key: str) -> Any:
+        node: Any = config.config
+        for part in key.split("."):
+            node = node.get(part) if isinstance(node, dict) else None
+        return node
+
+    draft = Draft(label)
+    for kind in registry.METHODS:
+        prefix = registry.group(kind).replace("/", ".")
+        name = config.labels.get(prefix)
+        name = name if name in lab.options[kind] else setting(f"{prefix}.name")
+        if name is not None and name not in lab.options[kind]:
+            raise InputError(f"The plugin {registry.group(kind)}={name} is not in this study.")
+        if name not in (None, registry.default_name(kind)):
+            draft = replace(draft, choices={**draft.choices, kind: [name]})
+    for field in (*(each for kind in lab.kinds(draft) for each in lab.fields(draft, kind)), *RUN_FIELDS):
+        parent, _, last = field.key.rpartition(".")
+        is_stored = last in (setting(parent) if parent else config.config)
+        if is_stored and (setting(field.key) != field.default or field.key == PATH):
+            draft = draft.with_values(field.key, [setting(field.key)])
+    if source and not source.path.startswith("example:"):
+        draft = draft.with_values(PATH, [uploads.keep(lab, source.files)])
+    return draft
