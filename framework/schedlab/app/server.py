@@ -29,9 +29,12 @@ def serve(lab: Lab, listener: socket.socket) -> None:
     ui.add_head_html(f"<script>{(PACKAGE / 'static' / 'gantt.js').read_text('utf-8')}</script>", shared=True)
     app.colors(primary="#2f6299", negative="#b42318", positive="#20705a")
 
-    @ui.page("/", response_timeout=PATIENCE_SECONDS)
+    @ui.page("/", response_timeout=2 * PATIENCE_SECONDS)
     async def index() -> None:
-        await ui.context.client.connected(PATIENCE_SECONDS)
+        try:
+            await ui.context.client.connected(PATIENCE_SECONDS)
+        except TimeoutError:  # the page was fetched, but not by a browser
+            return
         await open_tab(lab)
 
     site = FastAPI(openapi_url=None)  # whose pages of documentation would load scripts from elsewhere

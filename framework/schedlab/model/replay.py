@@ -81,6 +81,8 @@ def job_details(instance: Instance, model: Model, schedule: Schedule) -> dict[st
             "due_date": due if due < np.inf else None,
             "tardiness": late,
         }
+        if model.is_fixed[step.job]:
+            details[step.operation.job]["fixed"] = True
         if model.family:
             details[step.operation.job]["family"] = model.family[step.job]
         if model.has_breaks:

@@ -1,5 +1,7 @@
 """How a search closed in on its result: the gap over time, on logarithmic axes."""
 
+import math
+
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
@@ -10,9 +12,14 @@ from schedlab.solving.result import Result
 SHORTEST_SECONDS = 1e-4
 
 
+def finite_curve(result: Result) -> list[tuple[float, int, float]]:
+    """A plugin may record an infinite value, which the store keeps as null."""
+    return [point for point in result.curve if point[2] is not None and math.isfinite(point[2])]
+
+
 def gaps(result: Result) -> tuple[list[float], str]:
     """The gap at each point of the curve, and what it measures: percent, unless the reference is 0."""
-    values = [value for _, _, value in result.curve]
+    values = [value for _, _, value in finite_curve(result)]
     has_bound = result.bound is not None and not result.front
     reference = result.bound if result.bound is not None and has_bound else values[-1]
     name = "optimum" if result.status == "optimal" else "bound" if has_bound else "best found"
@@ -25,7 +32,7 @@ def gaps(result: Result) -> tuple[list[float], str]:
 def convergence(result: Result) -> Figure:
     """A gap of 0 has no logarithm, so it lies on the bottom edge."""
     figure, axes = canvas(2.8)
-    seconds = [max(time, SHORTEST_SECONDS) for time, _, _ in result.curve]
+    seconds = [max(time, SHORTEST_SECONDS) for time, _, _ in finite_curve(result)]
     heights, measure = gaps(result)
     positive = [gap for gap in heights if gap > 1e-9] or [1.0]
     bottom, end = min(positive) / 5, max(result.seconds, seconds[-1])

@@ -18,7 +18,7 @@ def replan_line(result: Result) -> str | None:
         return None
     late = [each["job"] for each in about["promises"] if each["late"] and not each["was_late"]]
     kept, promises = counted(len(about["kept"]), "order"), counted(len(about["promises"]), "promised date")
-    counts = f"{kept} stay fixed, {len(about['moved'])} moved, {promises} changed"
+    counts = f"{kept} fixed, {len(about['moved'])} moved, {promises} changed"
     sentences = [f"Replanned at {shown(when(result, about['now']))}: {counts}."]
     lists = {"Newly late": late, "Added": about["added"], "No longer in the data": about["dropped"]}
     lists |= {"Now rejected": about["rejected"], "Now accepted": about["accepted"]}

@@ -40,6 +40,7 @@ class Bar:
     late: bool
     colour: str
     facts: list[str]
+    fixed: bool = False
 
     @property
     def ink(self) -> str:
@@ -142,6 +143,8 @@ def _bar(result: Result, operation: Operation, row: int, colours: dict[str, str]
     facts = [f"{job} on {machine}", f"{moment(result, start)} to {moment(result, end)}"]
     if family := about.get("family"):
         facts.append(f"Family: {family}")
+    if fixed := bool(about.get("fixed")):
+        facts.append("Its start is fixed")
     if setup:
         facts.append(f"Setup: {duration(result, setup)}")
     if due is not None:
@@ -150,7 +153,9 @@ def _bar(result: Result, operation: Operation, row: int, colours: dict[str, str]
     colour = colours.get(family or ("late" if tardiness else "on time"), BLUE)
     breaks = result.details.get("breaks", {}).get(machine, [])
     stretches = list(_between(breaks, about.get("setup_begin", start - setup), start)) if setup else []
-    return Bar(job, row, stretches, start, end, due, bool(tardiness), colour, [shown(fact) for fact in facts])
+    return Bar(
+        job, row, stretches, start, end, due, bool(tardiness), colour, [shown(fact) for fact in facts], fixed
+    )
 
 
 def _between(breaks: list[list[float]], begin: float, end: float) -> Iterator[tuple[float, float]]:

@@ -24,8 +24,8 @@ def headline(found: Tuning) -> str:
         return f"Tuning did not help, and made it worse: {score}. {keep}"
     if test.instances < FEWEST_TEST_INSTANCES:
         return (
-            f"Tuning did not help, as far as this test can tell: {score}. It takes at least "
-            f"{FEWEST_TEST_INSTANCES} test instances to show a gain, so tune with more instances."
+            f"This test can't tell whether tuning helped: {score}. It takes at least "
+            f"{FEWEST_TEST_INSTANCES} test instances to show a gain, so tune on twelve or more."
         )
     return f"Tuning did not help: {score}, which is no significant gain. {keep}"
 

@@ -23,7 +23,7 @@ class SingleMachine(Rules):
 
 @dataclass(frozen=True)
 class ParallelMachines(Rules):
-    """Every job runs on one of the data's machines, or on one of `machines` identical ones."""
+    """Every job runs on one of several machines: those in the data, or else `machines` identical ones."""
 
     machines: MachineCount | None = None
 

@@ -51,10 +51,12 @@ def ask_to_fix(session: Session, run: StoredRun, result: Result, job: str) -> No
             moment = when(result, operation.start)
             start = _time_input("Start", result, _for_input(moment))
             machine = ui.select(machines, label="Machine", value=operation.machine).props("dense outlined")
+        hint("Replanning looks for the best plan around this job, which may move many others.")
         with box("bar"):
             button("Fix and replan", partial(fix, True), "push_pin", main=True)
             button("Fix only", partial(fix, False))
-            button("Unfix", partial(fix, False, True))
+            if result.jobs.get(job, {}).get("fixed"):
+                button("Unfix", partial(fix, False, True))
             button("Cancel", dialog.close)
 
 
@@ -69,7 +71,7 @@ def ask_to_replan(session: Session, run: StoredRun, result: Result) -> None:
         changes = f", with {counted(draft.edits, 'change')}" if draft.edits else ""
         sources = {True: f"{draft.label} as on the Data page{changes}", **sources}
     with ui.dialog(value=True) as dialog, card("Replan", "dialog"):
-        ui.label("What has begun by now, or begins within the freeze, stays. The rest stays near this plan.")
+        ui.label("What has begun by now, or begins within the freeze, stays. The rest is planned again.")
         with box("form"):
             now = _time_input("Now", result, schedules.suggested_now(result))
             freeze = ui.input("Freeze", placeholder="8h" if result.calendar else "0")

@@ -85,6 +85,8 @@ class LaunchCard:
         words = [f"{progress.runs_done} of {progress.runs} runs done."] if progress.runs > 1 else []
         if self.launch.is_stopping:
             words.append("Stopping, and storing the best schedule.")
+        elif progress.runs == 1 and (progress.share or 0) >= 1:
+            words.append("Saving the schedule and its report.")
         elif progress.best is not None:
             words.append(f"{progress.seconds:.0f} s of searching.")
         else:

@@ -19,7 +19,7 @@ from schedlab.app.widgets import (
     sheet_grid,
     show_key_figures,
 )
-from schedlab.app.work import schedules, starts
+from schedlab.app.work import launches, schedules, starts
 from schedlab.model.schedule import Schedule
 from schedlab.report.answer import orders_sheet
 from schedlab.report.drawing import inline_svg
@@ -44,6 +44,8 @@ MOST_JOB_ROWS = 300
 
 async def show(session: Session) -> None:
     runs = [run for run in await session.work(everything, session.lab.store) if "status" in run.tags]
+    if any(not launch.progress().ended for launch in launches.latest(session.lab, 3)):
+        notice("A run is under way. The Run page shows its progress, and then its schedule.")
     if not runs:
         notice("There is no schedule yet. Load some data, choose the methods and run.")
         return

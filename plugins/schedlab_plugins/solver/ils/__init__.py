@@ -10,9 +10,9 @@ from schedlab_plugins.solver.warm_up import Compiled
 
 @dataclass(frozen=True)
 class IteratedLocalSearch(Parameters, Compiled):
-    """The default search: kick, descend and accept, restarted from crossings of a small population.
+    """The default, and the best choice for most plans: it improves a schedule until the time is up.
 
-    An iteration is one kick with its descent. Each of the `threads` runs a search of its own.
+    It is an iterated local search that adapts to the model. Each of the `threads` runs a search of its own.
     """
 
     threads: Annotated[int, Range(1, 256)] = 1
