@@ -21,7 +21,7 @@ from search_sets import GENERATED, PUBLIC, Case
 
 from schedlab import Budget, solve
 
-SHORT, LONG, LONG_SEEDS = 10, 100, range(1, 6)
+SHORT, LONG = 10, 100
 
 
 class Found(NamedTuple):
@@ -74,6 +74,9 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=[*PUBLIC, *GENERATED], default=[*PUBLIC, *GENERATED])
     parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3])
     parser.add_argument("--half", choices=["tuning", "held_out"])
+    parser.add_argument(
+        "--long-runs", type=int, default=5, help=f"how many seeds get {LONG} s on a generated model"
+    )
     parser.add_argument("--workers", type=int, default=1, help="runs at a time; each uses one thread")
     options = parser.parse_args()
     part = {"tuning": slice(0, None, 2), "held_out": slice(1, None, 2), None: slice(None)}[options.half]
@@ -91,10 +94,14 @@ def main() -> None:
             )
         cases = [Case(name, GENERATED[name](), LONG) for name in options.only if name in GENERATED]
         if cases:
-            header = f"best of five {LONG} s runs | mean gap after {SHORT} s, % | worst, %"
+            header = f"best of {options.long_runs} × {LONG} s | mean gap after {SHORT} s, % | worst, %"
             print(f"\n| model | best dispatch rule | {header} |\n{'|---' * 5}|")
         rules = [solve(case.model, solver="dispatch").objective for case in cases]
-        runs = [[workers.submit(run, case, seed) for seed in LONG_SEEDS] for case in cases]
+        seconds = dict.fromkeys(options.seeds, SHORT) | dict.fromkeys(range(1, options.long_runs + 1), LONG)
+        runs = [
+            [workers.submit(run, case._replace(seconds=limit), seed) for seed, limit in seconds.items()]
+            for case in cases
+        ]
         for case, rule, row in zip(cases, rules, runs):
             best = min(each.result().value for each in row)
             gaps = [100 * (each.result().early / best - 1) for each in row]
