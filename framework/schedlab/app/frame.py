@@ -1,5 +1,6 @@
 """The bar at the top of a tab, and the page below it."""
 
+import asyncio
 from collections.abc import Awaitable, Callable
 from functools import partial
 
@@ -20,30 +21,42 @@ PAGES: dict[str, Callable[[Session], Awaitable[None]]] = {
 }
 
 
-async def open_tab(lab: Lab) -> None:
-    async def show_page(name: str) -> None:
-        data_name.set_text(session.draft.label)
-        for each, link in links.items():
-            link.classes(replace="current" if each == name else "")
-        # The old page is hidden and not deleted at once, since one of its handlers may still be at work.
-        for old in list(main)[:-1]:
-            old.delete()
-        for old in main:
-            old.set_visibility(False)
-        with main, box("page"):
-            try:
-                await PAGES[name](session)
-            except Exception as error:
-                notice(session.explain(error), "error")
+class Frame:
+    def __init__(self, lab: Lab) -> None:
+        self.session = Session(lab, self.show)
+        self._building: asyncio.Task[None] | None = None
+        with ui.element("header").classes("top"):
+            ui.label("schedlab").classes("brand")
+            self._links = {name: self._link(name) for name in PAGES}
+            ui.space()
+            self._data_name = ui.label().classes("draft-name")
+        self._main = box("main")
 
-    session = Session(lab, show_page)
-    with ui.element("header").classes("top"):
-        ui.label("schedlab").classes("brand")
-        links = {
-            name: ui.button(name, on_click=partial(session.go, name), color=None).props("flat no-caps")
-            for name in PAGES
-        }
-        ui.space()
-        data_name = ui.label().classes("draft-name")
-    main = ui.element("main")
-    await show_page(session.memory.get("page", "Data"))
+    async def show(self, name: str) -> None:
+        self._data_name.set_text(self.session.draft.label)
+        for each, link in self._links.items():
+            link.classes(replace="current" if each == name else "")
+        if self._building:
+            self._building.cancel()
+        # The last page is only hidden for now, since one of its handlers may still be at work.
+        for old in list(self._main)[:-1]:
+            old.delete()
+        for old in self._main:
+            old.set_visibility(False)
+        self._building = asyncio.create_task(self._build(name))
+        await asyncio.wait([self._building])
+
+    def _link(self, name: str) -> ui.button:
+        return ui.button(name, on_click=partial(self.session.go, name), color=None).props("flat no-caps")
+
+    async def _build(self, name: str) -> None:
+        with self._main, box("page"):
+            try:
+                await PAGES[name](self.session)
+            except Exception as error:
+                notice(self.session.explain(error), "error")
+
+
+async def open_tab(lab: Lab) -> None:
+    frame = Frame(lab)
+    await frame.show(frame.session.memory.get("page", "Data"))

@@ -1,5 +1,6 @@
 """Serves the app on a socket that is already listening."""
 
+import logging
 import socket
 import sys
 from contextlib import suppress
@@ -27,6 +28,7 @@ def serve(lab: Lab, listener: socket.socket) -> None:
     for path in (PACKAGE / "static" / "app.css", PACKAGE.parent / "report" / "gantt.css"):
         ui.add_head_html(f"<style>{path.read_text('utf-8')}</style>", shared=True)
     ui.add_head_html(f"<script>{(PACKAGE / 'static' / 'gantt.js').read_text('utf-8')}</script>", shared=True)
+    logging.getLogger("schedlab").setLevel(logging.ERROR)  # the pages show the notes on the data
     app.colors(primary="#2f6299", negative="#b42318", positive="#20705a")
 
     @ui.page("/", response_timeout=2 * PATIENCE_SECONDS)

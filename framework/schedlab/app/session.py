@@ -88,7 +88,7 @@ class Session:
 
     def explain(self, error: Exception) -> str:
         if not isinstance(error, InputError | StoreError):
-            log.warning(describe(error))
+            log.error(describe(error))
         return labelled(self.draft, describe(error))
 
     def say(self, message: str, colour: str = "positive") -> None:

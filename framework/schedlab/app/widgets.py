@@ -73,15 +73,15 @@ def sheet_grid(sheet: Sheet, widths: Sequence[float] = (), **options: Any) -> ui
     """A long table, which sorts and filters. A row's data has its cells as c0, c1, … and its `place`."""
     text = {"cellDataType": "text", "filter": True}
     columns = [
-        {"headerName": name, "field": f"c{k}", "minWidth": 90, "flex": widths[k] if widths else 1}
-        | ({"type": "rightAligned"} if is_number else text | {"tooltipField": f"c{k}"})
+        {"headerName": name, "field": f"c{k}", "minWidth": 110, "flex": widths[k] if widths else 1}
+        | ({"type": "rightAligned", "cellDataType": False} if is_number else text | {"tooltipField": f"c{k}"})
         for k, (name, is_number) in enumerate(zip(sheet.header, sheet.numeric))
     ]
     rows = [
         {"place": place} | {f"c{k}": _sortable(cell) for k, cell in enumerate(row)}
         for place, row in enumerate(sheet.rows)
     ]
-    return grid(columns, rows, **options)
+    return grid(columns, rows, defaultColDef={"wrapHeaderText": True, "autoHeaderHeight": True}, **options)
 
 
 def sheet_card(sheet: Sheet) -> None:

@@ -53,7 +53,7 @@ def _draw_bars(axes: Axes, timeline: Timeline) -> list[tuple[str, Any]]:
     if setups := [(bar.row, begin, end) for bar in bars for begin, end in bar.setup]:
         entries.append(("setup", _boxes(axes, setups, -0.16, 0.12, facecolors=SETUP)))
     if timeline.breaks:
-        entries.append(("break", _boxes(axes, timeline.breaks, -0.5, 0.5, facecolors=BREAK, alpha=0.8)))
+        entries.append(("break", _boxes(axes, timeline.breaks, -0.5, 0.5, facecolors=BREAK, alpha=0.86)))
     late = [(bar.row, bar.start, bar.end) for bar in bars if bar.late]
     if late and "late" not in timeline.colours:
         entries.append(("late (underlined)", _boxes(axes, late, 0.34, 0.44, facecolors=LATE)))
@@ -73,9 +73,10 @@ def _draw_marks(axes: Axes, timeline: Timeline) -> list[tuple[str, Any]]:
 
 def _name_bars(axes: Axes, timeline: Timeline) -> None:
     for bar in timeline.bars:
-        inches = (bar.end - bar.start) / (timeline.last - timeline.first) * WIDTH
+        begin, end = bar.longest
+        inches = (end - begin) / (timeline.last - timeline.first) * WIDTH
         if inches > 0.07 * (1 + len(bar.job)):
-            place = {"x": (bar.start + bar.end) / 2, "y": bar.row, "ha": "center", "va": "center_baseline"}
+            place = {"x": (begin + end) / 2, "y": bar.row, "ha": "center", "va": "center_baseline"}
             axes.text(s=shown(bar.job), color=bar.ink, size=7, in_layout=False, **place)  # type: ignore[arg-type]
 
 

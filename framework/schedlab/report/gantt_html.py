@@ -17,12 +17,13 @@ JOBS_PER_SCREEN = 6
 """Zooming in ends when about so many typical jobs fill the screen."""
 
 
-def gantt_html(timeline: Timeline) -> Markup:
-    """It needs `gantt.css` on its page."""
+def gantt_html(timeline: Timeline, is_narrow: bool = False) -> Markup:
+    """It needs `gantt.css` on its page. One that `is_narrow` has about half the page's width."""
     span = timeline.last - timeline.first
 
-    def place(begin: float, end: float) -> str:
-        return f"left:{100 * (begin - timeline.first) / span:.4f}%;width:{100 * (end - begin) / span:.4f}%"
+    def place(begin: float, end: float, first: float = timeline.first, last: float = timeline.last) -> str:
+        left, width = (100 * length / (last - first) for length in (begin - first, end - begin))
+        return f"left:{left:.4f}%;width:{width:.4f}%"
 
     typical = median([bar.end - bar.start for bar in timeline.bars] or [span])
     zooms = [zoom for zoom in ZOOMS if zoom <= 4 or zoom * typical * JOBS_PER_SCREEN <= span]
@@ -31,9 +32,8 @@ def gantt_html(timeline: Timeline) -> Markup:
         bars[bar.row].append(bar)
     for row, begin, end in timeline.breaks:
         breaks[row].append((begin, end))
-    scales = {
-        zoom: ticks(timeline.first, timeline.last, timeline.axis, TICKS_PER_SCREEN * zoom) for zoom in zooms
-    }
+    marks = TICKS_PER_SCREEN // 2 if is_narrow else TICKS_PER_SCREEN
+    scales = {zoom: ticks(timeline.first, timeline.last, timeline.axis, marks * zoom) for zoom in zooms}
     return Markup(
         template("gantt.html").render(
             timeline=timeline,

@@ -5,6 +5,7 @@ from itertools import combinations
 
 from matplotlib.figure import Figure
 
+from schedlab.model.schedule import Schedule
 from schedlab.report.convergence import convergence
 from schedlab.report.drawing import BLUE, ORANGE, WIDTH, Drawings, canvas, label
 from schedlab.report.gantt import gantt
@@ -46,16 +47,18 @@ def _weights(result: Result) -> Figure:
     return figure
 
 
-def front(result: Result, linked: bool = False) -> Figure:
-    """With `linked`, each point is a link to `#point-N`, with its place in `result.front`."""
+def front(result: Result, chosen: Schedule | None = None) -> Figure:
+    """For a screen, a `chosen` one gets a ring, and each point links to `#point-N`, its place in the front."""
     pairs = list(combinations(list(result.objectives)[:4], 2))
     columns = min(3, len(pairs))
-    figure = Figure((WIDTH, 3.3 * len(pairs) / columns))
+    figure = Figure((0.44 * WIDTH if chosen and columns == 1 else WIDTH, 3.3 * len(pairs) / columns))
     for axes, (x, y) in zip(figure.subplots(len(pairs) // columns, columns, squeeze=False).flat, pairs):
         marker = axes.scatter(result.objectives[x], result.objectives[y], s=320, marker="*", color=ORANGE)
         across, up = ([each.objectives[name] for each in result.front] for name in (x, y))
-        points = axes.scatter(across, up, s=44 if linked else 18, color=BLUE)
-        if linked:
+        points = axes.scatter(across, up, s=44 if chosen else 18, color=BLUE)
+        if chosen:
+            ring = {"s": 200, "facecolors": "none", "edgecolors": "black", "zorder": 0}
+            axes.scatter(chosen.objectives[x], chosen.objectives[y], **ring)
             points.set_urls([f"#point-{number}" for number in range(len(result.front))])
         axes.set(xlabel=label(x), ylabel=label(y))
     figure.legend([marker], ["suggested compromise"], loc="outside upper right", markerscale=0.7)

@@ -1,5 +1,6 @@
 """What a Gantt chart shows, as plain data. `gantt.py` draws it for paper, and `gantt_html.py` for screens."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from colorsys import hsv_to_rgb, rgb_to_hsv
@@ -29,13 +30,17 @@ _PALETTE = (
 
 @dataclass(frozen=True)
 class Bar:
-    """A job. Its setup is done in the stretches of `setup`, since it pauses in breaks."""
+    """A job. Its setup is done in the stretches of `setup`, since it pauses in breaks.
+
+    Its name goes on `longest`, the longest stretch in which it runs without a break.
+    """
 
     job: str
     row: int
     setup: list[tuple[float, float]]
     start: float
     end: float
+    longest: tuple[float, float]
     due: float | None
     late: bool
     colour: str
@@ -118,14 +123,22 @@ def duration(result: Result, time: float) -> str:
 
 def _colours(result: Result) -> dict[str, str]:
     """By family. Families that are named after colours, as in a dye house, get those."""
-    families = sorted({about["family"] for about in result.jobs.values() if about.get("family")})
+    families = sorted(
+        {about["family"] for about in result.jobs.values() if about.get("family")}, key=_natural
+    )
     if not families:
         return {"on time": BLUE, "late": ORANGE}
     palette = _PALETTE.split()
+    palette += [to_hex([0.55 * share for share in to_rgb(colour)]) for colour in palette[::-1]]
     return {
         family: _named_colour(family) or palette[number % len(palette)]
         for number, family in enumerate(families)
     }
+
+
+def _natural(name: str) -> str:
+    """Sorts F2 before F10."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(12), name)
 
 
 def _named_colour(name: str) -> str | None:
@@ -153,8 +166,19 @@ def _bar(result: Result, operation: Operation, row: int, colours: dict[str, str]
     colour = colours.get(family or ("late" if tardiness else "on time"), BLUE)
     breaks = result.details.get("breaks", {}).get(machine, [])
     stretches = list(_between(breaks, about.get("setup_begin", start - setup), start)) if setup else []
+    longest = max(_between(breaks, start, end), key=lambda each: each[1] - each[0], default=(start, end))
     return Bar(
-        job, row, stretches, start, end, due, bool(tardiness), colour, [shown(fact) for fact in facts], fixed
+        job,
+        row,
+        stretches,
+        start,
+        end,
+        longest,
+        due,
+        bool(tardiness),
+        colour,
+        [shown(fact) for fact in facts],
+        fixed,
     )
 
 

@@ -61,6 +61,8 @@ def sweep_title(runs: Sequence[tuple[Mapping[str, str], Sequence[str]]], data: s
 
 
 def _setting(key: str, value: str) -> str:
+    if re.fullmatch(r"\[[\w.,-]*\]", value):
+        value = value[1:-1].replace(",", " + " if key.endswith("objectives") else " / ").replace("_", " ")
     value = value if len(value) <= LONGEST_VALUE else f"{value[:LONGEST_VALUE]}…"
     if key.startswith("budget.") and key != "budget.target":
         return f"{value} {key.removeprefix('budget.')}".replace("seconds", "s")

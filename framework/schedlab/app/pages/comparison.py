@@ -97,7 +97,7 @@ async def _side_by_side(session: Session, runs: list[StoredRun]) -> None:
                 hint(f"Run {run.run_id[:8]}, {headline(result)}")
                 show_key_figures(result)
                 if result.schedule:
-                    markup(gantt_html(await session.work(Timeline.of, result)))
+                    markup(gantt_html(await session.work(Timeline.of, result), is_narrow=True))
                 with box("bar"):
                     button("Open", partial(session.go, "Schedule", run=run.run_id))
     first, second = (run.params for run in runs)

@@ -65,6 +65,7 @@ class SchedulePage:
         best = [result.schedule] if result.schedule else []
         self.others = list(result.front or (*best, *result.alternatives))
         self.row_per_job: bool | None = None
+        self.is_beside_front = len(result.front) > 1 and len(result.objectives) == 2
 
     async def build(self) -> None:
         result = self.result
@@ -79,9 +80,11 @@ class SchedulePage:
         if line := quotation_line(result):
             notice(line)
         self.figures = box("card")
-        if len(self.others) > 1:
-            await self._show_others()
-        self.chart, self.orders = box("card"), box("card")
+        with box("beside-front" if self.is_beside_front else "stack"):
+            if len(self.others) > 1:
+                self._show_others()
+            self.chart = box("card")
+        self.orders = box("card")
         await self._show_schedule()
         for sheet in replan_sheets(result):
             sheet_card(sheet)
@@ -104,7 +107,7 @@ class SchedulePage:
                 "Export to Excel", lambda: session.download(export, workbook, self.shown), "download", True
             )
 
-    async def _show_others(self) -> None:
+    def _show_others(self) -> None:
         assert self.result.schedule is not None
         names = {number: self._name(number, each) for number, each in enumerate(self.others)}
         title = f"{len(names)} trade-offs" if self.result.front else f"{len(names)} equally good schedules"
@@ -113,10 +116,9 @@ class SchedulePage:
                 ui.label(title).classes("heading")
                 menu = ui.select(names, value=self.others.index(self.result.schedule), on_change=self._pick)
                 menu.props('dense outlined options-dense aria-label="Schedule on view"').classes("grow")
+            self.front = markup(Markup()).classes("front")
+            self.front.on("click", lambda event: menu.set_value(event.args), js_handler=CLICKED_POINT)
             if self.result.front:
-                svg = await self.session.work(inline_svg, partial(front, self.result, True), PARETO_FRONT)
-                points = markup(svg).classes("front")
-                points.on("click", lambda event: menu.set_value(event.args), js_handler=CLICKED_POINT)
                 hint("Click a point to see its schedule.")
 
     def _name(self, number: int, schedule: Schedule) -> str:
@@ -126,7 +128,10 @@ class SchedulePage:
         return f"{number + 1}: {values}{' (suggested)' if schedule == self.result.schedule else ''}"
 
     async def _show_schedule(self) -> None:
-        timeline, chart = await self.session.work(_chart, self.shown, self.row_per_job)
+        timeline, chart = await self.session.work(_chart, self.shown, self.row_per_job, self.is_beside_front)
+        if len(self.result.front) > 1:
+            draw = partial(front, self.result, self.shown.schedule)
+            self.front.set_content(str(await self.session.work(inline_svg, draw, PARETO_FRONT)))
         with self.figures.clear():
             show_key_figures(self.shown)
         with self.chart.clear():
@@ -167,6 +172,6 @@ class SchedulePage:
             await self.session.go("Data", table=None)
 
 
-def _chart(result: Result, row_per_job: bool | None) -> tuple[Timeline, Markup]:
+def _chart(result: Result, row_per_job: bool | None, is_narrow: bool) -> tuple[Timeline, Markup]:
     timeline = Timeline.of(result, row_per_job)
-    return timeline, gantt_html(timeline)
+    return timeline, gantt_html(timeline, is_narrow)

@@ -1,5 +1,6 @@
 """How a draft's data is read, or why it can't be: what `schedlab inspect` says, with the cells."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -15,6 +16,7 @@ from schedlab.tables.doubts import doubts_if_posed
 from schedlab.tables.faults import Fault, FaultyCells, column_letters
 from schedlab.tables.layout.finding import find_table
 from schedlab.tables.meaning.stated_columns import job_terms
+from schedlab.tables.reading import column_fields
 from schedlab.tracking.inputs import load_instance, read_input
 
 SEVERAL_MACHINES = "parallel_machines"
@@ -93,21 +95,26 @@ def fuzzified(lab: Lab, draft: Draft) -> Sheet:
         else:
             parts = {name: arrays} if arrays[0].shape == (len(jobs),) else {}
         for title, (low, mode, high, ranked) in parts.items():
-            columns[f"{title} (l, m, u)"] = [shown(each) for each in zip(low, mode, high)]
-            columns[f"{title}, ranked"] = ranked.tolist()
+            title = title.replace("_", " ").replace(":", " on ")
+            triangles = zip(low, mode, high)
+            columns[f"{title} (l, m, u)"] = [
+                shown(each) if each[1] < math.inf else None for each in triangles
+            ]
+            columns[f"{title}, ranked"] = [each if each < math.inf else None for each in ranked.tolist()]
     axis = instance.calendar
     note = f"Times are in {axis.unit} from {shown(axis.start)}." if axis else ""
     return Sheet("Fuzzified values", list(columns), list(zip(*columns.values())), note)
 
 
 def _with_headers(found: Preview, draft: Draft) -> Preview:
-    terms = job_terms(draft.value("data.columns") or {})
+    stated = draft.value("data.columns") or {}
+    terms = job_terms(stated)
     table = find_table(found.tables["jobs"], terms)
-    ignored = [name for name, header in (draft.value("data.columns") or {}).items() if header is None]
+    offered = [name for name in column_fields() if stated.get(name, "") is not None]
     columns = []
     for index, header in enumerate(table.header):
         meant = terms.meaning(header) if header else None
-        name = meant.field if meant and meant.field not in ignored else None
+        name = meant.field if meant and meant.field in offered else None
         if header or index in table.filled:
             columns.append(ColumnReading(index, header, name))
     return replace(found, columns=tuple(columns), header_row=None if table.grid.turned else table.header_row)

@@ -90,7 +90,7 @@ def _edits_of_job(grid: Grid, reading: Reading, job: str, values: dict[str, str]
 def planned_at(result: Result) -> str:
     """The time from which the schedule was free to change."""
     time, axis = result.details.get("replan", {}).get("now", 0.0), time_axis(result)
-    return f"{axis.date(time):%Y-%m-%dT%H:%M:%S}" if axis else f"{time:.15g}"
+    return f"{axis.date(time):%Y-%m-%dT%H:%M:%S}".removesuffix(":00") if axis else f"{time:.15g}"
 
 
 def suggested_now(result: Result) -> str:
