@@ -52,11 +52,11 @@ def _draw_bars(axes: Axes, timeline: Timeline) -> list[tuple[str, Any]]:
     _boxes(axes, jobs, -0.34, 0.3, facecolors=fills, edgecolors="#344054", linewidths=edge)
     if setups := [(bar.row, begin, end) for bar in bars for begin, end in bar.setup]:
         entries.append(("setup", _boxes(axes, setups, -0.16, 0.12, facecolors=SETUP)))
-    if timeline.breaks:
-        entries.append(("break", _boxes(axes, timeline.breaks, -0.5, 0.5, facecolors=BREAK, alpha=0.86)))
     late = [(bar.row, bar.start, bar.end) for bar in bars if bar.late]
     if late and "late" not in timeline.colours:
         entries.append(("late (underlined)", _boxes(axes, late, 0.34, 0.44, facecolors=LATE)))
+    if timeline.breaks:
+        entries.append(("break", _boxes(axes, timeline.breaks, -0.5, 0.5, facecolors=BREAK, alpha=0.86)))
     return entries
 
 

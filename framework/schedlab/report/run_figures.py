@@ -48,7 +48,7 @@ def _weights(result: Result) -> Figure:
 
 
 def front(result: Result, chosen: Schedule | None = None) -> Figure:
-    """For a screen, a `chosen` one gets a ring, and each point links to `#point-N`, its place in the front."""
+    """For a screen, `chosen` gets a ring, and each point links to `#point-N`, its place in the front."""
     pairs = list(combinations(list(result.objectives)[:4], 2))
     columns = min(3, len(pairs))
     figure = Figure((0.44 * WIDTH if chosen and columns == 1 else WIDTH, 3.3 * len(pairs) / columns))

@@ -2,6 +2,7 @@
 
 import io
 import shlex
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,8 +18,11 @@ from schedlab.app.work.editing import Edit
 from schedlab.app.work.lab import Lab
 from schedlab.app.work.preview import fuzzified, preview_of
 from schedlab.errors import InputError
+from schedlab.report.gantt_html import gantt_html
+from schedlab.report.timeline import Timeline
 from schedlab.tables.source import EXAMPLES
 from schedlab.tracking.history import everything
+from schedlab.tracking.titles import readable_title
 
 AWKWARD = "<b>${oc.env:HOME}"
 JOBS = b"job,p,due\nA,3,4\nB,2,3\n"
@@ -221,3 +225,17 @@ def test_each_point_of_a_front_has_its_own_late_orders(app, lab):
     assert [(jobs["A"]["tardiness"], jobs["B"]["tardiness"]) for jobs in shown] == [(4, 0), (0, 1)]
     again = starts.from_run(app, run)
     assert replace(again, values={}) == Draft("jobs", {"goal": ["pareto"], "solver": ["dp"]})
+
+
+def test_runs_of_the_first_release_are_drawn_and_can_be_revised(app, lab):
+    shutil.rmtree(lab.store.folder)
+    shutil.copytree(Path(__file__).parents[2] / "fixtures" / "format1" / "store", lab.store.folder)
+    runs = [run for run in everything(lab.store) if "status" in run.tags]
+    assert len(runs) >= 5
+    for run in runs:
+        jobs = preview_of(app, starts.from_run(app, run)).instance.mode.jobs
+        assert "=" not in readable_title(run.name, run.params)
+        if (result := run.result()).schedule:
+            assert gantt_html(Timeline.of(result)).count("data-job=") + len(result.schedule.rejected) == len(
+                jobs
+            )

@@ -44,6 +44,7 @@ async def show(session: Session) -> None:
 class DataPage:
     def __init__(self, session: Session) -> None:
         self.session, self._refreshes = session, 0
+        self._readable = Preview()
         with box("data-page"):
             with box("side"):
                 _drop_zone(session)
@@ -62,6 +63,8 @@ class DataPage:
             await session.change(lambda draft: with_fitting_problem(lab, draft, preview), undoable=False)
             preview = await session.work(preview_of, lab, session.draft)
         if number == self._refreshes and not self.status.is_deleted:
+            preview = preview.after(self._readable)
+            self._readable = preview if preview.instance else self._readable
             self._show_status(preview)
             self._show_columns(preview)
             await self.tables.show(preview)
@@ -96,7 +99,9 @@ class DataPage:
         with self.columns.clear():
             if not preview.columns:
                 return
-            with card("Each column is read as"), box("columns"):
+            is_sure = preview.columns == self._readable.columns
+            title = "Each column is read as" if is_sure else "By its header, each column seems to be"
+            with card(title), box("columns"):
                 for column in preview.columns[:100]:
                     name = preview.header_setting(column)
                     ui.label(name).props["title"] = f"{name}: {column.example}"
@@ -111,6 +116,7 @@ class DataPage:
 
     async def _read_as(self, name: str, column: ColumnReading, event: Any) -> None:
         field = None if event.value == IGNORED else event.value
+        self._readable = Preview()
         await self.session.change(lambda draft: editing.with_column_read_as(draft, name, column.field, field))
         await self.refresh()
 

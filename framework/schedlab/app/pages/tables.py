@@ -12,7 +12,7 @@ from schedlab.app.session import Session
 from schedlab.app.widgets import box, button, grid, hint, notice, sheet_grid
 from schedlab.app.work import editing
 from schedlab.app.work.draft import Draft
-from schedlab.app.work.preview import Preview, fuzzified
+from schedlab.app.work.preview import Preview, fuzzified, jobs_sheet
 from schedlab.errors import InputError, counted
 from schedlab.tables.faults import column_letters
 
@@ -36,10 +36,11 @@ class Tables:
         """What is on view is updated in place, so that its scrolling and its focus stay."""
         self.preview = preview
         names = sorted(preview.tables, key=lambda name: name != "jobs") + [WEIGHTS] * bool(preview.tables)
-        names += [FUZZY] * bool(preview.instance)
+        if preview.instance:
+            names = [*(names or ["jobs"]), FUZZY]
         wanted = self.session.memory.get("table") or next((fault.table for fault in preview.faults), None)
         current = wanted if wanted in names else next(iter(names), "")
-        if current != self._current or current == FUZZY:
+        if current != self._current or current == FUZZY or not preview.tables:
             self._current, self._grid, self._judgments = current, None, None
             self.body.clear()
         self._show_tabs(names)
@@ -50,8 +51,10 @@ class Tables:
                 await self._judgments.show(preview)
             elif current == FUZZY:
                 await self._show_fuzzified()
-            elif current:
+            elif current in preview.tables:
                 self._show_grid()
+            elif preview.instance:
+                sheet_grid(jobs_sheet(preview.instance)).classes("grow")
 
     def _show_tabs(self, names: list[str]) -> None:
         faults = Counter(fault.table for fault in self.preview.faults)

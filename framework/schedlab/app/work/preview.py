@@ -15,6 +15,7 @@ from schedlab.tables.cells.grid import Grid
 from schedlab.tables.doubts import doubts_if_posed
 from schedlab.tables.faults import Fault, FaultyCells, column_letters
 from schedlab.tables.layout.finding import find_table
+from schedlab.tables.layout.headers import Header
 from schedlab.tables.meaning.stated_columns import job_terms
 from schedlab.tables.reading import column_fields
 from schedlab.tracking.inputs import load_instance, read_input
@@ -35,6 +36,11 @@ class Preview:
     header_row: int | None = None
     error: str | None = None
     faults: tuple[Fault, ...] = ()
+
+    def after(self, readable: "Preview") -> "Preview":
+        """A faulty cell doesn't change how the columns were read before it, if they are the same."""
+        same = [each.header for each in self.columns] == [each.header for each in readable.columns]
+        return replace(self, columns=readable.columns) if self.error and same else self
 
     def header_setting(self, column: ColumnReading) -> str:
         """How `data.columns` names this column."""
@@ -79,6 +85,17 @@ def labelled(draft: Draft, message: str) -> str:
     return message.replace(f"{draft.path}/", "").replace(draft.path, draft.label)
 
 
+def jobs_sheet(instance: Instance) -> Sheet:
+    """For data that has no table of its own. The time is that on the job's fastest machine."""
+    model = instance.mode
+    numbers = model.processing_time.min(axis=1), model.release_date, model.due_date, model.weight
+    rows = list(
+        zip(model.jobs, model.family or [None] * len(model.jobs), *(each.tolist() for each in numbers))
+    )
+    header = ["job", "family", "processing time", "release date", "due date", "weight"]
+    return Sheet("Jobs", header, rows).without_empty_columns()
+
+
 def fuzzified(lab: Lab, draft: Draft) -> Sheet:
     """Each job's triangular numbers, and the crisp ones that the ranking makes of them."""
     config = lab.first_config(draft)
@@ -106,6 +123,11 @@ def fuzzified(lab: Lab, draft: Draft) -> Sheet:
     return Sheet("Fuzzified values", list(columns), list(zip(*columns.values())), note)
 
 
+def _field_name(header: Header) -> str:
+    part = "" if header.part is None else ("_low", "_mode", "_high")[header.part]
+    return header.field + part + (f":{header.machine}" if header.machine else "")
+
+
 def _with_headers(found: Preview, draft: Draft) -> Preview:
     stated = draft.value("data.columns") or {}
     terms = job_terms(stated)
@@ -114,7 +136,7 @@ def _with_headers(found: Preview, draft: Draft) -> Preview:
     columns = []
     for index, header in enumerate(table.header):
         meant = terms.meaning(header) if header else None
-        name = meant.field if meant and meant.field in offered else None
+        name = _field_name(meant) if meant and meant.field in offered else None
         if header or index in table.filled:
             columns.append(ColumnReading(index, header, name))
     return replace(found, columns=tuple(columns), header_row=None if table.grid.turned else table.header_row)
