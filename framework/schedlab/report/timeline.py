@@ -129,7 +129,8 @@ def _colours(result: Result) -> dict[str, str]:
     if not families:
         return {"on time": BLUE, "late": ORANGE}
     palette = _PALETTE.split()
-    palette += [to_hex([0.55 * share for share in to_rgb(colour)]) for colour in palette[::-1]]
+    for red, green, blue in map(to_rgb, palette[::-1]):  # the same again, darker
+        palette.append(to_hex((0.55 * red, 0.55 * green, 0.55 * blue)))
     return {
         family: _named_colour(family) or palette[number % len(palette)]
         for number, family in enumerate(families)
