@@ -41,6 +41,7 @@ class Epochs(LocalSearch):
 
     def course(self) -> Iterator[int]:
         yield from self.start_from_rules()
+        next_build = 0
         for epoch in itertools.count():
             # Every other epoch goes without the score's guide, in case no schedule can satisfy it.
             self.shop.rules["guided"] = self.score.guide is not None and epoch % 2 == 0
@@ -50,15 +51,19 @@ class Epochs(LocalSearch):
             if self.style.rounds:
                 yield from self._kick()
             yield from self._conclude()
-            if self.builder and epoch % self.style.build_every == 0:
+            if self.builder and epoch >= next_build:
                 yield from self._build_and_polish(self.builder)
+                # A builder that doesn't suit the instance gets ever fewer turns.
+                excess = self.space.keys[ELITE, layout.FIRST_LEVEL] - self.best.key[layout.FIRST_LEVEL]
+                suits = excess <= self.style.close * abs(self.best.key[layout.FIRST_LEVEL])
+                next_build = epoch + 1 if suits else 4 * (epoch + 3)
             self._begin_next()
 
     def _build_and_polish(self, builder: Builder) -> Iterator[int]:
         self.load_best()
         yield from builder.build()
         self.load(builder.genome())
-        yield from self._anneal(self.polishing, self.style.polish)
+        yield from self._anneal(self.polishing, self.style.polish) if self.style.moves else self._kick()
         yield from self._conclude()
 
     def _conclude(self) -> Iterator[int]:

@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from schedlab.kernels.engine import Engine
+from schedlab_plugins.solver.ils.beam import suits_beam
 from schedlab_plugins.solver.ils.v_shape import has_common_due_date
-from schedlab_plugins.solver.search.additive_slots import MAKESPAN_GUIDE, TARDINESS_GUIDE
+from schedlab_plugins.solver.search.additive_slots import MAKESPAN_GUIDE, NO_GUIDE, TARDINESS_GUIDE
 from schedlab_plugins.solver.search.idle_pricing import IdlePlan
 from schedlab_plugins.solver.search.plan import Plan
 
@@ -36,10 +37,10 @@ class Style:
     """With 1, every epoch starts from the best schedule."""
     stale_epochs: int = 60
     """After this many without a gain, the population starts afresh with longer epochs."""
-    build_every: int = 1
-    """Where the model's structure gives good first schedules, one is built after this many epochs."""
-    polish: float = 300
-    """It then gets this many moves per job at a low temperature."""
+    polish: float = 1
+    """Where a builder makes first schedules, each gets an epoch: of kicks, or this many cool moves per job."""
+    close: float = 0.01
+    """A builder goes on while its polished schedules are within this share of the best."""
     reach: int = 100
     """A descent tries every position this near, and ever fewer beyond. A random move goes about this far."""
     toll: float = 1e-4
@@ -94,15 +95,14 @@ def style_for(engine: Engine, plan: Plan) -> Style:
     rules = engine.shop.rules
     if plan.has_cost and has_common_due_date(engine) and n > 4 * FEW_JOBS:
         # The V-shaped start is all but optimal, and needs only a polish.
-        return Style(moves=0.1, rounds=0, polish=1, population=1, reach=10)
+        return Style(moves=0.1, rounds=0, population=1, reach=10)
     if n <= FEW_JOBS or rules["optional"] or rules["callback"] or rules["anchored"]:
         return _kicking(engine, plan)
-    if (
-        plan.state["guide"] == TARDINESS_GUIDE
-        or m > 1
-        or rules["breaks"]
-        or (rules["setups"] and engine.model.setup_time is None)
-    ):
+    if suits_beam(engine, plan):
+        return Style(rounds=0.3, patience=0.1, growth=1.03, population=8, reach=25, other_reach=2)
+    has_families = rules["setups"] and engine.model.setup_time is None
+    is_plant = rules["breaks"] or has_families or (rules["setups"] and m > 1)
+    if is_plant or plan.state["guide"] != NO_GUIDE or (plan.state["alike"] and plan.has_cost):
         return _annealing(engine, plan)
     return _kicking(engine, plan)
 
@@ -139,19 +139,8 @@ def _annealing(engine: Engine, plan: Plan) -> Style:
     style = Style(moves=300, rounds=0, growth=2, population=1, reach=50, mix=Mix(3, 2, 3, 3), spread=8)
     if engine.shop.rules["setups"]:
         style = replace(style, scan=8, longest=6, spread=16, cold=1e-3)
-    elif plan.state["alike"] and n <= 200:
-        style = replace(
-            style,
-            moves=500,
-            hot=0.01,
-            cold=3e-4,
-            level_share=1.0,
-            growth=1.1,
-            population=6,
-            mix=Mix(2, 2, 2, 4, 2),
-            longest=3,
-            spread=2,
-        )
+    elif plan.state["alike"]:
+        style = replace(style, mix=Mix(2, 2, 2, 4, 2), longest=3, spread=2, hot=0.01, cold=3e-4)
     if plan.state["guide"] == MAKESPAN_GUIDE:
         style = replace(style, mix=Mix(2, 1, 4, 4), reach=20, longest=3, spread=12, cold=2e-4)
     if plan.state["guide"] == TARDINESS_GUIDE:
