@@ -38,7 +38,7 @@ class Style:
     stale_epochs: int = 60
     """After this many without a gain, the population starts afresh with longer epochs."""
     polish: float = 1
-    """Where a builder makes first schedules, each gets an epoch: of kicks, or this many cool moves per job."""
+    """A builder's schedule gets an epoch of kicks, or else this many cool moves per job."""
     close: float = 0.01
     """A builder goes on while its polished schedules are within this share of the best."""
     reach: int = 100
@@ -99,7 +99,11 @@ def style_for(engine: Engine, plan: Plan) -> Style:
     if n <= FEW_JOBS or rules["optional"] or rules["callback"] or rules["anchored"]:
         return _kicking(engine, plan)
     if suits_beam(engine, plan):
-        return Style(rounds=0.3, patience=0.1, growth=1.03, population=8, reach=25, other_reach=2)
+        # Annealing balances the machines, and kicks settle which jobs are late.
+        annealing = Style(moves=150, polish=100, mix=Mix(2, 2, 2, 4, 2), longest=3, hot=0.005, cold=3e-4)
+        return replace(
+            annealing, rounds=0.2, patience=0.05, growth=1.03, population=8, reach=25, other_reach=2
+        )
     has_families = rules["setups"] and engine.model.setup_time is None
     is_plant = rules["breaks"] or has_families or (rules["setups"] and m > 1)
     if is_plant or plan.state["guide"] != NO_GUIDE or (plan.state["alike"] and plan.has_cost):
