@@ -146,7 +146,8 @@ def _annealing(engine: Engine, plan: Plan) -> Style:
     elif plan.state["alike"]:
         style = replace(style, mix=Mix(2, 2, 2, 4, 2), longest=3, spread=2, hot=0.01, cold=3e-4)
     if plan.state["guide"] == MAKESPAN_GUIDE:
-        style = replace(style, mix=Mix(2, 1, 4, 4), reach=20, longest=3, spread=12, cold=2e-4)
+        style = replace(style, mix=Mix(2, 1, 4, 4), reach=20, longest=3, spread=12)
+        style = replace(style, hot=0.015, cold=1e-4, undercut=0.3, peak_rate=12.0)
     if plan.state["guide"] == TARDINESS_GUIDE:
         style = replace(style, undercut=3.0)
     return style if m > 1 else replace(style, mix=Mix(3, 1), reach=min(n, 300))

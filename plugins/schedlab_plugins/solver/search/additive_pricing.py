@@ -95,6 +95,8 @@ def _finish(shop: Shop, plan: Any, machine: int, splice: Splice, start: int, exa
         if end - slot.end > slot.slack >= 0 and shop.rules.optional:
             return np.inf
     splice = _append(shop, plan, machine, splice, between_positions(machine, start, stop), exact)
+    if plan.state.end_rate == 0:
+        return splice.change
     return splice.change + last_end_cost(plan, splice.clock) - last_end_cost(plan, row[at(stop - 1)].clock)
 
 
@@ -120,6 +122,8 @@ def _append(shop: Shop, plan: Any, machine: int, splice: Splice, piece: Segment,
         return splice
     row = plan.slots[at(piece.machine)]
     splice = _append_job(shop, plan, machine, splice, row, piece.start, row[at(piece.start)])
+    if piece.size == 1:
+        return splice
     if exact:
         return _time_rest(shop, plan, machine, splice, piece)
     first, last = row[at(piece.start)], row[at(after(piece) - 1)]

@@ -104,7 +104,7 @@ def refresh(shop: Shop, plan: Any, machine: int, start: int) -> None:
 def _total(shop: Shop, plan: Any, machine: int) -> None:
     row, count, totals = plan.slots[at(machine)], plan.lengths[at(machine)], plan.totals[at(machine)]
     prices = setups = overrun = tardiness = 0.0
-    for k in range(1, count + 1):
+    for k in range(1, count + 1 if plan.state.has_fixed_costs else 0):
         prices += row[at(k)].price
         setups += row[at(k)].setup
     for k in range(1, count + 1 if shop.rules.deadlines or not plan.plain else 0):

@@ -47,11 +47,11 @@ def listed(plan: Plan, index: int) -> tuple[Segment, Segment]:
 def cheapest(shop: Shop, plan: Plan, limit: float) -> tuple[int, float]:
     """The cheapest listed move under a limit, or NONE, and its price. Empties the list."""
     chosen, count = NONE, plan.state.listed
-    plan.state.listed = 0
+    plan.state.listed, has_fixed = 0, shop.rules.fixed
     shop.rules.work += 2 * count
     for index in range(count):
         first, second = listed(plan, index)
-        if shop.rules.fixed and (
+        if has_fixed and (
             _rejects_fixed(shop, plan, first, second) or _rejects_fixed(shop, plan, second, first)
         ):
             continue

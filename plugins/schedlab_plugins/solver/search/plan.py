@@ -22,7 +22,7 @@ MOVE = records("", "machine start size other other_start other_size")
 STATE = records(
     "cost setups constant setup_rate setup_toll overrun_rate noise doubt delay_stretch gain_stretch "
     "end_rate peak_rate threshold",
-    "listed alike stepped guide",
+    "listed alike stepped guide has_fixed_costs",
 )
 """`cost` is what a search minimises. `noise` is how much of a price may be rounding error."""
 MAX_MOVES = 2048

@@ -62,6 +62,7 @@ def _set_rates(engine: Engine, score: Score, plan: Plan) -> None:
     slopes = dict.fromkeys(engine.names, 0.0) | score.slopes()
     state["stepped"], state["setup_rate"] = jobs["tardy_cost"].any(), slopes["setup_time"]
     state["constant"] = score.levels[0](dict.fromkeys(engine.names, 0.0))
+    state["has_fixed_costs"] = model.has_setups or engine.shop.options["price"].any()
     state["end_rate"] = slopes["makespan"]
     # Overrunning a deadline by a thousandth of a job costs more than moving any job can gain.
     time = model.processing_time[np.isfinite(model.processing_time)].mean() or 1.0
