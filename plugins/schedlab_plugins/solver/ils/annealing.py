@@ -39,6 +39,7 @@ def anneal(
         if price < 0 and len(shop.jobs) <= FEW_JOBS:
             _remember(shop, plan, space, best)
     _remember(shop, plan, space, best)
+    space.state.work += shop.rules.work
     return tried, uphill
 
 

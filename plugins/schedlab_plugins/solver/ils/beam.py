@@ -18,6 +18,7 @@ from schedlab_plugins.solver.search.plan import Plan
 
 FEWEST_JOBS, MOST_JOBS = 21, 150
 STEPS, FIRST_WIDTH, GROWTH, WIDEST = 400, 100, 2.5, 4000
+WORK_PER_CELL = 10
 SHORTLIST = 4
 """How many times the beam's width are looked at closely."""
 
@@ -36,7 +37,7 @@ def suits_beam(engine: Engine, plan: Plan) -> bool:
 class Beam:
     def __init__(self, engine: Engine, plan: Plan, random: np.random.Generator) -> None:
         self.engine, self.plan, self.random = engine, plan, random
-        self.width = float(FIRST_WIDTH)
+        self.width, self.work = float(FIRST_WIDTH), 0.0
         self.prices: JobPrices | None = None
         self.order: list[int] = []
 
@@ -49,6 +50,7 @@ class Beam:
         timed = self.plan.slots["timed"][np.arange(len(self.plan.lengths)), self.plan.lengths].sum()
         yield from self.prices.ascend(STEPS, timed)
         yield from self._sweep(self.prices, int(self.width))
+        self.work += STEPS * self.prices.costs.size / 6 + WORK_PER_CELL * self.width * len(self.order) ** 2
         self.width = min(GROWTH * self.width, WIDEST)
 
     def genome(self) -> np.ndarray:

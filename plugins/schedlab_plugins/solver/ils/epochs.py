@@ -1,7 +1,7 @@
 """The outer loop: each epoch improves one schedule, and its best joins a small population."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -13,11 +13,12 @@ from schedlab.model.units import level_unit
 from schedlab_plugins.solver.dispatch.rules import applicable, dispatch
 from schedlab_plugins.solver.ils.annealing import anneal
 from schedlab_plugins.solver.ils.blending import Blending, needs_blending
+from schedlab_plugins.solver.ils.choice import style_for
 from schedlab_plugins.solver.ils.cooling import Cooling
 from schedlab_plugins.solver.ils.kicking import kick_and_descend
 from schedlab_plugins.solver.ils.population import Member, Population
 from schedlab_plugins.solver.ils.starts import Builder, builder_for
-from schedlab_plugins.solver.ils.style import style_for
+from schedlab_plugins.solver.ils.turns import Turns
 from schedlab_plugins.solver.ils.workspace import ELITE, new_workspace
 from schedlab_plugins.solver.search.additive_slots import NO_GUIDE
 from schedlab_plugins.solver.search.local import LocalSearch
@@ -30,40 +31,55 @@ class Epochs(LocalSearch):
         super().__init__(engine, score, seed, guides=not engine.shop.rules["anchored"])
         self.style = style_for(self.engine, self.plan)
         self.space = new_workspace(self.engine, self.plan, self.style)
-        self.population = Population(self.style.population, self.engine, self.random)
+        self.population = Population(self.style.population, self.style.blend_share, self.engine, self.random)
         self.effort = 1.0
         unit = level_unit(engine.model, score.levels[0])
         self.cooling = Cooling(self.style.hot, self.style.cold, 1e-3 * unit)
         self.polishing = Cooling(self.style.hot / 10, self.style.cold, 1e-5 * unit)
-        self.builder = builder_for(engine, self.plan, self.random)
+        self.builder = builder_for(self)
         self.blending = Blending(engine, score, self.random) if needs_blending(engine, score) else None
         self.score = score
 
     def course(self) -> Iterator[int]:
         yield from self.start_from_rules()
-        next_build = 0
+        turns = Turns()
         for epoch in itertools.count():
             # Every other epoch goes without the score's guide, in case no schedule can satisfy it.
             self.shop.rules["guided"] = self.score.guide is not None and epoch % 2 == 0
-            self._aim_below_best()
-            if self.style.moves:
-                yield from self._anneal(self.cooling, self.effort * self.style.moves)
-            if self.style.rounds:
-                yield from self._kick()
-            yield from self._conclude()
-            if self.builder and epoch >= next_build:
-                yield from self._build_and_polish(self.builder)
-                # A builder that doesn't suit the instance gets ever fewer turns.
-                excess = self.space.keys[ELITE, layout.FIRST_LEVEL] - self.best.key[layout.FIRST_LEVEL]
-                suits = excess <= self.style.close * abs(self.best.key[layout.FIRST_LEVEL])
-                next_build = epoch + 1 if suits else 4 * (epoch + 3)
+            turns.after_epoch(*(yield from self._measured(self._improve())))
+            while self.builder and turns.credit > 0:
+                turns.after_build(*(yield from self._measured(self._build_and_polish(self.builder))))
             self._begin_next()
+
+    def _measured(self, steps: Iterator[int]) -> Generator[int, None, tuple[float, float]]:
+        """Does the steps, and gives what they gained and how much work they were."""
+        best, work = self.best.key[layout.FIRST_LEVEL], self._work
+        yield from steps
+        return abs(best - self.best.key[layout.FIRST_LEVEL]), self._work - work + 1
+
+    @property
+    def _work(self) -> float:
+        return self.space.state["work"] + (self.builder.work if self.builder else 0.0)
+
+    def _improve(self) -> Iterator[int]:
+        self._aim_below_best()
+        if self.style.moves:
+            yield from self._anneal(self.cooling, self.effort * self.style.moves)
+        if self.style.rounds:
+            yield from self._kick(self.effort * self.style.rounds)
+        yield from self._conclude()
 
     def _build_and_polish(self, builder: Builder) -> Iterator[int]:
         self.load_best()
+        # A builder may save much of the setup time at once.
+        self._aim_below_best(self.plan.state["setups"] / len(self.shop.machines))
         yield from builder.build()
+        self._aim_below_best()
         self.load(builder.genome())
-        yield from self._anneal(self.polishing, self.style.polish) if self.style.moves else self._kick()
+        if self.style.moves:
+            yield from self._anneal(self.polishing, self.style.polish)
+        else:
+            yield from self._kick(self.style.polish, heat=0.05)
         yield from self._conclude()
 
     def _conclude(self) -> Iterator[int]:
@@ -90,13 +106,15 @@ class Epochs(LocalSearch):
         )
         return [*sorted(found, key=lambda each: np.round(self.score.key(each.objectives), 9).tolist())]
 
-    def _kick(self) -> Iterator[int]:
+    def _kick(self, kicks_per_job: float, heat: float = 1.0) -> Iterator[int]:
+        """`heat` scales the toll on setups and the share of worse optima that are accepted."""
         state, n = self.space.state, len(self.shop.jobs)
         state["round"] = state["finished"] = 0
-        state["length"] = 1 + self.effort * self.style.rounds * n
+        state["length"] = 1 + kicks_per_job * n
         state["patience"] = 10 + self.style.patience * n
-        state["acceptance"] = self.style.acceptance * min(1.0, 100 / n)
-        self.plan.state["setup_toll"] = state["toll"] + state["least_toll"]
+        state["acceptance"] = heat * self.style.acceptance * min(1.0, 100 / n)
+        state["heat"] = heat
+        self.plan.state["setup_toll"] = heat * state["toll"] + state["least_toll"]
         while not state["finished"]:
             yield kick_and_descend(self.shop, self.plan, self.space, self.best, self.most)
 
@@ -113,7 +131,7 @@ class Epochs(LocalSearch):
         yield from cooling.epoch(moves, batch)
         self.load_lines(space.lines[ELITE], space.lengths[ELITE])
 
-    def _aim_below_best(self) -> None:
+    def _aim_below_best(self, further: float = 0.0) -> None:
         """Where a sum stands in for a maximum, sets its threshold just below the best maximum so far."""
         state, rules = self.plan.state, self.shop.rules
         if state["guide"] == NO_GUIDE or self.best.key[layout.OVERRUN] > 0:
@@ -121,7 +139,7 @@ class Epochs(LocalSearch):
         rate = rules["makespan_rate"] + rules["max_tardiness_rate"]
         peak = (self.best.key[layout.FIRST_LEVEL] - state["constant"]) / rate
         threshold = max(
-            0.0, peak - self.style.undercut * self.engine.model.processing_time.min(axis=1).mean()
+            0.0, peak - further - self.style.undercut * self.engine.model.processing_time.min(axis=1).mean()
         )
         if state["peak_rate"] == 0 or threshold != state["threshold"]:
             state["threshold"], state["peak_rate"] = threshold, self.style.peak_rate * rate
@@ -133,6 +151,6 @@ class Epochs(LocalSearch):
         """A dispatch rule's schedule with random settings, or a random one."""
         rule = applicable(self.engine.model)[-1]
         genome = dispatch(self.engine, rule, *np.exp(self.random.uniform((-1.0, -2.0), (2.5, 0.5))))
-        if self.random.random() < 0.5:
+        if self.random.random() < self.style.random_share:
             return self.engine.genome(self.random.permutation(genome[ORDER]))
         return genome

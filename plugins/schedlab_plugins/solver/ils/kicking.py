@@ -5,7 +5,7 @@ from schedlab.kernels.jit import entry, inlined, inner, merged
 from schedlab.kernels.shop import Shop
 from schedlab_plugins.solver.ils.descent import improve_job
 from schedlab_plugins.solver.ils.kicks import kick
-from schedlab_plugins.solver.ils.workspace import ELITE, KEPT, Workspace, dequeue, enqueue, save
+from schedlab_plugins.solver.ils.workspace import ELITE, KEPT, Workspace, dequeue, enqueue, let_go, save
 from schedlab_plugins.solver.search.best import Best
 from schedlab_plugins.solver.search.chance import allowance, between
 from schedlab_plugins.solver.search.driver import WORK_PER_ITERATION
@@ -32,10 +32,13 @@ def kick_and_descend(shop: Shop, plan: Plan, space: Workspace, best: Best, most:
             state.swept = state.round == 0 or not state.sweep
         while state.queued > 0 and shop.rules.work < WORK_PER_ITERATION:
             improve_job(shop, plan, space, dequeue(plan, space))
+            if state.queued == 0:
+                let_go(plan, space)
             if state.queued == 0 and not state.swept and _beats_elite(shop, plan, space):
                 state.swept = 1
                 _enqueue_all(shop, plan, space)
         note(shop, plan, best)
+        state.work += shop.rules.work
         if state.queued == 0:
             _judge(shop, plan, space)
         if state.finished or settled(shop, best.key):
@@ -89,6 +92,6 @@ def _judge(shop: Shop, plan: Plan, space: Workspace) -> None:
         state.kept_cost, state.kept_setups = plan.state.cost, plan.state.setups
     else:
         adopt(shop, plan, space.lines[KEPT], space.lengths[KEPT])
-    plan.state.setup_toll = state.least_toll + state.toll * left
+    plan.state.setup_toll = state.least_toll + state.heat * state.toll * left
     state.round += 1
     state.finished = left == 0 and state.round - state.last_gain > state.patience

@@ -1,4 +1,4 @@
-"""Two ways out of a local optimum: random moves, and taking jobs out to put them back."""
+"""Three ways out of a local optimum: random moves, a long leap, and taking jobs out to put them back."""
 
 import numpy as np
 
@@ -6,20 +6,27 @@ from schedlab.kernels.jit import inlined, merged
 from schedlab.kernels.shop import Shop
 from schedlab_plugins.solver.ils.descent import make_cheapest
 from schedlab_plugins.solver.ils.neighbourhood import list_transfers
-from schedlab_plugins.solver.ils.workspace import Workspace
+from schedlab_plugins.solver.ils.workspace import Workspace, enqueue, hold
 from schedlab_plugins.solver.search.chance import between, shuffle, uniform
-from schedlab_plugins.solver.search.moves import offer
+from schedlab_plugins.solver.search.moves import cheapest, listed, make, offer
 from schedlab_plugins.solver.search.plan import (
+    NONE,
     Plan,
     pool,
     position_at,
     segment,
 )
 
+LEAPERS, LEAP_TRIES = 4, 30
+"""How many jobs compete for a leap, and how many places each tries."""
+
 
 @merged
 def kick(shop: Shop, plan: Plan, space: Workspace) -> None:
-    if uniform(shop) < space.state.rebuild_share:
+    draw = uniform(shop)
+    if draw > 1 - space.state.leap_share:
+        _leap(shop, plan, space)
+    elif draw < space.state.rebuild_share:
         _put_back(shop, plan, space, _take_out(shop, plan, space))
     else:
         _jolt(shop, plan, space)
@@ -58,6 +65,39 @@ def _jolt(shop: Shop, plan: Plan, space: Workspace) -> None:
         if plan.lengths[other] > 0:
             near = min(max(1, target + between(shop, -reach, reach)), plan.lengths[other])
             job = plan.slots[other, near].job
+
+
+@merged
+def _leap(shop: Shop, plan: Plan, space: Workspace) -> None:
+    """The cheapest of some long swaps and shifts of jobs that cost something, on the only machine.
+
+    a J b c d K e   →   a K b c d J e
+
+    It often pays only once the jobs in between have made way. So J and K are held until they have.
+    """
+    row, length = plan.slots[0], plan.lengths[0]
+    shortest, wanted = between(shop, 3, 3 + length // 4), LEAPERS
+    for _ in range(10 * LEAPERS):
+        position = between(shop, 1, length)
+        if wanted == 0 or row[position].timed <= row[position - 1].timed:
+            continue
+        wanted -= 1
+        for _ in range(LEAP_TRIES):
+            other = between(shop, 1, length)
+            low, high = min(position, other), max(position, other)
+            if high - low >= shortest:
+                offer(plan, segment(0, low, 1), segment(0, high, 1))
+                offer(plan, segment(0, low, int(low == position)), segment(0, high, int(high == position)))
+    chosen = cheapest(shop, plan, np.inf)[0]
+    if chosen != NONE:
+        first, second = listed(plan, chosen)
+        if first.size:
+            hold(plan, space, 0, row[first.start].job)
+        if second.size:
+            hold(plan, space, 1, row[second.start].job)
+        for position in range(first.start, second.start + 1):
+            enqueue(plan, space, row[position].job)
+        make(shop, plan, first, second)
 
 
 @merged

@@ -65,6 +65,7 @@ def list_block_exchanges(shop: Shop, plan: Plan, space: Workspace, machine: int,
             third, more = _link(shop, plan, space, machine, second, second_choice)
             if rise + more > margin * 0.75:
                 break
+            shop.rules.work += 2
             if third == NONE or not _in_cyclic_order(cut, second, third):
                 continue
             closing = changeover(shop, machine, row[at(third - 1)].row, row[at(cut)]) if cut < stop else 0.0

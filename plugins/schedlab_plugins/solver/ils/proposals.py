@@ -18,7 +18,7 @@ from schedlab_plugins.solver.search.plan import (
     segment,
 )
 
-SHIFT, SWAP, TRANSFER, EXCHANGE, CROSSING, REJECTION = range(6)
+SHIFT, SWAP, TRANSFER, EXCHANGE, CROSSING, REJECTION, JOIN, TRADE, OUST = range(9)
 
 
 @inlined
@@ -34,6 +34,8 @@ def propose(shop: Shop, plan: Plan, space: Workspace) -> None:
             _shift(shop, plan, space, part)
         elif kind == SWAP:
             _swap(shop, plan, space, part)
+        elif kind >= JOIN:
+            _with_relative(shop, plan, space, part, kind)
         elif kind == REJECTION:
             offer(plan, segment(machine, position, 1), segment(pool(plan), plan.lengths[pool(plan)] + 1, 0))
         else:
@@ -107,6 +109,33 @@ def _crossing(shop: Shop, plan: Plan, machine: int, position: int, other: int) -
         between_positions(machine, position, min(stop, length + 1)),
         between_positions(other, start, max(start, other_stop)),
     )
+
+
+@inlined
+def _with_relative(shop: Shop, plan: Plan, space: Workspace, part: Segment, kind: int) -> None:
+    """With R, one of J's relatives, on whichever machine it runs.
+
+    join    a J b,  x R y   →   a b,    x R J y
+    trade   a J b,  x R y   →   a R b,  x J y
+    oust    a J b,  x R y   →   a y b,  x R J
+    """
+    relatives = space.relatives[at(plan.slots[at(part.machine), at(part.start)].job)]
+    place = plan.places[at(relatives[at(uniform(shop) * len(relatives))])]
+    machine, start = place.machine, place.position
+    if machine == pool(plan):
+        return
+    if kind == JOIN:
+        other = segment(machine, start + between(shop, 0, 1), 0)
+    elif kind == TRADE:
+        other = part_from(shop, plan, space, machine, start)
+    elif start < plan.lengths[at(machine)]:
+        other = part_from(shop, plan, space, machine, start + 1)
+    else:
+        return
+    if machine != part.machine or after(part) <= other.start:
+        offer(plan, part, other)
+    elif after(other) <= part.start:
+        offer(plan, other, part)
 
 
 @inlined

@@ -5,13 +5,16 @@ from typing import Protocol
 
 import numpy as np
 
-from schedlab.kernels.engine import Engine
 from schedlab_plugins.solver.ils.beam import Beam, suits_beam
+from schedlab_plugins.solver.ils.resequencing import Resequencing, suits_resequencing
 from schedlab_plugins.solver.ils.v_shape import VShapes, has_common_due_date
-from schedlab_plugins.solver.search.plan import Plan
+from schedlab_plugins.solver.search.local import LocalSearch
 
 
 class Builder(Protocol):
+    work: float
+    """All that it has done so far, in the units of `WORK_PER_ITERATION`."""
+
     def build(self) -> Iterator[int]:
         """Works on a schedule, harder each time that it is called. Yields after each iteration."""
 
@@ -19,7 +22,10 @@ class Builder(Protocol):
         """The schedule that was built last."""
 
 
-def builder_for(engine: Engine, plan: Plan, random: np.random.Generator) -> Builder | None:
+def builder_for(search: LocalSearch) -> Builder | None:
+    engine, plan, random = search.engine, search.plan, search.random
     if plan.has_cost and has_common_due_date(engine):
         return VShapes(engine)
+    if suits_resequencing(engine, plan):
+        return Resequencing(search)
     return Beam(engine, plan, random) if suits_beam(engine, plan) else None

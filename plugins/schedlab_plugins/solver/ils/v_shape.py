@@ -30,6 +30,7 @@ STATE = records("room pull nearest_time nearest_rate", "may_wait")
 """`room` is the time before the due date that the early jobs leave free. `pull` is the tardy jobs' rates
 less the early ones'. The `nearest` are typical of the jobs that run around the due date."""
 FEWEST_JOBS = 13
+WORK_PER_MOVE = 4
 MOVES_PER_JOB, GROWTH = 300, 1.5
 """In the first annealing, and how much longer each is than the last."""
 
@@ -76,12 +77,13 @@ class VShapes:
             tardy.sum() - tardy[order].cumsum()
         )
         self.sides = Sides(state, time, early, tardy, np.ones(len(time)), lateness)
-        self.moves = float(MOVES_PER_JOB * len(time))
+        self.moves, self.work = float(MOVES_PER_JOB * len(time)), 0.0
         self.cooling = Cooling(0.02, 1e-4, float((early + tardy).mean() * time.mean()) or 1.0)
 
     def build(self) -> Iterator[int]:
         moves, self.moves = self.moves, GROWTH * self.moves
         yield from self.cooling.epoch(moves, partial(self._batch, int(min(max(moves / 100, 500), 30_000))))
+        self.work += WORK_PER_MOVE * moves
 
     def genome(self) -> np.ndarray:
         is_tardy = self.sides.side > 0

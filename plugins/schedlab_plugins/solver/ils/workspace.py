@@ -11,28 +11,29 @@ from schedlab.kernels.jit import inlined, inner
 from schedlab.kernels.layout import records
 from schedlab.kernels.timing import at
 from schedlab.model.setups import mean_changeover
+from schedlab_plugins.solver.ils.partners import relatives_of, successors_of
 from schedlab_plugins.solver.ils.style import Style
 from schedlab_plugins.solver.search.best import copy
-from schedlab_plugins.solver.search.plan import CURRENT, Plan, copy_jobs, segment
+from schedlab_plugins.solver.search.plan import CURRENT, NONE, Plan, copy_jobs, segment
 
-SUCCESSORS, ALLOWANCES = 24, 1024
+ALLOWANCES = 1024
 SETTINGS = "reach other_reach machines kicks removals sweep pool_tries scan longest spread"
 STATE = records(
-    "temperature acceptance setup_margin rebuild_share toll least_toll kept_cost kept_setups level_share",
-    f"{SETTINGS} head queued round length patience last_gain finished swept",
+    "temperature heat acceptance setup_margin rebuild_share leap_share level_share "
+    "toll least_toll kept_cost kept_setups",
+    f"{SETTINGS} head queued round length patience last_gain finished swept work",
 )
-SUCCESSOR = records("setup", "job")
 KEPT, ELITE = 0, 1
 
 
 @dataclass(frozen=True)
 class Workspace(Bundle):
     """`queue` is a ring of the jobs whose moves are still to be tried.
+    `held` are jobs that are kept out of it for now.
 
     `lines`, `lengths` and `keys` hold the accepted schedule (KEPT) and the epoch's best (ELITE).
-    `successors[i + 1]` are the jobs with the shortest setups after job i, and `favourites[j]` the
-    machines in the order in which they suit job j. `mix` holds each kind of random move in proportion,
-    and `allowances` is a table of the exponential distribution.
+    `favourites[j]` are the machines in the order in which they suit job j. `mix` holds each kind of
+    random move in proportion, and `allowances` is a table of the exponential distribution.
     """
 
     state: Any
@@ -41,8 +42,10 @@ class Workspace(Bundle):
     lengths: np.ndarray
     keys: np.ndarray
     successors: np.ndarray
+    relatives: np.ndarray
     favourites: np.ndarray
     loose: np.ndarray
+    held: np.ndarray
     mix: np.ndarray
     allowances: np.ndarray
 
@@ -51,14 +54,11 @@ def new_workspace(engine: Engine, plan: Plan, style: Style) -> Workspace:
     model, shop, jobs = engine.model, engine.shop, engine.shop.jobs
     n, m = model.processing_time.shape
     state = np.zeros(1, STATE)[0]
-    for name in (*SETTINGS.split(), "rebuild_share", "level_share"):
+    for name in (*SETTINGS.split(), "rebuild_share", "leap_share", "level_share"):
         state[name] = getattr(style, name)
     time = model.processing_time.min(axis=1).mean() or 1.0
     rate = (jobs["tardy_rate"] + jobs["end_rate"]).mean() + shop.rules["makespan_rate"]
     rate += shop.rules["max_tardiness_rate"]
-    successors = np.zeros((1, 0), SUCCESSOR)
-    if model.setup_time is not None:
-        successors = _nearest(np.where(np.eye(n + 1, n, -1, dtype=bool), np.inf, model.setup_time))
     if shop.rules["setups"]:
         state["setup_margin"] = style.margin * mean_changeover(model)
         # A toll on setup time draws the search across plateaus, towards schedules with time to spare.
@@ -71,22 +71,14 @@ def new_workspace(engine: Engine, plan: Plan, style: Style) -> Workspace:
         np.zeros((2, m + 1, n), np.int32),
         np.zeros((2, m + 1), np.int64),
         np.zeros((2, len(shop.floor))),
-        successors,
+        successors_of(model),
+        relatives_of(engine, style.relatives if style.mix.join else 0),
         np.argsort(unfit, axis=1, kind="stable").astype(np.int32, order="C"),
         np.zeros(n, np.int32),
+        np.full(2, NONE),
         np.repeat(np.arange(len(style.mix)), style.mix),
         -np.log(np.linspace(0, 1, 2 * ALLOWANCES + 1)[1::2]),
     )
-
-
-def _nearest(setups: np.ndarray) -> np.ndarray:
-    count = min(SUCCESSORS, setups.shape[1])
-    nearest = np.argpartition(setups, count - 1, axis=1)[:, :count]
-    order = np.lexsort((nearest, np.take_along_axis(setups, nearest, axis=1)))
-    successors = np.zeros(order.shape, SUCCESSOR)
-    successors["job"] = np.take_along_axis(nearest, order, axis=1)
-    successors["setup"] = np.take_along_axis(setups, successors["job"], axis=1)
-    return successors
 
 
 @inlined
@@ -105,6 +97,21 @@ def dequeue(plan: Plan, space: Workspace) -> int:
     space.state.queued -= 1
     plan.places[job].queued = 0
     return job
+
+
+@inlined
+def hold(plan: Plan, space: Workspace, place: int, job: int) -> None:
+    """Keeps a job out of the queue until `let_go`."""
+    space.held[place], plan.places[job].queued = job, 1
+
+
+@inner
+def let_go(plan: Plan, space: Workspace) -> None:
+    for place in range(len(space.held)):
+        job, space.held[place] = space.held[place], NONE
+        if job != NONE:
+            plan.places[job].queued = 0
+            enqueue(plan, space, job)
 
 
 @inner
