@@ -15,7 +15,7 @@ from schedlab_plugins.solver.dp.cuts import Cuts
 from schedlab_plugins.solver.dp.pace import OutOfMemory
 from schedlab_plugins.solver.dp.problem import Problem
 from schedlab_plugins.solver.dp.relaxations import ByNeighbour, ByTime, Relaxation
-from schedlab_plugins.solver.dp.schedules import first_multipliers, ranks
+from schedlab_plugins.solver.dp.schedules import first_multipliers, likely_order, ranks
 
 RESCALE_AT = 1e-2
 """If the best cost falls to this share, costs that were rounded for the first one are too rough."""
@@ -46,16 +46,15 @@ class Proof(Bounding):
         if self._limit < 0:
             return True
         problem = Problem.of(self.timeline, costs)
+        problem.rank[:-1] = ranks(model)
         prices = first_multipliers(model, self.timeline, costs, self.schedule)
         self.ascent = Ascent.starting_at(prices, costs.rejection)
-        self.cuts = Cuts.empty(
-            np.argsort(ranks(model, costs, self.schedule)), self.timeline.length.mean(axis=0)
-        )
+        self.cuts = Cuts.empty(likely_order(model, costs, self.schedule), self.timeline.length.mean(axis=0))
         pace.stage = "times"
         relaxation: Relaxation = ByTime(problem, pace, self.timeline.cells, self._limit)
         if self._raise_bound(relaxation, tuning.BY_TIME):
             return True
-        problem.rank[:-1], prices = ranks(model, costs, self.schedule), self.ascent.best_prices.copy()
+        prices = self.ascent.best_prices.copy()
         assert isinstance(relaxation, ByTime)
         try:
             pace.stage = "neighbours"

@@ -9,12 +9,20 @@ from schedlab_plugins.solver.dp.costs import Costs, cost_at
 from schedlab_plugins.solver.dp.timeline import Timeline
 
 
-def ranks(model: Model, costs: Costs, schedule: Schedule | None) -> np.ndarray:
-    """Each job's place by its end in the schedule, or by its due date if it is rejected or may be."""
+def likely_order(model: Model, costs: Costs, schedule: Schedule | None) -> np.ndarray:
+    """The jobs by their ends in the schedule, or by their due dates if they are rejected or may be."""
     ends = {} if schedule is None else {operation.job: operation.end for operation in schedule.operations}
     times = [ends.get(job, due) for job, due in zip(model.jobs, model.due_date.tolist())]
     by_date = costs.runs_last & np.isfinite(model.due_date)
-    return np.argsort(np.argsort(np.where(by_date, model.due_date, times), kind="stable"))
+    return np.argsort(np.where(by_date, model.due_date, times), kind="stable")
+
+
+def ranks(model: Model) -> np.ndarray:
+    """Of two orders that cost the same, the one whose ranks come first is kept.
+
+    Any ranks are sound. Due dates leave the fewest paths, because they also say which order stays punctual.
+    """
+    return np.argsort(np.lexsort((-model.weight, model.processing_time.min(axis=1), model.due_date)))
 
 
 def first_multipliers(
