@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from schedlab.kernels.engine import Engine
 from schedlab_plugins.solver.ils.beam import suits_beam
+from schedlab_plugins.solver.ils.punctual import counts_tardy_jobs
 from schedlab_plugins.solver.ils.resequencing import suits_resequencing
 from schedlab_plugins.solver.ils.style import Mix, Style
 from schedlab_plugins.solver.ils.v_shape import has_common_due_date
@@ -24,6 +25,8 @@ def style_for(engine: Engine, plan: Plan) -> Style:
         return Style(moves=0.1, rounds=0, population=1, reach=10)
     if n <= FEW_JOBS or rules["optional"] or rules["callback"] or rules["anchored"]:
         return _kicking(engine, plan)
+    if counts_tardy_jobs(engine, plan):
+        return _beside_knapsacks(engine, plan)
     if suits_beam(engine, plan):
         # Annealing balances the machines, and kicks settle which jobs are late.
         style = replace(ON_IDENTICAL_MACHINES, moves=150, polish=100, hot=0.005, reach=25)
@@ -33,6 +36,16 @@ def style_for(engine: Engine, plan: Plan) -> Style:
     if is_plant or plan.state["guide"] != NO_GUIDE or (plan.state["alike"] and plan.has_cost):
         return _annealing(engine, plan)
     return _kicking(engine, plan)
+
+
+def _beside_knapsacks(engine: Engine, plan: Plan) -> Style:
+    """`punctual.py` does most of the work, and short epochs give it an early turn."""
+    if plan.state["alike"]:
+        return replace(_annealing(engine, plan), growth=1.3, polish=30)
+    style = replace(_kicking(engine, plan), polish=0.02)
+    if len(engine.model.machines) > 1 and len(engine.model.jobs) <= 200:
+        return style
+    return replace(style, rounds=0.02, patience=0, growth=1.3, population=1)
 
 
 def _kicking(engine: Engine, plan: Plan) -> Style:

@@ -74,6 +74,10 @@ class LocalSearch(Search):
             yield 1
         self.load_best()
 
+    def present_genome(self) -> np.ndarray:
+        places = self.plan.places
+        return self.engine.genome(np.argsort(places["position"], kind="stable"), places["machine"])
+
     def random_genome(self) -> np.ndarray:
         """A random order, and for each job a random machine that can run it."""
         able = np.isfinite(self.engine.model.processing_time)

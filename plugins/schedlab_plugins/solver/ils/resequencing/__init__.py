@@ -69,8 +69,7 @@ class Resequencing:
                 self._put(part, old)
 
     def genome(self) -> np.ndarray:
-        places = self.plan.places
-        return self.search.engine.genome(np.argsort(places["position"], kind="stable"), places["machine"])
+        return self.search.present_genome()
 
     def _order(self, part: Segment) -> Generator[int, None, np.ndarray]:
         shop, plan, random = self.search.shop, self.plan, self.random
