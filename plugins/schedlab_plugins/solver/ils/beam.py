@@ -1,4 +1,4 @@
-"""First schedules for identical machines, by a beam search that the jobs' prices guide.
+"""First schedules for identical machines, or for one that may wait, by a beam search under job prices.
 
 Some optimum gives each job in turn to the machine that is free first, so a partial schedule is a set
 of jobs and the times at which the machines are free. The beam keeps the most promising ones of each
@@ -14,24 +14,24 @@ from schedlab.kernels.engine import Engine
 from schedlab_plugins.solver.ils.job_prices import JobPrices
 from schedlab_plugins.solver.search.additive_pricing import AdditivePlan
 from schedlab_plugins.solver.search.additive_slots import NO_GUIDE
+from schedlab_plugins.solver.search.idle_pricing import IdlePlan
 from schedlab_plugins.solver.search.plan import Plan
 
 FEWEST_JOBS, MOST_JOBS = 21, 150
-STEPS, FIRST_WIDTH, GROWTH, WIDEST = 400, 100, 2.5, 4000
+FIRST_WIDTH, GROWTH, WIDEST = 100, 2.5, 4000
 WORK_PER_CELL = 10
 SHORTLIST = 4
 """How many times the beam's width are looked at closely."""
+FINALISTS = 20
+"""The grid's costs are not exact, so this many whole schedules are timed."""
 
 
 def suits_beam(engine: Engine, plan: Plan) -> bool:
-    rules, state = engine.shop.rules, plan.state
-    plain = (
-        type(plan) is AdditivePlan
-        and state["guide"] == NO_GUIDE
-        and not (rules["setups"] or rules["optional"])
-    )
-    has_work = engine.model.processing_time.any()
-    return bool(plain and has_work and state["alike"] and FEWEST_JOBS <= len(engine.shop.jobs) <= MOST_JOBS)
+    rules, (n, m) = engine.shop.rules, engine.model.processing_time.shape
+    is_sum = type(plan) in (AdditivePlan, IdlePlan) and plan.state["guide"] == NO_GUIDE
+    is_plain = is_sum and not (rules["setups"] or rules["optional"]) and engine.model.processing_time.any()
+    has_machines = plan.state["alike"] or (m == 1 and isinstance(plan, IdlePlan))
+    return bool(is_plain and has_machines and FEWEST_JOBS <= n <= MOST_JOBS)
 
 
 class Beam:
@@ -39,59 +39,45 @@ class Beam:
         self.engine, self.plan, self.random = engine, plan, random
         self.width, self.work = float(FIRST_WIDTH), 0.0
         self.prices: JobPrices | None = None
-        self.order: list[int] = []
+        self.built = np.empty(0)
 
     def build(self) -> Iterator[int]:
         """Improves the prices, starting from the plan's schedule, and runs a wider beam than the last."""
-        if self.prices is None:
-            self.prices, jobs = JobPrices(self.engine, self.plan.state["overrun_rate"]), self.engine.shop.jobs
-            ends = self.plan.slots["clock"][self.plan.places["machine"], self.plan.places["position"]]
-            self.prices.start_from(ends, jobs["end_rate"] + jobs["tardy_rate"] * (ends > jobs["on_time"]))
-        timed = self.plan.slots["timed"][np.arange(len(self.plan.lengths)), self.plan.lengths].sum()
-        yield from self.prices.ascend(STEPS, timed)
+        self.prices = self.prices or JobPrices(self.engine, self.plan)
+        self.work += yield from self.prices.improve()
         yield from self._sweep(self.prices, int(self.width))
-        self.work += STEPS * self.prices.costs.size / 6 + WORK_PER_CELL * self.width * len(self.order) ** 2
+        self.work += WORK_PER_CELL * self.width * len(self.plan.places) ** 2
         self.width = min(GROWTH * self.width, WIDEST)
 
     def genome(self) -> np.ndarray:
-        return self.engine.genome(self.order)
+        return self.built
 
     def _sweep(self, prices: JobPrices, width: int) -> Iterator[int]:
         """An iteration for each job that is added."""
-        values, n = prices.values(), len(prices.prices)
-        regrets = (prices.costs - prices.prices + values[prices.ends] - values[:-1, None]).astype(np.float32)
-        later = np.minimum.accumulate(regrets[::-1])[::-1].clip(0)
-        marks, time_marks = self.random.integers(2**62, size=n), self.random.integers(2**56, size=len(values))
-        free, used = (
-            np.sort(prices.free)[None],
-            np.zeros((1, n), np.float32),
-        )  # a used job costs infinitely much
+        ends, costs, regrets, later = prices.choices()
+        last, n = len(regrets) - 1, regrets.shape[1]
+        marks, time_marks = self.random.integers(2**62, size=n), self.random.integers(2**56, size=last + 2)
+        # A job that has been used costs infinitely much.
+        free, used = np.sort(prices.grid.free)[None], np.zeros((1, n), np.float32)
         loss, mark, cost, history = np.zeros(1, np.float32), np.zeros(1, np.int64), np.zeros(1), []
         for _ in range(n):
-            now = free[:, 0].clip(max=len(regrets) - 1)
+            yield 1
+            now = free[:, 0].clip(max=last)
             # A job that is waiting has lost `later` already, so taking it adds only the rest.
             owed = np.where(used == 0, later[now], 0)
             promise = (regrets[now] + used - owed + (loss + owed.sum(axis=1))[:, None]).ravel()
             parent, job = np.divmod(_least(promise, SHORTLIST * width), n)
             new_free, new_used = free[parent], used[parent]
-            new_free[:, 0], new_used[np.arange(len(job)), job] = prices.ends[now[parent], job], np.inf
+            new_free[:, 0], new_used[np.arange(len(job)), job] = ends[now[parent], job], np.inf
             new_free.sort(axis=1)
             new_loss, new_mark = loss[parent] + regrets[now[parent], job], mark[parent] ^ marks[job]
-            promise = new_loss + np.where(
-                new_used == 0, later[new_free[:, 0].clip(max=len(later) - 1)], 0
-            ).sum(axis=1)
-            ranked = np.argsort(promise, kind="stable")
-            firsts = np.unique((new_mark + time_marks[new_free].sum(axis=1))[ranked], return_index=True)[1]
-            kept = ranked[np.sort(firsts)[:width]]
-            cost = (cost[parent] + prices.costs[now[parent], job])[kept]
+            promise = new_loss + np.where(new_used == 0, later[new_free[:, 0].clip(max=last)], 0).sum(axis=1)
+            kept = _best_of_each(promise, new_mark + time_marks[new_free].sum(axis=1))[:width]
+            cost = (cost[parent] + costs[now[parent], job])[kept]
             free, used, loss, mark = new_free[kept], new_used[kept], new_loss[kept], new_mark[kept]
             history.append((parent[kept], job[kept]))
-            yield 1
-        state, order = int(cost.argmin()), []
-        for parents, jobs in reversed(history):
-            order.append(jobs[state])
-            state = parents[state]
-        self.order = order[::-1]
+        orders = _traced(history, np.argsort(cost, kind="stable")[:FINALISTS])
+        self.built = min(map(self.engine.genome, orders), key=self.engine.key)
 
 
 def _least(values: np.ndarray, count: int) -> np.ndarray:
@@ -99,3 +85,18 @@ def _least(values: np.ndarray, count: int) -> np.ndarray:
     limit = np.partition(values, count)[count] if count < len(values) else np.inf
     places = np.flatnonzero(values <= min(limit, np.finfo(values.dtype).max))
     return places[np.argsort(values[places], kind="stable")[:count]] if len(places) > count else places
+
+
+def _best_of_each(promises: np.ndarray, marks: np.ndarray) -> np.ndarray:
+    """The most promising state of each mark, the best first."""
+    ranked = np.argsort(promises, kind="stable")
+    return ranked[np.sort(np.unique(marks[ranked], return_index=True)[1])]
+
+
+def _traced(history: list[tuple[np.ndarray, np.ndarray]], states: np.ndarray) -> np.ndarray:
+    """A row for each of these last states, with its jobs in their order."""
+    columns = []
+    for parents, jobs in reversed(history):
+        columns.append(jobs[states])
+        states = parents[states]
+    return np.column_stack(columns[::-1])

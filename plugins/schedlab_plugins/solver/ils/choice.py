@@ -27,7 +27,7 @@ def style_for(engine: Engine, plan: Plan) -> Style:
         return _kicking(engine, plan)
     if counts_tardy_jobs(engine, plan):
         return _beside_knapsacks(engine, plan)
-    if suits_beam(engine, plan):
+    if suits_beam(engine, plan) and not isinstance(plan, IdlePlan):
         # Annealing balances the machines, and kicks settle which jobs are late.
         style = replace(ON_IDENTICAL_MACHINES, moves=150, polish=100, hot=0.005, reach=25)
         return replace(style, rounds=0.2, patience=0.05, growth=1.03, population=8, other_reach=2)
@@ -92,7 +92,8 @@ def _kicking_with_setups(style: Style, engine: Engine, plan: Plan) -> Style:
 def _kicking_on_one_machine(style: Style, n: int, plan: Plan) -> Style:
     """Good optima differ in which jobs are very late. Leaps change that, and crossovers mix it."""
     if isinstance(plan, IdlePlan):
-        return replace(style, leap_share=0.2, blend_share=0.5, rounds=0.08, patience=0.05, sweep=n <= 200)
+        style = replace(style, reach=25, rebuild_share=0.2, leap_share=0.4, blend_share=0.5, population=6)
+        return replace(style, rounds=0.08, patience=0.05, polish=0.03, sweep=n <= 200)
     style = replace(style, reach=20, kicks=10, rebuild_share=0.1, leap_share=0.5, acceptance=0.03)
     return replace(style, rounds=0.05, patience=0.03, blend_share=0.8, random_share=0.1)
 

@@ -1,139 +1,132 @@
-"""A price for each job on identical machines, by Lagrangian relaxation on a grid of times.
+"""A price for each job on identical machines, by Lagrangian relaxation.
 
 Drop the rule that every job runs once, and pay each job's price whenever it runs. A machine's best
 course from each time on is then a shortest path. The prices rise for the jobs that this path leaves
 out and fall for those that it repeats, until the path's cost is close to that of a real schedule.
-They only guide a search, so rounding the times to a grid does no harm.
 """
 
-from collections.abc import Iterator
+from collections.abc import Generator
+from typing import NamedTuple
 
 import numpy as np
 
 from schedlab.kernels.engine import Engine
-from schedlab.kernels.jit import entry
-from schedlab.kernels.timing import at
+from schedlab_plugins.solver.ils.time_grid import TimeGrid
+from schedlab_plugins.solver.search.idle_pricing import IdlePlan
+from schedlab_plugins.solver.search.plan import Plan
 
-MOST_TIMES = 3000
+COARSE, FINE = 1500, 12_000
+"""The most times of a grid. Prices are first found on the coarse one, if that saves half of the work."""
+STEPS, FINE_STEPS = 400, 40
 SHARE = 0.1
 """The most that a new subgradient counts in the direction."""
 FASTER, SLOWER, LEAST_PACE = 1.2, 0.98, 0.01
 """How the steps change after a better bound and a worse one, and the least at which an ascent begins."""
-STEPS_PER_ITERATION = 10
+CELLS_PER_ITERATION, WORK_PER_CELL = 2_500_000, 0.2
+IMPATIENCE = 0.04
+"""Waiting must gain this share of a mean earliness rate, since the jobs to come may need the time."""
+
+
+class Choices(NamedTuple):
+    """For each time at which a machine is free, and each job that may come next."""
+
+    ends: np.ndarray
+    costs: np.ndarray
+    regrets: np.ndarray
+    """What the job loses against the machine's best course."""
+    later: np.ndarray
+    """The least that it loses then or later."""
 
 
 class JobPrices:
-    """`costs[t, j]` is what job j costs on a machine that is free at t, and `ends[t, j]` its end."""
+    def __init__(self, engine: Engine, plan: Plan) -> None:
+        self.engine, self.plan = engine, plan
+        self.grid = TimeGrid(engine, plan, FINE)
+        self.prices = self.direction = np.empty(0)
+        self.pace = 0.1
 
-    def __init__(self, engine: Engine, overrun_rate: float) -> None:
-        model, jobs, machines = engine.model, engine.shop.jobs, len(engine.model.machines)
-        time, free = model.processing_time[:, 0] + jobs["own_setup"], engine.shop.machines["free"]
-        horizon = max(model.earliest_begin.max(), free.max()) + time.sum() / machines + time.max()
-        self.step = _grid_step(time, horizon)
-        self.free = np.round(free / self.step).astype(np.int64)
-        last = int(horizon / self.step) + 1
-        starts = np.maximum(np.arange(last)[:, None] * self.step, model.earliest_begin)
-        ends, late = starts + time, starts + time > jobs["on_time"]
-        self.costs = jobs["end_rate"] * ends + overrun_rate * (ends - jobs["deadline"]).clip(0)
-        self.costs += late * jobs["tardy_cost"] + jobs["tardy_rate"] * (ends - jobs["due"]).clip(0)
-        self.ends = np.round(ends / self.step).clip(np.arange(1, last + 1)[:, None], last).astype(np.int32)
-        self.prices, self.direction = np.zeros(len(jobs)), np.zeros(len(jobs))
-        self.bound, self.pace = -np.inf, 0.1
-        self.scale = time / time.mean() + 0.01
-        """A short job is repeated more often, so its price takes smaller steps."""
-        self._values, self._firsts = np.zeros((last + 1, 2)), np.full((last + 1, 2), -1)
+    def improve(self) -> Generator[int, None, float]:
+        """Gives the work that it has done."""
+        grid, work = self.grid, 0.0
+        is_fine = len(grid.costs) > 2 * COARSE + 1
+        if len(self.prices) == 0:
+            first = TimeGrid(self.engine, self.plan, COARSE) if is_fine else grid
+            self._guess(first)
+            if is_fine:
+                work = yield from self._ascend(first, STEPS)
+                self._refine(first)
+        return work + (yield from self._ascend(grid, FINE_STEPS if is_fine else STEPS))
 
-    def start_from(self, ends: np.ndarray, slopes: np.ndarray) -> None:
-        """Guesses the prices from a schedule's ends, and from how fast each job's cost rises there.
+    def choices(self) -> Choices:
+        """Where waiting pays, each job waits for the start that the relaxation likes best."""
+        grid, values = self.grid, self.grid.values(self.prices)
+        regrets = (grid.losses(values) - self.prices).astype(np.float32)
+        later = np.minimum.accumulate(regrets[::-1])[::-1].clip(0)
+        if not grid.waits:
+            return Choices(grid.ends, grid.costs, regrets, later)
+        impatience = IMPATIENCE * self.engine.shop.jobs["early_rate"].mean() * grid.step
+        starts = _best_starts(regrets + (values[:-1] + impatience * np.arange(len(regrets)))[:, None])
+        ends, costs, regrets = (
+            np.take_along_axis(each, starts, 0) for each in (grid.ends, grid.costs, regrets)
+        )
+        return Choices(ends, costs, (regrets + values[starts] - values[:-1, None]).astype(np.float32), later)
+
+    def _guess(self, grid: TimeGrid) -> None:
+        """The first prices, from the plan's schedule.
 
         A unit of machine time is worth what a delay would cost the jobs after it. A job's price is its
         cost with that of its time, at its best place.
         """
-        times = np.arange(len(self.costs)) * self.step
-        worth = (slopes * (ends > times[:, None])).sum(axis=1) * self.step / len(self.free)
-        spent = np.concatenate([[0.0], worth.cumsum()])
-        self.prices = (self.costs + spent[self.ends] - spent[:-1, None]).min(axis=0)
-        self.bound, runs = self._relaxed(self.prices)
-        self.direction = 1 - runs
+        plan, jobs = self.plan, self.engine.shop.jobs
+        machine, position = plan.places["machine"], plan.places["position"]
+        ends = plan.slots["end"][machine, position]
+        slopes = jobs["end_rate"] + jobs["tardy_rate"] * (ends > jobs["on_time"])
+        if isinstance(plan, IdlePlan):
+            force = np.maximum(plan.forces["relief"], plan.forces["pull"])
+            slopes = force[machine, position - 1] - force[machine, position]
+        times = np.arange(len(grid.costs)) * grid.step
+        worth = (slopes * (ends > times[:, None])).sum(axis=1).clip(0) * grid.step / len(grid.free)
+        self.prices = grid.losses(np.append(0.0, worth.cumsum())).min(axis=0)
+        self.direction = 1 - grid.bound(self.prices)[1]
 
-    def ascend(self, steps: int, known_cost: float) -> Iterator[int]:
-        """Raises the bound by the volume algorithm (Barahona and Anbil 2000).
+    def _refine(self, coarse: TimeGrid) -> None:
+        """Adds to each price the worth of the time that the coarse grid has rounded away."""
+        values, jobs = coarse.values(self.prices), np.arange(len(self.prices))
+        best, times = coarse.losses(values).argmin(axis=0), np.arange(len(values))
+        span = len(values) * len(coarse.free) // len(jobs) + 1  # about a job's
+        rise = np.interp(best + 2 * span, times, values) - np.interp(best - span, times, values)
+        lost = coarse.lengths / coarse.step - (coarse.ends[best, jobs] - best)
+        self.prices = self.prices + lost.clip(-1, 1) * rise / (3 * span)
 
-        `known_cost` is that of a real schedule. The direction is a running mean of subgradients.
+    def _ascend(self, grid: TimeGrid, steps: int) -> Generator[int, None, float]:
+        """Raises the bound by the volume algorithm (Barahona and Anbil 2000), and gives its work.
+
+        The direction is a running mean of subgradients. A short job is repeated more often, so its price
+        takes smaller steps.
         """
-        self.pace = max(self.pace, LEAST_PACE)
-        for step in range(1, steps + 1):
-            scaled = self.direction * self.scale
-            length = self.pace * max(known_cost - self.bound, 0.0) / max(self.direction @ scaled, 1e-9)
+        plan, scale = self.plan, grid.lengths / grid.lengths.mean() + 0.01
+        known_cost = plan.slots["timed"][np.arange(len(plan.lengths)), plan.lengths].sum()
+        best, self.pace = grid.bound(self.prices)[0], max(self.pace, LEAST_PACE)
+        for step in range(steps):
+            if step % (1 + min(CELLS_PER_ITERATION // grid.costs.size, 9)) == 0:
+                yield 1
+            scaled = self.direction * scale
+            length = self.pace * max(known_cost - best, 0.0) / max(self.direction @ scaled, 1e-9)
             trial = self.prices + length * scaled
-            bound, runs = self._relaxed(trial)
-            gradient = 1 - runs
-            change = (gradient - self.direction) * self.scale
-            share = np.clip(
-                -(self.direction @ change) / max((gradient - self.direction) @ change, 1e-9),
-                SHARE / 10,
-                SHARE,
-            )
-            if bound > self.bound:
-                self.pace *= FASTER if gradient @ scaled > 0 else 1.0
-                self.bound, self.prices = bound, trial
+            bound, runs = grid.bound(trial)
+            if bound > best:
+                self.pace *= FASTER if (1 - runs) @ scaled > 0 else 1.0
+                best, self.prices = bound, trial
             else:
                 self.pace *= SLOWER
-            self.direction = self.direction + share * (gradient - self.direction)
-            if step % STEPS_PER_ITERATION == 0:
-                yield 1
-
-    def values(self) -> np.ndarray:
-        """Under the best prices, the cost of a machine's best course from each time on."""
-        self._relaxed(self.prices)
-        return self._values[:, 0].copy()
-
-    def _relaxed(self, prices: np.ndarray) -> tuple[float, np.ndarray]:
-        runs = np.zeros(len(prices))
-        _shortest_paths(self.costs, self.ends, prices, self.free, self._values, self._firsts, runs)
-        return float(prices.sum() + self._values[self.free, 0].sum()), runs
+            turn = 1 - runs - self.direction
+            shortest = -(self.direction @ (turn * scale)) / max(turn @ (turn * scale), 1e-9)
+            self.direction = self.direction + np.clip(shortest, SHARE / 10, SHARE) * turn
+        return WORK_PER_CELL * steps * grid.costs.size
 
 
-def _grid_step(time: np.ndarray, horizon: float) -> float:
-    """One on which all times lie, if there is such a grid that isn't too fine."""
-    for step in (time[time > 0].min(initial=horizon), 1.0, 0.5, 0.25, 0.1):
-        if horizon <= MOST_TIMES * step and np.allclose(time / step, np.round(time / step)):
-            return float(step)
-    return horizon / MOST_TIMES
-
-
-@entry
-def _shortest_paths(
-    costs: np.ndarray,
-    ends: np.ndarray,
-    prices: np.ndarray,
-    free: np.ndarray,
-    values: np.ndarray,
-    firsts: np.ndarray,
-    runs: np.ndarray,
-) -> None:
-    """For each time the best course, and the best with another first job, so that no job follows itself."""
-    for time in range(len(costs) - 1, -1, -1):
-        best, second, best_job, second_job = 0.0, 0.0, -1, -1
-        row, arrivals = costs[time], ends[time]
-        for job in range(len(prices)):
-            end = at(arrivals[at(job)])
-            value = row[at(job)] - prices[at(job)] + values[end, 0]
-            if value < second:
-                value += values[end, 1] - values[end, 0] if firsts[end, 0] == job else 0.0
-                if value < best:
-                    best, second, best_job, second_job = value, best, job, best_job
-                elif value < second:
-                    second, second_job = value, job
-        values[time, 0], values[time, 1], firsts[time, 0], firsts[time, 1] = (
-            best,
-            second,
-            best_job,
-            second_job,
-        )
-    for machine in range(len(free)):
-        time, job = free[machine], firsts[free[machine], 0]
-        while job >= 0:
-            runs[job] += 1
-            time = ends[time, job]
-            job = firsts[time, 1] if firsts[time, 0] == job else firsts[time, 0]
+def _best_starts(values: np.ndarray) -> np.ndarray:
+    """For each time and job, the first of the times from then on at which its value is least."""
+    least = np.minimum.accumulate(values[::-1])[::-1]
+    times = np.where(values == least, np.arange(len(values))[:, None], len(values))
+    return np.minimum.accumulate(times[::-1])[::-1]
