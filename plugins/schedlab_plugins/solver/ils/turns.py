@@ -6,6 +6,8 @@ MEMORY = 0.8
 """What is left of earlier gains and work after each epoch."""
 AHEAD, LEVEL, BEHIND = 8.0, 2.0, 0.5
 """The builder's work per unit of the epochs' work, by how its gains compare with theirs."""
+PATIENCE = 1.5
+"""A builder also falls behind once its work since its last gain is this many times all that went before."""
 
 
 @dataclass
@@ -28,14 +30,21 @@ class Turns:
     credit: float = 0.0
     epochs: Record = field(default_factory=Record)
     builder: Record = field(default_factory=Record)
+    fruitful: float = 0.0
+    fruitless: float = 0.0
+    """The builder's work up to its last gain, and since."""
 
     def after_epoch(self, gain: float, work: float) -> None:
         # Until the builder has had a turn, the epochs have all the easy gains.
         if self.builder.work:
             self.epochs.add(gain, work, MEMORY)
         ours, theirs = self.builder.rate, self.epochs.rate
-        self.credit += work * (AHEAD if ours > theirs else BEHIND if ours < theirs else LEVEL)
+        is_behind = ours < theirs or self.fruitless > PATIENCE * self.fruitful
+        self.credit += work * (BEHIND if is_behind else AHEAD if ours > theirs else LEVEL)
 
     def after_build(self, gain: float, work: float) -> None:
         self.builder.add(gain, work, MEMORY)
         self.credit -= work
+        self.fruitless += work
+        if gain > 0:
+            self.fruitful, self.fruitless = self.fruitful + self.fruitless, 0.0
