@@ -34,13 +34,18 @@ print(json.dumps([rule.objective, search.objective, search.seconds, int(peak) / 
 _START = """
 import json, time, schedlab as s
 began = time.perf_counter()
-problem = s.plugin("problem", "parallel_machines", objectives={objectives})
-s.solve(s.plugin("data", {data!r}, **{settings}), problem=problem, budget=s.Budget(iterations=600))
+settings = {settings}
+machines = settings.pop("copies", None)
+problem = s.plugin("problem", "parallel_machines", objectives={objectives}, machines=machines)
+s.solve(s.plugin("data", {data!r}, **settings), problem=problem, budget=s.Budget(iterations=600))
 print(json.dumps(time.perf_counter() - began))
 """
 _FIRST_RUNS = {
     "one machine": ("orlib", {}, ["weighted_tardiness"]),
-    "identical or unrelated machines": ("orlib", {"machines": 3}, ["weighted_tardiness"]),
+    "identical machines": ("orlib", {"copies": 3}, ["weighted_tardiness"]),
+    "unrelated machines": ("orlib", {"machines": 3}, ["weighted_tardiness"]),
+    "setups": ("orlib", {"jobs": 60, "max_setup": 50}, ["weighted_tardiness"]),
+    "the largest tardiness with setups": ("orlib", {"jobs": 60, "max_setup": 50}, ["max_tardiness"]),
     "earliness": ("orlib", {}, ["weighted_earliness", "weighted_tardiness"]),
     "a plant": ("plant", {"jobs": 40}, ["weighted_tardiness"]),
 }
@@ -125,6 +130,9 @@ def budget(options: Namespace) -> Rows:
         build(plugin("data", "orlib", jobs=2000, max_setup=50)),
         build(plugin("data", "cesaret", jobs=1000), problem="oas"),
     ]
+    for objectives in (["weighted_tardy_jobs"], ["weighted_earliness", "weighted_tardiness"]):
+        one_machine = plugin("problem", "single_machine", objectives=objectives)
+        models.append(build(plugin("data", "orlib", jobs=150), problem=one_machine))
     models.append(build(plugin("data", "plant", jobs=2000, machines=20), problem="parallel_machines"))
     models.append(build(plugin("data", "asghari", jobs=500, machines=200), problem=problem))
     over = max(

@@ -86,7 +86,7 @@ def lay_out(model: Model, score: Score, memory: float) -> Timeline:
     most_cells = min(tuning.MOST_CELLS, memory / cell_bytes)
     blur = 0.0
     if step is None or span / step > most_cells:
-        flaw = flaw or "the times lie on no common grid that fits the memory limit"
+        flaw = flaw or _grid_flaw(step, span, waits)
         blur = step = _coarse_step(length, span, most_cells)
 
     # A machine that may wait can copy any schedule of a harder model, whatever its costs.
@@ -123,6 +123,15 @@ def lay_out(model: Model, score: Score, memory: float) -> Timeline:
 def _steps(times: np.ndarray, step: float, blur: float) -> np.ndarray:
     """Times on the grid are only freed of rounding errors. Others are rounded down."""
     return (np.floor(times / step) if blur else np.round(times / step)).clip(0, 2**40).astype(np.int64)
+
+
+def _grid_flaw(step: float | None, span: float, waits: bool) -> str:
+    times = "the times and due dates" if waits else "the times"
+    if step is None:
+        return f"{times} lie on no common grid"
+    if span / step > tuning.MOST_CELLS:
+        return f"{times} span too many steps of their common grid"
+    return f"the common grid of {times} doesn't fit solver.memory_mb"
 
 
 def _coarse_step(length: np.ndarray, span: float, most_cells: float) -> float:

@@ -56,7 +56,7 @@ class Beam:
         """An iteration for each job that is added."""
         ends, costs, regrets, later = prices.choices()
         last, n = len(regrets) - 1, regrets.shape[1]
-        marks, time_marks = self.random.integers(2**62, size=n), self.random.integers(2**56, size=last + 2)
+        marks, time_marks = (self.random.integers(0, 2**56, (size,)) for size in (n, last + 2))
         # A job that has been used costs infinitely much.
         free, used = np.sort(prices.grid.free)[None], np.zeros((1, n), np.float32)
         loss, mark, cost, history = np.zeros(1, np.float32), np.zeros(1, np.int64), np.zeros(1), []

@@ -31,9 +31,11 @@ def style_for(engine: Engine, plan: Plan) -> Style:
         # Annealing balances the machines, and kicks settle which jobs are late.
         style = replace(ON_IDENTICAL_MACHINES, moves=150, polish=100, hot=0.005, reach=25)
         return replace(style, rounds=0.2, patience=0.05, growth=1.03, population=8, other_reach=2)
+    if not plan.has_cost and rules["waits"]:
+        return _annealing_far(engine, plan)
     has_families = rules["setups"] and engine.model.setup_time is None
-    is_plant = rules["breaks"] or has_families or (rules["setups"] and m > 1)
-    if is_plant or plan.state["guide"] != NO_GUIDE or (plan.state["alike"] and plan.has_cost):
+    is_plant = rules["breaks"] or has_families or (rules["setups"] and m > 1 and not rules["waits"])
+    if is_plant or plan.state["guide"] != NO_GUIDE:
         return _annealing(engine, plan)
     return _kicking(engine, plan)
 
@@ -58,6 +60,10 @@ def _kicking(engine: Engine, plan: Plan) -> Style:
         style = replace(style, kicks=1, removals=7, sweep=n <= 30)
     elif m == 1 and not rules["optional"] and n <= 600:
         style = _kicking_on_one_machine(style, n, plan)
+    elif plan.state["alike"] and not rules["optional"]:
+        style = replace(
+            style, sweep=n <= 200, rounds=0.3, patience=0.1, growth=1.5, population=1, polish=0.05
+        )
     else:
         style = replace(style, sweep=n <= 200)
     if rules["optional"]:
@@ -102,10 +108,16 @@ def _annealing(engine: Engine, plan: Plan) -> Style:
     n, m = engine.model.processing_time.shape
     style = replace(_random_moves(engine, plan), moves=300, rounds=0, growth=2, population=1)
     if plan.state["guide"] == TARDINESS_GUIDE:
-        style = replace(style, undercut=3.0)
+        style = replace(style, undercut=3.0, closing=1.0 if engine.shop.rules["setups"] else 0.02)
     if m > 1:
         return style
     return replace(style, mix=style.mix._replace(shift=3, swap=1, transfer=0, exchange=0), reach=min(n, 300))
+
+
+def _annealing_far(engine: Engine, plan: Plan) -> Style:
+    """Timing waits anew for each move is so slow that a descent would hardly get anywhere."""
+    style = replace(_annealing(engine, plan), moves=100, hot=0.05, cold=0.002)
+    return replace(style, longest=1, reach=len(engine.model.jobs), spread=30)
 
 
 def _random_moves(engine: Engine, plan: Plan) -> Style:
@@ -124,5 +136,6 @@ def _random_moves(engine: Engine, plan: Plan) -> Style:
     # Moves between relatives are cheap, so more of all moves may go uphill.
     style = Style(reach=25, scan=16, longest=6, spread=6)
     if engine.model.setup_time is None:
+        style = replace(style, reach=200, spread=30)
         return replace(style, mix=mix._replace(join=9, trade=3, oust=3), hot=0.08, cold=0.008)
     return replace(style, mix=mix._replace(join=6, trade=2, oust=2), hot=0.04, cold=0.003)

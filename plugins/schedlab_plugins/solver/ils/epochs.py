@@ -123,7 +123,7 @@ class Epochs(LocalSearch):
         size = int(min(MOVES_PER_ITERATION, max(moves / 100, 200)))
 
         def batch(temperature: float, progress: float) -> tuple[int, int]:
-            self._aim_below_best()
+            self._aim_below_best(progress=progress)
             self.plan.state["setup_toll"] = space.state["least_toll"] + space.state["toll"] * (1 - progress)
             return anneal(self.shop, self.plan, space, self.best, temperature, size)
 
@@ -131,16 +131,15 @@ class Epochs(LocalSearch):
         yield from cooling.epoch(moves, batch)
         self.load_lines(space.lines[ELITE], space.lengths[ELITE])
 
-    def _aim_below_best(self, further: float = 0.0) -> None:
+    def _aim_below_best(self, further: float = 0.0, progress: float = 0.0) -> None:
         """Where a sum stands in for a maximum, sets its threshold just below the best maximum so far."""
         state, rules = self.plan.state, self.shop.rules
         if state["guide"] == NO_GUIDE or self.best.key[layout.OVERRUN] > 0:
             return
         rate = rules["makespan_rate"] + rules["max_tardiness_rate"]
         peak = (self.best.key[layout.FIRST_LEVEL] - state["constant"]) / rate
-        threshold = max(
-            0.0, peak - further - self.style.undercut * self.engine.model.processing_time.min(axis=1).mean()
-        )
+        undercut = self.style.undercut * self.style.closing**progress
+        threshold = max(0.0, peak - further - undercut * self.engine.model.processing_time.min(axis=1).mean())
         if state["peak_rate"] == 0 or threshold != state["threshold"]:
             state["threshold"], state["peak_rate"] = threshold, self.style.peak_rate * rate
             self.load_lines(

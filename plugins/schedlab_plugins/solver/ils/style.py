@@ -85,5 +85,7 @@ class Style:
     # The guide for a maximum.
     undercut: float = 0.05
     """The threshold is this share of a job's time below the best maximum."""
+    closing: float = 1.0
+    """What is left of that distance as an annealing epoch ends."""
     peak_rate: float = 3.0
     """What an excess over the threshold costs, relative to the maximum itself."""

@@ -15,6 +15,8 @@ from schedlab_plugins.solver.search.driver import Search
 from schedlab_plugins.solver.search.plan import CURRENT, Plan, adopt, pool, publish
 from schedlab_plugins.solver.search.strategy import new_plan
 
+QUICK_RULES_JOBS = 1000
+
 
 @inner
 def note(shop: Shop, plan: Plan, best: Best) -> None:
@@ -64,15 +66,17 @@ class LocalSearch(Search):
         self.load(self.best.genomes[0].copy())
 
     def start_from_rules(self) -> Iterator[int]:
-        """An iteration for the baseline, if there is one, and for each dispatch rule."""
+        """The baseline, if there is one, is an iteration. So are all rules, or on a large model each."""
         model = self.engine.model
         if model.baseline is not None:
             self.load(baseline_genome(self.engine))
             yield 1
         for rule in applicable(model):
             self.load(dispatch(self.engine, rule))
-            yield 1
+            if len(model.jobs) > QUICK_RULES_JOBS:
+                yield 1
         self.load_best()
+        yield 1
 
     def present_genome(self) -> np.ndarray:
         places = self.plan.places
