@@ -42,7 +42,7 @@ print(json.dumps(time.perf_counter() - began))
 """
 _FIRST_RUNS = {
     "one machine": ("orlib", {}, ["weighted_tardiness"]),
-    "identical machines": ("orlib", {"copies": 3}, ["weighted_tardiness"]),
+    "identical machines": ("orlib", {"copies": 3, "tardiness_factor": 0.9}, ["weighted_tardiness"]),
     "unrelated machines": ("orlib", {"machines": 3}, ["weighted_tardiness"]),
     "setups": ("orlib", {"jobs": 60, "max_setup": 50}, ["weighted_tardiness"]),
     "the largest tardiness with setups": ("orlib", {"jobs": 60, "max_setup": 50}, ["max_tardiness"]),

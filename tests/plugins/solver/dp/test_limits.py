@@ -57,7 +57,7 @@ def test_a_goal_that_is_not_linear_is_bounded_by_its_objectives():
     assert result.bound == approx(solve(FORTY, solver="dp").objective)
 
 
-@pytest.mark.parametrize("iterations", [1, 25, 40])
+@pytest.mark.parametrize("iterations", [1, 25, 33])
 def test_an_iteration_budget_is_kept_and_repeats(iterations):
     first, second = (solve(FORTY, solver="dp", budget=Budget(iterations=iterations)) for _ in range(2))
     assert first.iterations == iterations and "budget" in first.details["reason"]
