@@ -3,7 +3,7 @@
 python benchmarks/search.py FOLDER --workers 2
 python benchmarks/search.py FOLDER --only wt250 parallel100 --seeds 1 --half tuning
 
-The search's constants were chosen on every other instance of each set; `--half` runs those or the rest.
+Choose the search's constants on every other instance of each set: `--half` runs those, or the rest.
 """
 
 import argparse
