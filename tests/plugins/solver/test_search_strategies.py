@@ -108,3 +108,8 @@ def test_an_annealed_search_repeats_from_its_iteration_count(data):
     steps = {"data": plugin("data", "plant", **data), "problem": "parallel_machines", "seed": 3}
     timed = solve(**steps, budget=Budget(0.05))
     assert solve(**steps, budget=Budget(iterations=timed.iterations)).schedule == timed.schedule
+
+
+def test_the_first_iteration_is_as_good_as_the_best_rule():
+    data, one = plugin("data", "orlib", jobs=60, max_setup=50), Budget(iterations=1)
+    assert solve(data, budget=one).objective <= solve(data, solver="dispatch").objective

@@ -94,3 +94,16 @@ def test_changeovers_and_now_enter_the_relaxation():
 )
 def test_proves_quickly_knows_what_dp_is_good_at(model, quick):
     assert proves_quickly(model, weighted_sum(model)) is quick
+
+
+def test_a_grid_that_is_too_long_names_the_due_dates_or_the_memory():
+    far = replace(
+        FORTY,
+        due_date=np.append(FORTY.due_date[:-1], 1e12),
+        earliness_weight=1,
+        objectives=("weighted_earliness", "weighted_tardiness"),
+    )
+    short = Budget(iterations=5)
+    assert "due dates span too many steps" in solve(far, solver="dp", budget=short).details["reason"]
+    small = plugin("solver", "dp", memory_mb=1)
+    assert "solver.memory_mb" in solve(FORTY, solver=small, budget=short).details["reason"]
