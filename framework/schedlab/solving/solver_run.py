@@ -83,7 +83,7 @@ def run_solver(
     result = replace(
         blank,
         status="infeasible" if outcome.proved else "unknown",
-        bound=None if outcome.bound is None else float(outcome.bound),
+        bound=outcome.bound,
         seconds=clock.seconds,
         iterations=clock.iterations,
         score=score,

@@ -38,7 +38,7 @@ class Problem(Bundle):
     """Of two equally good orders, the one that is first by these ranks is kept. Idle time ranks last."""
 
     @classmethod
-    def of(cls, timeline: Timeline, costs: Costs) -> "Problem":
+    def of(cls, timeline: Timeline, costs: Costs, ranks: np.ndarray) -> "Problem":
         rules, extra = np.zeros(1, RULES)[0], timeline.extra_setup
         machines = np.array([len(group) for group in timeline.groups])
         rules["finish_rate"], rules["horizon"] = costs.finish_rate, timeline.horizon
@@ -51,7 +51,7 @@ class Problem(Bundle):
         elif not (timeline.waits or timeline.regular) and timeline.release.any():
             rules["swaps_from"] = timeline.release.max() + 1
         extra = np.zeros((1, 1, 1), np.int64) if extra is None else np.ascontiguousarray(extra)
-        return cls(rules, costs.curves, machines, extra, np.arange(len(costs.rejection) + 1))
+        return cls(rules, costs.curves, machines, extra, np.append(ranks, len(ranks)))
 
 
 @inlined

@@ -45,8 +45,7 @@ class Proof(Bounding):
         self.bound = max(self.bound, costs.offset)
         if self._limit < 0:
             return True
-        problem = Problem.of(self.timeline, costs)
-        problem.rank[:-1] = ranks(model)
+        problem = Problem.of(self.timeline, costs, ranks(model))
         prices = first_multipliers(model, self.timeline, costs, self.schedule)
         self.ascent = Ascent.starting_at(prices, costs.rejection)
         self.cuts = Cuts.empty(likely_order(model, costs, self.schedule), self.timeline.length.mean(axis=0))

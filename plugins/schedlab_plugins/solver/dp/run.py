@@ -47,7 +47,7 @@ class Run:
             return Outcome([None], proved, details=details)
         reached = self.incumbent.key[self.score.reported]
         bound = reached if proved else min(floor[self.score.reported], reached)
-        shown = self.score.shown(bound) if math.isfinite(bound) else None
+        shown = float(self.score.shown(bound)) if math.isfinite(bound) else None
         return Outcome([self.incumbent.schedule], proved, shown, details=details)
 
     def _prove(self, may_list: bool) -> str | None:

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from schedlab.kernels.engine import Engine
+from schedlab_plugins.solver.ils.ancestry import orders_of
 from schedlab_plugins.solver.ils.job_prices import JobPrices
 from schedlab_plugins.solver.search.additive_pricing import AdditivePlan
 from schedlab_plugins.solver.search.additive_slots import NO_GUIDE
@@ -76,7 +77,7 @@ class Beam:
             cost = (cost[parent] + costs[now[parent], job])[kept]
             free, used, loss, mark = new_free[kept], new_used[kept], new_loss[kept], new_mark[kept]
             history.append((parent[kept], job[kept]))
-        orders = _traced(history, np.argsort(cost, kind="stable")[:FINALISTS])
+        orders = orders_of(np.argsort(cost, kind="stable")[:FINALISTS], history)
         self.built = min(map(self.engine.genome, orders), key=self.engine.key)
 
 
@@ -91,12 +92,3 @@ def _best_of_each(promises: np.ndarray, marks: np.ndarray) -> np.ndarray:
     """The most promising state of each mark, the best first."""
     ranked = np.argsort(promises, kind="stable")
     return ranked[np.sort(np.unique(marks[ranked], return_index=True)[1])]
-
-
-def _traced(history: list[tuple[np.ndarray, np.ndarray]], states: np.ndarray) -> np.ndarray:
-    """A row for each of these last states, with its jobs in their order."""
-    columns = []
-    for parents, jobs in reversed(history):
-        columns.append(jobs[states])
-        states = parents[states]
-    return np.column_stack(columns[::-1])

@@ -60,12 +60,10 @@ def _kicking(engine: Engine, plan: Plan) -> Style:
         style = replace(style, kicks=1, removals=7, sweep=n <= 30)
     elif m == 1 and not rules["optional"] and n <= 600:
         style = _kicking_on_one_machine(style, n, plan)
-    elif plan.state["alike"] and not rules["optional"]:
-        style = replace(
-            style, sweep=n <= 200, rounds=0.3, patience=0.1, growth=1.5, population=1, polish=0.05
-        )
     else:
         style = replace(style, sweep=n <= 200)
+        if plan.state["alike"] and not rules["optional"]:
+            style = replace(style, rounds=0.3, patience=0.1, growth=1.5, population=1, polish=0.05)
     if rules["optional"]:
         # Choosing orders gains from a few long epochs, and from time that short setups set free.
         style = replace(style, rebuild_share=0.85, rounds=16, population=4, margin=0.3, toll=0.05)

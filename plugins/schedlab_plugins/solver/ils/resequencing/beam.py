@@ -15,6 +15,7 @@ from schedlab.kernels.jit import entry, inlined
 from schedlab.kernels.layout import records
 from schedlab.kernels.shop import Shop
 from schedlab.kernels.timing import at
+from schedlab_plugins.solver.ils.ancestry import orders_of
 from schedlab_plugins.solver.ils.resequencing.debts import BEFORE, Debts, lost_partners, overdue_debt, take
 from schedlab_plugins.solver.ils.resequencing.paths import Paths
 from schedlab_plugins.solver.ils.resequencing.window import Window
@@ -77,11 +78,8 @@ def search(
         waiting = waiting[parents["parent"]]
         _settle(debts, parents, waiting)
         history.append((parents["parent"].astype(np.int32), parents["job"].astype(np.int16)))
-    start, order = 0, []
-    for origins, jobs in reversed(history):
-        order.append(jobs[start])
-        start = origins[start]
-    return window.jobs[order[::-1]]
+    [best_order] = orders_of(np.array([0]), history)
+    return window.jobs[best_order]
 
 
 def _new_beam(window: Window, width: int, random: np.random.Generator) -> Beam:
