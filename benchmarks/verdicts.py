@@ -1,9 +1,11 @@
 """How often `compare` claims a winner or a factor that isn't there, and how often it finds one that is.
 
-python benchmarks/verdicts.py [--sweeps 1000]
+python benchmarks/verdicts.py [--sweeps 1000] [--only simulated|real]
 
-Each simulated sweep is a table of costs, which goes through the same gaps, scores and tests as stored
-runs do. Instances differ in size a hundredfold. The noise of a run is 2% of the instance's size.
+A simulated sweep is a table of costs, which goes through the same scores and tests as stored runs do.
+Instances differ in size a hundredfold. The noise of a run is 2% of the instance's size.
+
+A real sweep runs copies of one solver that differ only in their random numbers; see `equal_solvers.py`.
 """
 
 import argparse
@@ -12,10 +14,11 @@ from collections.abc import Callable
 from itertools import product
 
 import numpy as np
+from equal_solvers import real_sweeps
 from scipy import stats
 
-from schedlab.comparison.scores.gaps import ordered_gaps, scores_of
-from schedlab.comparison.statistics.best import standing, without_copies
+from schedlab.comparison.scores.gaps import scores, shifted_geometric_mean
+from schedlab.comparison.statistics.best import Standing, standing
 from schedlab.comparison.statistics.exact import ALPHA
 from schedlab.comparison.statistics.factors import effects
 
@@ -58,8 +61,11 @@ NOISES: list[Noise] = [continuous, skewed, heavy_ties, deterministic, unequal_no
 
 def scored(costs: np.ndarray) -> np.ndarray:
     """From a row of costs per instance to a row of scores."""
-    gaps = [ordered_gaps([(cost,) if cost < math.inf else None for cost in row])[None] for row in costs]
-    return np.array(scores_of(gaps))
+    return np.array([scores([(cost,) if cost < math.inf else None for cost in row]) for row in costs])
+
+
+def ranking(table: np.ndarray) -> Standing:
+    return standing(list(table.T), True, shifted_geometric_mean)
 
 
 def sweep(random: np.random.Generator, noise: Noise, shift: np.ndarray) -> np.ndarray:
@@ -74,8 +80,8 @@ def levels_of(shape: tuple[int, ...]) -> list[dict[str, str]]:
 def no_effect(random: np.random.Generator, noise: Noise, shape: tuple[int, ...]) -> list[bool]:
     """Whether any combination is called worse than another, and whether any factor is claimed."""
     table = sweep(random, noise, np.zeros(math.prod(shape)))
-    claimed = any(effect.significant for effect in effects(table, levels_of(shape)))
-    return [bool(standing(list(table.T), True).beaten), claimed]
+    claimed = any(effect.significant for effect in effects(table, levels_of(shape), scale=np.log1p))
+    return [bool(ranking(table).beaten), claimed]
 
 
 def factor_effect(
@@ -85,7 +91,7 @@ def factor_effect(
     levels = levels_of(shape)
     good = np.array([each["a"] == "0" for each in levels])
     table = sweep(random, noise, -size * good)
-    found, ranked = effects(table, levels), standing(list(table.T), True)
+    found, ranked = effects(table, levels, scale=np.log1p), ranking(table)
     return [
         any(effect.name == "a" and effect.significant and effect.best == "0" for effect in found),
         any(good[rival] for rival in ranked.beaten),
@@ -96,17 +102,17 @@ def factor_effect(
 def lone_winner(random: np.random.Generator, shape: tuple[int, ...], size: float) -> list[bool]:
     """One combination is better. Whether it comes first, and whether it is also shown to beat a rival."""
     table = sweep(random, continuous, -size * (np.arange(math.prod(shape)) == 1))
-    ranked = standing(list(table.T), True)
+    ranked = ranking(table)
     return [ranked.leader == 1, ranked.leader == 1 and bool(ranked.beaten)]
 
 
 def one_instance(random: np.random.Generator, noise: Noise, shape: tuple[int, ...]) -> list[bool]:
-    """Whether seeds give a false winner. In the deterministic design, every other method ignores its seed."""
+    """Whether seeds give a false winner. In the deterministic design, every other method gives the median."""
     values = (continuous if noise is deterministic else noise)(random, (SEEDS, math.prod(shape)))
     if noise is deterministic:
-        values[:, ::2] = values[0, ::2]
+        values[:, ::2] = 0.0
     table = scored(1000 * (1 + NOISE * values.reshape(1, -1))).reshape(values.shape)
-    return [bool(standing([without_copies(column) for column in table.T], False).beaten)]
+    return [bool(standing(list(table.T), False).beaten)]
 
 
 def rates(sweeps: int, simulate: Callable[..., list[bool]], *design: object) -> list[str]:
@@ -133,7 +139,16 @@ def t_test_power(difference: float) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--sweeps", type=int, default=1000, help="per design")
-    sweeps = parser.parse_args().sweeps
+    parser.add_argument("--only", choices=["simulated", "real"])
+    options = parser.parse_args()
+    if options.only != "real":
+        simulated_sweeps(options.sweeps)
+    if options.only != "simulated":
+        header = ["solver", "streams", "pairs", "false winners", "by chance up to", "least p"]
+        print_table("Real sweeps of two equal solvers:", header, real_sweeps())
+
+
+def simulated_sweeps(sweeps: int) -> None:
     allowed = stats.binom.ppf(0.975, sweeps, ALPHA) / sweeps
     print(f"{sweeps:,} sweeps per design. A true rate of 5% shows as up to {allowed:.1%} by chance.")
     print_table(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import permutations, product
@@ -9,17 +10,24 @@ from typing import Any
 
 import numpy as np
 
-from schedlab.errors import Unsupported
+from schedlab.errors import CheckError, Unsupported
 from schedlab.extension import abilities, registry
-from schedlab.extension.budget import Budget
+from schedlab.extension.budget import Budget, Clock
 from schedlab.extension.contracts import DecisionMatrix, Judgments
+from schedlab.extension.return_values import CheckedRanking, returned
 from schedlab.kernels.evaluator import Evaluator
 from schedlab.model import Model
 from schedlab.model.instance import Instance
+from schedlab.solving.payoff import in_order
 from schedlab.solving.pipeline import build, read, solve
 
 __all__ = ["check_plugin"]
 _BUDGET = Budget(iterations=30)
+_SHORT_BUDGET = Budget(seconds=0.001)
+_ONE_PASS, _LATE_STOP = 0.025, 0.35
+"""The seconds that a solver may take for that budget if it never looks at its clock, and if it does."""
+_TIMING_ATTEMPTS = 3
+"""A busy machine may slow down one attempt."""
 
 
 def check_plugin(kind: str, plugin: Any, data: Any = None) -> None:
@@ -29,7 +37,14 @@ def check_plugin(kind: str, plugin: Any, data: Any = None) -> None:
     """
     kind = kind.removeprefix("weighting/")
     instance = data if isinstance(data, Instance) else read(data or "example:textile")
-    _CHECKS[kind](registry.resolve(kind, plugin), instance)
+    try:
+        _CHECKS[kind](registry.resolve(kind, plugin), instance)
+    except CheckError as error:
+        raise _BrokenContract(str(error)) from error
+
+
+class _BrokenContract(AssertionError, CheckError):
+    """A wrong type or an invalid schedule. Callers may catch it as either kind of error."""
 
 
 def _expect(holds: Any, rule: str) -> None:
@@ -89,6 +104,38 @@ def _solver(solver: Any, instance: Instance) -> None:
                 first.bound is None or first.score.shown(first.bound) <= least + 1e-6, "its bound must hold"
             )
     _expect(solved, "it must schedule at least one of the sample models")
+    _keeps_its_time_limit(solver)
+
+
+class _WatchedClock(Clock):
+    """Notes whether a solver ever asks how much of its budget is left."""
+
+    consulted = False
+
+    def __getattribute__(self, name: str) -> Any:
+        if name in ("tick", "expired", "seconds_left", "max_seconds"):
+            self.consulted = True
+        return super().__getattribute__(name)
+
+
+def _keeps_its_time_limit(solver: Any) -> None:
+    """The models grow slowly, so that an enumeration which ignores the clock fails before it hangs."""
+    random = np.random.default_rng(0)
+    for jobs in (4, 8, 12, 16, 30):
+        times = random.integers(1, 20, jobs)
+        model = Model(times, due_date=random.integers(0, 5 * jobs, jobs), weight=random.integers(1, 9, jobs))
+        for _ in range(_TIMING_ATTEMPTS):
+            clock = _WatchedClock(_SHORT_BUDGET, score := in_order(model, model.objectives))
+            with suppress(Unsupported):
+                solver.solve(model, score, clock, 1)
+            if (seconds := clock.seconds) <= (_LATE_STOP if clock.consulted else _ONE_PASS):
+                break
+        else:
+            _expect(
+                False,
+                f"it must stop when its clock expires, as in `while clock.tick()`, but took {seconds:.2g} s "
+                f"of a budget of {_SHORT_BUDGET.seconds} s for {jobs} jobs",
+            )
 
 
 def _goal(goal: Any, instance: Instance) -> None:
@@ -105,7 +152,7 @@ def _goal(goal: Any, instance: Instance) -> None:
 def _ranking(ranking: Any, instance: Instance) -> None:
     low, mode, high = np.sort(np.random.default_rng(0).uniform(0, 50, (3, 20)), axis=0)
     for more_is_better in (False, True):
-        crisp = np.asarray(ranking.rank(low, mode, high, more_is_better))
+        crisp = CheckedRanking(ranking).rank(low, mode, high, more_is_better)
         _expect(crisp.shape == mode.shape, "it must give one value per number")
         _expect(((low - 1e-9 <= crisp) & (crisp <= high + 1e-9)).all(), "a value must lie between l and u")
         _expect(
@@ -118,7 +165,7 @@ def _criteria_from_columns(method: abilities.WeighsColumns) -> None:
     def weigh(values: np.ndarray, more_is_better: np.ndarray) -> np.ndarray:
         customers = tuple(map(str, range(len(values))))
         matrix = DecisionMatrix("sample", customers, ("a", "b", "c"), values, more_is_better)
-        weights = np.asarray(method.prioritise_columns(matrix).weights)
+        weights = np.asarray(returned("criteria", method, method.prioritise_columns(matrix)).weights)
         _expect(
             len(weights) == 3 and min(weights) >= 0 and math.isclose(sum(weights), 1),
             "its weights must sum to 1, also with a constant column or a single customer",
@@ -138,7 +185,9 @@ def _criteria(method: Any, instance: Instance) -> None:
         return
     ratios = np.array([[1, 2, 5], [1 / 2, 1, 3], [1 / 5, 1 / 3, 1]])
     values, order = np.stack([ratios] * 3, axis=-1), [2, 0, 1]
-    weights = method.prioritise(Judgments("sample", ("a", "b", "c"), values)).weights
+    weights = returned(
+        "criteria", method, method.prioritise(Judgments("sample", ("a", "b", "c"), values))
+    ).weights
     _expect(
         len(weights) == 3 and min(weights) >= 0 and math.isclose(sum(weights), 1), "its weights must sum to 1"
     )
@@ -160,7 +209,9 @@ def _weighting(weighting: Any, instance: Instance) -> None:
 
 
 def _fuzzification(fuzzification: Any, instance: Instance) -> None:
-    first, second = fuzzification.fuzzify(instance), fuzzification.fuzzify(instance)
+    first, second = (
+        returned("fuzzification", fuzzification, fuzzification.fuzzify(instance)) for _ in range(2)
+    )
     _expect(first.fingerprint == second.fingerprint, "it must draw from a seed of its own")
     _expect(first.mode.fingerprint == instance.mode.fingerprint, "the crisp values must stay the modes")
 
@@ -171,15 +222,15 @@ def _problem(problem: Any, instance: Instance) -> None:
             instance.changed(lambda model: {"revenue": 10.0}), given=instance.given | {"revenue"}
         )
     _expect(
-        problem.pose(instance).fingerprint == problem.pose(instance).fingerprint,
+        returned("problem", problem, problem.pose(instance)).fingerprint
+        == problem.pose(instance).fingerprint,
         "one instance must give one problem",
     )
     _expect(solve(instance, problem=problem, budget=_BUDGET).schedule, "the sample data must get a schedule")
 
 
 def _data(data: Any, instance: Instance) -> None:
-    first, second = data.load(None), data.load(None)
-    _expect(isinstance(first, Instance), "it must give an Instance")
+    first, second = (returned("data", data, data.load(None)) for _ in range(2))
     _expect(first.fingerprint == second.fingerprint, "it must draw from a seed of its own")
 
 

@@ -90,8 +90,8 @@ def sheet_card(sheet: Sheet) -> None:
             sheet_grid(sheet).classes("tall")
         else:
             _plain_table(sheet)
-        if sheet.note:
-            hint(sheet.note)
+        if sheet.footer:
+            hint(sheet.footer)
 
 
 def _plain_table(sheet: Sheet) -> None:

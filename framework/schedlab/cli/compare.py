@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from schedlab.cli.common import terminal
 from schedlab.cli.common.exit_codes import DONE
-from schedlab.cli.common.files import save, save_figures
+from schedlab.cli.common.files import export_csv, save, save_figures
 from schedlab.cli.common.options import (
     add_json,
     add_report,
@@ -25,7 +25,6 @@ from schedlab.tracking.run_config import digest
 from schedlab.tracking.store import Store
 
 MOST_ROWS = 24
-MOST_DETAIL_ROWS = 12
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -43,10 +42,11 @@ def add_options(parser: ArgumentParser) -> None:
     add_study(parser)
     add_json(parser)
     parser.add_argument("--brief", action="store_true", help="print only the verdict and the warnings")
+    parser.add_argument("--all", action="store_true", help="print every table, and not only the ranking")
     for flag, kind in (("--csv", "CSV"), ("--latex", "LaTeX")):
         about = f"a table as {kind}, printed if there is no FILE"
         parser.add_argument(flag, nargs="?", const="-", metavar="FILE", help=about)
-    about = "the table for --csv and --latex (default: that of --by, or else methods)"
+    about = "the one table to print or export (default for an export: that of --by, or else methods)"
     parser.add_argument("--table", choices=TABLES, help=about)
     add_report(parser)
 
@@ -60,8 +60,11 @@ def main(options: Namespace) -> int:
     by = [key for keys in options.by for key in keys.split(",")]
     comparison = compare(selection, yardstick=options.yardstick, by=by, reference=options.reference)
 
+    sheets, table = comparison_sheets(comparison), options.table or ("by" if by else "methods")
+    if table not in sheets and (options.table or options.csv or options.latex):
+        raise InputError(f"--table: this comparison has no {table} table. It has {listing(sheets)}.")
     if options.csv or options.latex:
-        _export(options, comparison_sheets(comparison))
+        _export(options, sheets[table])
     for_people = not options.json and "-" not in (options.csv, options.latex)
     if options.json:
         terminal.print_json(comparison.to_dict())
@@ -72,7 +75,8 @@ def main(options: Namespace) -> int:
             terminal.complain(f"Warning: {warning}")
     in_full = for_people and not options.brief
     if in_full:
-        _print_sheets(sheets_for_reading(comparison), one_instance=comparison.runs["instance"].nunique() == 1)
+        asked = {options.table: sheets[table]} if options.table else {}
+        _print_sheets(asked | sheets_for_reading(comparison), options)
     if in_full or options.report:
         name = f"compare-{digest([run.run_id for run in selection.runs], options.yardstick, by)[:8]}.html"
         content = comparison_page(comparison, selection.title)
@@ -81,18 +85,13 @@ def main(options: Namespace) -> int:
     return DONE
 
 
-def _export(options: Namespace, sheets: dict[str, Sheet]) -> None:
-    name = options.table or ("by" if options.by else "methods")
-    if (sheet := sheets.get(name)) is None:
-        raise InputError(f"--table: this comparison has no {name} table. It has {listing(sheets)}.")
-    for path, text, content in (
-        (options.csv, sheet.csv(), sheet.csv_file()),
-        (options.latex, sheet.latex(), sheet.latex().encode()),
-    ):
-        if path == "-":
-            print(text, end="")
-        elif path:
-            save(path, content, "table")
+def _export(options: Namespace, sheet: Sheet) -> None:
+    if options.csv:
+        export_csv(options.csv, sheet)
+    if options.latex == "-":
+        print(sheet.latex(), end="")
+    elif options.latex:
+        save(options.latex, sheet.latex().encode(), "table")
 
 
 def _print_verdict(comparison: Comparison) -> None:
@@ -104,15 +103,15 @@ def _print_verdict(comparison: Comparison) -> None:
         terminal.print_paragraphs(f"Warning: {warning}")
 
 
-def _print_sheets(sheets: dict[str, Sheet], one_instance: bool) -> None:
-    """Long tables of details are left to the report, unless a single data set makes them the answer."""
-    skipped = []
-    for name, sheet in sheets.items():
-        detail = name == "pairs" or not (one_instance or name in ("by", "combinations", "factors"))
-        if detail and len(sheet.rows) > MOST_DETAIL_ROWS:
-            skipped.append(sheet.title)
-        else:
-            most = len(sheet.rows) if name == "by" else MOST_ROWS
-            terminal.print_sheet(sheet, most, "The report has them all.", fit=True)
-    if skipped:
-        terminal.say(f"\nThe report has more tables: {listing(skipped)}.")
+def _print_sheets(sheets: dict[str, Sheet], options: Namespace) -> None:
+    """The one table that answers the question, unless others are asked for."""
+    exported = options.csv or options.latex
+    if options.table and not exported and not options.all:
+        terminal.print_sheet(sheets[options.table], len(sheets[options.table].rows), fit=True)
+        return
+    leading = next(name for name in ("by", "combinations", "methods") if name in sheets)
+    for name in sheets if options.all else [leading]:
+        most = len(sheets[name].rows) if options.all or name == "by" else MOST_ROWS
+        terminal.print_sheet(sheets[name], most, "--all prints them.", fit=True)
+    if not options.all and (others := [name for name in sheets if name != leading]):
+        terminal.print_paragraphs(f"More with --all, or one by --table: {listing(others)}.", "dim")

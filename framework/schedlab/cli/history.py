@@ -1,11 +1,13 @@
 """`history`: lists and filters stored runs."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 from schedlab.cli.common import terminal
 from schedlab.cli.common.exit_codes import DONE
+from schedlab.cli.common.files import export_csv
 from schedlab.cli.common.options import (
     add_json,
     add_selection,
@@ -14,7 +16,8 @@ from schedlab.cli.common.options import (
 from schedlab.errors import InputError, suggestion
 from schedlab.report.sheet import Sheet
 from schedlab.solving.result import strict
-from schedlab.tracking.history import best_per_instance, everything, rows, select
+from schedlab.tracking.history import COLUMNS, best_per_instance, everything, rows, select
+from schedlab.tracking.record import as_text
 from schedlab.tracking.store import Store
 from schedlab.tracking.stored import StoredRun, find, members
 
@@ -30,18 +33,24 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument("--sort", metavar="COLUMN", help="a column or config key (default: newest first)")
     parser.add_argument("--reverse", action="store_true", help="the opposite order")
     parser.add_argument(
-        "--limit", type=int, metavar="N", help="at most N runs (default: 50 in a table, all in JSON)"
+        "--limit", type=int, metavar="N", help="at most N runs (default: 50 in a table, all in JSON and CSV)"
     )
     parser.add_argument("--best", action="store_true", help="only the best run per instance and yardstick")
     parser.add_argument("--diff", nargs=2, metavar="RUN", help="how two runs' configs differ")
     parser.add_argument("--sweeps", action="store_true", help="list sweeps in place of runs")
     add_json(parser)
+    about = "every column as CSV, printed if there is no FILE"
+    parser.add_argument("--csv", nargs="?", const="-", metavar="FILE", help=about)
 
 
 def main(options: Namespace) -> int:
     runs = everything(Store.current())
     if options.limit is not None and options.limit < 1:
         raise InputError("--limit must be at least 1.")
+    if options.csv and options.json:
+        raise InputError("Choose one of --csv and --json.")
+    if options.csv and "=" in options.csv:
+        raise InputError(f"--csv takes a file name, so put the filter {options.csv} before it.")
     if options.diff:
         return _print(options, _difference(*(find(runs, name) for name in options.diff)))
     if options.sweeps:
@@ -57,7 +66,11 @@ def main(options: Namespace) -> int:
     listed = _sorted(
         rows(best_per_instance(chosen) if options.best else chosen, runs), options.sort, options.reverse
     )
-    if options.json:
+    if options.csv:
+        header = list(dict.fromkeys([*COLUMNS, *(key for row in listed for key in row)]))
+        table = [[_csv_cell(row.get(key)) for key in header] for row in listed[: options.limit]]
+        export_csv(options.csv, Sheet("Runs", header, table))
+    elif options.json:
         terminal.print_json(strict(listed[: options.limit]))
     elif not listed:
         terminal.say("No runs match." if runs else f"There are no runs in {Store.current()} yet.")
@@ -71,6 +84,11 @@ def main(options: Namespace) -> int:
             Sheet("Runs", ["run", *columns], table), options.limit or TABLE_ROWS, "--limit shows more."
         )
     return DONE
+
+
+def _csv_cell(value: Any) -> Any:
+    """Lists and truth values stand as they are typed in an override."""
+    return as_text(value) if isinstance(value, list | bool) else value
 
 
 def _sorted(listed: list[dict[str, Any]], column: str | None, reverse: bool) -> list[dict[str, Any]]:
@@ -115,7 +133,9 @@ def _sweeps(runs: list[StoredRun]) -> Sheet:
 
 
 def _print(options: Namespace, sheet: Sheet) -> int:
-    if options.json:
+    if options.csv:
+        export_csv(options.csv, replace(sheet, rows=sheet.rows[: options.limit]))
+    elif options.json:
         terminal.print_json([dict(zip(sheet.header, row)) for row in sheet.rows[: options.limit]])
     else:
         terminal.print_sheet(sheet, options.limit or TABLE_ROWS, "--limit shows more.")

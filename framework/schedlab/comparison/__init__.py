@@ -7,6 +7,7 @@ scores/     a number for each run: on its own yardstick, on a common one, or in 
 evidence    those numbers as a table of instances and combinations, ranked and tested
 statistics/ the tests, on plain arrays
 summaries/  further tables: methods, classes of instances, fronts, jobs that move
-cautions    what is wrong with a design
+speed       the times to a target or a proof, where they decide
+fairness    runs that had an unfair advantage; `design_warnings` has the other warnings
 verdict/    the answer in words
 """

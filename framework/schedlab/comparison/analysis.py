@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from schedlab.comparison.cautions import Design, cautions
 from schedlab.comparison.design import Trial, trials_of
-from schedlab.comparison.evidence import Evidence, method_tests, scenario_evidence, weigh_evidence
-from schedlab.comparison.scores.common import common_scores
+from schedlab.comparison.design_warnings import FAIRNESS_CHECKS, Design, design_warnings
+from schedlab.comparison.evidence import Evidence, collect_evidence, method_tests
+from schedlab.comparison.scores.common import CommonScores, common_scores
 from schedlab.comparison.scores.own import run_table
 from schedlab.comparison.scores.published import read_references
-from schedlab.comparison.scores.references import Proofs
+from schedlab.comparison.scores.references import Claims
 from schedlab.comparison.selection import Selection
-from schedlab.comparison.statistics.pairs import Tests, interval, resampled_means
+from schedlab.comparison.statistics.pairs import Tests
 from schedlab.comparison.summaries.classes import Classes, class_table
 from schedlab.comparison.summaries.fronts import front_indicators
 from schedlab.comparison.summaries.methods import mean_table, method_table
@@ -32,11 +32,14 @@ class Comparison:
     """`runs` has a row per trial, and the other frames one per setting and method.
 
     `evidence` ranks and tests the combinations on the common yardstick. `tests` is between the methods,
-    each on its own yardstick. What doesn't apply is None.
+    each on its own yardstick. `notes` are the `warnings` that an exported table must carry with it.
+    What doesn't apply is None.
     """
 
     verdict: str
     warnings: list[str]
+    notes: list[str]
+    common: CommonScores
     trials: list[Trial]
     runs: pd.DataFrame
     evidence: Evidence | None
@@ -53,15 +56,17 @@ class Comparison:
         """The best first. `interval` is the score's, at 95%, and `p` that of being worse than the first."""
         if (evidence := self.evidence) is None:
             return []
-        standing, resampled = evidence.standing, resampled_means(evidence.columns, evidence.paired)
+        standing, intervals, speed = evidence.standing, evidence.intervals(), evidence.speed
+        times = dict(zip(speed.numbers, zip(speed.success, speed.seconds))) if speed else {}
         return [
             {
                 "combination": evidence.examples[number].combination,
                 "score": standing.scores[number],
                 "mean_rank": standing.mean_ranks[number],
                 "among_best": standing.among_best[number],
-                "interval": interval(resampled[number]) if len(evidence.columns[number]) > 1 else None,
+                "interval": intervals[number],
                 "p": standing.p[number],
+                **dict(zip(("success_rate", "seconds"), times.get(number, (None, None)))),
             }
             for number in standing.order
         ]
@@ -122,33 +127,31 @@ def compare(
     yardsticks = StoredYardsticks()
     trials = trials_of(selection.runs, yardsticks)
     published, unpublished = _published(trials, reference)
-    table = run_table(trials, Proofs(selection.stored or selection.runs, yardsticks), published)
-    common = common_scores(trials, yardstick)
+    goals = {trial.yardstick: trial.score for trial in trials if trial.score}
+    claims = Claims(selection.stored or selection.runs, yardsticks, goals)
+    table, common = run_table(trials, claims, published), common_scores(trials, yardstick)
     table["score"] = [common.scores.get(trial, np.nan) for trial in trials]
     table["common_gap"] = [common.gaps.get(trial, np.nan) for trial in trials]
+    table["zero_best"] = table["instance"].isin(common.zero_best)
 
-    evidence, simulated, moves = weigh_evidence(trials, table, named=bool(yardstick)), None, []
-    if evidence and common.batches:
-        simulated = scenario_evidence(evidence, common.batches)
-        evidence, simulated = (simulated, None) if common.simulated else (evidence, simulated)
+    evidence, moves = collect_evidence(trials, table, common), []
     if evidence and len(evidence.instances) == 1:
         scores = {
             trial: score for trial, score in common.scores.items() if trial.instance in evidence.instances
         }
         moves = moves_from_leader(evidence.ranked, scores)
     regret = mean_table(common.regrets)
+    design = Design(trials, table, evidence, common, claims, selection.never_ran)
     return Comparison(
-        verdict=verdict(evidence, simulated, common, regret),
-        warnings=[
-            *cautions(Design(trials, table, evidence, selection.never_ran)),
-            *unpublished,
-            *common.notes,
-        ],
+        verdict=verdict(evidence, common, regret),
+        warnings=[*design_warnings(design), *unpublished, *common.notes],
+        notes=design_warnings(design, FAIRNESS_CHECKS),
+        common=common,
         trials=trials,
         runs=table,
         evidence=evidence,
         methods=method_table(table),
-        tests=method_tests(table),
+        tests=method_tests(trials, table),
         regret=regret,
         simulation=mean_table(common.outcomes),
         fronts=mean_table(front_indicators(trials)),

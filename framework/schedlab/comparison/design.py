@@ -1,5 +1,6 @@
 """Sorts the keys that vary among runs into instances, replicates and factors."""
 
+import math
 import re
 import shlex
 from collections import defaultdict
@@ -10,11 +11,14 @@ from typing import Any
 
 from schedlab.comparison.code_versions import has_code_version, without_code_version
 from schedlab.comparison.configs import comparable_configs, is_replan
+from schedlab.errors import InputError
+from schedlab.extension import abilities, registry
+from schedlab.extension.budget import target_cost
 from schedlab.model.score import Score
 from schedlab.solving.result import Result
 from schedlab.tracking.run_config import KEYS, digest
 from schedlab.tracking.stored import StoredRun
-from schedlab.tracking.yardsticks import StoredYardsticks
+from schedlab.tracking.yardsticks import StoredYardsticks, key_of
 
 YARDSTICK_GROUPS = ("problem", "fuzzification", "weighting", "ranking", "goal", "order")
 CRITERIA = "weighting.criteria"
@@ -29,11 +33,13 @@ class Trial:
 
     `factors` has its value of each factor. A plugin whose code differs among the runs has its version
     after an @. `seeds` has those of the methods' seeds that vary. `yardstick` is empty, and `score`
-    None, if the run ended before it had a goal.
+    None, if the run ended before it had a goal. Instances share a `data_set` if they are variants of the
+    same data: with other random spreads, or replanned at other times.
     """
 
     run: StoredRun
     instance: str
+    data_set: str
     factors: Mapping[str, str]
     seeds: tuple[str, ...]
     yardstick: str
@@ -84,6 +90,51 @@ class Trial:
     def result(self) -> Result:
         return self.run.result()
 
+    @property
+    def key(self) -> tuple[float, ...]:
+        """Its cost on each level of its own goal, if it has a schedule."""
+        assert self.score is not None
+        return key_of(self.run, self.score)
+
+    @property
+    def is_deterministic(self) -> bool:
+        """Whether another seed would give the same value, by its proof or by its solver's word."""
+        return self.run.status == "optimal" or abilities.is_deterministic(self._solver_class)
+
+    @property
+    def time_limit(self) -> float:
+        """In seconds: the budget's, or else the solver's default. Infinite if it is not known."""
+        if (seconds := self._budget("seconds")) is not None:
+            return seconds
+        unlimited = self._budget("iterations") is not None or self._solver_class is None
+        default = math.inf if unlimited else abilities.default_seconds(self._solver_class)
+        return default if isinstance(default, int | float) else math.inf
+
+    @cached_property
+    def seconds_to_target(self) -> float:
+        """When it first reached `budget.target`. Infinite if it never did, and NaN without a target."""
+        if (target := self._budget("target")) is None or (self.score and self.score.reference is not None):
+            return math.nan
+        if not self.scheduled or self.score is None:
+            return math.inf
+        enough, cost = target_cost(self.score, target), self.score.shown
+        if cost(self.run.metrics["objective"]) > enough:
+            return math.inf
+        reached = (seconds for seconds, _, value in self.result.curve if cost(value) <= enough)
+        return next(reached, self.result.seconds)
+
+    def _budget(self, key: str) -> float | None:
+        text = self.run.params.get(f"budget.{key}", "null")
+        return None if text == "null" else float(text)
+
+    @property
+    def _solver_class(self) -> type | None:
+        """None if the plugin is gone."""
+        try:
+            return registry.find("solver", self.run.solver or "").cls
+        except InputError:
+            return None
+
 
 def trials_of(runs: Sequence[StoredRun], yardsticks: StoredYardsticks) -> list[Trial]:
     """In the order in which the runs started."""
@@ -101,6 +152,7 @@ def trials_of(runs: Sequence[StoredRun], yardsticks: StoredYardsticks) -> list[T
         Trial(
             run,
             instance,
+            run.tags["instance_id"],
             {key: config[key] for key in factors if key in config},
             tuple(config.get(key, "") for key in replicates),
             yardsticks.fingerprint(run),
@@ -188,9 +240,10 @@ def _instance_name(run: StoredRun) -> str:
 
 def _with_copies_merged(trials: list[Trial]) -> list[Trial]:
     """Instances that give the very same models, such as one table saved twice, are one instance."""
-    first_names: dict[frozenset[tuple[str, str]], str] = {}
-    names = {}
+    firsts: dict[frozenset[tuple[str, str]], Trial] = {}
+    originals = {}
     for instance, own in by_instance(trials).items():
         if models := frozenset((trial.setting, trial.yardstick) for trial in own if trial.yardstick):
-            names[instance] = first_names.setdefault(models, instance)
-    return [replace(trial, instance=names.get(trial.instance, trial.instance)) for trial in trials]
+            originals[instance] = firsts.setdefault(models, own[0])
+    pairs = [(trial, originals.get(trial.instance, trial)) for trial in trials]
+    return [replace(trial, instance=first.instance, data_set=first.data_set) for trial, first in pairs]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from schedlab.comparison.scores.gaps import ordered_gaps, scores_of
+from schedlab.comparison.scores.gaps import best_key, gaps_to_best, is_zero, scores, shifted_geometric_mean
 from schedlab.comparison.statistics.exact import ALPHA, DIGITS, paired_test
 
 FEWEST_TEST_INSTANCES = 6
@@ -18,14 +18,25 @@ Keys = tuple[tuple[float, ...] | None, ...]
 
 def paired_scores(first: Sequence[Keys], second: Sequence[Keys]) -> tuple[np.ndarray, np.ndarray]:
     """Each setting's score on each instance, as `compare` would give it. Seeds are averaged."""
-    scores = scores_of([_gaps(ours, theirs)[np.newaxis] for ours, theirs in zip(first, second)])
-    means = np.array([each.reshape(2, -1).mean(axis=1) for each in scores])
+    means = np.array([_mean_scores(ours, theirs) for ours, theirs in zip(first, second)])
     return means[:, 0], means[:, 1]
 
 
+def score_difference(first: np.ndarray, second: np.ndarray) -> float:
+    """By how much the first setting's scores are worse over all instances, as `compare` would rank them."""
+    return round(float(shifted_geometric_mean(first) - shifted_geometric_mean(second)), DIGITS)
+
+
 @lru_cache(maxsize=8192)
+def _mean_scores(ours: Keys, theirs: Keys) -> np.ndarray:
+    return np.asarray(scores([*ours, *theirs]).reshape(2, -1).mean(axis=1))
+
+
 def _gaps(ours: Keys, theirs: Keys) -> np.ndarray:
-    return ordered_gaps([*ours, *theirs])
+    """A row for each setting. Infinite without a schedule, and NaN where the best value is 0."""
+    keys = [*ours, *theirs]
+    gaps = gaps_to_best(keys).reshape(2, -1)
+    return np.where(np.isfinite(gaps), np.nan, gaps) if any(keys) and is_zero(best_key(keys)).any() else gaps
 
 
 @dataclass(frozen=True)
@@ -33,8 +44,8 @@ class HeldOutTest:
     """The default against the tuned setting, on instances that the search never saw.
 
     `default` and `tuned` are mean gaps in percent, to the best run of either on each instance. They leave
-    out the runs without a schedule, which the test counts as worst. `p` is two-sided. `wins` and `losses`
-    count instances, from the tuned setting's side.
+    out instances whose best value is 0, and runs without a schedule, which the test counts as worst. `p` is
+    two-sided. `wins` and `losses` count instances, from the tuned setting's side.
     """
 
     default: float | None
@@ -53,13 +64,14 @@ class HeldOutTest:
         default_scores, tuned_scores = paired_scores(default, tuned)
         p, effect = paired_test(tuned_scores, default_scores)
         leads = (default_scores - tuned_scores).round(DIGITS)
-        default_gaps, tuned_gaps = np.hstack([_gaps(*pair).reshape(2, -1) for pair in zip(default, tuned)])
+        gain = score_difference(default_scores, tuned_scores)
+        default_gaps, tuned_gaps = np.hstack([_gaps(*pair) for pair in zip(default, tuned)])
         return cls(
             _mean_gap(default_gaps),
             _mean_gap(tuned_gaps),
             p,
-            helped=bool(p < ALPHA and effect > 0 and leads.mean() > 0),
-            harmed=bool(p < ALPHA and effect < 0 and leads.mean() < 0),
+            helped=bool(p < ALPHA and effect > 0 and gain > 0),
+            harmed=bool(p < ALPHA and effect < 0 and gain < 0),
             wins=int((leads > 0).sum()),
             losses=int((leads < 0).sum()),
             instances=len(leads),

@@ -33,6 +33,13 @@ class FindsFronts(Protocol):
 
 
 @runtime_checkable
+class MayBeDeterministic(Protocol):
+    """A solver that ignores its seed, if this is true. `compare` then takes one run of it as a constant."""
+
+    deterministic: bool
+
+
+@runtime_checkable
 class Explains(Protocol):
     """A goal that has more to say about a schedule than its value."""
 
@@ -82,6 +89,10 @@ def default_seconds(solver: object) -> float:
 
 def finds_fronts(solver: object) -> bool:
     return isinstance(solver, FindsFronts) and solver.finds_fronts
+
+
+def is_deterministic(solver: object) -> bool:
+    return isinstance(solver, MayBeDeterministic) and solver.deterministic
 
 
 def explanation(goal: object, score: Score, objectives: Mapping[str, float]) -> Mapping[str, Any]:

@@ -22,6 +22,11 @@ class Budget(Parameters):
     target: float | None = None
 
 
+def target_cost(score: Score, target: float) -> float:
+    """The largest cost, on the score's reported level, that counts as reaching a target."""
+    return score.shown(target) + 1e-9 * max(1.0, abs(target))
+
+
 clock_watchers: list[Callable[["Clock", Budget], None]] = []
 """Each is told of every new clock, so that a display of progress can read its `curve` from another thread."""
 
@@ -44,7 +49,7 @@ class Clock:
         self.target = -math.inf
         """The budget's target as a cost of the score's reported level."""
         if budget.target is not None and score.reference is None:
-            self.target = score.shown(budget.target) + 1e-9 * max(1.0, abs(budget.target))
+            self.target = target_cost(score, budget.target)
         self._score = score
         self._on_target = False
         self._started = solving_time()

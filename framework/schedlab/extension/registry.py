@@ -93,6 +93,13 @@ def resolve(kind: str, choice: Any) -> Any:
     return choice
 
 
+def describe(kind: str, instance: object) -> str:
+    """A plugin object in a message: by its class and, if it is registered, by its name too."""
+    cls = type(instance)
+    known = [name for (each, name), found in _loaded.items() if each == kind and found.cls is cls]
+    return f"'{known[0]}' ({cls.__name__})" if known else cls.__name__
+
+
 def find(kind: str, name: str) -> Plugin:
     """Loads one plugin, without importing the others."""
     label = f"{group(kind)}={name}"

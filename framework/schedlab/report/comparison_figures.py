@@ -91,7 +91,7 @@ def _anytime(comparison: Comparison) -> Figure:
         for result, run in zip(results, own.itertuples()):
             seconds, _, values = np.array(result.curve).T
             costs = run.sign * values[np.searchsorted(seconds, times * (1 + 1e-9), side="right") - 1]
-            lines.append(gap(costs, np.array(run.best), np.array(run.worst)).clip(0))
+            lines.append(gap(costs, run.best).clip(0))
         top = max(top, np.mean(lines, axis=0).max())
         axes.plot(
             times,
@@ -128,7 +128,7 @@ def _critical_difference(comparison: Comparison) -> Figure:
         bars += [(first, last)] if last > max(first, bars[-1][1] if bars else 0) else []
     left, depth = (len(names) + 1) // 2, 0.6 + 0.5 * len(bars)
     figure, axes = canvas(1.1 + 0.3 * (left + depth))
-    low, high = 1.0, float(len(names)) if tests.unit == "instances" else max(2.0, np.ceil(max(ranks)))
+    low, high = 1.0, float(len(names)) if tests.unit != "seeds" else max(2.0, np.ceil(max(ranks)))
     reach = 0.05 * (high - low)
     for k, (name, rank) in enumerate(zip(names, ranks)):
         edge, level = (low - reach, depth + k) if k < left else (high + reach, depth + len(names) - 1 - k)

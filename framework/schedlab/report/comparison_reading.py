@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from schedlab.comparison.analysis import Comparison
 from schedlab.errors import listing
-from schedlab.report.comparison_sheets import comparison_sheets
+from schedlab.report.comparison_sheets import plain_sheets
 from schedlab.report.sheet import Sheet
 
 MOST_FULL_NAMES = 3
@@ -13,23 +13,26 @@ MOST_FULL_NAMES = 3
 
 def sheets_for_reading(comparison: Comparison) -> dict[str, Sheet]:
     """By the names that `--table` takes."""
-    sheets, evidence, tests = comparison_sheets(comparison), comparison.evidence, comparison.tests
+    sheets, evidence, tests = plain_sheets(comparison), comparison.evidence, comparison.tests
     if tests and all(pair.p == 1 for pair in tests.pairs):
         del sheets["pairs"]
     if evidence and not evidence.testable and "combinations" in sheets:
         sheets["combinations"] = _without(sheets["combinations"], ["mean_rank", "among_best"])
-        if not any(evidence.standing.scores):
+        if not any(evidence.standing.scores) and not evidence.speed:
             del sheets["combinations"]
     if "factors" in sheets and all(factor["p"] == 1 for factor in comparison.factors):
         sheets["factors"] = _without(sheets["factors"], ["p", "significant"])
-    if (comparison.methods["runs"] == 1).all():
-        sheets["methods"] = _without(sheets["methods"], ["runs", "best_gap"])
+    if "combinations" in sheets:
+        sheets["combinations"] = _without(sheets["combinations"], ["reached_%"])
+    once = ["runs", "best_gap", "total_seconds"] if (comparison.methods["runs"] == 1).all() else []
+    sheets["methods"] = _without(sheets["methods"], ["instances", "zero_references", *once])
     if "regret" in sheets and len(sheets["regret"].header) > sheets["regret"].labels + MOST_FULL_NAMES:
         short = [short_setting(name) for name in sheets["regret"].header]
         sheets["regret"] = replace(sheets["regret"], header=short)
-    # In these two, a column of zeros is the winner.
+    # In these, a column of zeros says something.
     return {
-        name: sheet if name in ("by", "regret") else _without_zeros(sheet) for name, sheet in sheets.items()
+        name: sheet if name in ("by", "by_time", "regret") else _without_zeros(sheet)
+        for name, sheet in sheets.items()
     }
 
 

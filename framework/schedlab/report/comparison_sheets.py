@@ -2,19 +2,39 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from schedlab.comparison.analysis import Comparison
-from schedlab.comparison.scores.gaps import WORST_SCORE
+from schedlab.comparison.scores.gaps import NO_SCHEDULE
 from schedlab.comparison.scores.scenarios import SAMPLES
 from schedlab.errors import counted, listing
 from schedlab.report.sheet import Rounded, Sheet
 
+MARKS = {
+    "†": "Some runs gave no feasible schedule, and are left out.",
+    "‡": "Not run on all the instances, so it can't be compared with the others.",
+    "§": "Instances whose reference value is 0 have no relative gap, and are left out.",
+}
+LEVELS = "The goal has several levels: a gap is on the first level at which a run falls behind."
+TARGET = "Runs stopped at a target, so a smaller gap is no merit: compare their success and their times."
+ZERO_BEST = "Missing a best value of 0 counts as a gap of 100% plus the value."
+EVENT_COLUMNS = {"target": "on_target_%", "proof": "proved_%", "value": "reached_%"}
+
 
 def comparison_sheets(comparison: Comparison) -> dict[str, Sheet]:
-    """Those that apply, with all their columns, by the names that `--table` takes."""
+    """Those that apply, with all their columns and with the warnings of unfairness, by `--table`'s names."""
+    return {
+        name: replace(sheet, caveats=[*sheet.caveats, *comparison.notes])
+        for name, sheet in plain_sheets(comparison).items()
+    }
+
+
+def plain_sheets(comparison: Comparison) -> dict[str, Sheet]:
+    """For a place where the comparison's warnings are shown anyway."""
     sheets = {name: build(comparison) for name, build in _BUILDERS.items()}
     return {name: sheet.without_empty_columns() for name, sheet in sheets.items() if sheet and sheet.rows}
 
@@ -30,17 +50,30 @@ def _combinations(comparison: Comparison) -> Sheet | None:
             row["interval"] and tuple(map(Rounded, row["interval"])),
             Rounded(row["mean_rank"], 2),
             _yes(row["among_best"]),
+            None if row["success_rate"] is None else Rounded(100 * row["success_rate"], 0),
+            None if row["seconds"] is None else Rounded(row["seconds"]),
         ]
         for example, row in zip(evidence.ranked, comparison.combinations)
     ]
+    mean = "shifted geometric mean" if len(evidence.instances) > 1 else "mean"
     note = (
-        "The score is the mean gap, in percent, to the best schedule on the common yardstick; no schedule "
-        "counts as 200. among_best is yes unless shown to be worse than the first."
+        f"The score is the {mean} of the gaps to the best schedule, in percent. "
+        "among_best is yes unless shown to be worse than the first."
     )
-    if (comparison.runs["score"] < comparison.runs["common_gap"].replace(math.inf, math.nan) - 1e-6).any():
-        note += " A yardstick that has a gap of 100% or more is scaled down first."
-    header = [*keys, "score", "95% interval", "mean_rank", "among_best"]
-    return Sheet("Combinations", header, rows, note, labels=len(keys))
+    event = evidence.speed.event if evidence.speed else "value"
+    if evidence.speed:
+        note += f" seconds is the mean time to {'that score' if event == 'value' else f'the {event}'}."
+    caveats = []
+    if np.isinf(comparison.runs["common_gap"]).any():
+        caveats.append(f"No feasible schedule counts as a gap of {NO_SCHEDULE:,.0f}%.")
+    if comparison.common.zero_best:
+        caveats.append(ZERO_BEST)
+    if comparison.common.is_regret:
+        caveats.append(
+            "Gaps are means over the yardsticks of this sweep, so they measure regret among these."
+        )
+    header = [*keys, "score", "95% interval", "mean_rank", "among_best", EVENT_COLUMNS[event], "seconds"]
+    return Sheet("Combinations", header, rows, note, len(keys), caveats)
 
 
 def _factors(comparison: Comparison) -> Sheet | None:
@@ -65,42 +98,85 @@ def _factors(comparison: Comparison) -> Sheet | None:
 def _classes(comparison: Comparison) -> Sheet | None:
     if (classes := comparison.classes) is None:
         return None
-    gaps = classes.measure == "gap"
+    cells, gaps = classes.cells.to_dict("index"), classes.measure == "gap"
 
     def cell(row: str, column: str) -> Any:
-        mean, lost = classes.means.at[row, column], classes.lost.at[row, column]
-        if math.isnan(mean):
-            return "no schedule" if lost else None
-        return Rounded(mean, 2, bool(classes.best.at[row, column]), "†" if lost else "")
+        found = cells[row, column]
+        if found["lost"] == found["runs"]:
+            return "no schedule" if found["runs"] else None
+        marks = _marks(found["lost"], found["met"] < classes.instances[row], found["zeros"])
+        return Rounded(found["mean"], 2, found["best"], marks)
 
     rows = [
         [
             row,
             int(classes.instances[row]) if classes.name != "instance" else None,
-            *(cell(row, column) for column in classes.means),
+            *(cell(row, column) for column in classes.columns),
             classes.references[row] if gaps else None,
         ]
-        for row in classes.means.index
+        for row in classes.rows
     ]
-    note = (
-        f"The mean {'gap to the reference' if gaps else 'score'}, in percent. The best of each row is bold."
-    )
-    if classes.lost.any(axis=None):
-        note += f" † Some runs gave no schedule, and {'are left out' if gaps else 'count as 200'}."
-    return Sheet(f"By {classes.name}", [classes.name, "instances", *classes.means, "reference"], rows, note)
+    common, caveats = comparison.common, _gap_caveats(comparison)
+    note = f"The mean gap to the {'reference' if gaps else 'best schedule found'}, in percent."
+    if classes.cells["best"].any():
+        note += " The best of each row is bold."
+    if not gaps:
+        basis = "in the simulation" if common.simulated else "on a common model and goal"
+        caveats.append(f"Schedules are scored {basis}{f', with {common.named}' if common.named else ''}.")
+        if common.is_regret:
+            caveats.append(
+                f"Gaps are means over the {common.count} models and goals swept: regret among these."
+            )
+    header = [classes.name, "instances", *classes.columns, "reference"]
+    return Sheet(f"By {classes.name}", header, rows, note, caveats=caveats, marks=MARKS)
+
+
+def _class_times(comparison: Comparison) -> Sheet | None:
+    if (classes := comparison.classes) is None:
+        return None
+    cells = classes.cells.to_dict("index")
+
+    def pair(row: str, column: str) -> list[Any]:
+        found = cells[row, column]
+        marks = _marks(False, found["met"] < classes.instances[row], False)
+        return [Rounded(found["seconds"], mark=marks), found["proofs"]] if found["runs"] else [None, None]
+
+    rows = [
+        [
+            row,
+            int(classes.instances[row]),
+            *(each for column in classes.columns for each in pair(row, column)),
+        ]
+        for row in classes.rows
+    ]
+    header = [f"{column} {measure}" for column in classes.columns for measure in ("seconds", "proofs")]
+    note = "The total time of each method's runs, and how many of them proved optimality."
+    return Sheet(f"Time by {classes.name}", [classes.name, "instances", *header], rows, note, marks=MARKS)
 
 
 def _methods(comparison: Comparison) -> Sheet:
     note = (
-        "Each run on its own yardstick. Gaps are in percent of the reference; "
+        "Each run is measured on its own model and goal. Gaps are in percent of the reference; "
         "hits are runs that reach the best known value."
     )
-    if any(
-        trial.score and len(trial.score.levels) > 1 and not trial.score.reference
-        for trial in comparison.trials
-    ):
-        note += " Where a goal has levels, a gap is on the first level at which the run falls behind."
-    return _from_frame("Methods", comparison.methods, note, exact=("mean_objective",))
+    methods, instances = comparison.methods, comparison.runs["instance"].nunique()
+    sheet = _from_frame("Methods", methods, note, exact=("mean_objective",))
+    rows, place = [list(row) for row in sheet.rows], sheet.header.index("mean_gap")
+    for row, each in zip(rows, methods.itertuples()):
+        marks = _marks(each.failed + each.no_schedule, each.instances < instances, each.zero_references)
+        row[place] = Rounded(each.mean_gap, mark=marks)
+    return replace(sheet, rows=rows, caveats=_gap_caveats(comparison), marks=MARKS)
+
+
+def _marks(*applies: object) -> str:
+    """Whether each of `MARKS` applies, in their order."""
+    return "".join(mark for mark, is_set in zip(MARKS, applies) if is_set)
+
+
+def _gap_caveats(comparison: Comparison) -> list[str]:
+    has_levels = any(len(trial.key) > 1 for trial in comparison.trials if trial.scheduled)
+    has_target = comparison.runs["seconds_to_target"].notna().any()
+    return [caveat for caveat, applies in ((LEVELS, has_levels), (TARGET, has_target)) if applies]
 
 
 def _pairs(comparison: Comparison) -> Sheet | None:
@@ -118,26 +194,34 @@ def _pairs(comparison: Comparison) -> Sheet | None:
         for pair in tests.pairs
     ]
     note = (
-        f"{'Wilcoxon' if tests.unit == 'instances' else 'Mann-Whitney'} over {tests.unit}, "
-        "on each setting's own yardstick. The effect is the rank-biserial correlation. "
-        "gap_difference is in scores, for which gaps of 100% and more are scaled down."
+        f"{'Mann-Whitney, or the sign test against a constant,' if tests.unit == 'seeds' else 'Wilcoxon'} "
+        f"over {tests.unit}, with each run on its own model and goal. The effect is the rank-biserial "
+        "correlation, and gap_difference the difference of the mean gaps to the best schedule found."
     )
+    caveats = _gap_caveats(comparison)
+    if (comparison.runs["own_score"] >= NO_SCHEDULE).any():
+        caveats.append(f"No feasible schedule counts as a gap of {NO_SCHEDULE:,.0f}%.")
+    if comparison.runs["zero_reference"].any():
+        caveats.append(ZERO_BEST)
     if len(rows) > 1:
         note += (
             f" The correction is for all {counted(len(rows), 'pair')}, and so is stricter than the verdict's."
         )
-    return Sheet("Pairs", header, rows, note, labels=2)
+    return Sheet("Pairs", header, rows, note, 2, caveats)
 
 
 def _regret(comparison: Comparison) -> Sheet | None:
     if comparison.regret is None:
         return None
-    note = "Each row's schedules on each column's yardstick: the mean gap to the best, in percent."
-    if (comparison.regret.replace(math.inf, math.nan) >= WORST_SCORE - 1e-6).any(axis=None):
-        note += " Where the best is near 0, the worst counts as 100."
+    note = "Each row's schedules on each column's model and goal: the mean gap to the best, in percent."
+    caveats = _gap_caveats(comparison)
+    if comparison.common.zero_best or comparison.runs["zero_reference"].any():
+        caveats.append(ZERO_BEST)
     if (comparison.regret == math.inf).any(axis=None):
-        note += " infeasible: in at least one run, the row had no schedule or broke the column's rules."
-    return _from_frame("Regret", comparison.regret.reset_index(), note)
+        caveats.append(
+            "infeasible: in at least one run, the row had no schedule or broke the column's rules."
+        )
+    return replace(_from_frame("Regret", comparison.regret.reset_index(), note), caveats=caveats)
 
 
 def _simulation(comparison: Comparison) -> Sheet | None:
@@ -147,9 +231,9 @@ def _simulation(comparison: Comparison) -> Sheet | None:
         f"Each schedule replayed under the same {SAMPLES} samples of the fuzzy data. on_time is in percent "
         "of its jobs; a mean's 95% interval is the mean ± its margin."
     )
-    if not all(trial.scheduled for trial in comparison.trials):
-        note += " Runs without a schedule are left out."
-    return _from_frame("Simulation", simulation.reset_index(), note)
+    lost = not comparison.runs["scheduled"].all()
+    caveats = ["Runs without a schedule are left out."] if lost else []
+    return replace(_from_frame("Simulation", simulation.reset_index(), note), caveats=caveats)
 
 
 def _fronts(comparison: Comparison) -> Sheet | None:
@@ -192,6 +276,7 @@ def _yes(true: bool) -> str:
 
 _BUILDERS: dict[str, Callable[[Comparison], Sheet | None]] = {
     "by": _classes,
+    "by_time": _class_times,
     "combinations": _combinations,
     "factors": _factors,
     "methods": _methods,

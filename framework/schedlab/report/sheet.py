@@ -4,8 +4,9 @@ import csv
 import io
 import math
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
@@ -22,6 +23,12 @@ _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "α": r"$\alpha$",
     "Δ": r"$\Delta$",
     "†": r"$\dagger$",
+    "‡": r"$\ddagger$",
+    "§": r"\S{}",
+    "±": r"$\pm$",
+    "×": r"$\times$",
+    "−": "$-$",
+    "`": r"\textasciigrave{}",
 }
 
 
@@ -44,6 +51,8 @@ class Rounded(float):
 
     def text(self) -> str:
         value = float(self)
+        if math.isnan(value):
+            return f"–{self.mark}"
         if self.decimals is not None:
             return f"{round(value, self.decimals) + 0.0:.{self.decimals}f}{self.mark}"
         whole = value == 0 or 99.95 <= abs(value) < 1e12
@@ -52,13 +61,26 @@ class Rounded(float):
 
 @dataclass(frozen=True)
 class Sheet:
-    """A cell is text, a number, a date or None. The first `labels` columns say what a row is."""
+    """A cell is text, a number, a date or None. The first `labels` columns say what a row is.
+
+    `note` explains the columns. `caveats` are what a reader must know not to misread the numbers, and
+    `marks` say what each mark after a number means. Every export carries these two.
+    """
 
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
     note: str = ""
     labels: int = 1
+    caveats: Sequence[str] = ()
+    marks: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def footer(self) -> str:
+        """All that stands below the table."""
+        used = {mark for row in self.rows for cell in row for mark in _marks_of(cell)}
+        legend = [f"{mark} {text}" for mark, text in self.marks.items() if mark in used]
+        return " ".join(filter(None, [self.note, *legend, *self.caveats]))
 
     def without_empty_columns(self) -> "Sheet":
         return self._with_cells_that(lambda cell: shown(cell) not in ("", "–"))
@@ -86,16 +108,30 @@ class Sheet:
         return [any(isinstance(row[k], int | float) for row in self.rows) for k in range(len(self.header))]
 
     def csv(self) -> str:
-        """Numbers keep all their digits. Text that a spreadsheet would run as a formula gets a leading '."""
+        """Numbers keep all their digits. Text that a spreadsheet would run as a formula gets a leading '.
+
+        If there are caveats or marks, a last column `note` has those that apply to each row.
+        """
 
         def cell(value: Any) -> Any:
             if isinstance(value, str):
                 return f"'{value}" if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
             return "" if _is_missing(value) else f"{value:.15g}" if isinstance(value, float) else value
 
-        buffer = io.StringIO()
-        csv.writer(buffer, lineterminator="\n").writerows(map(cell, row) for row in (self.header, *self.rows))
+        rows, buffer = [self.header, *self.rows], io.StringIO()
+        if any(notes := [self._row_note(row) for row in self.rows]):
+            rows = [[*row, note] for row, note in zip(rows, ["note", *notes])]
+        csv.writer(buffer, lineterminator="\n").writerows(map(cell, row) for row in rows)
         return buffer.getvalue()
+
+    def _row_note(self, row: Sequence[Any]) -> str:
+        marked = {
+            text: [name for name, cell in zip(self.header, row) if mark in _marks_of(cell)]
+            for mark, text in self.marks.items()
+        }
+        return " ".join(
+            [*(f"{', '.join(names)}: {text}" for text, names in marked.items() if names), *self.caveats]
+        )
 
     def csv_file(self) -> bytes:
         """Excel reads letters beyond ASCII as UTF-8 only after a byte-order mark."""
@@ -103,7 +139,7 @@ class Sheet:
         return text.encode("utf-8" if text.isascii() else "utf-8-sig", "replace")
 
     def latex(self) -> str:
-        """A tabular for the booktabs package."""
+        """A tabular for the booktabs package, with the footer in its last rows."""
 
         def escaped(cell: Any) -> str:
             text = "".join(_LATEX.get(letter, letter) for letter in shown(cell))
@@ -120,7 +156,12 @@ class Sheet:
             line(self.header),
             r"\midrule",
         ]
-        return "\n".join([*top, *map(line, self.rows), r"\bottomrule", r"\end{tabular}", ""])
+        width = sum(max(len(shown(cell)) for cell in column) + 2 for column in zip(self.header, *self.rows))
+        footer = [
+            rf"\multicolumn{{{len(columns)}}}{{l}}{{\footnotesize {escaped(text)}}} \\"
+            for text in textwrap.wrap(self.footer, min(max(width, 60), 90), break_on_hyphens=False)
+        ]
+        return "\n".join([*top, *map(line, self.rows), r"\bottomrule", *footer, r"\end{tabular}", ""])
 
     def xlsx(self) -> bytes:
         import openpyxl
@@ -143,10 +184,10 @@ class Sheet:
 
 def shown(value: Any) -> str:
     """A cell for reading: four decimals at most, and no control characters."""
-    if _is_missing(value):
-        return "–"
     if isinstance(value, Rounded):
         return value.text()
+    if _is_missing(value):
+        return "–"
     if isinstance(value, float):
         if math.isinf(value) or abs(value) >= 1e12 or 1e-10 < abs(value) < 1e-3:
             return f"{value:.4g}"
@@ -165,6 +206,10 @@ def is_bold(cell: Any) -> bool:
 def printable(text: str) -> str:
     """Without the characters that would drive a terminal or break XML."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
+
+
+def _marks_of(cell: Any) -> str:
+    return cell.mark if isinstance(cell, Rounded) else ""
 
 
 def _is_missing(value: Any) -> bool:

@@ -10,7 +10,12 @@ from schedlab.tracking.record import as_text
 
 def headline(found: Tuning) -> str:
     test, keep = found.test, f"Keep solver={found.solver}."
-    if test.default is None and test.tuned is None:
+    if (
+        test.default is None
+        and test.tuned is None
+        and test.default_unscheduled
+        and not test.wins + test.losses
+    ):
         return "Tuning did not help: neither setting found a schedule for any test instance."
     if found.parameters == found.defaults:
         return f"Tuning did not help: no trial beat the default on the training instances. {keep}"
@@ -48,7 +53,8 @@ def _test(found: Tuning) -> Sheet:
         ["default", _rounded(test.default), test.losses, test.default_unscheduled or None],
         ["tuned", _rounded(test.tuned), test.wins, test.tuned_unscheduled or None],
     ]
-    note = "A gap is to the best run of either setting. p is from Wilcoxon's signed-rank test, two-sided."
+    note = "A gap is to the best run of either setting, unless that has the value 0. "
+    note += "p is from Wilcoxon's signed-rank test, two-sided."
     if test.default_unscheduled or test.tuned_unscheduled:
         note += " Gaps leave out the runs without a schedule; the test counts them as worst."
     header = ["setting", "mean_gap_%", "wins", "no_schedule"]

@@ -2,6 +2,10 @@
 
 import math
 import os
+from collections.abc import Callable
+from functools import partial
+from threading import Event
+from typing import Any
 
 from schedlab.errors import InputError, listing
 from schedlab.extension.budget import Budget
@@ -16,10 +20,12 @@ from schedlab.extension.contracts import (
     Weights,
 )
 from schedlab.extension.parameters import Seed, convert
-from schedlab.extension.registry import default_name, plugin, resolve
+from schedlab.extension.registry import METHODS, default_name, plugin, resolve
+from schedlab.extension.return_values import CheckedRanking, returned
 from schedlab.model import Model
 from schedlab.model.instance import Instance
 from schedlab.solving.interrupts import stop_on_signals
+from schedlab.solving.random_stream import RandomStream
 from schedlab.solving.result import Result
 from schedlab.solving.solver_run import Prepared, run_solver
 from schedlab.tables.doubts import warn_of_doubts
@@ -63,10 +69,19 @@ def solve(
     an instance keeps its own rules. Ctrl-C ends the search and returns its best schedule.
     """
     prepared = prepare(data, problem, fuzzification, weighting, ranking)
-    chosen_goal, chosen_solver = resolve("goal", goal), resolve("solver", solver)
-    seed = convert("seed", seed, Seed)
+    return run_interruptibly(partial(run_solver, prepared, resolve("goal", goal)), solver, budget, seed)
+
+
+def run_interruptibly(
+    run: Callable[[Solver, Budget, RandomStream, Event], Result],
+    solver: Solver | str | None,
+    budget: Budget | None,
+    seed: int,
+) -> Result:
+    """The end of `solve`, `replan` and `quote`: fills in the defaults, and lets Ctrl-C stop the search."""
+    chosen, stream = resolve("solver", solver), RandomStream(convert("seed", seed, Seed))
     with stop_on_signals() as stop:
-        return run_solver(prepared, chosen_goal, chosen_solver, budget or Budget(), seed, stop)
+        return run(chosen, budget or Budget(), stream, stop)
 
 
 def prepare(
@@ -79,17 +94,23 @@ def prepare(
     if isinstance(data, Model | Instance):
         instance = Instance.crisp(data) if isinstance(data, Model) else data
     else:
-        instance = read(data) if isinstance(data, str | os.PathLike) else resolve("data", data).load(None)
+        instance = read(data) if isinstance(data, str | os.PathLike) else _apply("data", data, None)
         problem = resolve("problem", problem)
     if problem is not None:
-        instance = resolve("problem", problem).pose(instance)
+        instance = _apply("problem", problem, instance)
     warn_of_doubts(instance)
-    instance = resolve("fuzzification", fuzzification).fuzzify(instance)
-    weights = resolve("weighting", weighting).weigh(instance)
+    instance = _apply("fuzzification", fuzzification, instance)
+    weights = _apply("weighting", weighting, instance)
     if weights is not None:
         values = [weights.jobs.get(job, math.nan) for job in instance.mode.jobs]
         if bad := [job for job, value in zip(instance.mode.jobs, values) if not 0 <= value < math.inf]:
             raise InputError(f"The weighting gave no weight of 0 or more to job {listing(bad)}.")
         instance = instance.changed(lambda model: {"weight": values})
-    model = instance.ranked(resolve("ranking", ranking))
+    model = instance.ranked(CheckedRanking(resolve("ranking", ranking)))
     return Prepared(instance, model, weights or Weights(dict(zip(model.jobs, model.weight.tolist()))))
+
+
+def _apply(kind: str, choice: object, argument: Instance | None) -> Any:
+    """Calls one step's plugin, and checks what it returns."""
+    chosen = resolve(kind, choice)
+    return returned(kind, chosen, getattr(chosen, METHODS[kind])(argument))

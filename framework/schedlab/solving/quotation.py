@@ -6,6 +6,7 @@ problem, in which the new order is due at 0; its end is the date.
 """
 
 from dataclasses import replace
+from functools import partial
 from threading import Event
 
 import numpy as np
@@ -14,18 +15,17 @@ from schedlab.errors import Unsupported
 from schedlab.extension import abilities
 from schedlab.extension.budget import Budget
 from schedlab.extension.contracts import Fuzzification, Problem, Ranking, Solver, Weighting
-from schedlab.extension.parameters import Seed, convert
 from schedlab.extension.registry import resolve
 from schedlab.extension.services import services
 from schedlab.model import Model
 from schedlab.model.bounds import earliest_ends
 from schedlab.model.instance import Instance
 from schedlab.model.replay import job_details
-from schedlab.solving.interrupts import stop_on_signals
 from schedlab.solving.order import Order as Order
 from schedlab.solving.order import with_order
 from schedlab.solving.payoff import in_order
-from schedlab.solving.pipeline import Jobs, prepare
+from schedlab.solving.pipeline import Jobs, prepare, run_interruptibly
+from schedlab.solving.random_stream import RandomStream
 from schedlab.solving.result import Result
 from schedlab.solving.solver_run import Prepared, run_solver
 
@@ -47,13 +47,11 @@ def quote(
 ) -> Result:
     """Like `solve`. The result's `details["quotation"]` has the `date`, the `rise` Δz and the `curve`."""
     prepared = prepare(data, problem, fuzzification, weighting, ranking)
-    chosen, seed = resolve("solver", solver), convert("seed", seed, Seed)
-    with stop_on_signals() as stop:
-        return quotation(prepared, order, chosen, budget or Budget(), seed, stop)
+    return run_interruptibly(partial(quotation, prepared, order), solver, budget, seed)
 
 
 def quotation(
-    prepared: Prepared, order: Order, solver: Solver, budget: Budget, seed: int, stop: Event
+    prepared: Prepared, order: Order, solver: Solver, budget: Budget, stream: RandomStream, stop: Event
 ) -> Result:
     model, total = prepared.model, float(prepared.model.weight.sum())
     if model.optional or model.objectives != ("weighted_tardiness",) or total == 0:
@@ -75,7 +73,7 @@ def quotation(
         crisp = Instance.crisp(
             subject, calendar=prepared.instance.calendar, reading=prepared.instance.reading
         )
-        return run_solver(Prepared(crisp, subject, prepared.weights), goal, solver, allowed, seed, stop)
+        return run_solver(Prepared(crisp, subject, prepared.weights), goal, solver, allowed, stream, stop)
 
     def place(new_weight: float, latest: float, allowed: Budget) -> Result:
         weights, deadlines = np.append(model.weight, new_weight) / total, np.append(model.deadline, latest)

@@ -9,15 +9,13 @@ from typing import Any
 from schedlab.errors import InputError
 from schedlab.extension.budget import Budget
 from schedlab.extension.contracts import Fuzzification, Goal, Problem, Ranking, Solver, Weighting
-from schedlab.extension.parameters import Seed, convert
 from schedlab.extension.registry import resolve
 from schedlab.model import Model
 from schedlab.model.schedule import Operation, Schedule
 from schedlab.model.time_axis import SECONDS, TimeAxis
 from schedlab.solving.changes import changes
 from schedlab.solving.commitments import commitments
-from schedlab.solving.interrupts import stop_on_signals
-from schedlab.solving.pipeline import Jobs, prepare
+from schedlab.solving.pipeline import Jobs, prepare, run_interruptibly
 from schedlab.solving.result import Result
 from schedlab.solving.solver_run import Prepared, run_solver
 from schedlab.solving.times import as_duration, as_time
@@ -45,10 +43,8 @@ def replan(
     """
     prepared = prepare(data, problem, fuzzification, weighting, ranking)
     replanning = Replanning.of(plan_of(previous), prepared.instance.calendar, now, freeze)
-    chosen_goal, chosen_solver = resolve("goal", goal), resolve("solver", solver)
-    prepared, seed = replanning.applied_to(prepared), convert("seed", seed, Seed)
-    with stop_on_signals() as stop:
-        result = run_solver(prepared, chosen_goal, chosen_solver, budget or Budget(), seed, stop)
+    prepared = replanning.applied_to(prepared)
+    result = run_interruptibly(partial(run_solver, prepared, resolve("goal", goal)), solver, budget, seed)
     return replanning.described_in(result, prepared.model)
 
 

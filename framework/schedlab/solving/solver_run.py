@@ -11,6 +11,7 @@ from schedlab.errors import CheckError, Unsupported, listing
 from schedlab.extension import abilities, registry
 from schedlab.extension.budget import Budget, Clock
 from schedlab.extension.contracts import Goal, Outcome, Payoff, Solver, Weights
+from schedlab.extension.return_values import returned
 from schedlab.extension.services import services
 from schedlab.model import Model, bounds
 from schedlab.model.checking import check
@@ -23,6 +24,7 @@ from schedlab.model.schedule import Schedule
 from schedlab.model.score import Score, better
 from schedlab.model.units import level_units
 from schedlab.solving.payoff import Cache, NoSchedule, payoff_table
+from schedlab.solving.random_stream import RandomStream
 from schedlab.solving.result import Result
 from schedlab.solving.times import shown_time
 from schedlab.solving.yardstick import yardstick
@@ -46,7 +48,7 @@ def run_solver(
     goal: Goal,
     solver: Solver,
     budget: Budget,
-    seed: int,
+    stream: RandomStream,
     stop: Event | None = None,
     payoffs: Cache | None = None,
 ) -> Result:
@@ -68,10 +70,9 @@ def run_solver(
         )
 
     abilities.prepare_solver(solver)
+    seed = stream.solver_seed(prepared.instance)
     clock = Clock(budget, score, abilities.default_seconds(solver), stop)
-    outcome = solver.solve(model, score, clock, seed)
-    if not isinstance(outcome, Outcome):
-        raise CheckError(f"{type(solver).__name__}.solve must return an Outcome.")
+    outcome = returned("solver", solver, solver.solve(model, score, clock, seed))
     if model.baseline is not None and score.reference is None and any(outcome.schedules):
         found = _sorted(model, score, [_checked(model, score, each) for each in outcome.schedules if each])
         outcome = replace(outcome, schedules=[services().nearest(model, score, found[0], seed, clock.stop)])
@@ -119,7 +120,7 @@ def _score(model: Model, goal: Goal, payoffs: Cache | None, stop: Event | None) 
             name: value if math.isfinite(value) else 0.0 for name, value in bounds.best_cases(model).items()
         }
         score = goal.score(model, lambda: Payoff(best, best))
-    for level in score.levels:
+    for level in returned("goal", goal, score).levels:
         for term in level.terms:
             if term.objective not in model.objectives:
                 raise Unsupported(f"The goal scores {term.objective}, which is not in problem.objectives.")

@@ -88,6 +88,8 @@ class Run:
         record.tags.setdefault("key", config.key(source))
         record.tags |= {"instance_id": config.instance_id(source), "code": product_digest()}
         record.tags |= {f"plugin.{kind}": origin for kind, origin in config.origins().items()}
+        if config.stream_per_instance:
+            record.tags["stream"] = "per instance"
         if config.templates:
             record.tags["incidental"] = ",".join(config.templates)
         if source:
@@ -113,11 +115,11 @@ class Run:
 
     def _solve(self, store: Store, stop: Event) -> Result:
         config, values = self.config, self.config.config
-        prepared, solver, seed = prepared_for(config, self.input), config.plugin("solver"), values["seed"]
+        prepared, solver = prepared_for(config, self.input), config.plugin("solver")
         if "order" in values:
-            return quotation(prepared, Order(**values["order"]), solver, config.budget, seed, stop)
+            return quotation(prepared, Order(**values["order"]), solver, config.budget, config.stream, stop)
         goal = config.plugin("goal")
-        result = run_solver(prepared, goal, solver, config.budget, seed, stop, PayoffFiles(store))
+        result = run_solver(prepared, goal, solver, config.budget, config.stream, stop, PayoffFiles(store))
         replanning = replanning_for(config, prepared)
         return replanning.described_in(result, prepared.model) if replanning else result
 

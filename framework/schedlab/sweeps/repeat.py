@@ -35,7 +35,8 @@ class Repeat:
             values["budget"] |= {"seconds": None, "iterations": self.iterations}
         if values["solver"].get("export"):
             values["solver"]["export"] = None
-        config = replace(RunConfig.checked(values, {}), labels=about["labels"])
+        config = RunConfig.checked(values, {})
+        config = replace(config, labels=about["labels"], stream_per_instance=stored.stream_per_instance)
         name = f"rerun of {stored.run_id[:8]}"
         return run_from_config(
             config, stored.source(), name, stored.store, watcher, {"rerun_of": stored.run_id}

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from schedlab.errors import InputError
 from schedlab.extension.contracts import Weighting
+from schedlab.extension.return_values import returned
 from schedlab.model.instance import Instance
 from schedlab.solving.pipeline import prepare
 from schedlab.solving.replanning import Replanning
@@ -54,7 +55,8 @@ def load_instance(run_config: RunConfig, given: Input) -> Instance:
         raise InputError(given)
     key = digest(run_config.config["data"], run_config.origins().get("data"), given and given.digest)
     if key not in _instances:
-        _instances[key] = run_config.plugin("data").load(given)
+        data = run_config.plugin("data")
+        _instances[key] = returned("data", data, data.load(given))
         if len(_instances) > (1 if len(_instances[key].mode.jobs) > 500 else 32):
             _instances.popitem(last=False)
     return _instances[key]

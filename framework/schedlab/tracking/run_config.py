@@ -13,6 +13,7 @@ from schedlab.extension.budget import Budget
 from schedlab.extension.code import product_digest
 from schedlab.extension.parameters import Seed, construct, convert, hints
 from schedlab.solving.quotation import Order
+from schedlab.solving.random_stream import RandomStream
 from schedlab.solving.result import strict
 from schedlab.tables.source import Source
 from schedlab.tracking.record import as_text, flatten
@@ -30,11 +31,13 @@ class RunConfig:
     `labels` are the options that were chosen, which differ from the names for presets such as `ga_karakas`.
     `templates` has, by dotted key, the unresolved text of each value that tells only when the run was made
     or where it writes, such as `${now:%H-%M}` in a note. Two runs that differ in no more are the same.
+    `stream_per_instance` is off only to repeat a run of version 1.1.0 or older; see `RandomStream`.
     """
 
     config: dict[str, Any]
     labels: dict[str, str] = field(default_factory=dict)
     templates: dict[str, str] = field(default_factory=dict)
+    stream_per_instance: bool = True
 
     @classmethod
     def checked(
@@ -76,6 +79,10 @@ class RunConfig:
         return Budget(**self.config["budget"])
 
     @property
+    def stream(self) -> RandomStream:
+        return RandomStream(self.config["seed"], self.stream_per_instance)
+
+    @property
     def path(self) -> str | None:
         """The input to read, if the data plugin has one."""
         return self.config["data"].get("path")
@@ -99,7 +106,8 @@ class RunConfig:
     def key(self, source: Source | None) -> str:
         """Equal for two runs that would do the same: one config, one input, one version of the code."""
         settings = flatten(self.config) | self.templates
-        return digest(settings, self.labels, source and source.digest, product_digest(), self.origins())
+        code = product_digest(), self.origins()
+        return digest(settings, self.labels, source and source.digest, *code, self.stream_per_instance)
 
     def instance_id(self, source: Source | None) -> str:
         """Equal for two runs on the same data, wherever its file was. Keys that are not set don't count."""

@@ -43,6 +43,16 @@ class StoredRun:
         value = self.metrics.get("objective")
         return -value if value is not None and "maximise" in self.tags else value
 
+    @property
+    def solver(self) -> str | None:
+        """The solver plugin's name, also if a preset chose it."""
+        return self.params.get("solver.name", self.params.get("solver"))
+
+    @property
+    def stream_per_instance(self) -> bool:
+        """False for runs of version 1.1.0 or older, whose solver had the same seed on every instance."""
+        return "stream" in self.tags
+
     def about(self) -> dict[str, Any]:
         return dict(json.loads(self._artifact("run.json")))
 

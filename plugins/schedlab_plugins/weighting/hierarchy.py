@@ -15,6 +15,7 @@ import numpy as np
 from schedlab import InputError, Instance, Judgments, Priorities, limits
 from schedlab.errors import listing
 from schedlab.extension.contracts import Criteria
+from schedlab.extension.return_values import returned
 from schedlab.tables.names import Labels, key
 from schedlab.tables.table import Grid, side_tables
 from schedlab_plugins.weighting.consistency import require_consistent
@@ -129,7 +130,7 @@ def prioritise(method: Criteria, judgments: Judgments) -> Priorities:
 
 
 def checked(method: object, found: Priorities, items: int) -> Priorities:
-    weights = np.asarray(found.weights, float)
+    weights = np.asarray(returned("criteria", method, found).weights, float)
     if weights.shape != (items,) or not (weights >= 0).all() or abs(weights.sum() - 1) > 1e-6:
         raise InputError(f"{type(method).__name__} must give one weight per item, and they must sum to 1.")
     return found

@@ -59,4 +59,4 @@ def test_runs_stored_by_the_first_release_are_analysed(lab):
 def test_one_sweep_compares_eight_weightings(lab):
     lab("run experiment=textile_weightings")
     assert [run["status"] for run in lab.runs()] == ["optimal"] * 8
-    assert "weighting.method=promethee_ii" in lab("compare").out
+    assert "weighting.method=promethee_ii" in lab("compare --all").out

@@ -17,7 +17,8 @@ def test_two_labels_for_one_solver_are_not_distinguishable_and_a_weak_one_is(lab
         "budget.iterations=40"
     )
     found = lab("compare --json").json
-    assert "ils is better than dispatch, and not distinguishable from twin" in found["verdict"]
+    assert "ils is better than dispatch" in found["verdict"]
+    assert "not distinguishable from twin" in found["verdict"]
     assert [(row["method"], row["hits"], row["mean_rank"]) for row in found["methods"]] == [
         ("ils", 8, 1.5),
         ("twin", 8, 1.5),

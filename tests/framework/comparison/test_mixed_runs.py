@@ -5,6 +5,7 @@ from contextlib import closing
 
 import numpy as np
 from pytest import approx
+from scipy.stats import gmean
 
 SMALL = "run -m data=orlib data.jobs=6"
 JOBS = "job,p,d,w\na,5,1,10\nb,1,3,0.1\nc,3,2,4\n"
@@ -72,18 +73,21 @@ def test_a_named_weighting_keeps_the_floor_of_the_runs(lab):
     assert scores() != approx(scores("weighting.floor=0"))
 
 
-def test_a_first_place_that_the_scaling_decides_is_named(lab):
-    lab("run -m experiment=textile solver=dp weighting=topsis,mcdm weighting.method=vikor,edas")
+def test_a_first_place_that_depends_on_the_kind_of_mean_is_named(lab):
+    """EDD wins by a little on the close files, and loses by over 100% on the other."""
+    for number in range(6):
+        lab.write(f"close{number}.csv", f"job,p,due\nA,{20 + number},0\nB,1,99\n")
+    lab.write("far.csv", "job,p,due\nA,9,0\nB,1,1\nC,1,1\nD,1,1\n")
+    lab("run -m data.path=*.csv solver=dispatch solver.rule=edd,wspt")
+    costs = np.array(
+        [[run["objective"] for run in lab.runs(f"solver.rule={rule}")] for rule in ("edd", "wspt")]
+    )
+    gaps = 100 * (costs / costs.min(axis=0) - 1)
     found = lab("compare --json").json
-    settings = {row["setting"] for row in found["regret"]}
-    means = {
-        name: np.mean([row["regret"] for row in found["regret"] if row["setting"] == name])
-        for name in settings
-    }
-    plain = min(means, key=means.get)
-    assert plain != found["combinations"][0]["combination"]
-    assert any(f"{plain} has {means[plain]:.3g}%" in warning for warning in found["warnings"])
-    assert "Each was run with one seed" in found["verdict"]
+    scores = {row["combination"]: row["score"] for row in found["combinations"]}
+    assert [scores["solver.rule=edd"], scores["solver.rule=wspt"]] == approx(gmean(gaps + 1, axis=1) - 1)
+    assert (gaps.mean(axis=1).argmin(), found["combinations"][0]["combination"]) == (1, "solver.rule=edd")
+    assert any(f"{gaps[1].mean():.3g}% for dispatch rule=wspt" in warning for warning in found["warnings"])
 
 
 def test_no_budget_is_missed_unless_a_run_used_its_time(lab):

@@ -8,31 +8,30 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from schedlab import Instance, Level, Model, Operation, Schedule, Score, Term, check, solve
-from schedlab.comparison.scores.gaps import NO_SCHEDULE, gap, ordered_gaps, scores_of
+from schedlab.comparison.scores.gaps import NO_SCHEDULE, scores, shifted_geometric_mean
 from schedlab.comparison.scores.scenarios import Scenarios, level_costs
 from schedlab.comparison.summaries.moves import moved_jobs
 from schedlab.model import OBJECTIVES
 from schedlab.model.replay import steps
 from schedlab.solving.yardstick import with_levels, yardstick
 
-KEYS = st.none() | st.tuples(*[st.sampled_from([-5, 0, 1, 100, 101, 5000])] * 3)
+KEYS = st.none() | st.tuples(*[st.sampled_from([-5, 0, 1, 100, 101, 500])] * 3)
 
 
 @settings(max_examples=60)
 @given(st.lists(KEYS, min_size=2, max_size=8))
 def test_scores_order_schedules_as_the_goal_does_and_no_schedule_last(keys):
-    (scores,) = scores_of([ordered_gaps(keys)[None]])
+    found = scores(keys)
     comparable = [key or (np.inf,) for key in keys]
-    for (one, first), (other, second) in combinations(zip(comparable, scores), 2):
+    for (one, first), (other, second) in combinations(zip(comparable, found), 2):
         assert (one < other, one == other) == (first < second, first == second)
-    assert all(score == NO_SCHEDULE if key is None else score < 100.001 for key, score in zip(keys, scores))
+    assert all((score == NO_SCHEDULE) == (key is None) for key, score in zip(keys, found))
 
 
-def test_a_best_value_near_zero_gives_no_huge_gap_and_outweighs_no_ordinary_instances():
-    assert gap(np.array([2.0, 26, 50]), 2, 50) == approx([0, 50, 100])
-    costs = [(100, 102)] * 5 + [(2445, 100)] + [(7, 0)]
-    first, second = np.mean(scores_of([ordered_gaps([(a,), (b,)])[None] for a, b in costs]), axis=0)
-    assert (first, second) == approx((2 * 2 / 7, 5 * 2 / 7))
+def test_a_best_value_near_zero_does_not_outweigh_the_ordinary_instances():
+    costs = [(100, 102)] * 13 + [(2445, 100)] + [(7, 0)]
+    first, second = shifted_geometric_mean(np.array([scores([(a,), (b,)]) for a, b in costs]), axis=0)
+    assert (first, second) == approx(((2346 * 108) ** (1 / 15) - 1, 3 ** (13 / 15) - 1)) and first < second
 
 
 def test_the_fingerprint_tells_levels_apart_and_completes_a_stored_one():

@@ -55,7 +55,4 @@ def test_ties_and_small_samples_say_so():
 
 
 def test_gaps_for_costs_revenues_and_a_best_of_zero():
-    costs, best, worst = np.array(
-        [[110, 100, 200], [-90, -100, -50], [0, 0, 8], [2, 0, 8], [0, 0, 0]], float
-    ).T
-    assert gap(costs, best, worst) == approx([10, 10, 0, 25, 0])
+    assert gap([110, -90, 0, 2, 5000], [100, -100, 0, 0, 1]) == approx([10, 10, 0, 102, 499_900])

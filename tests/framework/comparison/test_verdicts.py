@@ -161,7 +161,7 @@ def test_seeds_that_make_data_are_instances_and_equal_yardsticks_count_once(lab)
     two = lab("compare --json").json
     lab(sweep, "ranking=signed_distance,necessity,integral_value")
     three = {row["combination"]: row["score"] for row in lab("compare --json").json["combinations"]}
-    assert [row["factor"] for row in two["factors"]] == ["ranking"] and "2 instances" in two["verdict"]
+    assert [row["factor"] for row in two["factors"]] == ["ranking"] and "2 variants" in two["verdict"]
     assert all(three[row["combination"]] == row["score"] > 0 for row in two["combinations"])
 
 

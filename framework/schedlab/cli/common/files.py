@@ -6,6 +6,7 @@ from pathlib import Path
 from schedlab.cli.common import terminal
 from schedlab.errors import InputError, StoreError
 from schedlab.report.drawing import Drawings, render
+from schedlab.report.sheet import Sheet
 from schedlab.tracking.store import write_atomically
 
 
@@ -16,6 +17,14 @@ def save(path: str | Path, content: bytes, what: str) -> None:
         cause = getattr(error.__context__, "strerror", None) or error
         raise InputError(f"Can't write the {what} to {path}: {cause}.") from None
     terminal.complain(f"The {what} is in {path}")
+
+
+def export_csv(path: str, sheet: Sheet) -> None:
+    """Prints the table if the path is "-"."""
+    if path == "-":
+        print(sheet.csv(), end="")
+    else:
+        save(path, sheet.csv_file(), "table")
 
 
 def save_figures(options: Namespace, figures: Drawings) -> None:

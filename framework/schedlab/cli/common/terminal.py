@@ -63,8 +63,8 @@ def print_sheet(sheet: Sheet, most: int = 60, rest: str = "", fit: bool = False)
         console.print(table, crop=False)
     if len(sheet.rows) > most:
         say(f"... and {len(sheet.rows) - most} more rows. {rest}".strip())
-    if sheet.note:
-        (print_paragraphs if fit else say)(sheet.note, "dim")
+    if sheet.footer:
+        (print_paragraphs if fit else say)(sheet.footer, "dim")
 
 
 def print_result(result: Result) -> None:

@@ -1,77 +1,87 @@
-"""From a goal's levels to gaps in percent, and from gaps to scores that can be averaged."""
+"""Relative gaps in percent, and the scores by which combinations are ranked."""
 
 from collections.abc import Sequence
-from statistics import median_low
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-NEAR_ZERO = 10
-"""The best value counts as near 0 if the worst is further from it than this many times its size."""
-WORST_SCORE = 100.0
-NO_SCHEDULE = 200.0
+from schedlab.model.score import better
+
+NO_SCHEDULE = 1e6
+"""The score of a run without a feasible schedule."""
+WORST_SCHEDULE = NO_SCHEDULE / 10
+"""A larger gap scores no more than this, so that any schedule beats none."""
 Key = Sequence[float] | None
-"""A schedule's levels, of which smaller is better, or None for no schedule."""
+"""A schedule's cost on each level of its goal, or None for no schedule. Keys compare lexicographically."""
 
 
-def gap(cost: ArrayLike, best: ArrayLike, worst: ArrayLike) -> np.ndarray:
-    """In percent of the best cost. Where that is near 0, in percent of the way to the worst cost found."""
-    excess = np.subtract(cost, best)
-    excess = np.where(np.abs(excess) <= _rounding(best), 0.0, excess)
-    scale = np.where(is_near_zero(best, worst), np.subtract(worst, best), np.abs(best))
-    return 100 * excess / np.where(scale > 0, scale, 1.0)
+def gap(cost: ArrayLike, reference: ArrayLike) -> np.ndarray:
+    """100 (cost - reference) / |reference|. Missing a reference of 0 counts as 100 plus the cost."""
+    excess = np.subtract(cost, reference)
+    zero = is_zero(reference)
+    gaps = np.where(zero, 100 * np.sign(excess) + excess, 100 * excess / np.where(zero, 1, np.abs(reference)))
+    return np.where(np.abs(excess) <= _rounding(reference), 0.0, gaps)
 
 
-def is_near_zero(best: ArrayLike, worst: ArrayLike) -> np.ndarray:
-    return np.asarray(np.subtract(worst, best) > NEAR_ZERO * np.abs(best) + _rounding(best))
+def is_zero(reference: ArrayLike) -> np.ndarray:
+    return np.asarray(np.abs(reference) <= _rounding(0.0))
 
 
-def ordered_gaps(keys: Sequence[Key]) -> np.ndarray:
-    """Gaps to the best key, which order the keys just as the goal does. No schedule has an infinite gap.
+def key_gap(key: Key, reference: Sequence[float]) -> float:
+    """The gap on the first level at which a key differs from the reference. Infinite for no schedule."""
+    if key is None:
+        return np.inf
+    return next((float(each) for each in gap(key, reference) if each), 0.0)
 
-    A key's gap is taken on the first level at which it falls behind. Gaps on later levels are shrunk
-    where they would otherwise overtake one on an earlier level.
-    """
+
+def best_key(keys: Sequence[Key]) -> tuple[float, ...]:
+    """Of keys of which at least one is not None."""
+    best, *others = (tuple(key) for key in keys if key is not None)
+    for key in others:
+        best = key if better(key, best) else best
+    return best
+
+
+def gaps_to_best(keys: Sequence[Key]) -> np.ndarray:
+    """Each key's `key_gap` to the best of them."""
     gaps = np.full(len(keys), np.inf)
     if present := [number for number, key in enumerate(keys) if key is not None]:
-        gaps[present] = _level_by_level(np.array([keys[number] for number in present], float))
+        levels = gap(np.array([keys[number] for number in present], float), best_key(keys))
+        gaps[present] = levels[np.arange(len(present)), (levels != 0).argmax(axis=1)]
     return gaps
 
 
-def scores_of(instances: Sequence[np.ndarray]) -> list[np.ndarray]:
-    """Each instance's gaps, with a row per yardstick and a column per run, as one score per run.
+def scores(keys: Sequence[Key]) -> np.ndarray:
+    """The gaps to the best key, as finite numbers that order the keys just as their goal does.
 
-    A score is the mean gap over the yardsticks. Gaps of 100% and more say more about a small best value
-    than about the methods. So a yardstick that has them is scaled down to 100, and its instance is
-    scaled down until its worst score is no more than the median instance's.
+    If the goal has several levels, a gap on a later level only breaks the ties on the earlier ones.
     """
-    limited, outsized = [], []
-    for gaps in instances:
-        finite = np.where(np.isfinite(gaps), gaps, 0.0)
-        largest = finite.max(axis=1, keepdims=True)
-        limited.append((finite * WORST_SCORE / np.maximum(largest, WORST_SCORE)).mean(axis=0))
-        outsized.append(largest.max() > WORST_SCORE - 1e-6)
-    usual = median_low([each.max() for each in limited if each.any()] or [WORST_SCORE])
-    scores = []
-    for gaps, means, too_large in zip(instances, limited, outsized):
-        shrink = min(1.0, usual / means.max()) if too_large else 1.0
-        scores.append(shrink * means + NO_SCHEDULE * np.isinf(gaps).mean(axis=0))
-    return scores
+    found = np.full(len(keys), NO_SCHEDULE)
+    if present := [number for number, key in enumerate(keys) if key is not None]:
+        gaps = _lexicographic_gaps(np.array([keys[number] for number in present], float))
+        found[present] = np.minimum(gaps, WORST_SCHEDULE)
+    return found
+
+
+def shifted_geometric_mean(values: np.ndarray, axis: int | None = None) -> np.ndarray:
+    """The geometric mean of the values plus 1, less 1. One huge gap can't outweigh many ordinary ones."""
+    return np.asarray(np.expm1(np.log1p(values).mean(axis=axis)))
 
 
 def _rounding(value: ArrayLike) -> np.ndarray:
     return np.asarray(1e-9 * (1 + np.abs(value)))
 
 
-def _level_by_level(keys: np.ndarray) -> np.ndarray:
+def _lexicographic_gaps(keys: np.ndarray) -> np.ndarray:
+    """Among keys that tie on the first level, the later levels' gaps are shrunk to fit below the next key."""
     values = _without_rounding(keys[:, 0])
-    first = gap(values, values.min(), values.max())
+    first = gap(values, values.min())
     if keys.shape[1] == 1:
         return first
     gaps, steps = first.copy(), np.unique(first)
     for step, following in zip(steps, [*steps[1:], np.inf]):
         if (tied := first == step).sum() > 1:
-            later = _level_by_level(keys[tied, 1:])
+            later = _lexicographic_gaps(keys[tied, 1:])
             room = following / 2 if step == 0 else min(step, following - step) / 100
             gaps[tied] += later * room / later.max() if later.max() > room else later
     return gaps

@@ -1,25 +1,38 @@
-"""What a gap is measured against: a proved optimum, a published value, a bound or the best found."""
+"""What a gap is measured against: a proved optimum, a published value, a bound or the best found.
+
+A solver's claims are checked against all stored schedules for the same model and goal. Once one of its
+claims is refuted, none of them serves as a reference.
+"""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from schedlab.comparison.scores.gaps import is_near_zero
+from schedlab.comparison.scores.gaps import best_key
 from schedlab.errors import StoreError
 from schedlab.model.score import Score, better
 from schedlab.tracking.stored import StoredRun
 from schedlab.tracking.yardsticks import StoredYardsticks, key_of
 
 OPTIMUM, PUBLISHED, BOUND, BEST_FOUND = "proved optimum", "published", "bound", "best found"
+WEAK_BOUND = 10
+"""A bound is not used if the best value is further from it than this many times its size."""
+PROOF_TOLERANCE = 1e-6
+"""Relative. A MILP solver proves optimality no more precisely than this."""
+Levels = tuple[float, ...]
 
 
 class Reference(NamedTuple):
-    """`key` is what gaps are taken to. `attained` is the best key that some schedule is known to have."""
+    """`key` is what gaps are taken to. `attained` is the best key that some schedule is known to have.
+
+    `undercuts_proof` says that a published value is better than a proved optimum.
+    """
 
     kind: str
-    key: tuple[float, ...]
-    attained: tuple[float, ...]
+    key: Levels
+    attained: Levels
+    undercuts_proof: bool = False
 
 
 def reported_level(score: Score) -> int:
@@ -27,54 +40,89 @@ def reported_level(score: Score) -> int:
     return 0 if score.reference is not None else score.reported
 
 
-class Proofs:
-    """The proved optima and the bounds among stored runs."""
+class Claims:
+    """The proofs and bounds that stored runs claim for some yardsticks, each given with its score.
 
-    def __init__(self, stored: Sequence[StoredRun], yardsticks: StoredYardsticks) -> None:
-        self._yardsticks = yardsticks
-        self._runs = defaultdict(list)
+    `refuted` has, for each run with a false claim, what it claimed and the run that disproves it.
+    """
+
+    def __init__(
+        self, stored: Iterable[StoredRun], yardsticks: StoredYardsticks, scores: dict[str, Score]
+    ) -> None:
+        self._scores = scores
+        self._runs: dict[str, dict[StoredRun, Levels | None]] = defaultdict(dict)
+        self.refuted: dict[StoredRun, tuple[str, StoredRun]] = {}
+        hashes = {_hash_of(yardstick) for yardstick in scores}
         for run in stored:
-            if "yardstick" in run.tags and (run.status == "optimal" or "bound" in run.metrics):
-                self._runs[_hash_of(run.tags["yardstick"])].append(run)
+            if run.state == "FINISHED" and _hash_of(run.tags.get("yardstick", "")) in hashes:
+                with suppress(StoreError):  # its files are gone
+                    if (yardstick := yardsticks.fingerprint(run)) in scores:
+                        key = None if run.cost is None else key_of(run, scores[yardstick])
+                        self._runs[yardstick][run] = key
+        for yardstick in scores:
+            self._find_refuted(yardstick)
+        self._distrusted = {_solver_of(run) for run in self.refuted}
 
-    def reference(
-        self, yardstick: str, score: Score, found: Sequence[tuple[float, ...]], published: float | None
-    ) -> Reference:
+    def is_proved(self, run: StoredRun) -> bool:
+        return run.status == "optimal" and _solver_of(run) not in self._distrusted
+
+    def reference(self, yardstick: str, found: Sequence[Levels], published: float | None) -> Reference:
         """`found` are the keys of the runs that are compared, and `published` is in the users' sense."""
-        runs = [
-            run for run in self._runs[_hash_of(yardstick)] if self._yardsticks.fingerprint(run) == yardstick
-        ]
-        optima = []
-        for run in runs:
-            with suppress(StoreError):
-                optima += [key_of(run, score)] if run.status == "optimal" else []
-        best, level = _best([*found, *optima]), reported_level(score)
+        score, runs = self._scores[yardstick], self._runs[yardstick]
+        optima = [key for run, key in runs.items() if key and self.is_proved(run)]
+        disproofs = [runs[self.refuted[run][1]] for run in runs if run in self.refuted]
+        best, level = best_key([*found, *optima, *disproofs]), reported_level(score)
 
-        def with_value(cost: float) -> tuple[float, ...]:
+        def with_value(cost: float) -> Levels:
             return (*best[:level], cost, *best[level + 1 :])
 
         claimed = None if published is None else with_value(score.shown(published))
         if claimed and better(claimed, best):
-            return Reference(PUBLISHED, claimed, claimed)
-        if any(not better(best, optimum) for optimum in optima):
+            return Reference(PUBLISHED, claimed, claimed, bool(optima) and _clearly_better(claimed, best))
+        if optima:
             return Reference(OPTIMUM, best, best)
         if claimed and not better(best, claimed):
             return Reference(PUBLISHED, best, best)
-        # A bound on a later level holds only among the schedules that are best on the earlier ones.
-        bounds = [score.shown(run.metrics["bound"]) for run in runs if "bound" in run.metrics and level == 0]
-        valid = [bound for bound in bounds if not better(best[:1], (bound,))]
-        if valid and not is_near_zero(max(valid), best[0]):
-            reached = not better((max(valid),), best[:1])
-            return Reference(OPTIMUM if reached and len(best) == 1 else BOUND, with_value(max(valid)), best)
+        trusted = [run for run in runs if _solver_of(run) not in self._distrusted]
+        bounds = [bound for run in trusted if (bound := _bound(run, score)) is not None]
+        if bounds and best[0] - max(bounds) <= WEAK_BOUND * abs(max(bounds)):
+            if better((max(bounds),), best[:1]):
+                return Reference(BOUND, with_value(max(bounds)), best)
+            return Reference(OPTIMUM if len(best) == 1 else BOUND, best, best)
         return Reference(BEST_FOUND, best, best)
+
+    def _find_refuted(self, yardstick: str) -> None:
+        runs = self._runs[yardstick]
+        if not any(runs.values()):
+            return
+        best = best_key(list(runs.values()))
+        holder = next(run for run, key in runs.items() if key == best)
+        for run, key in runs.items():
+            bound = _bound(run, self._scores[yardstick])
+            if run.status == "infeasible":
+                self.refuted[run] = "that there is no schedule", holder
+            elif key and run.status == "optimal" and _clearly_better(best, key):
+                self.refuted[run] = f"that {run.metrics['objective']:.10g} is optimal", holder
+            elif bound is not None and _clearly_better(best[:1], (bound,)):
+                self.refuted[run] = f"a bound of {run.metrics['bound']:.10g}", holder
+
+
+def _bound(run: StoredRun, score: Score) -> float | None:
+    """As a cost. A bound on a later level holds only among the schedules that are best on the first."""
+    return score.shown(run.metrics["bound"]) if "bound" in run.metrics and not reported_level(score) else None
+
+
+def _clearly_better(first: Levels, second: Levels) -> bool:
+    for ours, theirs in zip(first, second):
+        if better((ours,), (theirs,)) or better((theirs,), (ours,)):
+            return ours < theirs - PROOF_TOLERANCE * (1 + abs(theirs))
+    return False
+
+
+def _solver_of(run: StoredRun) -> tuple[str | None, ...]:
+    """The solver and the version of its code."""
+    return run.solver, run.tags.get("plugin.solver", run.tags.get("code"))
 
 
 def _hash_of(yardstick: str) -> str:
     return yardstick.partition("-")[0]
-
-
-def _best(keys: Sequence[tuple[float, ...]]) -> tuple[float, ...]:
-    best = keys[0]
-    for key in keys:
-        best = key if better(key, best) else best
-    return best

@@ -1,16 +1,23 @@
 """The levels of each run's schedule on other runs' yardsticks."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from schedlab.comparison.design import Trial
 from schedlab.comparison.scores.gaps import Key
 from schedlab.comparison.scores.yardsticks import Placement, Yardstick, placement_of
-from schedlab.tracking.yardsticks import key_of, objectives_of
+from schedlab.tracking.yardsticks import objectives_of
 
 
 def own_keys(trials: Sequence[Trial]) -> list[Key]:
-    """As stored. Only here does a front count as a whole."""
-    return [key_of(trial.run, trial.score) if trial.scheduled and trial.score else None for trial in trials]
+    """As stored. Only here does a front count as a whole.
+
+    Runs that reached `budget.target` all count as the worst of them, since each was told to stop there.
+    """
+    on_target = [trial for trial in trials if math.isfinite(trial.seconds_to_target)]
+    keys = {trial: trial.key for trial in trials if trial.scheduled}
+    keys |= dict.fromkeys(on_target, max((trial.key for trial in on_target), default=()))
+    return [keys.get(trial) for trial in trials]
 
 
 def rescored(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from schedlab.comparison.design import Trial
-from schedlab.comparison.scores.gaps import NO_SCHEDULE, ordered_gaps, scores_of
+from schedlab.comparison.scores.gaps import NO_SCHEDULE, Key, scores
 from schedlab.comparison.scores.scenarios import SAMPLES, Scenarios, level_costs
 from schedlab.comparison.scores.yardsticks import Yardstick
 from schedlab.errors import InputError
@@ -52,29 +52,29 @@ class Simulation:
             for row, trial in enumerate(self.outcomes)
         }
 
-    def gaps(self, goal: Score) -> np.ndarray:
-        """Of each trial's mean cost."""
+    def keys(self, goal: Score) -> list[Key]:
+        """Each trial's mean cost on each level of the goal."""
         means = {trial: level_costs(goal, each).mean(axis=1) for trial, each in self.outcomes.items()}
-        return ordered_gaps([means[trial].tolist() if trial in means else None for trial in self.trials])
+        return [means[trial].tolist() if trial in means else None for trial in self.trials]
 
     def batch_scores(self) -> list[np.ndarray]:
         """For each goal, a row per trial and a column per batch. A row's mean is the trial's score."""
         return [self._batch_scores(goal) for goal in self.goals if self.outcomes]
 
     def _batch_scores(self, goal: Score) -> np.ndarray:
-        (scores,) = scores_of([self.gaps(goal)[None]])
+        overall = scores(self.keys(goal))
         present = np.array([trial in self.outcomes for trial in self.trials])
         costs = np.array([level_costs(goal, each) for each in self.outcomes.values()])
         batches = costs.reshape(len(costs), len(goal.levels), BATCHES, -1).mean(axis=3)
         table = np.full((len(self.trials), BATCHES), NO_SCHEDULE)
-        table[present] = scores[present, None]
+        table[present] = overall[present, None]
         # The scatter is that of the lead over the best schedule, on the first level where the means differ.
         for level in batches.swapaxes(0, 1):
             means = level.mean(axis=1)
             if np.ptp(means) > 1e-9 * (1 + np.abs(means).max()):
                 leads = level - level[means.argmin()]
                 table[present] += (
-                    (leads - leads.mean(axis=1, keepdims=True)) * scores[present].max() / np.ptp(means)
+                    (leads - leads.mean(axis=1, keepdims=True)) * overall[present].max() / np.ptp(means)
                 )
                 break
         return table
@@ -100,15 +100,15 @@ def simulate(
     return [_simulation(trials, own, group, signs, notes) for group in (groups if every else groups[:1])]
 
 
-def simulated_gaps(simulations: list[Simulation]) -> np.ndarray:
+def simulated_keys(simulations: list[Simulation]) -> list[list[Key]]:
     """A row for each distinct simulation and goal, and a column per trial."""
     if not simulations:
         raise InputError(
             "The simulation needs fuzzy data. Add spreads, as in `simulation fuzzification=spread`."
         )
-    if not (rows := [each.gaps(goal) for each in simulations for goal in each.goals]):
+    if not (rows := [each.keys(goal) for each in simulations for goal in each.goals]):
         raise InputError("The simulation can't compute an objective that a plugin adds.")
-    return np.array(rows)
+    return rows
 
 
 def _simulation(

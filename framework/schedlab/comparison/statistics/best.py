@@ -7,7 +7,9 @@ shown to be uneven, as in the model confidence set of Hansen, Lunde and Nason (2
 
 import math
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -17,8 +19,9 @@ from schedlab.comparison.statistics.exact import (
     DIGITS,
     Difference,
     doubled_ranks,
+    is_constant,
     paired_test,
-    unpaired_test,
+    seed_test,
 )
 from schedlab.comparison.statistics.pairs import mean_ranks
 
@@ -29,17 +32,18 @@ POWER = 0.8
 class Standing:
     """`order` holds the columns' numbers, the best first. The other lists have a value for each column.
 
-    `p` is the corrected p-value of being worse than the leader.
+    `p` is the corrected p-value of being worse than the leader. `disqualified` are never among the best.
     """
 
     order: list[int]
     scores: list[float]
     mean_ranks: list[float]
     p: list[float]
+    disqualified: frozenset[int] = frozenset()
 
     @property
     def among_best(self) -> list[bool]:
-        return [p >= ALPHA for p in self.p]
+        return [p >= ALPHA and number not in self.disqualified for number, p in enumerate(self.p)]
 
     @property
     def leader(self) -> int:
@@ -48,20 +52,32 @@ class Standing:
     @property
     def beaten(self) -> list[int]:
         """The rivals that are shown to be worse than the leader, the best first."""
-        return [rival for rival in self.order[1:] if self.p[rival] < ALPHA]
+        return [rival for rival in self._rivals if self.p[rival] < ALPHA]
 
     @property
     def undecided(self) -> list[int]:
         """The other rivals."""
-        return [rival for rival in self.order[1:] if self.p[rival] >= ALPHA]
+        return [rival for rival in self._rivals if self.p[rival] >= ALPHA]
+
+    @property
+    def _rivals(self) -> list[int]:
+        return [rival for rival in self.order[1:] if rival not in self.disqualified]
 
 
-def standing(columns: list[np.ndarray], paired: bool) -> Standing:
-    """Ranks columns by their means. Paired columns have a value for each instance; others, for each seed."""
+def standing(
+    columns: list[np.ndarray],
+    paired: bool,
+    mean: Callable[[np.ndarray], Any] = np.mean,
+    order: list[int] | None = None,
+) -> Standing:
+    """Ranks columns by their `mean`, unless their `order` is given, and tests the first against the others.
+
+    Paired columns have a value for each instance, and unpaired ones for each seed.
+    """
     columns = [column.round(DIGITS) for column in columns]
-    scores = [round(float(column.mean()), DIGITS) for column in columns]
+    scores = [round(float(mean(column)), DIGITS) for column in columns]
     ranks = mean_ranks(columns, paired)
-    order = sorted(range(len(columns)), key=lambda number: (scores[number], ranks[number]))
+    order = order or sorted(range(len(columns)), key=lambda number: (scores[number], ranks[number]))
     if not paired:
         return Standing(order, scores, ranks, _dropped(columns, order, paired))
     # Columns with the same results on every instance are tested as one.
@@ -70,11 +86,6 @@ def standing(columns: list[np.ndarray], paired: bool) -> Standing:
         originals.setdefault(tuple(columns[number]), number)
     p = _dropped(columns, list(originals.values()), paired)
     return Standing(order, scores, ranks, [p[originals[tuple(column)]] for column in columns])
-
-
-def without_copies(values: np.ndarray) -> np.ndarray:
-    """Seeds that all give one result are one observation."""
-    return values[:1] if np.ptp(values.round(DIGITS)) == 0 else values
 
 
 def fewest_instances(rivals: int) -> int:
@@ -114,8 +125,8 @@ def _dropped(columns: list[np.ndarray], order: list[int], paired: bool) -> list[
 
 def _test_of_seeds(first: np.ndarray, second: np.ndarray) -> Difference:
     """Mann-Whitney's test is too bold if one method scatters far more. So Brunner and Munzel's must agree."""
-    difference = unpaired_test(first, second)
-    if difference.p >= ALPHA or abs(difference.effect) == 1 or min(len(first), len(second)) == 1:
+    difference = seed_test(first, second)
+    if difference.p >= ALPHA or abs(difference.effect) == 1 or is_constant(first) or is_constant(second):
         return difference
     with warnings.catch_warnings(action="ignore"):
         return difference._replace(p=float(np.fmax(difference.p, stats.brunnermunzel(first, second).pvalue)))

@@ -67,6 +67,26 @@ def unpaired_test(first: ArrayLike, second: ArrayLike) -> Difference:
     )
 
 
+def seed_test(first: np.ndarray, second: np.ndarray) -> Difference:
+    """For two methods' results over seeds: Mann-Whitney, or the sign test if one of them is constant.
+
+    Mann-Whitney must then agree, in case a method with few seeds is constant by chance.
+    """
+    difference = unpaired_test(first, second)
+    if not (is_constant(first) or is_constant(second)):
+        return difference
+    varying = second if is_constant(first) else first
+    count = len(varying) if not is_constant(varying) else max(len(first), len(second))
+    leads = (np.resize(second, count) - np.resize(first, count)).round(DIGITS)
+    wins, untied = int((leads > 0).sum()), int((leads != 0).sum())
+    p = stats.binomtest(wins, untied).pvalue if untied else 1.0
+    return difference._replace(p=max(float(p), difference.p))
+
+
+def is_constant(values: np.ndarray) -> bool:
+    return bool(np.ptp(values.round(DIGITS)) == 0)
+
+
 def holm(values: list[float]) -> list[float]:
     """Holm's correction of p-values for their number."""
     order = np.argsort(values, kind="stable")

@@ -54,38 +54,48 @@ class Effect:
 
 @dataclass(frozen=True)
 class _Cells:
-    """`means[instance, value, ...]` has an axis for each key, and averages `combinations` columns in all."""
+    """`means[instance, value, ...]` has an axis for each key, and averages `combinations` columns in all.
+
+    `scaled` has the same means of the scaled table.
+    """
 
     keys: tuple[str, ...]
     values: list[list[str]]
     means: np.ndarray
+    scaled: np.ndarray
     combinations: int
 
-    def contrasts(self) -> np.ndarray:
-        centred = self.means
+    def contrasts(self, scaled: bool = False) -> np.ndarray:
+        centred = self.scaled if scaled else self.means
         for axis in range(1, centred.ndim):
             centred = centred - centred.mean(axis=axis, keepdims=True)
         return centred.reshape(len(centred), -1)
 
     def sum_of_squares(self) -> float:
-        return float(len(self.means) * self.combinations * np.mean(self.contrasts().mean(axis=0) ** 2))
+        return float(
+            len(self.means) * self.combinations * np.mean(self.contrasts(scaled=True).mean(axis=0) ** 2)
+        )
 
 
 def effects(
-    table: np.ndarray, levels: Levels, second_view: Callable[[str, str], np.ndarray | None] | None = None
+    table: np.ndarray,
+    levels: Levels,
+    second_view: Callable[[str, str], np.ndarray | None] | None = None,
+    scale: Callable[[np.ndarray], np.ndarray] = np.asarray,
 ) -> list[Effect]:
     """`table` has a row per instance and a column per combination. The largest share comes first.
 
     An effect that the design can't separate from others is left out. `second_view` may give another
-    table in which to look for the interaction of two keys; the clearer of the two is reported.
+    table in which to look for the interaction of two keys; the clearer of the two is reported. Shares and
+    best values are means, which outliers distort, so they are taken after `scale`. The tests use ranks.
     """
     keys = list(dict.fromkeys(key for each in levels for key in each))
-    total = float(((table - table.mean(axis=1, keepdims=True)) ** 2).sum())
+    total = float(scale(table).var(axis=1).sum() * table.shape[1])
     found: list[Effect] = []
     squares, testable = [], []
     for term in [*combinations(keys, 1), *combinations(keys, 2)]:
         other = second_view(*term) if second_view and len(term) == 2 else None
-        views = [_cells(each, levels, term) for each in (table, other) if each is not None]
+        views = [_cells(each, levels, term, scale) for each in (table, other) if each is not None]
         if not (tested := [(*_sign_flip_test(cells.contrasts()), cells) for cells in views if cells]):
             continue
         p, _, cells = min(tested, key=lambda each: (each[0], -each[2].sum_of_squares()))
@@ -102,7 +112,9 @@ def effects(
     return sorted(shared, key=lambda effect: -effect.share)
 
 
-def _cells(table: np.ndarray, levels: Levels, term: tuple[str, ...]) -> _Cells | None:
+def _cells(
+    table: np.ndarray, levels: Levels, term: tuple[str, ...], scale: Callable[[np.ndarray], np.ndarray]
+) -> _Cells | None:
     """Compares like with like: uses only those values of the other factors that meet every cell."""
     parameters = tuple(f"{key}." for key in term)
     if any(key.startswith(parameters) for key in term):
@@ -121,8 +133,10 @@ def _cells(table: np.ndarray, levels: Levels, term: tuple[str, ...]) -> _Cells |
     weights = np.zeros((len(levels), len(cells)))
     for group, (place, cell) in product(whole, enumerate(cells)):
         weights[group[cell], place] = 1 / (len(group[cell]) * len(whole))
-    means = (table @ weights).reshape(len(table), *map(len, values))
-    return _Cells(term, values, means, int(weights.any(axis=1).sum()))
+    means, scaled = (
+        (each @ weights).reshape(len(table), *map(len, values)) for each in (table, scale(table))
+    )
+    return _Cells(term, values, means, scaled, int(weights.any(axis=1).sum()))
 
 
 def _sign_flip_test(contrasts: np.ndarray) -> tuple[float, float]:
@@ -153,18 +167,19 @@ def _signs(count: int) -> np.ndarray:
 
 def _described(cells: _Cells, p: float) -> Effect:
     if len(cells.keys) == 2:
-        turned = _Cells(cells.keys[::-1], cells.values[::-1], cells.means.swapaxes(1, 2), cells.combinations)
+        swapped = cells.means.swapaxes(1, 2), cells.scaled.swapaxes(1, 2)
+        turned = _Cells(cells.keys[::-1], cells.values[::-1], *swapped, cells.combinations)
         return Effect(
             cells.keys, 0.0, p, reversal=_reversal(cells) or _reversal(turned) if p < ALPHA else None
         )
-    means = cells.means.mean(axis=0).round(DIGITS)
+    means = cells.scaled.mean(axis=0).round(DIGITS)
     return Effect(cells.keys, 0.0, p, cells.values[0][means.argmin()] if np.ptp(means) else None)
 
 
 def _reversal(cells: _Cells) -> Reversal | None:
     """Two values of the first key under which two values of the second each beat the other."""
     conditions, choices = cells.values
-    best = cells.means.mean(axis=0).argmin(axis=1)
+    best = cells.scaled.mean(axis=0).argmin(axis=1)
 
     def beats(condition: int, other: int) -> bool:
         results = cells.means[:, condition]

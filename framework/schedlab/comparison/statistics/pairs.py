@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 from scipy import stats
 
-from schedlab.comparison.statistics.exact import ALPHA, DIGITS, holm, paired_test, unpaired_test
+from schedlab.comparison.statistics.exact import ALPHA, DIGITS, holm, is_constant, paired_test, seed_test
 
 RESAMPLES = 2000
 
@@ -42,8 +42,8 @@ class Tests:
 
 
 def compare_samples(samples: dict[str, np.ndarray], unit: str) -> Tests:
-    """Paired over "instances" (Wilcoxon, Friedman); unpaired over "seeds" (Mann-Whitney, Kruskal-Wallis)."""
-    paired, columns = unit == "instances", list(samples.values())
+    """Unpaired over "seeds" (`seed_test`, Kruskal-Wallis), and paired otherwise (Wilcoxon, Friedman)."""
+    paired, columns = unit != "seeds", list(samples.values())
     ranks = dict(zip(samples, mean_ranks(columns, paired)))
     order = sorted(samples, key=lambda name: (ranks[name], samples[name].mean()))
     resampled = dict(zip(samples, resampled_means(columns, paired)))
@@ -52,6 +52,12 @@ def compare_samples(samples: dict[str, np.ndarray], unit: str) -> Tests:
     corrected = zip(pairs, holm([pair.p for pair in pairs]))
     pairs = [replace(pair, p_holm=value, distinguishable=max(value, p) < ALPHA) for pair, value in corrected]
     return Tests(test, p, min(map(len, columns)), unit, {name: ranks[name] for name in order}, pairs)
+
+
+def seed_test_name(columns: list[np.ndarray]) -> str:
+    """What `seed_test` is between the first of these samples and each of the others."""
+    signs = {is_constant(columns[0]) or is_constant(other) for other in columns[1:]}
+    return " or ".join(name for name, sign in (("Mann-Whitney", False), ("sign test", True)) if sign in signs)
 
 
 def mean_ranks(columns: list[np.ndarray], paired: bool) -> list[float]:
@@ -82,7 +88,9 @@ def _overall_test(columns: list[np.ndarray], paired: bool) -> tuple[str, float]:
         columns = list(distinct)  # a copy of a column is no further evidence against the others
     if len(columns) == 2:
         return (
-            ("Wilcoxon", paired_test(*columns).p) if paired else ("Mann-Whitney", unpaired_test(*columns).p)
+            ("Wilcoxon", paired_test(*columns).p)
+            if paired
+            else (seed_test_name(columns), seed_test(*columns).p)
         )
     name, ranks = "Friedman" if paired else "Kruskal-Wallis", _ranks(columns, paired)
     distinct_ranks = len(np.unique(np.concatenate(ranks)))
@@ -122,7 +130,7 @@ def _permutation_p(ranks: list[np.ndarray], paired: bool) -> float:
 def _pair(
     first: str, second: str, samples: dict[str, np.ndarray], resampled: dict[str, np.ndarray], paired: bool
 ) -> Pair:
-    p, effect = (paired_test if paired else unpaired_test)(samples[first], samples[second])
+    p, effect = (paired_test if paired else seed_test)(samples[first], samples[second])
     if effect < 0:  # the mean ranks over all methods may order a pair the other way round
         first, second = second, first
     difference = float(samples[second].mean() - samples[first].mean())

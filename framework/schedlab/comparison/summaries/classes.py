@@ -17,17 +17,22 @@ INSTANCE, ALL = "instance", "all"
 
 @dataclass(frozen=True)
 class Classes:
-    """`means` holds the `measure`: the "gap", or the "score" if the columns have different yardsticks.
+    """`cells` is indexed by row and column, and has these values:
 
-    The other tables have the same shape. `lost` counts runs without a schedule, which a mean gap leaves
-    out. `best` marks each row's least mean among the columns that lost the fewest and lack no instance.
+    mean       the mean gap: to the reference or, if `measure` is "score", on the common yardstick
+    met        how many of the row's `instances` the column was run on
+    lost       runs without a schedule, which the mean leaves out
+    zeros      instances with a reference of 0, which the mean leaves out too
+    best       whether it is the least mean of its row, among those over all instances that lost the fewest
+    seconds    the total time of its runs
+    proofs     how many of its `runs` proved optimality
     """
 
     name: str
     measure: str
-    means: pd.DataFrame
-    lost: pd.DataFrame
-    best: pd.DataFrame
+    rows: list[str]
+    columns: list[str]
+    cells: pd.DataFrame
     instances: pd.Series
     references: pd.Series
 
@@ -37,13 +42,17 @@ class Classes:
                 "class": row,
                 "method": column,
                 "instances": self.instances[row],
-                f"mean_{self.measure}": self.means.at[row, column],
-                "no_schedule": self.lost.at[row, column],
-                "best": self.best.at[row, column],
+                f"mean_{self.measure}": cell["mean"],
+                "no_schedule": cell["lost"],
+                "best": cell["best"],
                 "reference": self.references[row] if self.measure == "gap" else None,
+                "instances_run": cell["met"],
+                "zero_references": cell["zeros"],
+                "runs": cell["runs"],
+                "proofs": cell["proofs"],
+                "total_seconds": cell["seconds"],
             }
-            for row in self.means.index
-            for column in self.means.columns
+            for (row, column), cell in self.cells.to_dict("index").items()
         ]
 
 
@@ -57,32 +66,62 @@ def class_table(trials: list[Trial], runs: pd.DataFrame, keys: Sequence[str], sc
     scored = scored or any(
         is_yardstick_key(key) and key not in keys for trial in trials for key in trial.factors
     )
-    measure = "score" if scored else "gap"
     runs = runs.assign(
         row=[", ".join(_value(trial, key) for key in keys) for trial in trials],
         column=[_column(trial, keys) for trial in trials],
-        lost=runs["gap"].isna(),
-    ).dropna(subset="score" if scored else "own_score")
-    if runs.empty:
+        lost=~runs["scheduled"],
+        rank_by=runs["own_score"],
+    )
+    if scored:
+        gaps, zero = runs["common_gap"], runs["zero_best"]
+        gap = gaps.where(np.isfinite(gaps) & ~zero)
+        runs = runs.assign(
+            gap=gap, lost=np.isinf(gaps), zero_reference=zero, hit=gaps == 0, rank_by=runs["score"]
+        )
+    if (runs := runs.dropna(subset="rank_by")).empty:
         return None
     rows, columns = list(runs["row"].unique()), list(runs["column"].unique())
     if len(rows) > 1:
         rows.append(ALL if ALL not in rows else f"({ALL})")
         runs = pd.concat([runs, runs.assign(row=rows[-1])])
-    cells = runs.groupby(["row", "column", "instance"]).agg(mean=(measure, "mean"), lost=("lost", "sum"))
-    grouped = cells.groupby(["row", "column"])
-    means, lost, met = (
-        values.unstack().reindex(index=rows, columns=columns)
-        for values in (grouped["mean"].mean(), grouped["lost"].sum(), grouped.size())
-    )
-    eligible = met.eq(met.max(axis=1), axis=0)
-    if not scored:
-        eligible &= lost.eq(lost.where(eligible).min(axis=1), axis=0)
-    candidates = means.round(DIGITS).where(eligible, np.nan)
-    best = candidates.eq(candidates.min(axis=1), axis=0)
     by_row = runs.groupby("row")
     instances, references = by_row["instance"].nunique(), by_row["reference"].agg(reference_kinds)
-    return Classes(", ".join(keys), measure, means, lost.fillna(0).astype(int), best, instances, references)
+    cells = _cells(runs).reindex(pd.MultiIndex.from_product([rows, columns], names=["row", "column"]))
+    counts = ["met", "lost", "zeros", "runs", "proofs"]
+    cells[counts] = cells[counts].fillna(0).astype(int)
+    # Gaps on different levels of a goal can't be set against each other, but scores can.
+    has_levels = any(trial.score and len(trial.key) > 1 for trial in trials if trial.scheduled)
+    cells["best"] = _is_best(cells, cells["rank_by" if has_levels else "mean"], instances)
+    if runs["seconds_to_target"].notna().any():  # a run that stops at its target has no better gap for it
+        cells["best"] = False
+    return Classes(", ".join(keys), "score" if scored else "gap", rows, columns, cells, instances, references)
+
+
+def _cells(runs: pd.DataFrame) -> pd.DataFrame:
+    """Means are over the runs of an instance first, and then over the instances."""
+    by_instance = runs.groupby(["row", "column", "instance"]).agg(
+        mean=("gap", "mean"), rank_by=("rank_by", "mean"), zero=("zero_reference", "any")
+    )
+    means = by_instance.groupby(["row", "column"]).agg(
+        mean=("mean", "mean"), rank_by=("rank_by", "mean"), met=("zero", "size"), zeros=("zero", "sum")
+    )
+    totals = runs.groupby(["row", "column"]).agg(
+        runs=("lost", "size"),
+        lost=("lost", "sum"),
+        proofs=("proved", "sum"),
+        seconds=("seconds", "sum"),
+        exact=("hit", "all"),
+    )
+    means.loc[means["mean"].isna() & totals["exact"], "mean"] = 0.0  # every reference is 0, and was reached
+    return means.join(totals.drop(columns="exact"))
+
+
+def _is_best(cells: pd.DataFrame, values: pd.Series, instances: pd.Series) -> pd.Series:
+    complete = cells["met"].eq(instances, level="row")
+    lost = (cells["lost"] / cells["runs"]).where(complete)
+    eligible = (lost == lost.groupby("row").transform("min")) & cells["mean"].notna()
+    candidates = values.round(DIGITS).where(eligible)
+    return candidates == candidates.groupby("row").transform("min")
 
 
 def _value(trial: Trial, key: str) -> str:

@@ -14,7 +14,8 @@ ROW = ["setting", "method"]
 
 def method_table(runs: pd.DataFrame) -> pd.DataFrame:
     """Each on its own yardstick. Means are over seeds first, so that each instance counts once."""
-    cells = runs.groupby([*BLOCK, "method"], sort=False)[["gap", "own_score", "seconds_to_best"]].mean()
+    measures = ["gap", "own_score", "seconds", "seconds_to_best"]
+    cells = runs.groupby([*BLOCK, "method"], sort=False)[measures].mean()
     cells["rank"] = cells["own_score"].round(DIGITS).groupby(BLOCK).rank()
     means = cells.groupby(ROW, sort=False).mean()
     counted = runs.assign(
@@ -22,19 +23,28 @@ def method_table(runs: pd.DataFrame) -> pd.DataFrame:
         no_schedule=runs["status"].isin(["infeasible", "unknown"]),
         unfinished=runs["status"].isin(UNFINISHED),
         objective=runs["cost"] * runs["sign"],
+        on_target=np.isfinite(runs["seconds_to_target"]),
+        left_out=runs["instance"].where(runs["zero_reference"]),
     ).groupby(ROW, sort=False)
+    exact = pd.Series(0.0, means.index).where(counted["hit"].all())  # even if every reference is 0
     table = pd.DataFrame(
         {
             "runs": counted.size(),
             "mean_objective": counted["objective"].mean() if runs["instance"].nunique() == 1 else np.nan,
-            "best_gap": counted["gap"].min(),
-            "mean_gap": means["gap"],
+            "best_gap": counted["gap"].min().fillna(exact),
+            "mean_gap": means["gap"].fillna(exact),
             "gap_sd": counted["gap"].std(),
             "hits": counted["hit"].sum(),
             "seconds_to_best": means["seconds_to_best"],
             "mean_rank": means["rank"],
             **{name: counted[name].sum() for name in ("failed", "no_schedule", "unfinished")},
             "reference": counted["reference"].agg(reference_kinds),
+            "instances": counted["instance"].nunique(),
+            "zero_references": counted["left_out"].nunique(),
+            "proofs": counted["proved"].sum(),
+            "on_target": counted["on_target"].sum() if runs["seconds_to_target"].notna().any() else np.nan,
+            "mean_seconds": means["seconds"],
+            "total_seconds": counted["seconds"].sum(),
         }
     ).reset_index()
     table["order"] = table["setting"].map({setting: k for k, setting in enumerate(runs["setting"].unique())})

@@ -4,27 +4,21 @@ import pandas as pd
 
 from schedlab.comparison.evidence import Evidence
 from schedlab.comparison.scores.common import CommonScores
-from schedlab.comparison.verdict import advice, choices, ranking
+from schedlab.comparison.verdict import advice, factors, ranking
 
 
-def verdict(
-    evidence: Evidence | None, simulated: Evidence | None, common: CommonScores, regret: pd.DataFrame | None
-) -> str:
-    """A paragraph to a line. `simulated` is a second opinion on a single fuzzy data set."""
+def verdict(evidence: Evidence | None, common: CommonScores, regret: pd.DataFrame | None) -> str:
+    """A paragraph to a line."""
     if common.scores and not any(trial.scheduled for trial in common.scores):
         return "No run gave a schedule, so there is nothing to rank."
     if evidence is None or len(evidence.examples) < 2:
         return "There is nothing to test: no two combinations finished on the same instance and yardstick."
     paragraphs = [
-        choices.reversals(evidence),
-        [ranking.outcome(evidence), *ranking.basis(common), *ranking.exceptions(evidence, common)],
-        choices.what_matters(evidence),
+        factors.reversals(evidence),
+        [*ranking.outcome(evidence, common), *ranking.exceptions(evidence, common)],
+        [*ranking.basis(common), *ranking.minimax_regret(evidence, common, regret)],
+        factors.what_matters(evidence, common),
+        advice.more_instances(evidence),
+        [advice.recommendation(evidence, common)],
     ]
-    if evidence.unit != "instances":
-        # The regrets are on the sweep's own yardsticks, which don't count once another is named.
-        safest = ranking.safest(None if common.named or common.simulated else regret)
-        paragraphs.append([*safest, *ranking.second_opinion(simulated)])
-    if common.count > 1 and not common.named:
-        paragraphs.append(advice.choose_a_yardstick(evidence))
-    paragraphs += [advice.more_instances(evidence), [advice.recommendation(evidence)]]
     return "\n".join(" ".join(sentences) for sentences in paragraphs if sentences)

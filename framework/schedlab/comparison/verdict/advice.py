@@ -3,59 +3,49 @@
 import math
 
 from schedlab.comparison.code_versions import has_code_version
-from schedlab.comparison.design import is_yardstick_key
 from schedlab.comparison.evidence import Evidence
+from schedlab.comparison.fairness import overran
+from schedlab.comparison.scores.common import CommonScores
 from schedlab.comparison.statistics.best import fewest_instances, instances_needed
-from schedlab.comparison.verdict.names import joined
-from schedlab.errors import counted
+from schedlab.errors import counted, joined
 
 MOST_INSTANCES = 500
 
 
 def more_instances(evidence: Evidence) -> list[str]:
+    """One number: the larger of what the observed lead needs, and of what any lead would need."""
     if evidence.unit != "instances":
         fewest = fewest_instances(len(evidence.examples) - 1)
-        return [
-            f"This says nothing about other data. For that, add more instances: {fewest} in all, at least."
-        ]
+        return [f"This says nothing about other data. For that, compare on {fewest} data sets or more."]
     leader, columns = evidence.standing.leader, evidence.columns
-    if not (
-        unsettled := [rival for rival in evidence.standing.undecided if not evidence.same(leader, rival)]
-    ):
+    unsettled = [rival for rival in evidence.standing.undecided if not evidence.same(leader, rival)]
+    if not unsettled or evidence.ranks_by_target:
         return []
-    count, runner_up = len(evidence.instances), evidence.examples[unsettled[0]].name
-    rivals = len({tuple(columns[rival]) for rival in unsettled})
-    sentences = []
-    if count < (fewest := fewest_instances(rivals)):
-        sentences.append(f"So few instances could never settle it: add more, to {fewest} at least.")
-    needed = instances_needed(columns[leader], columns[unsettled[0]], rivals)
-    if needed > MOST_INSTANCES:
-        sentences.append(f"Against {runner_up}, even {MOST_INSTANCES} more instances might not settle it.")
-    else:
-        more = max(int(needed) - count, 1)
-        roughly = counted(more if more < 20 else 10 * math.ceil(more / 10), "more instance")
-        sentences.append(f"Roughly {roughly} would settle it against {runner_up}, if the lead holds.")
-    return sentences
+    runner_up, rivals = evidence.examples[unsettled[0]].name, len({tuple(columns[k]) for k in unsettled})
+    needed = max(instances_needed(columns[leader], columns[unsettled[0]], rivals), fewest_instances(rivals))
+    if needed > evidence.count + MOST_INSTANCES:
+        return [f"Against {runner_up}, even {MOST_INSTANCES} more instances might not settle it."]
+    more = max(int(needed) - evidence.count, 1)
+    roughly = counted(more if more < 20 else 10 * math.ceil(more / 10), "more instance")
+    return [f"Roughly {roughly} would settle it against {runner_up}, if the lead holds."]
 
 
-def choose_a_yardstick(evidence: Evidence) -> list[str]:
-    """Where the winner depends on what is measured, the mean over all yardsticks is a poor guide."""
-    conditions = [effect.reversal.condition for effect in evidence.effects if effect.reversal]
-    return [
-        f"If you know which {key} is the true one, rank by it with `--yardstick {key}=VALUE`."
-        for key in dict.fromkeys(filter(is_yardstick_key, conditions))
-    ]
-
-
-def recommendation(evidence: Evidence) -> str:
-    standing = evidence.standing
+def recommendation(evidence: Evidence, common: CommonScores) -> str:
+    standing, speed = evidence.standing, evidence.speed
     leader = evidence.examples[standing.leader]
-    if all(evidence.same(standing.leader, rival) for rival in standing.order):
+    all_tie = all(evidence.same(standing.leader, rival) for rival in standing.order)
+    is_faster = speed is not None and any(map(speed.leads, speed.numbers))
+    is_shown = standing.beaten or not standing.undecided or (all_tie and speed and speed.standing.beaten)
+    if any(overran(trial) for trial in common.scores if trial.combination == leader.combination):
+        advice = "First, but not fairly, as it overran its time limit"
+    elif all_tie and not is_faster:
         advice = "Any of them will do, such as"
+    elif common.is_regret and not all_tie:
+        advice = "The least regret among these"
     elif evidence.unit != "instances":
         advice = "For this data set, use"
     else:
-        advice = "Recommended" if standing.beaten else "The best guess so far"
+        advice = "Recommended" if is_shown else "The best guess so far"
     if edited := [value for value in leader.factors.values() if has_code_version(value)]:
         advice += f", with the code of {joined(edited)}"
     return f"{advice}: {leader.overrides}"

@@ -14,6 +14,7 @@ from schedlab.model import Model
 from schedlab.model.instance import Instance
 from schedlab.model.schedule import Schedule
 from schedlab.model.score import Score, better
+from schedlab.solving.random_stream import RandomStream
 from schedlab.solving.sensitivity.pricing import Candidate, Scenario
 from schedlab.solving.solver_run import Prepared, run_solver
 
@@ -98,7 +99,7 @@ class Rivals:
         """Gives the seconds used. A search starts from the best schedule known."""
         model = replace(scenario.model, baseline=self.best(scenario).schedule)
         prepared = Prepared(Instance.crisp(model), model, Weights({}))
-        result = run_solver(prepared, _Scored(scenario.score), solver, budget, seed=0)
+        result = run_solver(prepared, _Scored(scenario.score), solver, budget, RandomStream(0))
         if result.schedule is not None:
             self.add(result.schedule)
         scenario.proved = result.status == "optimal"

@@ -90,11 +90,11 @@ class TuningPlan:
         return solver
 
     def runs(self, setting: Setting, instance: str) -> list[RunConfig]:
-        """One for each seed. Each instance has seeds of its own, or one lucky seed would win on them all."""
+        """One for each seed."""
         solver = self.solver_with(setting)
         return [
-            replace(run, config=run.config | {"solver": solver, "seed": int(digest(seed, instance)[:7], 16)})
-            for seed, run in self.instances[instance].runs.items()
+            replace(run, config=run.config | {"solver": solver})
+            for run in self.instances[instance].runs.values()
         ]
 
 

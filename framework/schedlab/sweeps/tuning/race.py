@@ -10,7 +10,14 @@ from dataclasses import dataclass, field
 from random import Random
 
 from schedlab.comparison.statistics.exact import paired_test
-from schedlab.comparison.tuning import FEWEST_TEST_INSTANCES, HeldOutTest, Keys, RacedTrial, paired_scores
+from schedlab.comparison.tuning import (
+    FEWEST_TEST_INSTANCES,
+    HeldOutTest,
+    Keys,
+    RacedTrial,
+    paired_scores,
+    score_difference,
+)
 from schedlab.sweeps.tuning.proposals import propose
 from schedlab.sweeps.tuning.space import Setting, Space
 
@@ -114,10 +121,10 @@ class Race:
 
 def _behind(runner: _Runner, other: _Runner, instances: list[str]) -> float:
     ours, theirs = paired_scores(*([each.results[name] for name in instances] for each in (runner, other)))
-    return round(float((ours - theirs).mean()), 9)
+    return score_difference(ours, theirs)
 
 
 def _is_beaten(runner: _Runner, leader: _Runner, instances: list[str]) -> bool:
     ours, theirs = paired_scores(*([each.results[name] for name in instances] for each in (runner, leader)))
     p, effect = paired_test(ours, theirs)
-    return bool(p < STOP_P and effect < 0 and ours.mean() > theirs.mean())
+    return bool(p < STOP_P and effect < 0 and score_difference(ours, theirs) > 0)

@@ -83,7 +83,7 @@ class RaceTask(BaseTask):
         config, payoffs = errand.config, PayoffFiles(self.store)
         try:
             goal, solver = config.plugin("goal"), config.plugin("solver")
-            result = run_solver(prepared, goal, solver, config.budget, config.config["seed"], stop, payoffs)
+            result = run_solver(prepared, goal, solver, config.budget, config.stream, stop, payoffs)
         except StoreError:
             raise
         except (Exception, SystemExit) as error:  # a setting may break a solver; the race goes on

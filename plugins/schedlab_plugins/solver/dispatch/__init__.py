@@ -20,6 +20,7 @@ class Dispatch(Parameters, Compiled):
     look_ahead: Positive = 2.0
     setup_look_ahead: Positive = 0.5
     default_seconds: ClassVar[float] = 60.0
+    deterministic: ClassVar[bool] = True
     modules: ClassVar[tuple[str, ...]] = ("schedlab_plugins.solver.dispatch.rules",)
 
     def solve(self, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from schedlab.comparison import fairness
 from schedlab.comparison.code_versions import has_code_version
 from schedlab.comparison.design import Trial
-from schedlab.comparison.evidence import MOST_PAIRED_METHODS, Evidence
+from schedlab.comparison.evidence import MOST_PAIRED_METHODS, Evidence, scenario_evidence
+from schedlab.comparison.scores.common import CommonScores
+from schedlab.comparison.scores.references import Claims
 from schedlab.comparison.summaries.methods import BLOCK
 from schedlab.comparison.tuned_presets import judged_on_training
 from schedlab.errors import counted, listing
-
-SHORTEST_LIMIT = 0.5
-"""In seconds. A run that ended sooner was not stopped by a default time limit."""
 
 
 @dataclass(frozen=True)
@@ -24,11 +24,16 @@ class Design:
     trials: list[Trial]
     runs: pd.DataFrame
     evidence: Evidence | None
+    common: CommonScores
+    claims: Claims
     never_ran: int
 
 
-def cautions(design: Design) -> list[str]:
-    return [warning for check in CHECKS for warning in check(design)]
+Check = Callable[[Design], Iterator[str]]
+
+
+def design_warnings(design: Design, checks: list[Check] | None = None) -> list[str]:
+    return [warning for check in checks or CHECKS for warning in check(design)]
 
 
 def _lost_runs(design: Design) -> Iterator[str]:
@@ -41,25 +46,6 @@ def _lost_runs(design: Design) -> Iterator[str]:
         )
     if unfinished := sum(not trial.finished for trial in design.trials):
         yield f"Left out: {counted(unfinished, 'run')}, killed or still running."
-
-
-def _unequal_budgets(design: Design) -> Iterator[str]:
-    configs = [trial.run.params for trial in design.trials]
-    keys = ("budget.seconds", "budget.iterations", "budget.target")
-    runs = design.runs.assign(budget=[tuple(config.get(key, "null") for key in keys) for config in configs])
-    if runs.groupby(BLOCK)["budget"].nunique().max() > 1:
-        yield "Unequal budgets: the methods were not all given the same seconds, iterations and target."
-    elif len({config.get("solver.name", config.get("solver")) for config in configs}) > 1:
-        limits = {budget[:2] for budget in runs["budget"]}
-        if any(iterations != "null" for _, iterations in limits):
-            yield "Unequal budgets: an iteration is different work in each solver. Use budget.seconds."
-        elif ("null", "null") in limits and any(map(_used_its_time, design.trials)):
-            yield "No budget was set, so each solver had its own default time limit. Set budget.seconds."
-
-
-def _used_its_time(trial: Trial) -> bool:
-    """A proof or a dispatch rule would be the same under any time limit."""
-    return trial.run.status != "optimal" and trial.run.metrics.get("seconds", 0.0) >= SHORTEST_LIMIT
 
 
 def _missing_cells(design: Design) -> Iterator[str]:
@@ -106,12 +92,17 @@ def _edited_plugins(design: Design) -> Iterator[str]:
         yield f"A plugin was edited, so each version stands alone. Oldest first: {listing(edited)}."
 
 
-def _odd_gaps(design: Design) -> Iterator[str]:
+def _odd_references(design: Design) -> Iterator[str]:
     runs = design.runs
-    if near_zero := runs.loc[runs["near_zero"], "instance"].nunique():
+    if zero := runs.loc[runs["zero_reference"] | runs["zero_best"], "instance"].nunique():
         yield (
-            f"The best value is near 0 on {counted(near_zero, 'instance')}. "
-            "There, a gap is in percent of the way to the worst value found."
+            f"The best value is 0 on {counted(zero, 'instance')}, so a relative gap is undefined there. Mean "
+            "gaps leave such an instance out; in the ranking, missing the 0 scores 100 plus the value."
+        )
+    if (undercut := runs.loc[runs["undercuts_proof"], "instance"].unique()).size:
+        yield (
+            f"The published value is better than a proved optimum for {listing(undercut, 3)}. "
+            "It is used as the reference, so check that it is for the same problem."
         )
     if runs.dropna(subset="cost").groupby(BLOCK)["yardstick"].nunique().max() > 1:
         yield "Some runs with the same setting have different yardsticks; each gap is within its own."
@@ -119,34 +110,50 @@ def _odd_gaps(design: Design) -> Iterator[str]:
         yield f"There is no table of pairs for more than {MOST_PAIRED_METHODS} methods."
 
 
-def _scaling_decides(design: Design) -> Iterator[str]:
-    """Scaling a yardstick down for one bad schedule also shrinks the gaps between the good ones."""
-    if (evidence := design.evidence) is None or evidence.unit == "scenarios":
+def _arithmetic_mean_disagrees(design: Design) -> Iterator[str]:
+    """A paper's table shows arithmetic mean gaps, so its reader would see another winner."""
+    evidence = design.evidence
+    if evidence is None or len(evidence.instances) == 1 or evidence.ranks_by_target:
         return
     examples = {example.combination: example for example in evidence.examples}
-    runs = design.runs.dropna(subset="score")
+    runs = design.runs[~design.runs["zero_best"]].dropna(subset="score")
     runs = runs[runs["instance"].isin(evidence.instances) & runs["combination"].isin(examples)]
     gaps = runs.groupby(["combination", "instance"])["common_gap"].mean().groupby("combination").mean()
     leader = evidence.ranked[0]
     lead = gaps.get(leader.combination, np.nan)
     if np.isfinite(lead) and gaps.min() < lead - 1e-6:
         yield (
-            f"The first place depends on the scaling of gaps of 100% and more. By the plain mean gap, "
-            f"{examples[gaps.idxmin()].name} has {gaps.min():.3g}% and {leader.name} has {lead:.3g}%."
+            f"The first place depends on how gaps are averaged. The arithmetic mean is {gaps.min():.3g}% "
+            f"for {examples[gaps.idxmin()].name}, and {lead:.3g}% for {leader.name}."
         )
 
 
-def _tuned_presets(design: Design) -> Iterator[str]:
-    return judged_on_training(design.trials)
+def _simulation_disagrees(design: Design) -> Iterator[str]:
+    evidence, batches = design.evidence, design.common.batches
+    if evidence is None or evidence.unit == "scenarios" or not batches:
+        return
+    simulated = scenario_evidence(evidence, batches)
+    if evidence.standing.leader in simulated.standing.beaten:
+        yield (
+            f"The verdict is on the crisp values that were solved for. When the fuzzy data is simulated, "
+            f"{simulated.ranked[0].name} is ahead; `--yardstick simulation` ranks by that."
+        )
 
 
-CHECKS: list[Callable[[Design], Iterator[str]]] = [
+FAIRNESS_CHECKS: list[Check] = [
+    lambda design: fairness.refuted_claims(design.trials, design.claims),
+    lambda design: fairness.overruns(design.trials),
+    lambda design: fairness.unequal_budgets(design.trials),
+    lambda design: fairness.shared_streams(design.trials),
+    lambda design: judged_on_training(design.trials),
+]
+CHECKS: list[Check] = [
     _lost_runs,
-    _tuned_presets,
-    _unequal_budgets,
+    *FAIRNESS_CHECKS,
     _missing_cells,
     _incomplete_factors,
     _edited_plugins,
-    _odd_gaps,
-    _scaling_decides,
+    _odd_references,
+    _arithmetic_mean_disagrees,
+    _simulation_disagrees,
 ]
