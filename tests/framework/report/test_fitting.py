@@ -34,7 +34,7 @@ def test_a_wide_comparison_opens_with_its_verdict_and_fits_100_columns(lab):
     lab(
         "run -m fuzzification=spread weighting=given,topsis ranking=modal,signed_distance,necessity solver=dp"
     )
-    printed, verdict = lab("compare --by instance").out, lab("compare --json").json["verdict"]
+    printed, verdict = lab("compare --by instance --all").out, lab("compare --json").json["verdict"]
     assert " ".join(printed.split()).startswith(" ".join(verdict.split()))
     assert max(map(len, printed.splitlines())) <= 100
     assert all(title in printed for title in ("Regret", "Simulation", "Jobs that move"))
