@@ -1,4 +1,4 @@
-"""Doubts about a model that can be solved but makes no sense, which is how a misread column shows."""
+"""Sanity checks on imported data. A valid but implausible model usually means a misread column or unit."""
 
 import logging
 from collections.abc import Iterator
@@ -13,29 +13,28 @@ from schedlab.model.reading import Reading
 log = logging.getLogger("schedlab")
 _TARDINESS = ("weighted_tardiness", "weighted_tardy_jobs", "max_tardiness")
 _FAR_BEYOND = 1000
-_DWARFING = 10
+_MUCH_LARGER = 10
 _EXCEL_DAYS = (36_526, 55_000)
-"""From 2000 to 2050."""
+"""Excel's day numbers for the years 2000 to 2050."""
 
 
 def warn_of_doubts(posed: Instance) -> None:
-    for doubt in doubts(posed):
-        log.warning(doubt)
+    for warning in sanity_warnings(posed):
+        log.warning(warning)
 
 
 def doubts_if_posed(instance: Instance, problem: Problem) -> list[str]:
-    """For a look at the data before a run. If the problem refuses the data, that is the one doubt."""
+    """The warnings that a run of `problem` would give, or else the reason why it would be refused."""
     try:
-        return doubts(problem.pose(instance))
+        return sanity_warnings(problem.pose(instance))
     except InputError as error:
-        advice = (
-            instance.reading.advice("due_date") if instance.reading and "no due_date" in str(error) else ""
-        )
+        reading = instance.reading
+        advice = reading.advice("due_date") if reading and "no due_date" in str(error) else ""
         return [f"A run would be refused: {error}" + (f" {advice}" if advice not in str(error) else "")]
 
 
-def doubts(posed: Instance) -> list[str]:
-    """Each names the likely column and setting. Generated data and benchmark files are beyond doubt."""
+def sanity_warnings(posed: Instance) -> list[str]:
+    """Warnings that each name the likely column and setting. Generated and benchmark data get none."""
     reading = posed.reading
     if reading is None or reading.form:
         return []
@@ -60,19 +59,17 @@ def _due_dates(posed: Instance, reading: Reading, shortest: np.ndarray) -> Itera
                 "other. " + (cause if header else reading.advice("due_date"))
             )
         return
-    work, waited = (
-        float(shortest.sum()),
-        float(np.median(dues - model.release_date[np.isfinite(model.due_date)])),
-    )
+    work = float(shortest.sum())
+    lead_time = float(np.median(dues - model.release_date[np.isfinite(model.due_date)]))
     is_dated = any(column.field == "due_date" and column.unit == "dates" for column in reading.columns)
     like_days = not is_dated and _EXCEL_DAYS[0] <= dues.min() and dues.max() <= _EXCEL_DAYS[1]
-    if work and (waited > _FAR_BEYOND * work or (like_days and waited > _DWARFING * work)):
+    if work and (lead_time > _FAR_BEYOND * work or (like_days and lead_time > _MUCH_LARGER * work)):
         advice = (
             "If they are dates, write them as 2026-03-25 and set data.start; if they are in another unit, "
         )
         advice += "put it in the header, as in (min), and set data.time_unit."
         yield (
-            f"The due dates under '{header}' lie {waited / work:,.0f} times beyond the total work of "
+            f"The due dates under '{header}' lie {lead_time / work:,.0f} times beyond the total work of "
             f"{work:.6g}, so no job can be late. "
             f"{'Check data.start and data.time_unit.' if is_dated else advice}"
         )
@@ -98,11 +95,12 @@ def _setups(posed: Instance, reading: Reading, shortest: np.ndarray) -> Iterator
     ):
         sample = np.zeros(0) if times is None else times[..., :200, :200] if times.ndim > 1 else times
         typical = float(np.median(sample[sample > 0])) if sample.any() else 0.0
-        if longest and typical > longest and typical >= _DWARFING / 2 * float(np.median(shortest)):
+        if longest and typical > longest and typical >= _MUCH_LARGER / 2 * float(np.median(shortest)):
             yield (
-                f"The setups {what} dwarf every job: a typical one takes {typical:.6g}, and the longest job "
-                f"{longest:.6g}. If they are in another unit, put it in {place}, as in 'setup (min)', and "
-                "set data.time_unit. If the jobs' times are per piece, set data.columns.unit_time."
+                f"The setups {what} are longer than every job: a typical one takes {typical:.6g}, and the "
+                f"longest job {longest:.6g}. If they are in another unit, put it in {place}, as in "
+                "'setup (min)', and set data.time_unit. If the jobs' times are per piece, set "
+                "data.columns.unit_time."
             )
 
 

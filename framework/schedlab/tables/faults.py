@@ -1,4 +1,4 @@
-"""What is wrong with the data, and what is only worth a note."""
+"""Errors and warnings about the user's data, with the addresses of the cells concerned."""
 
 import logging
 import re
@@ -13,7 +13,7 @@ log = logging.getLogger("schedlab")
 
 
 class CellError(ValueError):
-    """What is wrong with one cell; the table adds where it is."""
+    """An invalid value in one cell. Whoever catches it adds the cell's address."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Fault:
 
 
 class FaultyCells(InputError):
-    """Its message sums up, and `faults` has every faulty cell, for a program that marks them."""
+    """All the errors in the data: the message is a summary, and `faults` lists each cell."""
 
     def __init__(self, message: str, faults: Sequence[Fault] = ()) -> None:
         super().__init__(message)
@@ -50,11 +50,11 @@ class _HasPlaces(Protocol):
 
 
 class Faults:
-    """Collects what is wrong with the data, so that one message can list it all."""
+    """Collects errors in the data, so that one message can list them all."""
 
     SHOWN = 40
     ALIKE = 5
-    """So many faults of one kind have one cause, and take one line."""
+    """This many errors of one kind probably share a cause, and are summarised in one line."""
     KEPT = 10_000
 
     def __init__(self) -> None:
@@ -94,7 +94,7 @@ class Faults:
 
 
 class Notes:
-    """What a reading left out or had to assume. Each is logged once, and kept for the report."""
+    """What an import skipped or had to assume. Each warning is logged once, and kept for the report."""
 
     def __init__(self, quiet: bool = False) -> None:
         self._quiet = quiet

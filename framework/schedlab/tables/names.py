@@ -1,4 +1,4 @@
-"""How names are compared: headers loosely, and labels as exactly as the data allows."""
+"""Matches headers and labels despite differences in case, accents, spacing and punctuation."""
 
 import re
 import unicodedata
@@ -31,6 +31,11 @@ def by_spelling(spellings: Mapping[Meaning, str]) -> dict[str, Meaning]:
     return {key(word): meaning for meaning, words in spellings.items() for word in words.split()}
 
 
+def key_set(words: str) -> set[str]:
+    """The keys of words that are separated by spaces."""
+    return set(map(key, words.split()))
+
+
 def natural_order(name: str) -> list[str | int]:
     """Sorts M2 before M10."""
     pieces = re.split(r"([0-9]{1,18})", name.casefold())
@@ -38,7 +43,7 @@ def natural_order(name: str) -> list[str | int]:
 
 
 class Labels:
-    """Finds a label among known ones: as it is, or else by a spelling that only one of them has."""
+    """Looks up a label's index: by exact match, or else by `label_key` if that is unambiguous."""
 
     def __init__(self, known: Iterable[str]) -> None:
         self._exact = {label: index for index, label in enumerate(known)}
@@ -46,21 +51,21 @@ class Labels:
     def find(self, label: str) -> int | None:
         if label in self._exact:
             return self._exact[label]
-        return self._near.get(loose(label))
+        return self._near.get(label_key(label))
 
     def __contains__(self, label: str) -> bool:
         return self.find(label) is not None
 
     @cached_property
     def _near(self) -> dict[str, int]:
-        spellings = [(loose(label), index) for label, index in self._exact.items()]
+        spellings = [(label_key(label), index) for label, index in self._exact.items()]
         counts = Counter(spelling for spelling, _ in spellings)
         return {spelling: index for spelling, index in spellings if counts[spelling] == 1}
 
 
 @lru_cache(maxsize=50_000)
-def loose(label: str) -> str:
-    """Equal for labels that a spreadsheet or a typist has changed: 007, 7 and 7.0; Navy and NAVY."""
+def label_key(label: str) -> str:
+    """A label normalised for matching, so that 007, 7 and 7.0 are equal, as are Navy and NAVY."""
     label = unicodedata.normalize("NFKC", label)
     if re.fullmatch(r"\d{1,15}(\.\d+([eE]\+?\d\d?)?|,00?|E\+\d\d)?", label):
         number = float(label.replace(",", "."))

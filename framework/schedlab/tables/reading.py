@@ -1,4 +1,4 @@
-"""From an input's bytes to its instance, or only to its cells."""
+"""Entry points: reads the user's files as an instance, or as plain grids of cells."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,24 +19,14 @@ from schedlab.tables.source import Source
 
 def read_tables(source: Source, settings: Settings) -> Instance:
     """The instance in a jobs table, a folder of tables or a workbook."""
-    return read_instance(_grids(source, settings), source.name, source.path, settings)
+    terms = job_terms(settings.columns)
+    grids = read_cells(source, settings, lambda grid: has_table(grid, terms))
+    return read_instance(grids, source.name, source.path, settings)
 
 
 def column_fields() -> list[str]:
     """The fields that `data.columns` accepts."""
     return list(vocabulary.FIELDS)
-
-
-def tables_as_rows(source: Source, settings: Settings | None = None) -> dict[str, list[list[str]]]:
-    """Each table's cells as text, in the places that they have in the sheet: row 1 is at index 0."""
-    tables = {}
-    for name, grid in _grids(source, settings or Settings()).items():
-        width = max((len(row.cells) for row in grid.rows), default=0)
-        height = grid.rows[-1].number if grid.rows else 0
-        require_cells(width * height, grid.where)
-        texts = {row.number: [text(cell) for cell in padded(row, width).cells] for row in grid.rows}
-        tables[name] = [texts.get(number) or [""] * width for number in range(1, height + 1)]
-    return tables
 
 
 @dataclass(frozen=True)
@@ -60,8 +50,3 @@ def read_grids(source: Source, encoding: str | None = None, decimal: str | None 
     """The tables by name, as cells. A lone file is under "jobs", whatever it holds."""
     grids = read_cells(source, Settings(encoding, decimal))
     return {name: AnyGrid(**vars(grid)) for name, grid in grids.items()}
-
-
-def _grids(source: Source, settings: Settings) -> dict[str, Grid]:
-    terms = job_terms(settings.columns)
-    return read_cells(source, settings, lambda grid: has_table(grid, terms))

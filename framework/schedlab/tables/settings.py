@@ -1,4 +1,4 @@
-"""What the user has said about the data: the keys under `data`."""
+"""The import settings, which are the config keys under `data`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

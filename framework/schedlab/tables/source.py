@@ -43,7 +43,8 @@ class Source:
             source = cls(given, {path.name: _bytes(path)})
         except OSError as error:
             raise InputError(f"Can't read {error.filename or given}: {error.strerror}.") from None
-        beside = [name for name in _PLANT_TABLES if table_name(path.stem) == "jobs" and _has(path, name)]
+        is_jobs = table_name(path.stem) == "jobs"
+        beside = [name for name in _PLANT_TABLES if is_jobs and path.with_stem(name).exists()]
         if beside:
             log.warning(
                 f"Only {path.name} is read. To use the {listing(beside)} beside it, give the folder as the "
@@ -70,10 +71,6 @@ class Source:
         for name, content in sorted(self.files.items()):
             digest.update(os.fsencode(name) + hashlib.sha256(content).digest())
         return digest.hexdigest()[:24]
-
-
-def _has(path: Path, table: str) -> bool:
-    return path.with_stem(table).exists()
 
 
 def _tables_in(folder: Path) -> list[Path]:

@@ -56,7 +56,7 @@ def table_name(stem: str) -> str | None:
 
 
 def named_tables(stems: list[str]) -> dict[str, str]:
-    """The table of each name that has one. A translation gives way to the table's own name."""
+    """Maps file or sheet names to tables. A synonym is dropped if the standard name is present too."""
     taken = {_USUAL.get(key(stem)) for stem in stems}
     found = {stem: name for stem in stems if (name := table_name(stem))}
     return {stem: name for stem, name in found.items() if key(stem) in _USUAL or name not in taken}

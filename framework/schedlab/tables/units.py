@@ -44,7 +44,7 @@ def unit_after_number(word: str) -> str | None:
     return time_unit(word) or _SHORT.get(word.lower())
 
 
-def speaks_of_times(note: str) -> bool:
+def states_time_unit(note: str) -> bool:
     """Whether a note is like `All times in minutes`."""
     return bool(_TIMES.search(note) and unit_within(note))
 

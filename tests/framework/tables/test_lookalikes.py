@@ -61,7 +61,7 @@ def test_weeks_of_the_year_are_not_read_as_times(tables, header):
         tables(HOURS | {"columns": {"due_date": header}}, jobs=f"job,p,{header} | A,4,11 | B,5,12")
 
 
-def test_a_due_week_is_doubted(tables):
+def test_a_due_week_gets_a_warning(tables):
     assert "weeks from data.start" in notes(tables(HOURS, jobs="job,p,due week | A,4,11"))
 
 
@@ -89,7 +89,7 @@ def test_speeds_may_be_in_percent(tables, cells):
     assert model.processing_time.tolist() == [[4, 5]]
 
 
-def test_speeds_that_are_no_factors_are_refused_or_doubted(tables):
+def test_speeds_that_are_no_factors_are_refused_or_get_a_warning(tables):
     with pytest.raises(InputError, match="a speed is a factor"):
         tables(jobs="job,p | A,4", machines="machine,speed (m/min) | M1,120 | M2,80")
     assert "add (%)" in notes(tables(jobs="job,p | A,4", machines="machine,speed | M1,100 | M2,80"))

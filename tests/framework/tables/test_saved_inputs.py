@@ -94,7 +94,7 @@ def test_what_is_left_out_is_noted(caplog):
     assert "rows 4, 6 to 7" in caplog.text and "Priority" in caplog.text
 
 
-def test_a_run_time_beside_a_quantity_is_doubted(caplog):
+def test_a_run_time_beside_a_quantity_gets_a_warning(caplog):
     assert load("quantity_and_run_time").mode.job_setup_time.tolist() == [20, 30]
     assert "per piece" in caplog.text and "data.columns.unit_time='run time'" in caplog.text
     model = load("quantity_and_run_time", columns={"unit_time": "run time"}).mode

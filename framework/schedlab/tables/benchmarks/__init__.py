@@ -1,4 +1,4 @@
-"""The public benchmark formats, each recognised by its content."""
+"""Reads instances from public benchmark files, whose format is recognised by content."""
 
 from typing import Any
 
@@ -6,13 +6,13 @@ from schedlab.errors import InputError
 from schedlab.model import Model
 from schedlab.model.instance import Instance
 from schedlab.model.reading import Reading
-from schedlab.tables.benchmarks import dataslack, orlib, vallada_ruiz, wtsds
-from schedlab.tables.benchmarks.lines import lines_of
+from schedlab.tables.benchmarks import formats
+from schedlab.tables.benchmarks.formats import lines_of
 from schedlab.tables.cells.decoding import decode
 from schedlab.tables.cells.workbook import is_workbook
 from schedlab.tables.source import Source
 
-_TELLING_CHARACTERS = 200_000
+_SNIFFED_CHARACTERS = 200_000
 _WT, _SCH = "OR-Library's weighted tardiness", "OR-Library's common due date"
 
 
@@ -42,7 +42,7 @@ def read_benchmark(
         require_only_instance(index, where)
     values = instances[(index or 1) - 1]
     if form == _SCH:
-        values["due_date"] = orlib.common_due_date(values["processing_time"], due_factor, where)
+        values["due_date"] = formats.common_due_date(values["processing_time"], due_factor, where)
         name = f"{name}-h{due_factor:g}"
     else:
         require_no_due_factor(due_factor, where)
@@ -66,16 +66,16 @@ def require_no_due_factor(due_factor: float | None, where: str) -> None:
 
 def _instances(content: str, where: str, jobs: int | None) -> tuple[str, list[dict[str, Any]]] | None:
     """The name of the format, and each instance as the arguments of a `Model`."""
-    if not (top := lines_of(content[:_TELLING_CHARACTERS])[:200]):
+    if not (top := lines_of(content[:_SNIFFED_CHARACTERS])[:200]):
         return None
-    if wtsds.is_wtsds(top):
-        return "Cicirello's wtsds", [wtsds.read_wtsds(lines_of(content), where)]
-    if dataslack.is_dataslack(top):
-        return "the Dataslack", [dataslack.read_dataslack(lines_of(content), where)]
-    if vallada_ruiz.is_vallada_ruiz(top):
-        return "Vallada and Ruiz's", [vallada_ruiz.read_vallada_ruiz(lines_of(content), where)]
-    if orlib.is_sch(top):
-        return _SCH, orlib.read_sch(lines_of(content), where)
-    if orlib.is_wt(top):
-        return _WT, orlib.read_wt(lines_of(content), where, jobs)
+    if formats.is_wtsds(top):
+        return "Cicirello's wtsds", [formats.read_wtsds(lines_of(content), where)]
+    if formats.is_dataslack(top):
+        return "the Dataslack", [formats.read_dataslack(lines_of(content), where)]
+    if formats.is_vallada_ruiz(top):
+        return "Vallada and Ruiz's", [formats.read_vallada_ruiz(lines_of(content), where)]
+    if formats.is_sch(top):
+        return _SCH, formats.read_sch(lines_of(content), where)
+    if formats.is_wt(top):
+        return _WT, formats.read_wt(lines_of(content), where, jobs)
     return None

@@ -1,4 +1,4 @@
-"""Bytes to text. What a file marks is believed; a code page is assumed only where the letters fit it."""
+"""Decodes text files: by byte order mark, by `data.encoding`, as UTF-8, or else as cp1252 or cp1254."""
 
 import codecs
 import re
@@ -6,7 +6,7 @@ import re
 from schedlab.errors import InputError
 from schedlab.tables.faults import Notes
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF8: "utf-8-sig",
@@ -19,7 +19,7 @@ _NOT_TURKISH = set("áéíóúæøìèÁÉÍÓÚÆØÌÈ")
 
 
 def decode(content: bytes, where: str, encoding: str | None = None, notes: Notes | None = None) -> str:
-    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark)), None)
     head = content[:2000]
     if not marked and not encoding and head.count(0) > len(head) / 4:
         marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
@@ -52,14 +52,14 @@ def _code_page(content: bytes, where: str, row: int, notes: Notes) -> str:
 
     guess = from_bytes(content[:100_000]).best()
     raise InputError(
-        f"{where}, row {row}: the file is not UTF-8, and its code page can't be told for sure. Save it as "
+        f"{where}, row {row}: the file is not UTF-8, and its encoding can't be detected. Save it as "
         f"'CSV UTF-8', or set data.encoding (cp1252 Western, cp1254 Turkish, cp1250 Central European"
         f"{f'; it might be {guess.encoding}' if guess else ''})."
     )
 
 
 def _implausible(word: str) -> bool:
-    """Whether a word looks like another code page's: a run of accents, or a symbol among its letters."""
+    """Whether a word looks wrongly decoded: it has a run of accents, or a symbol among its letters."""
     foreign = bool(_TURKISH & set(word) and _NOT_TURKISH & set(word))
     run = re.search(r"[^\x00-\x7fçğıöşüÇĞİÖŞÜ]{3}|[a-z][À-Þ]|\ufffd", word)
     symbol = re.search(r"[‚ƒ„†‡ˆ‰‹›˜¹³¿¾¼½¯¥£¡¤¦§¨©±¶¸][^\W\d]|[a-z][‚ƒ†‡ˆ‰˜¹¿¾¯¤¦¨¶¸]", word)

@@ -1,4 +1,4 @@
-"""CSV and TSV text to rows."""
+"""Parses CSV and TSV text into a grid, detecting the delimiter."""
 
 import csv
 import io
@@ -10,7 +10,7 @@ from itertools import islice
 
 from schedlab import limits
 from schedlab.errors import InputError
-from schedlab.tables.cells.grid import Grid, Row, clean, is_ornament, require_cells, too_many_jobs, trimmed
+from schedlab.tables.cells.grid import Grid, Row, clean, is_separator, require_cells, too_many_jobs, trimmed
 
 _USUAL_DECIMAL = {",": ".", ";": ",", "\t": None, "|": None}
 
@@ -31,7 +31,7 @@ def read_delimited(content: str, where: str, holds_jobs: bool = False) -> Grid:
                 _refuse_open_quote(content, cells, delimiter, f"{where}, row {number}")
             if "(" in line or "[" in line:
                 cells = _rejoined(cells, delimiter)
-            if not is_ornament(kept := trimmed(list(map(cleaned, cells)))):
+            if not is_separator(kept := trimmed(list(map(cleaned, cells)))):
                 rows.append(Row(number, kept, len(cells)))
             if holds_jobs and len(rows) > limits.JOB_ROWS:
                 raise too_many_jobs(where)
@@ -57,21 +57,21 @@ def _fit(content: str, delimiter: str) -> tuple[int, int]:
 
 
 def _rejoined(cells: list[str], delimiter: str) -> list[str]:
-    """Mends triangular numbers that were typed without quotation marks."""
-    mended, k = [], 0
+    """Rejoins triangular numbers such as (1, 2, 3), which the delimiter splits if they are unquoted."""
+    joined, k = [], 0
     while k < len(cells):
         split = cells[k][:1] in ("(", "[") and not cells[k].rstrip().endswith((")", "]"))
         if split and k + 2 < len(cells) and cells[k + 2].rstrip().endswith((")", "]")):
-            mended.append(f"{delimiter} ".join(cells[k : k + 3]))
+            joined.append(f"{delimiter} ".join(cells[k : k + 3]))
             k += 3
         else:
-            mended.append(cells[k])
+            joined.append(cells[k])
             k += 1
-    return mended
+    return joined
 
 
 def _refuse_open_quote(content: str, cells: list[str], delimiter: str, place: str) -> None:
-    """A stray quotation mark swallows the rows after it, which would lose jobs without a word."""
+    """Refuses an unclosed quotation mark, which would silently swallow the rows after it."""
     for cell in (cell for cell in cells if delimiter in cell):
         swallowed = any(line.count(delimiter) >= max(2, len(cells) - 1) for line in cell.splitlines()[1:])
         if swallowed or ("\n" in cell and content.endswith(cell)):

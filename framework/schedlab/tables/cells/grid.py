@@ -14,7 +14,7 @@ from schedlab.tables.faults import Notes, Place, column_letters, spans
 Cell = str | float | datetime | timedelta | time
 """Text, a number, an instant, a duration or a time of day. An empty cell is ""."""
 DASHES = ("", "-", "–", "—")
-"""What people type for nothing."""
+"""The ways to write an empty value."""
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 
 
@@ -67,7 +67,7 @@ class Grid:
     hidden_columns: frozenset[int] = frozenset()
     """Both count from 1."""
     on_hidden: str | None = None
-    """The user's choice: "read" or "skip"."""
+    """The setting `data.hidden_rows`: "read" or "skip"."""
     turned: bool = False
     """Whether the rows are the sheet's columns."""
     notes: Notes = field(default_factory=Notes)
@@ -94,18 +94,31 @@ class Grid:
         address = f"{self.where}, row {row}, column {column_letters(column)}"
         return Place(f"{address} ({header})" if header else address, self.name, row, column)
 
-    def lines(self, numbers: list[int]) -> str:
-        """Some rows for a message, as the sheet calls them."""
+    def name_rows(self, numbers: list[int]) -> str:
+        """Names rows for a message, such as "rows 3 to 5", or as columns if the grid is transposed."""
         if self.turned:
             return f"column {', '.join(column_letters(number - 1) for number in numbers[:20])}"
         return spans(numbers)
 
     def skip(self, numbers: list[int], why: str, warn: bool = True) -> None:
-        """Says that these rows are left out."""
+        """Records in the import report that these rows are ignored, and why."""
         if numbers:
-            lines = self.lines(numbers)
+            lines = self.name_rows(numbers)
             warning = f"{self.where}: ignored {lines}: {why}."
             self.notes.skip(f"{self.name} {lines} ({why})", warning if warn else None)
+
+    def without_hidden(self, rows: list[Row]) -> list[Row]:
+        """Leaves out hidden rows if `data.hidden_rows` says so, and warns of them if it is unset."""
+        hidden = [row.number for row in rows if row.number in self.hidden_rows]
+        if hidden and self.on_hidden == "skip":
+            self.skip(hidden, "hidden", warn=False)
+            return [row for row in rows if row.number not in self.hidden_rows]
+        if hidden and self.on_hidden is None:
+            self.notes.warn(
+                f"{self.where}: the sheet hides {self.name_rows(hidden)}, which is still read. Set "
+                "data.hidden_rows=skip to leave hidden rows out, or data.hidden_rows=read to keep them."
+            )
+        return rows
 
 
 def text(cell: Cell) -> str:
@@ -136,8 +149,8 @@ def trimmed(cells: list[Cell]) -> list[Cell]:
     return cells
 
 
-def is_ornament(cells: list[Cell]) -> bool:
-    """Whether a row is only a rule of dashes, or the fence around text that was copied from a page."""
+def is_separator(cells: list[Cell]) -> bool:
+    """Whether a row is empty, a line of dashes, or a Markdown code fence."""
     return all(isinstance(cell, str) and re.fullmatch(r"[-–—=_ ]*|```\w*", cell) for cell in cells)
 
 

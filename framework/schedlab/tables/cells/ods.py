@@ -1,11 +1,11 @@
-"""The marks of an ods sheet, from its XML (OpenDocument 1.3, part 3, section 9)."""
+"""Reads an ods sheet's formatting from its XML (OpenDocument 1.3, part 3, section 9)."""
 
 import re
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
+from schedlab.tables.cells.formatting import Formatting, Position
 from schedlab.tables.cells.grid import Uncalculated
-from schedlab.tables.cells.marks import Marks, Position
 from schedlab.tables.units import time_unit
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -18,7 +18,7 @@ class Ods:
     def __init__(self, archive: ZipFile) -> None:
         self._archive = archive
 
-    def mark(self, title: str, marks: Marks) -> None:
+    def scan(self, title: str, formatting: Formatting) -> None:
         """Calamine loads an ods file whole, so this is called for every sheet before it opens."""
         inside, row, column = False, 0, 0
         with self._archive.open("content.xml") as stream:
@@ -29,12 +29,12 @@ class Ods:
                     inside = element.get(_TABLE + "name") == title and event == "start"
                 elif event == "end" and element.tag == _TABLE + "table-row":
                     if inside:
-                        row = _mark_rows(element, row, marks)
+                        row = _scan_rows(element, row, formatting)
                     element.clear()
                 elif event == "end" and inside and element.tag == _TABLE + "table-column":
                     end = min(column + _count(element, "columns-repeated"), _LAST_COLUMN)
                     if _is_hidden(element):
-                        marks.hidden_columns.update(range(column, end))
+                        formatting.hidden_columns.update(range(column, end))
                     column = end
 
     def titles(self) -> list[str]:
@@ -48,8 +48,8 @@ class Ods:
         return titles
 
 
-def _mark_rows(element: Element, first: int, marks: Marks) -> int:
-    """One element may stand for several equal rows. Gives the number of the next."""
+def _scan_rows(element: Element, first: int, formatting: Formatting) -> int:
+    """Reads a row element, which may stand for several equal rows. Returns the next row's index."""
     end = first + _count(element, "rows-repeated")
     filled, column = [], 0
     for cell in element:
@@ -59,27 +59,27 @@ def _mark_rows(element: Element, first: int, marks: Marks) -> int:
         column = following
     for row in range(first, end) if filled else ():
         if _is_hidden(element):
-            marks.hidden_rows.add(row)
-        marks.count(row, filled[-1][0])
+            formatting.hidden_rows.add(row)
+        formatting.count(row, filled[-1][0])
         for column, cell in filled:
-            _mark_cell(cell, (row, column), marks)
+            _scan_cell(cell, (row, column), formatting)
     return end
 
 
-def _mark_cell(cell: Element, position: Position, marks: Marks) -> None:
+def _scan_cell(cell: Element, position: Position, formatting: Formatting) -> None:
     shown = "".join(word for part in cell if part.tag.endswith("}p") for word in part.itertext())
     down, across = _count(cell, "rows-spanned") - 1, _count(cell, "columns-spanned") - 1
     if down or across:
-        marks.merged.append((position, (position[0] + down, position[1] + across)))
+        formatting.merged.append((position, (position[0] + down, position[1] + across)))
     if cell.get(_CALC_TYPE) == "error":
-        marks.texts[position] = shown or "#ERROR"
+        formatting.texts[position] = shown or "#ERROR"
     elif not cell.get(_TYPE) and not len(cell):
-        marks.texts[position] = Uncalculated(cell.get(_TABLE + "formula", "").removeprefix("of:"))
+        formatting.texts[position] = Uncalculated(cell.get(_TABLE + "formula", "").removeprefix("of:"))
     elif cell.get(_TYPE) == "float":
         if re.fullmatch(r"0\d+", shown):
-            marks.texts[position] = shown
+            formatting.texts[position] = shown
         elif unit := time_unit(shown.lstrip("0123456789.,- ")):
-            marks.units[position] = unit
+            formatting.units[position] = unit
 
 
 def _count(element: Element, what: str) -> int:

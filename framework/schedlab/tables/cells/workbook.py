@@ -1,4 +1,4 @@
-"""The sheets of an xlsx, xls or ods workbook to rows. Calamine gives the values, and the marks the rest."""
+"""Reads the sheets of an xlsx, xls or ods workbook into grids: calamine's values plus the formatting."""
 
 import io
 from collections.abc import Callable, Iterator
@@ -9,8 +9,8 @@ from zipfile import ZipFile
 
 from schedlab import limits
 from schedlab.errors import InputError, listing
-from schedlab.tables.cells.grid import Cell, Grid, Measured, Row, clean, is_ornament, require_cells, trimmed
-from schedlab.tables.cells.marks import Marks, Position
+from schedlab.tables.cells.formatting import Formatting, Position
+from schedlab.tables.cells.grid import Cell, Grid, Measured, Row, clean, is_separator, require_cells, trimmed
 from schedlab.tables.cells.ods import Ods
 from schedlab.tables.cells.xls import Xls
 from schedlab.tables.cells.xlsx import Xlsx
@@ -30,11 +30,11 @@ class Workbook:
         from python_calamine import SheetTypeEnum, SheetVisibleEnum, load_workbook
 
         self._where, self._skips_hidden = where, skips_hidden
-        self._marks: dict[str, Marks] = {}
+        self._formatting: dict[str, Formatting] = {}
         with self._refusing_damage():
-            marker = self._marker_of_archive(content) if content.startswith(_ZIP) else None
+            scanner = self._scanner_of_archive(content) if content.startswith(_ZIP) else None
             self._book = load_workbook(io.BytesIO(content))
-            self._marker: Xlsx | Ods | Xls = marker or Xls(content, self._book.sheet_names)
+            self._scanner: Xlsx | Ods | Xls = scanner or Xls(content, self._book.sheet_names)
         sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self._titles = [sheet.name for sheet in sheets]
         self._visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
@@ -76,38 +76,38 @@ class Workbook:
     def _has_data(self, title: str, grids: dict[str, Grid]) -> bool:
         if title in grids:
             return bool(grids[title].rows)
-        return not isinstance(self._marker, Xlsx) or self._marker.has_values(title)
+        return not isinstance(self._scanner, Xlsx) or self._scanner.has_values(title)
 
     def _grid(self, title: str, holds_jobs: bool) -> Grid:
         with self._refusing_damage():
-            marks = self._marks.get(title) or self._marked(self._marker, title, holds_jobs)
+            formatting = self._formatting.get(title) or self._scanned(self._scanner, title, holds_jobs)
             sheet = self._book.get_sheet_by_name(title)
             lines = [trimmed(list(map(_cell, line))) for line in sheet.to_python(skip_empty_area=False)]
-            require_cells(sum(map(len, lines)), marks.where)
-            _apply(marks, lines)
-            for first, last in marks.merged or sheet.merged_cell_ranges or ():
+            require_cells(sum(map(len, lines)), formatting.where)
+            _apply(formatting, lines)
+            for first, last in formatting.merged or sheet.merged_cell_ranges or ():
                 _fill_merged(lines, first, last)
         return Grid(
-            marks.where,
-            [Row(number, line) for number, line in enumerate(lines, start=1) if not is_ornament(line)],
+            formatting.where,
+            [Row(number, line) for number, line in enumerate(lines, start=1) if not is_separator(line)],
             title=title,
-            hidden_rows=frozenset(row + 1 for row in marks.hidden_rows),
-            hidden_columns=frozenset(column + 1 for column in marks.hidden_columns),
+            hidden_rows=frozenset(row + 1 for row in formatting.hidden_rows),
+            hidden_columns=frozenset(column + 1 for column in formatting.hidden_columns),
         )
 
-    def _marked(self, marker: Xlsx | Ods | Xls, title: str, holds_jobs: bool) -> Marks:
-        marks = Marks(f"{self._where}, sheet {title}", holds_jobs, self._skips_hidden)
-        marker.mark(title, marks)
-        return marks
+    def _scanned(self, scanner: Xlsx | Ods | Xls, title: str, holds_jobs: bool) -> Formatting:
+        formatting = Formatting(f"{self._where}, sheet {title}", holds_jobs, self._skips_hidden)
+        scanner.scan(title, formatting)
+        return formatting
 
-    def _marker_of_archive(self, content: bytes) -> Xlsx | Ods:
+    def _scanner_of_archive(self, content: bytes) -> Xlsx | Ods:
         archive = ZipFile(io.BytesIO(content))
         if sum(member.file_size for member in archive.infolist()) > _UNPACKED_BYTES:
             raise InputError(f"{self._where} unpacks to over the limit of {_UNPACKED_BYTES // 2**20} MB.")
         if "content.xml" not in archive.namelist():
             return Xlsx(archive)
         ods = Ods(archive)
-        self._marks = {title: self._marked(ods, title, False) for title in ods.titles()}
+        self._formatting = {title: self._scanned(ods, title, False) for title in ods.titles()}
         return ods
 
     @contextmanager
@@ -134,13 +134,13 @@ def _cell(value: Any) -> Cell:
     return datetime.combine(value, time())
 
 
-def _apply(marks: Marks, lines: list[list[Cell]]) -> None:
-    for position, shown in marks.texts.items():
+def _apply(formatting: Formatting, lines: list[list[Cell]]) -> None:
+    for position, shown in formatting.texts.items():
         _put(lines, position, shown)
-    for (row, column), digits in marks.digits.items():
+    for (row, column), digits in formatting.digits.items():
         if isinstance(value := _at(lines, (row, column)), float) and value.is_integer():
             lines[row][column] = str(int(value)).zfill(digits)
-    for (row, column), unit in marks.units.items():
+    for (row, column), unit in formatting.units.items():
         if isinstance(value := _at(lines, (row, column)), float):
             measured = lines[row][column] = Measured(value)
             measured.unit = unit

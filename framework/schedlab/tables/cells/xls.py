@@ -1,9 +1,9 @@
-"""The marks of an xls sheet, from its records (Microsoft's specifications MS-CFB and MS-XLS)."""
+"""Reads an xls sheet's formatting from its records (Microsoft's specifications MS-CFB and MS-XLS)."""
 
 from collections.abc import Iterator
 from struct import iter_unpack, unpack_from
 
-from schedlab.tables.cells.marks import Marks, is_telling
+from schedlab.tables.cells.formatting import Formatting, affects_value
 
 _SHEET, _ROW, _COLUMNS, _FORMULA, _FLAG_OR_ERROR, _BEGIN, _END = 0x85, 0x208, 0x7D, 0x06, 0x205, 0x809, 0x0A
 _FORMAT, _STYLE, _NUMBER, _SHORT_NUMBER, _SHORT_NUMBERS = 0x41E, 0xE0, 0x203, 0x27E, 0xBD
@@ -21,25 +21,25 @@ class Xls:
         used = (
             codes.get(unpack_from("<2xH", data)[0], "") for kind, data in self._records(0) if kind == _STYLE
         )
-        self._formats = {style: code for style, code in enumerate(used) if is_telling(code)}
+        self._formats = {style: code for style, code in enumerate(used) if affects_value(code)}
 
-    def mark(self, title: str, marks: Marks) -> None:
+    def scan(self, title: str, formatting: Formatting) -> None:
         for kind, data in self._records(self._starts[title]):
             if kind == _ROW and data[12] & _HIDDEN_ROW:
-                marks.hidden_rows.add(unpack_from("<H", data)[0])
+                formatting.hidden_rows.add(unpack_from("<H", data)[0])
             elif kind == _COLUMNS and data[8] & _HIDDEN_COLUMN:
                 first, last = unpack_from("<HH", data)
-                marks.hidden_columns.update(range(first, last + 1))
+                formatting.hidden_columns.update(range(first, last + 1))
             elif kind == _FLAG_OR_ERROR and data[7]:
-                marks.texts[unpack_from("<HH", data)] = _ERRORS.get(data[6], "#ERROR")
+                formatting.texts[unpack_from("<HH", data)] = _ERRORS.get(data[6], "#ERROR")
             elif kind == _FORMULA and data[12:14] == b"\xff\xff" and data[6] == 2:
-                marks.texts[unpack_from("<HH", data)] = _ERRORS.get(data[8], "#ERROR")
+                formatting.texts[unpack_from("<HH", data)] = _ERRORS.get(data[8], "#ERROR")
             elif kind in (_NUMBER, _SHORT_NUMBER, _SHORT_NUMBERS, _FORMULA) and self._formats:
                 row, first = unpack_from("<HH", data)
                 styles = iter_unpack("<H4x", data[4:-2] if kind == _SHORT_NUMBERS else data[4:10])
                 for column, (style,) in enumerate(styles, start=first):
                     if style in self._formats:
-                        marks.format((row, column), self._formats[style])
+                        formatting.format((row, column), self._formats[style])
 
     def _records(self, offset: int) -> Iterator[tuple[int, bytes]]:
         """The kind and the data of each record in the part that begins here. Charts nest within it."""

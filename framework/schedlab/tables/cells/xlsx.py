@@ -1,4 +1,4 @@
-"""The marks of an xlsx sheet, from its XML (ECMA-376, part 1, section 18)."""
+"""Reads an xlsx sheet's formatting from its XML (ECMA-376, part 1, section 18)."""
 
 import posixpath
 import re
@@ -7,8 +7,8 @@ from functools import cache
 from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
+from schedlab.tables.cells.formatting import Formatting, affects_value
 from schedlab.tables.cells.grid import Uncalculated
-from schedlab.tables.cells.marks import Marks, is_telling
 
 _TRUE = ("1", "true")
 _LAST_COLUMN = 16_384
@@ -27,34 +27,38 @@ class Xlsx:
             if name.endswith("}id")
         }
         self._stale = any(each.get("fullCalcOnLoad") in _TRUE for each in book.iterfind("{*}calcPr"))
-        self._formats = self._telling_formats()
+        self._formats = self._value_formats()
 
     def has_values(self, title: str) -> bool:
         with self._archive.open(self._paths[title]) as stream:
             return bool(re.search(rb"<(\w+:)?(v|is|f)\b", stream.read(2**20)))
 
-    def mark(self, title: str, marks: Marks) -> None:
+    def scan(self, title: str, formatting: Formatting) -> None:
         results: dict[int, list[tuple[int, str, str]]] = defaultdict(list)
         row = -1
         with self._archive.open(self._paths[title]) as stream:
             for _, element in iterparse(stream):
                 if element.tag.endswith("}row"):
                     row = int(element.get("r", row + 2)) - 1
-                    self._mark_row(element, row, marks, results)
+                    self._scan_row(element, row, formatting, results)
                     element.clear()
                 elif element.tag.endswith("}col") and element.get("hidden") in _TRUE:
                     last = min(int(element.get("max", 0)), _LAST_COLUMN)
-                    marks.hidden_columns.update(range(int(element.get("min", 1)) - 1, last))
+                    formatting.hidden_columns.update(range(int(element.get("min", 1)) - 1, last))
         # Programs that write formulas but can't calculate them store 0, and ask for a recalculation.
         for column, cells in results.items():
             if self._stale and all(value in ("0", "0.0") for _, _, value in cells):
-                marks.texts.update({(row, column): _unknown(formula) for row, formula, _ in cells})
+                formatting.texts.update({(row, column): _uncalculated(formula) for row, formula, _ in cells})
 
-    def _mark_row(
-        self, element: Element, row: int, marks: Marks, results: dict[int, list[tuple[int, str, str]]]
+    def _scan_row(
+        self,
+        element: Element,
+        row: int,
+        formatting: Formatting,
+        results: dict[int, list[tuple[int, str, str]]],
     ) -> None:
         if element.get("hidden") in _TRUE:
-            marks.hidden_rows.add(row)
+            formatting.hidden_rows.add(row)
         space = element.tag.removesuffix("row")
         column, last = -1, None
         for cell in element:
@@ -65,29 +69,29 @@ class Xlsx:
             last = column
             value, formula = cell.findtext(space + "v"), cell.findtext(space + "f")
             if cell.get("t") == "e":
-                marks.texts[row, column] = value or "#ERROR"
+                formatting.texts[row, column] = value or "#ERROR"
             elif formula is not None and not value and (value is None or cell.get("t") not in ("s", "str")):
-                marks.texts[row, column] = _unknown(formula)
+                formatting.texts[row, column] = _uncalculated(formula)
             elif value:
                 if formula is not None:
                     results[column].append((row, formula, value))
                 if cell.get("s") in self._formats and cell.get("t", "n") == "n":
-                    marks.format((row, column), self._formats[cell.get("s", "")])
+                    formatting.format((row, column), self._formats[cell.get("s", "")])
         if last is not None:
-            marks.count(row, last)
+            formatting.count(row, last)
 
-    def _telling_formats(self) -> dict[str, str]:
+    def _value_formats(self) -> dict[str, str]:
         """By the number of a cell's style, the formats that pad with zeros or show a unit."""
         if "xl/styles.xml" not in self._archive.namelist():
             return {}
         styles = fromstring(self._archive.read("xl/styles.xml"))
         codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/*")}
         used = (codes.get(style.get("numFmtId"), "") for style in styles.iterfind("{*}cellXfs/*"))
-        return {str(k): code for k, code in enumerate(used) if is_telling(code)}
+        return {str(k): code for k, code in enumerate(used) if affects_value(code)}
 
 
-def _unknown(formula: str) -> str:
-    """A plain fraction needs no calculation."""
+def _uncalculated(formula: str) -> str:
+    """The cell for a formula without a stored result. A plain fraction such as 1/3 is kept as text."""
     return formula if re.fullmatch(r"\d/\d", formula) else Uncalculated(f"={formula}")
 
 

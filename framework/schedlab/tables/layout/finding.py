@@ -1,4 +1,4 @@
-"""Finds a table in its sheet: which way it runs, its header, and the columns that belong to it."""
+"""Locates a table in its sheet: its orientation, its header row, and the columns that belong to it."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -10,21 +10,20 @@ from schedlab.tables import units
 from schedlab.tables.cells.grid import DASHES, Grid, Row, require_cells, text
 from schedlab.tables.faults import column_letters
 from schedlab.tables.layout import headers
-from schedlab.tables.layout.body import body_rows
+from schedlab.tables.layout.body import body_rows, unnamed_rows
 from schedlab.tables.layout.headers import Header, Trust
-from schedlab.tables.layout.lists import unnamed_rows
-from schedlab.tables.layout.stacked import stacked_header
+from schedlab.tables.layout.multirow_headers import multirow_header
 from schedlab.tables.layout.table import Table, footnotes, padded
 from schedlab.tables.names import by_spelling, key, words_of
-from schedlab.tables.values.kinds import is_value
+from schedlab.tables.values import is_value
 
 HEADER_SEARCH = 50
-_WIDEST = 4000
+_MAX_COLUMNS = 4000
 
 
 @dataclass(frozen=True)
 class Terms:
-    """The headers of one kind of table. Its own header has at least one of the `required` fields."""
+    """Recognises the headers of one kind of table. A header row needs one of the `required` fields."""
 
     meaning: Callable[[str], Header | None]
     required: tuple[str, ...]
@@ -47,17 +46,18 @@ class Terms:
         return cls(meaning, required, named_rows)
 
     def known(self, names: list[str]) -> list[Header]:
-        return [found for name in names[:_WIDEST] if name and (found := self.meaning(name))]
+        return [found for name in names[:_MAX_COLUMNS] if name and (found := self.meaning(name))]
 
 
 def find_table(grid: Grid, terms: Terms) -> Table:
+    """The table under the best header row. Whatever is skipped around it goes into `grid.notes`."""
     if not grid.rows:
         raise InputError(f"{grid.where} is empty.")
-    if _runs_sideways(grid, terms):
+    if _is_transposed(grid, terms):
         grid = grid.transposed()
     fits = [_fit(grid.rows, index, terms) for index in range(min(HEADER_SEARCH, len(grid.rows)))]
     index = fits.index(max(fits))
-    names, below = stacked_header(grid.rows, index, terms.meaning)
+    names, below = multirow_header(grid.rows, index, terms.meaning)
     width = max(len(row.cells) for row in grid.rows[index:])
     require_cells(width * (len(grid.rows) - index), grid.where)
     names += [""] * (width - len(names))
@@ -85,26 +85,26 @@ def find_table(grid: Grid, terms: Terms) -> Table:
 def has_table(grid: Grid, terms: Terms) -> bool:
     """Whether a header with a required field is anywhere near the top or the left."""
     tops = range(min(HEADER_SEARCH, len(grid.rows)))
-    return any(_fit(grid.rows, index, terms)[0] for index in tops) or _runs_sideways(grid, terms)
+    return any(_fit(grid.rows, index, terms)[0] for index in tops) or _is_transposed(grid, terms)
 
 
 def _fit(rows: list[Row], index: int, terms: Terms) -> tuple[bool, int, bool, int, bool]:
-    """How much a row looks like the header; the first of the best is taken."""
-    filled = [cell for cell in rows[index].cells[:_WIDEST] if cell != ""]
+    """A sort key for how much a row looks like the header row; larger is better."""
+    filled = [cell for cell in rows[index].cells[:_MAX_COLUMNS] if cell != ""]
     known = terms.known([cell for cell in filled if isinstance(cell, str)])
     required = [header.trust for header in known if header.field in terms.required]
     if len(filled) == 1 and any(len(row.filled) > 1 for row in rows[index + 1 : index + 3]):
         return False, 0, False, 0, False  # a title
     standard = {header.field for header in known if header.trust <= Trust.STANDARD}
     sure = len(standard) if required and min(required) <= Trust.STANDARD else 0
-    following = rows[index + 1].cells[:_WIDEST] if index + 1 < len(rows) else []
+    following = rows[index + 1].cells[:_MAX_COLUMNS] if index + 1 < len(rows) else []
     heads_values = len(filled) > 1 and not any(map(is_value, filled)) and any(map(is_value, following))
     is_worded = bool(known) and not any(map(is_value, filled))
     return bool(required), sure, is_worded, min(len({header.field for header in known}), 3), heads_values
 
 
-def _runs_sideways(grid: Grid, terms: Terms) -> bool:
-    """Whether a column is the header. Single letters count for little, since jobs are named A, B, C, D."""
+def _is_transposed(grid: Grid, terms: Terms) -> bool:
+    """Whether the headers run down a column. Single letters count for little: they may name jobs."""
 
     def strength(cells: list[str]) -> tuple[bool, int, int]:
         if {"A", "B", "C"} <= set(cells):
@@ -114,12 +114,14 @@ def _runs_sideways(grid: Grid, terms: Terms) -> bool:
         return required, len({header.field for header in words}), len({header.field for header in known})
 
     top = grid.rows[:HEADER_SEARCH]
-    first = [text(cell) for cell in top[0].cells[:_WIDEST] if cell != ""] if top else []
+    first = [text(cell) for cell in top[0].cells[:_MAX_COLUMNS] if cell != ""] if top else []
     fields = {header.field for header in terms.known(first)}
     if len(fields) == len(first) > 1 and fields & set(terms.required) and not {"A", "B"} <= set(first):
         return False  # a whole header, whatever the jobs under it are named
     worded = [row for row in top if not all(is_value(row.cells[k]) for k in row.filled[1:9] or row.filled)]
-    across = max((strength(list(map(text, row.cells[:_WIDEST]))) for row in worded), default=(False, 0, 0))
+    across = max(
+        (strength(list(map(text, row.cells[:_MAX_COLUMNS]))) for row in worded), default=(False, 0, 0)
+    )
     for column in sorted({row.filled[0] for row in top})[:3]:
         # A header's cell has values to its right.
         heads = [row for row in top if any(cell not in DASHES for cell in row.cells[column + 1 :])]
@@ -130,7 +132,7 @@ def _runs_sideways(grid: Grid, terms: Terms) -> bool:
 
 
 def _beside(names: list[str], rows: list[Row], terms: Terms) -> set[int]:
-    """The columns of other tables and of workings, which an empty column sets apart from this table."""
+    """The columns of other tables and calculations, which an empty column separates from this table."""
     used = [bool(name) or any(row.cells[k] != "" for row in rows) for k, name in enumerate(names)]
     panels = [list(columns) for filled, columns in groupby(range(len(names)), used.__getitem__) if filled]
     if len(panels) < 2:

@@ -1,4 +1,4 @@
-"""What a header means: a field, and perhaps a machine, a part of a triangular number, a unit or a format."""
+"""Parses a column header into a field, with any machine, part (l, m or u), unit or format that it adds."""
 
 import re
 from dataclasses import dataclass, replace
@@ -6,19 +6,36 @@ from enum import IntEnum
 from functools import lru_cache
 
 from schedlab.tables import units
+from schedlab.tables.faults import CellError
 from schedlab.tables.layout import vocabulary
-from schedlab.tables.layout.qualifiers import form_in, is_measure, measure_named, part_named, without_form
-from schedlab.tables.names import key, words_of
+from schedlab.tables.names import by_spelling, key, words_of
 from schedlab.tables.values.numbers import plain
+
+_PARTS = by_spelling(
+    {
+        0: "l low lower lo min minimum optimistic",
+        1: "m mode mid middle modal likely mostlikely",
+        2: "u up upper high hi max maximum pessimistic",
+    }
+)
+_PIECES = by_spelling({"pieces": vocabulary.PIECES})
+_DAY, _YEAR = "(?:dd?|tt|gg|jj)", "(?:yy|yyyy|jj|jjjj|aa|aaaa)"
+_FORMS = {
+    "dmy": rf"{_DAY}\W?(?:m+|aa)\W?{_YEAR}(?: hh?:\w\w(?::ss)?)?",
+    "mdy": rf"mm?\W?{_DAY}\W?{_YEAR}(?: hh?:\w\w(?::ss)?)?",
+    "ymd": rf"{_YEAR}\W?(?:mm|aa)\W?{_DAY}(?: hh?:\w\w(?::ss)?)?",
+    "h:mm": r"(?:hh?:mm?|ss:dd)(?::ss?)?|h:min|std:min",
+    "mm:ss": r"mm?:ss?|min:sec",
+}
 
 
 class Trust(IntEnum):
-    """Of two columns for one field, the one with the lower value is read."""
+    """How a header was recognised. Of two columns for one field, the one with the lower value is read."""
 
-    STATED = 0
-    STANDARD = 1
-    USUAL = 2
-    GUESSED = 3
+    STATED = 0  # named in data.columns
+    STANDARD = 1  # a standard scheduling term
+    USUAL = 2  # a synonym or a translation
+    GUESSED = 3  # followed by a remark that is not understood
 
 
 @dataclass(frozen=True)
@@ -30,7 +47,7 @@ class Header:
     part: int | None = None
     """0, 1 or 2 in a column that holds the l, m or u of a triangular number."""
     unit: str | None = None
-    """A lone "min" is still to be told from the lowest of three parts."""
+    """A unit of time, or "min" while it is undecided between minutes and minimum."""
     form: str | None = None
     """A format: "dmy", "mdy" or "ymd" for dates; "h:mm" or "mm:ss"."""
     measure: str | None = None
@@ -39,6 +56,12 @@ class Header:
     """How many pieces a time per piece is for."""
     has_symbol: bool = False
     """Whether it is like `Processing time (p)`."""
+
+    def with_unit(self, word: str) -> "Header":
+        """This header with the unit that a row gives in a column of units, if it gives one."""
+        if word and not units.time_unit(word):
+            raise CellError(f"its unit, '{word}', is not a unit of time such as min or h")
+        return replace(self, unit=units.time_unit(word)) if word else self
 
 
 _FIELDS = {
@@ -52,13 +75,15 @@ _QUALITIES = vocabulary.QUALITIES.split()
 _FILLERS = _QUALITIES + vocabulary.SUBJECTS.split()
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _RATIO = re.compile(r"(.*?)\s*(?:/|\b(?:per|pro|je|por|par)\b)\s*(\d*)\s*([^\W\d]+)\W*", re.IGNORECASE)
-_LONGEST = 120
+_BARE_UNITS = ("hours", "hrs", "minutes", "mins", "stunden", "minuten", "horas", "heures")
+"""A header that is only one of these words holds processing times."""
+_MAX_HEADER_LENGTH = 120
 
 
 @lru_cache(maxsize=20_000)
 def meaning(header: str) -> Header | None:
     """Reads headers such as `Due date`, `p (hours)`, `processing_time:M1`, `duration_low` and `Stück/h`."""
-    if len(header) > _LONGEST:
+    if len(header) > _MAX_HEADER_LENGTH:
         return None
     if found := _direct(header):
         return found
@@ -68,7 +93,7 @@ def meaning(header: str) -> Header | None:
 
 
 def as_field(header: str, field: Header) -> Header:
-    """A header whose field is known some other way, with the unit and the format that it shows."""
+    """Parses only the unit and format of a header whose field is already known."""
     own = meaning(header) or _ratio(header) or Header(field.field)
     unit = own.unit or units.unit_within(header)
     if own.unit == "min":
@@ -77,7 +102,7 @@ def as_field(header: str, field: Header) -> Header:
 
 
 def _direct(header: str) -> Header | None:
-    """A known name, and after it nothing but a machine, a part and a unit."""
+    """Parses a known name that is followed by nothing but a machine, a part and a unit."""
     if key(header) in _FIELDS:
         return _FIELDS[key(header)]
     for cut in reversed([match.start() for match in re.finditer(r"[\s_:(\[.-]+", header[:80])]):
@@ -122,7 +147,7 @@ def _qualified(found: Header, rest: str) -> Header | None:
 
 
 def _with_form(header: str) -> Header | None:
-    """`Due date (dd/mm/yyyy)`."""
+    """Parses a header with a format, such as `Due date (dd/mm/yyyy)`."""
     if not (form := form_in(header)):
         return None
     rest = without_form(header, form)
@@ -131,7 +156,7 @@ def _with_form(header: str) -> Header | None:
 
 
 def _ratio(header: str) -> Header | None:
-    """`rate (pcs/h)`, `units per hour`, `Run time (min/pc)`, `time per piece (s)` and `Duration / min`."""
+    """Parses `rate (pcs/h)`, `units per hour`, `Run time (min/pc)` and `Duration / min`."""
     outside = _BRACKETS.sub(lambda found: "" if units.time_unit(found[1]) else found[0], header)
     outside = re.sub(r"(?i)(?:/|\b(?:per|pro|je|por|par) )\s*(10+)(?=\W*$)", r"/\1 pcs", outside)
     if not (ratio := _RATIO.fullmatch(outside.strip())):
@@ -162,7 +187,7 @@ def _ratio(header: str) -> Header | None:
 
 
 def _reworded(header: str) -> Header | None:
-    """`Estimated duration`, `DueDateHours`, `M1 time`, `Hours needed`, `Days until due`."""
+    """Parses `Estimated duration`, `DueDateHours`, `M1 time`, `Hours needed` and `Days until due`."""
     words = header.split()
     if found := _direct(header):
         return found
@@ -176,22 +201,13 @@ def _reworded(header: str) -> Header | None:
     unit = units.time_unit(keys[0]) if keys and len(keys[0]) > 2 else None
     if unit and keys[1:] in (["until", "due"], ["to", "due"], ["till", "due"]):
         return Header("due_date", 100, Trust.USUAL, unit=unit)
-    if len(keys) == 1 and keys[0] in (
-        "hours",
-        "hrs",
-        "minutes",
-        "mins",
-        "stunden",
-        "minuten",
-        "horas",
-        "heures",
-    ):
+    if len(keys) == 1 and keys[0] in _BARE_UNITS:
         return Header("processing_time", 200, Trust.USUAL, unit=unit)
     return None
 
 
 def _with_remarks(header: str) -> Header | None:
-    """`Processing time (pj)`, `Quantity (kg)`, `Due date (confirmed)` and `Süre / Duration`."""
+    """Parses `Processing time (pj)`, `Quantity (kg)`, `Due date (confirmed)` and `Süre / Duration`."""
     remarks = [remark.strip() for remark in _BRACKETS.findall(header)]
     name = _BRACKETS.sub(" ", header).strip()
     found = _reworded(name) or _ratio(name)
@@ -216,3 +232,26 @@ def _with_remarks(header: str) -> Header | None:
         elif key(remark) not in (*_MONEY, "date", "datum", "tarih", "fecha"):
             found = replace(found, trust=Trust.GUESSED)
     return found
+
+
+def part_named(word: str) -> int | None:
+    """0, 1 or 2 if the word names the l, m or u of a triangular fuzzy number."""
+    return _PARTS.get(key(word))
+
+
+def form_in(header: str) -> str | None:
+    return next(
+        (form for form, pattern in _FORMS.items() if re.search(rf"(?i)\b(?:{pattern})\b", header)), None
+    )
+
+
+def measure_named(word: str) -> str:
+    return _PIECES.get(key(word), key(word))
+
+
+def without_form(header: str, form: str) -> str:
+    return re.sub(rf"(?i)[(\[]?\b(?:{_FORMS[form]})\b[)\]]?", "", header).strip()
+
+
+def is_measure(word: str) -> bool:
+    return key(word) in _PIECES or key(word) in ("kg", "t", "ton", "m", "l")

@@ -8,13 +8,12 @@ from schedlab.errors import InputError
 from schedlab.tables.cells.grid import Grid, Row, text
 from schedlab.tables.faults import Faults, column_letters
 from schedlab.tables.layout.finding import HEADER_SEARCH
-from schedlab.tables.layout.lists import without_hidden
-from schedlab.tables.layout.qualifiers import part_named
+from schedlab.tables.layout.headers import part_named
 from schedlab.tables.layout.summaries import is_summary_word
 from schedlab.tables.layout.table import Table, footnotes, padded
-from schedlab.tables.names import Labels, key, loose
+from schedlab.tables.names import Labels, key, label_key
 from schedlab.tables.units import time_unit
-from schedlab.tables.values.kinds import is_value
+from schedlab.tables.values import is_value
 
 START = ("start", "initial", "init", "begin", "0", "idle", "none", "anfang", "baslangic", "inicio", "debut")
 """Labels of the row that holds the setups before a machine's first job."""
@@ -50,7 +49,7 @@ class Matrix:
         heads = [name for column, name in enumerate(names) if name and column != corner]
         body = [padded(row, len(names)) for row in grid.rows[below:]]
         unit = _unit_of_row(body[0], corner) if body else None
-        rows = _own_rows(grid, body[1:] if unit else body, corner, heads)
+        rows = _data_rows(grid, body[1:] if unit else body, corner, heads)
         if not rows:
             raise InputError(f"{grid.where} has no rows under its header.")
         titles = [text(cell) for row in grid.rows[:index] for cell in row.cells if cell != ""]
@@ -72,15 +71,15 @@ class Matrix:
 
 
 def _header_and_corner(grid: Grid) -> tuple[int, int]:
-    """The first row whose labels come again down one column, nearly as well as any row's do."""
+    """The header row's index and the column of row labels: the pair whose labels match best."""
     top = grid.rows[:HEADER_SEARCH]
     candidates = [*sorted({k for row in top for k in row.filled[:2]})[:4], len(top[-1].cells) - 1]
-    below = {k: {loose(text(row.at(k))): row.number for row in grid.rows} for k in candidates}
+    below = {k: {label_key(text(row.at(k))): row.number for row in grid.rows} for k in candidates}
     matches: list[tuple[int, int, int]] = []
     for index, row in enumerate(top):
         for k in dict.fromkeys(candidates):
             heads = [_without_part(text(row.cells[each])) for each in row.filled[:_SAMPLE] if each != k]
-            found = {loose(head) for head in heads if below[k].get(loose(head), 0) > row.number}
+            found = {label_key(head) for head in heads if below[k].get(label_key(head), 0) > row.number}
             # Numbers in a row of values match numbered labels by chance, but seldom half of them.
             if found and (2 * len(found) >= len(set(heads)) or not all(map(is_value, heads))):
                 matches.append((len(found), index, k))
@@ -139,7 +138,7 @@ def _unit_of_row(row: Row, corner: int) -> str | None:
 
 
 def _last_column(names: list[str], corner: int, span: int) -> int:
-    """Where the matrix ends: before its labels begin again, as they do in workings beside it."""
+    """The matrix's last column. If the labels start over, the rest is a calculation beside it."""
     labelled = [k for k in range(corner + 1, len(names)) if names[k]]
     for count, column in enumerate(labelled[1:], start=1):
         if names[column] == names[labelled[0]] and len(labelled) - count > 1:
@@ -148,34 +147,36 @@ def _last_column(names: list[str], corner: int, span: int) -> int:
     return len(names) - 1
 
 
-def _own_rows(grid: Grid, rows: list[Row], corner: int, heads: list[str]) -> list[Row]:
-    """Without totals, notes and workings. An unknown label among the rows stays, to be refused."""
+def _data_rows(grid: Grid, rows: list[Row], corner: int, heads: list[str]) -> list[Row]:
+    """The rows without totals, notes and calculations. An unknown label is kept, to be refused."""
     known, seen = Labels(heads), set[int]()
     own: list[Row] = []
     others: list[int] = []
-    apart = False
+    after_gap = False
     for index, row in enumerate(rows):
         label = text(row.cells[corner])
         place = known.find(label) if label else None
-        apart = apart or (bool(own) and row.number > rows[index - 1].number + 1)
+        after_gap = after_gap or (bool(own) and row.number > rows[index - 1].number + 1)
         sample = [text(cell) for cell in row.cells[corner + 1 : corner + 1 + _SAMPLE] if cell != ""]
         repeats_header = len(sample) > 1 and sample == heads[: len(sample)] and place is None
-        if own and ((apart and place in seen) or (repeats_header and (apart or not is_value(sample[0])))):
+        if own and (
+            (after_gap and place in seen) or (repeats_header and (after_gap or not is_value(sample[0])))
+        ):
             others += [each.number for each in rows[index:] if each.filled]
             break
         is_short = 2 * len(sample) <= min(len(heads), _SAMPLE) and len(seen) >= len(heads) - 1
         is_helper = (
-            apart
+            after_gap
             or is_summary_word(label)
             or is_short
             or not sample
             or (not label and len(seen) == len(heads))
         )
-        if place is None and is_helper and key(loose(label)) not in START:
+        if place is None and is_helper and key(label_key(label)) not in START:
             others += [row.number] if row.filled else []
-            apart = bool(own)
+            after_gap = bool(own)
         else:
             own.append(row)
             seen.update([] if place is None else [place])
-    grid.skip(others, "totals, notes or workings")
-    return without_hidden(grid, own)
+    grid.skip(others, "totals, notes or calculations")
+    return grid.without_hidden(own)

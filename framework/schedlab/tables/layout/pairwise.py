@@ -1,4 +1,4 @@
-"""What is special about a matrix of judgments: Saaty's words, and results in its margins."""
+"""Pairwise comparison (AHP) matrices: Saaty's verbal scale, and computed results in the margins."""
 
 import re
 from dataclasses import replace
@@ -6,9 +6,8 @@ from dataclasses import replace
 from schedlab.tables.cells.grid import DASHES, Grid, Row, text
 from schedlab.tables.layout.matrix import Matrix
 from schedlab.tables.layout.summaries import is_summary_word
-from schedlab.tables.names import Labels, by_spelling, key, words_of
-from schedlab.tables.values.kinds import is_value
-from schedlab.tables.values.kinds import size as rough_number
+from schedlab.tables.names import Labels, by_spelling, key, key_set, words_of
+from schedlab.tables.values import approximate_value, is_value
 
 _SAATY = by_spelling(
     {
@@ -25,41 +24,19 @@ _SAATY = by_spelling(
     }
 ) | {"weakorslight": 2}
 """The terms of Saaty's fundamental scale."""
-_IDLE_WORDS = (
-    "importance",
-    "important",
-    "more",
-    "less",
-    "preferred",
-    "preference",
-    "wichtig",
-    "wichtiger",
-    "onemli",
-    "onem",
-    "derecede",
-    "importancia",
-    "importante",
+_FILLER_WORDS = key_set(
+    "importance important more less preferred preference wichtig wichtiger onemli onem derecede "
+    "importancia importante"
 )
-_RANKS = ("rank", "ranking", "rang", "sira", "siralama", "rango")
-_RESULTS = (
-    "priority",
-    "priorities",
-    "weight",
-    "weights",
-    "vector",
-    "eigenvector",
-    "rank",
-    "score",
-    "product",
-    "root",
-)
+_RANKS = key_set("rank ranking rang sira siralama rango")
+_RESULTS = key_set("priority priorities weight weights vector eigenvector rank score product root")
 
 
 def in_words(cell: str) -> float | None:
-    """`Strong`, `moderately more important`, `1/Strong`, `strongly less important` or `5 - Strong`."""
+    """The ratio for `Strong`, `1/Strong`, `strongly less important` or `5 - Strong`; else None."""
     words = words_of(cell.removeprefix("1/").replace("+", " plus"))
     term = "".join(
-        word.removesuffix("ly") for word in words if word not in _IDLE_WORDS and not word.isdecimal()
+        word.removesuffix("ly") for word in words if word not in _FILLER_WORDS and not word.isdecimal()
     )
     if term not in _SAATY:
         return None
@@ -69,7 +46,7 @@ def in_words(cell: str) -> float | None:
 
 
 def labelled_both_ways(grid: Grid) -> Grid:
-    """Labels on one side will do for a full square, since the ones on its diagonal show the order."""
+    """Copies labels from one side of a square matrix to the other, if its diagonal holds ones."""
     for index, top in enumerate(grid.rows[:50]):
         has_words = [not is_value(top.cells[k]) for k in top.filled]
         across = all(has_words)
@@ -77,7 +54,9 @@ def labelled_both_ways(grid: Grid) -> Grid:
         rows = grid.rows[index + across :][: len(columns)]
         is_square = len(rows) == len(columns) > 1 and all(row.filled == top.filled for row in rows)
         if not (
-            is_square and has_words[0] and all(rough_number(r.cells[k]) == 1 for r, k in zip(rows, columns))
+            is_square
+            and has_words[0]
+            and all(approximate_value(r.cells[k]) == 1 for r, k in zip(rows, columns))
         ):
             continue
         if across:
@@ -93,9 +72,9 @@ def labelled_both_ways(grid: Grid) -> Grid:
 
 
 def is_result_row(row: Row, matrix: Matrix) -> bool:
-    numbers = [rough_number(row.cells[column]) for column in matrix.columns.values()]
+    numbers = [approximate_value(row.cells[column]) for column in matrix.columns.values()]
     return _look_computed(numbers) or bool(
-        set(words_of(text(row.cells[matrix.corner]))) & {*_RESULTS, *_RANKS}
+        set(words_of(text(row.cells[matrix.corner]))) & (_RESULTS | _RANKS)
     )
 
 
@@ -106,7 +85,7 @@ def compared_items(matrix: Matrix) -> list[str]:
     after_results = False
     for label, column in matrix.columns.items():
         cells = [row.cells[column + matrix.span // 2] for row in rows]
-        numbers = [in_words(text(cell)) or rough_number(cell) for cell in cells]
+        numbers = [in_words(text(cell)) or approximate_value(cell) for cell in cells]
         if (own := named.find(label)) is not None:
             is_item = not is_summary_word(label) or numbers[own] == 1 or not _look_computed(numbers)
         else:
@@ -129,10 +108,10 @@ def _look_computed(numbers: list[float | None]) -> bool:
 
 
 def _holds_results(matrix: Matrix, label: str, numbers: list[float], before: list[str]) -> bool:
-    """For a column that no row names."""
+    """Whether a column that has no matching row holds results, such as priorities or ranks."""
     if not numbers or is_summary_word(label) or key(label) in _RANKS:
         return True
-    looks_computed = _look_computed(list(numbers)) or bool(set(words_of(label)) & set(_RESULTS))
+    looks_computed = _look_computed(list(numbers)) or bool(set(words_of(label)) & _RESULTS)
     rows = list(matrix.rows.values())
     is_full = len(rows) > 1 and bool(before) and rows[-1].cells[matrix.columns[before[0]]] not in DASHES
     sums_to_one = len(numbers) > 1 and min(abs(sum(numbers) / whole - 1) for whole in (1, 100)) < 0.02

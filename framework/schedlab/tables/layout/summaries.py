@@ -1,4 +1,4 @@
-"""Rows that sum up the others, told by their words and by their numbers."""
+"""Recognises rows of totals and averages, by their labels and by their numbers."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -7,8 +7,8 @@ from statistics import fmean, median
 
 from schedlab.tables.cells.grid import Row
 from schedlab.tables.layout import vocabulary
-from schedlab.tables.names import by_spelling, key, words_of
-from schedlab.tables.values.kinds import size
+from schedlab.tables.names import by_spelling, key, key_set, words_of
+from schedlab.tables.values import approximate_value
 
 Aggregate = Callable[[list[float]], float]
 Quantifier = Callable[[Iterable[bool]], bool]
@@ -21,22 +21,22 @@ _OTHERS: dict[Aggregate, str] = {
     sum: "ergebnis",
 }
 AGGREGATES = by_spelling(_OTHERS)
-"""These words may also be names, so the numbers must bear them out."""
-SUBTOTALS = set(map(key, vocabulary.SUBTOTALS.split()))
-SURE_WORDS = SUBTOTALS | set(map(key, f"{vocabulary.SUMS} {vocabulary.AVERAGES}".split()))
-FOOTERS = set(map(key, f"{vocabulary.SUMS} grandtotal gesamtsumme geneltoplam".split()))
+"""These words may also be names, so the numbers must confirm them."""
+SUBTOTALS = key_set(vocabulary.SUBTOTALS)
+TOTAL_WORDS = SUBTOTALS | key_set(f"{vocabulary.SUMS} {vocabulary.AVERAGES}")
+FOOTERS = key_set(f"{vocabulary.SUMS} grandtotal gesamtsumme geneltoplam")
 """In a table's last row, these mean a total even if its numbers are out of date."""
-SUMMARY_WORDS = SURE_WORDS | set(AGGREGATES)
+SUMMARY_WORDS = TOTAL_WORDS | set(AGGREGATES)
 
 
 @lru_cache(maxsize=10_000)
 def is_summary_word(label: str) -> bool:
-    return key(label) in SUMMARY_WORDS or any(word in SURE_WORDS for word in words_of(label))
+    return key(label) in SUMMARY_WORDS or any(word in TOTAL_WORDS for word in words_of(label))
 
 
 def mixes_aggregates(row: Row, others: list[Row], columns: list[int]) -> bool:
     """Whether each number is an aggregate of its own, as in a total of the hours beside the latest date."""
-    stated = [column for column in columns if size(row.cells[column]) is not None]
+    stated = [column for column in columns if approximate_value(row.cells[column]) is not None]
     return all(sums_up(row, others, [column], (sum, fmean, min, max, len), all) for column in stated)
 
 
@@ -44,8 +44,10 @@ def sums_up(
     row: Row, others: list[Row], columns: list[int], ways: Sequence[Aggregate], of_columns: Quantifier
 ) -> bool:
     """Whether the row's numbers are the others' aggregate, as far as a rounded number can show."""
-    stated = {k: number for k in columns if (number := size(row.cells[k])) is not None}
-    parts = {k: [part for each in others if (part := size(each.cells[k])) is not None] for k in stated}
+    stated = {k: number for k in columns if (number := approximate_value(row.cells[k])) is not None}
+    parts = {
+        k: [part for each in others if (part := approximate_value(each.cells[k])) is not None] for k in stated
+    }
 
     def agrees(way: Aggregate, column: int) -> bool:
         if not parts[column]:

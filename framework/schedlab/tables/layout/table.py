@@ -1,15 +1,16 @@
-"""A table under its header, whose cells know where they came from."""
+"""A header and its data rows, with each cell's address in the sheet for error messages."""
 
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 
 from schedlab import limits
+from schedlab.errors import InputError, listing
 from schedlab.tables.cells.grid import Cell, Grid, Row, Uncalculated, text
 from schedlab.tables.faults import CellError, Faults, Place
-from schedlab.tables.units import speaks_of_times
+from schedlab.tables.units import states_time_unit
 from schedlab.tables.values import numbers
-from schedlab.tables.values.numbers import Mark, Triangle
+from schedlab.tables.values.numbers import DecimalMark, Triangle
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,12 @@ class Table:
 
     @property
     def header_place(self) -> str:
-        return f"{self.where}, {self.grid.lines([self.header_row])}"
+        return f"{self.where}, {self.grid.name_rows([self.header_row])}"
+
+    def header_error(self, message: str) -> InputError:
+        """An error about a missing column, which lists the headers that there are."""
+        headers = listing(filter(None, self.header), 30)
+        return InputError(f"{self.header_place}: {message} The header has: {headers}.")
 
     @cached_property
     def filled(self) -> list[int]:
@@ -49,7 +55,7 @@ class Table:
         return self.number(row.cells[column], column)
 
     def number(self, cell: Cell, column: int) -> Triangle:
-        """The same for a cell, or a part of its text, from this column."""
+        """Parses a cell, or a part of its text, with the decimal mark of this column."""
         if isinstance(cell, float):
             value = (float(cell),) * 3
         elif isinstance(cell, datetime):
@@ -77,12 +83,12 @@ class Table:
                 with faults.at(self, row, column):
                     require_value(label)
             elif seen.setdefault(label, row.number) != row.number:
-                also = self.grid.lines([seen[label]])
+                also = self.grid.name_rows([seen[label]])
                 faults.add(self.place(row.number, column), f"{what} '{label}' is also in {also}")
         return self.texts(column)
 
     def refuse_stray_numbers(self, faults: Faults) -> None:
-        """A line of text that is longer than its header's may have had its cells slip, as 1,5 would."""
+        """Refuses numbers under no header in a CSV line that is too long, as an unquoted 1,5 makes it."""
         fields = next(row.fields for row in self.grid.rows if row.number == self.header_row)
         longer = [row for row in self.rows if row.fields > fields]
         first = next((k for k, name in enumerate(self.header) if name), 0)
@@ -94,8 +100,8 @@ class Table:
                 if text(row.cells[column]).lstrip("-(")[:1].isdigit():
                     faults.add(self.place(row.number, column), "the row has a value under no header")
 
-    def mark(self, column: int) -> Mark:
-        """The decimal mark: as set, as the column or else the table proves it, or as is usual."""
+    def mark(self, column: int) -> DecimalMark:
+        """The decimal mark: from `data.decimal`, else the column, the table, or the file's delimiter."""
 
         def decimal(separator: str) -> str | None:
             if self.grid.decimal:
@@ -108,11 +114,13 @@ class Table:
         return decimal
 
     def _shown(self, column: int | None) -> set[str]:
-        """The marks that one column proves, or all but the first, which holds names."""
+        """The decimal marks used unambiguously in a column, or (None) in all but the column of names."""
         if column not in self._marks:
             first, end = (self.filled[0] + 1, None) if column is None else (column, column + 1)
             cells = set().union(*(row.cells[first:end] for row in self.rows))
-            self._marks[column] = set().union(*(numbers.shown_marks(c) for c in cells if isinstance(c, str)))
+            self._marks[column] = set().union(
+                *(numbers.implied_marks(c) for c in cells if isinstance(c, str))
+            )
         return self._marks[column]
 
 
@@ -128,7 +136,7 @@ def require_value(cell: str) -> None:
 
 def footnotes(rows: list[Row], own: list[Row]) -> list[str]:
     below = [row for row in rows[-20:] if own and row.number > own[-1].number]
-    return [cell for row in below for cell in row.cells if isinstance(cell, str) and speaks_of_times(cell)]
+    return [cell for row in below for cell in row.cells if isinstance(cell, str) and states_time_unit(cell)]
 
 
 def padded(row: Row, width: int) -> Row:

@@ -3,6 +3,8 @@
 Within a field, the earlier of two headers wins.
 """
 
+from schedlab.tables.names import key_set
+
 SYNONYMS = {
     "job": "job jobid jobindex jobno jobnumber jobname jobs order orderid orderno ordernumber task taskid "
     "id name j no index",
@@ -79,7 +81,7 @@ OTHER_WORDS = {
     "iniciofijo débutfixe débutimposé",
     "priority": "priority prio priorität dringlichkeit öncelik prioridad priorité urgency",
 }
-"""Other words and languages. They give way to a standard term, and to a column that holds something else."""
+"""Other words and languages. These rank below a standard term, and count only if the cells fit."""
 
 FIELDS = tuple(name for name in SYNONYMS | OTHER_WORDS if name != "priority")
 """What `data.columns` accepts."""
@@ -91,7 +93,7 @@ DURATIONS = ("processing_time", "setup_time", "unit_time")
 
 COUNTERS = ("id", "name", "j", "no", "index")
 """These name the job only if nothing better does."""
-PRODUCTS = (
+PRODUCTS = key_set(
     "product productid productname productcode producttype productgroup sku item article material part "
     "colour color shade type group produkt artikel farbe ürün renk producto artículo produit couleur"
 )

@@ -1,30 +1,25 @@
-"""The shifts and downtime tables, and public holidays, to a calendar per machine."""
+"""Builds each machine's calendar from shifts, downtime and public holidays, ignoring daylight saving."""
 
 from collections.abc import Mapping
-from datetime import timedelta
+from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
 
+from schedlab import limits
 from schedlab.errors import InputError, listing
-from schedlab.model.calendar import Calendar
+from schedlab.model.calendar import Calendar, Period
+from schedlab.model.time_axis import TimeAxis
 from schedlab.tables.cells.grid import DASHES, Grid, Row, text
 from schedlab.tables.faults import CellError, Faults
 from schedlab.tables.layout.finding import Terms, find_table
 from schedlab.tables.layout.table import Table
-from schedlab.tables.meaning import companions
+from schedlab.tables.meaning import related_columns
 from schedlab.tables.meaning.instants import Instants
 from schedlab.tables.meaning.machines import MACHINE_WORDS, Machines, columns_by_field, note_ignored
 from schedlab.tables.meaning.scale import TimeScale
-from schedlab.tables.meaning.weeks import (
-    DAY,
-    Shift,
-    cycle_of,
-    holiday_periods,
-    public_holidays,
-    weekly_periods,
-)
 from schedlab.tables.values.durations import clock_reading
 from schedlab.tables.values.weekdays import days_in
 
-Period = tuple[float, float]
+DAY, WEEK = timedelta(days=1), timedelta(weeks=1)
 PERIOD_TERMS = Terms.of(
     {
         "machine": MACHINE_WORDS,
@@ -41,7 +36,79 @@ PERIOD_TERMS = Terms.of(
 )
 
 
+class Shift(NamedTuple):
+    """`begin` and `end` count from the midnight that opens its weekday."""
+
+    weekday: int
+    begin: timedelta
+    end: timedelta
+
+    @classmethod
+    def on(cls, weekday: int, begin: timedelta, end: timedelta) -> "Shift":
+        """A shift whose end is not after its beginning runs past midnight."""
+        return cls(weekday, begin, begin + ((end - begin) % DAY or DAY))
+
+
+def cycle_of(axis: TimeAxis) -> float:
+    return axis.time(axis.start + WEEK)
+
+
+def weekly_periods(shifts: list[Shift], axis: TimeAxis) -> list[Period]:
+    """Each shift's first beginning from the start on, and its end."""
+    monday = _midnight(axis.start.date(), axis) - axis.start.weekday() * DAY
+    periods = []
+    for shift in set(shifts):
+        begin = axis.start + (monday + shift.weekday * DAY + shift.begin - axis.start) % WEEK
+        periods.append((axis.time(begin), axis.time(begin + shift.end - shift.begin)))
+    return periods
+
+
+def public_holidays(country: str, start: date) -> list[date]:
+    """For a code such as TR or DE-BY. They begin a day early, for a night shift that runs into the start."""
+    import holidays
+
+    code, _, subdivision = country.strip().partition("-")
+    known = holidays.list_supported_countries()
+    if code.upper() not in known:
+        raise InputError(
+            f"data.holidays: '{country}' is not a known country. Use its ISO code, such as TR, DE or DE-BY."
+        )
+    regions = {name.upper(): name for name in known[code.upper()]}
+    if subdivision and subdivision.upper() not in regions:
+        choices = f"Choose from: {listing(regions, 60)}." if regions else f"Use {code.upper()} alone."
+        raise InputError(f"data.holidays: {code.upper()} has no subdivision '{subdivision}'. {choices}")
+    years = range(start.year - 1, start.year + limits.HOLIDAY_YEARS + 1)
+    days = holidays.country_holidays(code.upper(), subdiv=regions.get(subdivision.upper()), years=years)
+    return sorted(day for day in days if -DAY <= day - start <= limits.HOLIDAY_YEARS * 366 * DAY)
+
+
+def holiday_periods(days: list[date], shifts: list[Shift], axis: TimeAxis) -> list[Period]:
+    """A holiday removes the shifts that begin on it; without shifts, the whole day."""
+
+    def shifts_on(day: date) -> list[tuple[datetime, datetime]]:
+        midnight = _midnight(day, axis)
+        return [(midnight + s.begin, midnight + s.end) for s in set(shifts) if s.weekday == day.weekday()]
+
+    periods = []
+    for day in days:
+        removed = shifts_on(day) if shifts else [(_midnight(day, axis), _midnight(day + DAY, axis))]
+        # The shifts of the working days around it may overlap those that are removed.
+        before, after = ([] if other in days else shifts_on(other) for other in (day - DAY, day + DAY))
+        for begin, end in removed:
+            begin = max([begin, *(other_end for _, other_end in before)])
+            end = min([end, *(other_begin for other_begin, _ in after)])
+            if end > max(begin, axis.start):
+                periods.append((axis.time(begin), axis.time(end)))
+    return periods
+
+
+def _midnight(day: date, axis: TimeAxis) -> datetime:
+    return datetime.combine(day, time(), axis.start.tzinfo)
+
+
 class CalendarTables:
+    """The shifts and downtime tables of an input, either of which may be absent."""
+
     def __init__(self, grids: Mapping[str, Grid], scale: TimeScale, faults: Faults) -> None:
         self._scale, self._faults = scale, faults
         self._tables = {
@@ -54,7 +121,7 @@ class CalendarTables:
         """A few words on each table, once it is read."""
 
     def machine_cells(self) -> list[str]:
-        """What the shifts say of which machines there are."""
+        """The cells of the shifts table that name machines."""
         column = self._fields.get("shifts", {}).get("machine")
         return self._tables["shifts"].texts(column[0]) if column else []
 
@@ -127,18 +194,18 @@ class CalendarTables:
         return periods
 
     def _instants(self, table: Table, name: str) -> Instants:
-        """A date may share its cell with the time of day, or stand in a column of its own."""
+        """The "from" or "to" column. Its time of day may be in the same cell or in a column of its own."""
         found = [(k, header) for k, each in enumerate(table.header) if (header := PERIOD_TERMS.meaning(each))]
         own = [(k, header) for k, header in found if header.field == name]
-        clock = next((k for k, _ in own if companions.holds_clocks(table, k)), None)
-        days = [claim for claim in own if claim[0] != clock] or [
-            claim for claim in found if claim[1].field == "days"
+        clock = next((k for k, _ in own if related_columns.holds_clocks(table, k)), None)
+        days = [candidate for candidate in own if candidate[0] != clock] or [
+            candidate for candidate in found if candidate[1].field == "days"
         ]
         if clock is not None and days:
             return Instants(table, *days[0], self._scale, self._faults, clock)
         column, header = own[0]
         beside = column + 1 < len(table.header) and PERIOD_TERMS.meaning(table.header[column + 1]) is None
-        clock = column + 1 if beside and companions.holds_clocks(table, column + 1) else None
+        clock = column + 1 if beside and related_columns.holds_clocks(table, column + 1) else None
         return Instants(table, column, header, self._scale, self._faults, clock)
 
     def _period(self, row: Row, begins: Instants, ends: Instants, begin: float, end: float) -> Period:

@@ -1,24 +1,31 @@
 """Decides which column of a jobs table holds which field."""
 
 from dataclasses import dataclass, field
+from statistics import median
 
-from schedlab.errors import listing
+from schedlab.errors import InputError, listing
+from schedlab.tables.cells.grid import DASHES
 from schedlab.tables.faults import Faults
 from schedlab.tables.layout import vocabulary
-from schedlab.tables.layout.headers import Header, Trust
+from schedlab.tables.layout.headers import Header, Trust, meaning
 from schedlab.tables.layout.table import Table
-from schedlab.tables.meaning import companions
-from schedlab.tables.meaning.claims import Claim, claims_in, is_borne_out, work_field
-from schedlab.tables.meaning.stated_columns import WORK, setting
+from schedlab.tables.meaning import related_columns
+from schedlab.tables.meaning.stated_columns import WORK, field_of, likeliest, setting, stated_columns
 from schedlab.tables.names import Labels, key
 from schedlab.tables.settings import Settings
+from schedlab.tables.values import approximate_value, dates, is_value
+
+Candidate = tuple[int, Header]
+"""A column's index, and the field that its header suggests."""
+_MORNING = 6
+"""A column of clock times whose median hour is this or later holds times of day, not durations."""
 
 
 @dataclass
 class Columns:
     """`fields[name, machine]` is one column, or the three of a triangular number."""
 
-    fields: dict[tuple[str, str | None], list[Claim]] = field(default_factory=dict)
+    fields: dict[tuple[str, str | None], list[Candidate]] = field(default_factory=dict)
     machines: list[str] = field(default_factory=list)
     clocks: dict[int, int] = field(default_factory=dict)
     """For a column of dates, the column with their times of day."""
@@ -34,41 +41,44 @@ class Columns:
 
     @property
     def used(self) -> set[int]:
-        claimed = {column for group in self.fields.values() for column, _ in group}
-        return {*claimed, *self.clocks.values(), *self.units.values()}
+        assigned = {column for group in self.fields.values() for column, _ in group}
+        return {*assigned, *self.clocks.values(), *self.units.values()}
 
 
 def assign(table: Table, settings: Settings, faults: Faults) -> Columns:
-    claims = claims_in(table, settings)
-    columns = Columns(clocks=companions.clock_columns(table, claims))
-    claims = [
-        claim for claim in claims if claim[0] not in columns.clocks.values() and is_borne_out(table, *claim)
+    """Chooses the column for each field. Conflicts between columns are added to `faults`."""
+    candidates = _candidates_in(table, settings)
+    columns = Columns(clocks=related_columns.clock_columns(table, candidates))
+    candidates = [
+        candidate
+        for candidate in candidates
+        if candidate[0] not in columns.clocks.values() and _cells_fit(table, *candidate)
     ]
-    work = work_field(table, claims)
+    work = _processing_time_field(table, candidates)
     unneeded = {*WORK, "quantity"} - {work} if work == "processing_time" else set(WORK) - {work}
-    claims = [claim for claim in claims if claim[1].field not in unneeded]
-    timed = [header.machine for _, header in claims if header.field == work]
-    costed = [header.machine for _, header in claims if header.field == "machine_cost"]
+    candidates = [candidate for candidate in candidates if candidate[1].field not in unneeded]
+    timed = [header.machine for _, header in candidates if header.field == work]
+    costed = [header.machine for _, header in candidates if header.field == "machine_cost"]
     columns.machines = list(dict.fromkeys(filter(None, timed if any(timed) else costed)))
-    for place, group in _grouped(table, claims, columns.machines, faults).items():
+    for place, group in _grouped(table, candidates, columns.machines, faults).items():
         if place[0] != "job" and (chosen := _chosen(table, place[0], group, faults)):
             columns.fields[place] = chosen
     _require_whole_machines(table, columns, faults)
     if "job" not in settings.columns or settings.columns["job"] is not None:
-        is_standard = min(header.trust for _, header in claims if header.field == work) == Trust.STANDARD
-        if (job := _job_column(table, claims, columns, is_standard)) is not None:
+        is_standard = min(header.trust for _, header in candidates if header.field == work) == Trust.STANDARD
+        if (job := _job_column(table, candidates, columns, is_standard)) is not None:
             columns.fields["job", None] = [(job, Header("job"))]
-    times = {k: h for group in columns.fields.values() for k, h in group if h.field in companions.TIMES}
-    columns.units = companions.unit_columns(table, times, columns.used)
+    times = {k: h for group in columns.fields.values() for k, h in group if h.field in related_columns.TIMES}
+    columns.units = related_columns.unit_columns(table, times, columns.used)
     return columns
 
 
 def _grouped(
-    table: Table, claims: list[Claim], machines: list[str], faults: Faults
-) -> dict[tuple[str, str | None], list[Claim]]:
+    table: Table, candidates: list[Candidate], machines: list[str], faults: Faults
+) -> dict[tuple[str, str | None], list[Candidate]]:
     known = Labels(machines)
-    groups: dict[tuple[str, str | None], list[Claim]] = {}
-    for column, header in claims:
+    groups: dict[tuple[str, str | None], list[Candidate]] = {}
+    for column, header in candidates:
         found = known.find(header.machine) if header.machine else None
         if header.machine and found is None:
             faults.add(table.place(table.header_row, column), "this machine has no processing times")
@@ -77,7 +87,7 @@ def _grouped(
                 (column, header)
             )
     # A field for all machines and the same for each: the surer headers count.
-    trust = {name: min(h.trust for _, h in claims if h.field == name) for name, _ in groups}
+    trust = {name: min(h.trust for _, h in candidates if h.field == name) for name, _ in groups}
     plain = {
         name
         for name, machine in groups
@@ -87,12 +97,12 @@ def _grouped(
     return {(name, m): group for (name, m), group in groups.items() if name in (each if m else plain)}
 
 
-def _chosen(table: Table, name: str, rivals: list[Claim], faults: Faults) -> list[Claim]:
+def _chosen(table: Table, name: str, rivals: list[Candidate], faults: Faults) -> list[Candidate]:
     trust, rank = min((header.trust, header.rank) for _, header in rivals)
-    group = [claim for claim in rivals if claim[1].trust == trust]
+    group = [candidate for candidate in rivals if candidate[1].trust == trust]
     if name in vocabulary.TEXTS or rank == 0 or trust > Trust.STANDARD:
-        group = [claim for claim in group if claim[1].rank == rank]
-    group.sort(key=lambda claim: claim[1].part or 0)
+        group = [candidate for candidate in group if candidate[1].rank == rank]
+    group.sort(key=lambda candidate: candidate[1].part or 0)
     names = listing(f"'{table.header[column]}'" for column, _ in group)
     if [header.part for _, header in group] not in ([None], [0, 1, 2]):
         if (
@@ -126,26 +136,99 @@ def _require_whole_machines(table: Table, columns: Columns, faults: Faults) -> N
             faults.add(table.header_place, f"there is no column {name}:{missing[0]}")
 
 
-def _job_column(table: Table, claims: list[Claim], columns: Columns, is_standard: bool) -> int | None:
-    """Among standard headers, a first column of names comes before the other words for a job."""
+def _job_column(table: Table, candidates: list[Candidate], columns: Columns, is_standard: bool) -> int | None:
+    """The column of job names. Beside standard headers, a unique first column beats a synonym."""
 
     def is_unique(column: int) -> bool:
         return len({row.cells[column] for row in table.rows} - {""}) == len(table.rows)
 
-    def order(claim: Claim) -> tuple[int, int, int]:
-        column, header = claim
+    def order(candidate: Candidate) -> tuple[int, int, int]:
+        column, header = candidate
         is_counter = key(table.header[column]) in vocabulary.COUNTERS and header.trust != Trust.STATED
         return (Trust.GUESSED if is_counter and not is_standard else header.trust), header.rank, column
 
-    named = sorted((claim for claim in claims if claim[1].field == "job"), key=order)
+    named = sorted((candidate for candidate in candidates if candidate[1].field == "job"), key=order)
     sure = [column for column, header in named if header.trust <= Trust.STANDARD]
-    named = [claim for claim in named if claim[0] in sure or is_unique(claim[0])]
+    named = [candidate for candidate in named if candidate[0] in sure or is_unique(candidate[0])]
     first = table.filled[0] if table.filled else None
     texts = {columns.of(name) for name in ("family", "priority")}
     if first is not None and not (
-        is_unique(first) and companions.may_name_jobs(table, first, columns.used - texts)
+        is_unique(first) and related_columns.may_name_jobs(table, first, columns.used - texts)
     ):
         first = None
     if is_standard and not sure and first is not None:
         return first
     return named[0][0] if named else first
+
+
+def _candidates_in(table: Table, settings: Settings) -> list[Candidate]:
+    """The columns named in `data.columns`, then those recognised by their headers."""
+    stated = stated_columns(table, settings.columns)
+    taken = {column for column, header in stated if header.field != "family"}
+    settled = {(found.field, found.machine) for found in map(field_of, settings.columns)}
+    usual = {
+        column: header
+        for column, name in enumerate(table.header)
+        if column not in taken and (header := meaning(name))
+        if not settled & {(header.field, None), (header.field, header.machine)}
+        if column in table.filled
+        or header.field == "job"
+        or header.machine
+        or header.field == "processing_time"
+    }
+    return stated + list(related_columns.resolve_headers(table, usual).items())
+
+
+def _cells_fit(table: Table, column: int, header: Header) -> bool:
+    """Whether a column's cells fit the field that its header suggests."""
+    cells = [row.cells[column] for row in table.rows if row.cells[column] not in DASHES]
+    if header.trust == Trust.STATED or header.field in vocabulary.TEXTS:
+        return True
+    if header.field == "processing_time" and key(table.header[column]) in related_columns.CLOCK_WORDS:
+        if (
+            related_columns.holds_clocks(table, column)
+            and median(approximate_value(cell) or 24 for cell in cells) >= _MORNING
+        ):
+            return False
+        return not any(map(dates.is_date, cells))
+    if header.trust == Trust.STANDARD or not cells:
+        return bool(cells) or bool(header.machine) or header.trust == Trust.STANDARD
+    if header.field not in vocabulary.INSTANTS and all(map(dates.is_date, cells)):
+        return False
+    return any(is_value(cell) or str(cell)[:1].isdigit() for cell in cells)
+
+
+def _processing_time_field(table: Table, candidates: list[Candidate]) -> str:
+    """Which field gives the processing time: its own, or the quantity's time per piece or rate."""
+    has_quantity = any(header.field == "quantity" for _, header in candidates)
+    offers = [(header.trust, WORK.index(header.field), k) for k, header in candidates if header.field in WORK]
+    usable = [offer for offer in offers if has_quantity or WORK[offer[1]] == "processing_time"]
+    if usable and not (min(offers)[0] == Trust.STATED and min(offers) not in usable):
+        return WORK[min(usable)[1]]
+    if all(map(is_value, filter(None, table.header[1:] or table.header))):
+        raise InputError(
+            f"{table.header_place}: no column of processing times, since the table has no header. Add a "
+            "first row that names the columns, such as job, processing_time, due_date."
+        )
+    free = [k for k in table.filled if k not in {column for column, _ in candidates}]
+    if offers:
+        column = min(offers)[2]
+        raise table.header_error(
+            f"'{table.header[column]}' is per piece or a rate, but there is no column "
+            f"of quantities. Name it with data.columns.quantity=HEADER, or if '{table.header[column]}' is "
+            f"the whole job's time, set {setting('processing_time', table, column)}."
+        )
+    given = {header.field for _, header in candidates}
+    guesses = likeliest(
+        table, free, [name for name in ("processing_time", "due_date", "job") if name not in given]
+    )
+    settings = [setting(name, table, column) for name, column in guesses.items()]
+    if "processing_time" not in guesses:
+        settings.insert(0, "data.columns.processing_time=HEADER")
+    rate = (
+        " With quantities, data.columns.unit_time or data.columns.rate will do too." if has_quantity else ""
+    )
+    raise table.header_error(
+        "no column of processing times, such as 'processing_time' or 'duration'. "
+        f"Say which column is which, as in {' '.join(settings)} (a guess).{rate}"
+    )

@@ -1,4 +1,4 @@
-"""What the labels of the setups stand for: the jobs themselves, or the families in one of their columns."""
+"""Decides whether the setups' labels are jobs or product families, and which column holds the families."""
 
 from collections.abc import Sequence
 
@@ -10,10 +10,8 @@ from schedlab.tables.layout.table import Table
 from schedlab.tables.meaning.columns import Columns
 from schedlab.tables.meaning.setup_list import is_wildcard
 from schedlab.tables.meaning.setup_matrix import is_start
-from schedlab.tables.names import Labels, by_spelling, key, loose, natural_order
-from schedlab.tables.values.kinds import is_value
-
-_PRODUCTS = by_spelling({True: vocabulary.PRODUCTS})
+from schedlab.tables.names import Labels, key, label_key, natural_order
+from schedlab.tables.values import is_value
 
 
 class Families:
@@ -41,7 +39,9 @@ class Families:
         free = [
             k
             for k in free
-            if k == own or key(table.header[k]) in _PRODUCTS or not any(map(is_value, table.texts(k)))
+            if k == own
+            or key(table.header[k]) in vocabulary.PRODUCTS
+            or not any(map(is_value, table.texts(k)))
         ]
         best = max(free, key=lambda k: (share(table.texts(k)), k == own), default=None)
         if best is not None and share(table.texts(best)) > by_job:
@@ -67,16 +67,18 @@ class Families:
         return [spellings[name] for name in table.texts(column)]
 
     def spelled(self, name: str, preferred: Sequence[str] = ()) -> str:
-        """As the setups spell it, so that Navy and navy are one family."""
+        """A family's name as the setups spell it, so that Navy and navy are one family."""
         for labels in (preferred, self._labels):
             if name in labels:
                 return name
-            if fitting := [label for label in labels if loose(label) == loose(name)]:
+            if fitting := [label for label in labels if label_key(label) == label_key(name)]:
                 return fitting[0]
         return name
 
     def labels_besides(self, names: list[str]) -> list[str]:
         known = Labels(names)
         others = [label for label in self._labels if label and label not in known]
-        distinct = {loose(label): label for label in others if not is_start(label) and not is_wildcard(label)}
+        distinct = {
+            label_key(label): label for label in others if not is_start(label) and not is_wildcard(label)
+        }
         return sorted(distinct.values(), key=natural_order)

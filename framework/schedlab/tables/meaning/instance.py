@@ -1,4 +1,4 @@
-"""Puts the tables of an input together."""
+"""Builds an `Instance` from the jobs, setups, machines, shifts and downtime tables."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -14,7 +14,7 @@ from schedlab.tables.cells.grid import Grid
 from schedlab.tables.faults import Faults
 from schedlab.tables.layout.finding import find_table, has_table
 from schedlab.tables.layout.vocabulary import INSTANTS, SYNONYMS
-from schedlab.tables.meaning import account
+from schedlab.tables.meaning import diagnostics
 from schedlab.tables.meaning.calendars import PERIOD_TERMS, CalendarTables
 from schedlab.tables.meaning.columns import assign
 from schedlab.tables.meaning.jobs import JobNumbers, Numbers
@@ -36,12 +36,12 @@ _PLANT = ("jobs", "setups", "machines", "shifts", "downtime")
 
 
 def read_instance(grids: Mapping[str, Grid], name: str, source: str, settings: Settings) -> Instance:
-    related = {table: grid for table, grid in grids.items() if not _is_about_something_else(grid)}
+    related = {table: grid for table, grid in grids.items() if not _is_unrelated(grid)}
     return _Reader(related, settings).instance(name, source)
 
 
-def _is_about_something_else(grid: Grid) -> bool:
-    """A sheet named Shifts may be a roster of staff. It is ignored if it has none of the needed columns."""
+def _is_unrelated(grid: Grid) -> bool:
+    """Whether a table lacks its required columns: a sheet named Shifts may be a staff roster."""
     terms = {"machines": MACHINE_TERMS, "shifts": PERIOD_TERMS, "downtime": PERIOD_TERMS}.get(grid.name)
     if terms is None or has_table(grid, terms):
         return False
@@ -54,7 +54,7 @@ def _is_about_something_else(grid: Grid) -> bool:
 
 
 class _Reader:
-    """`numbers` and `shared` are the arguments of the models: those with three parts, and the rest."""
+    """Collects the arguments of `Model`: `numbers` have an (l, m, u) axis, and `shared` are the rest."""
 
     def __init__(self, grids: Mapping[str, Grid], settings: Settings) -> None:
         self.grids, self.settings = grids, settings
@@ -76,23 +76,20 @@ class _Reader:
         calendar_tables = CalendarTables(self.grids, self.scale, self.faults)
         machines = self._read_machines(setup_tables.machine_cells() + calendar_tables.machine_cells())
         if setup_tables.tables:
-            able = ~np.isinf(self.numbers["processing_time"][..., 1])
-            setups = setup_tables.read(self.table, jobs, self.columns, machines, able)
+            eligible = ~np.isinf(self.numbers["processing_time"][..., 1])
+            setups = setup_tables.read(self.table, jobs, self.columns, machines, eligible)
             self._add_setups(setups)
-            between = (
-                counted(len(setups.families), "job")
-                if not setups.family
-                else f"{len(setups.families)} families"
-            )
+            count = len(setups.families)
+            between = f"{count} families" if setups.family else counted(count, "job")
             self.contents |= {
                 name: f"{each.content}, between {between}" for name, each in setup_tables.tables.items()
             }
         self.shared["calendars"] = calendar_tables.calendars(machines)
         self.contents |= calendar_tables.contents
         self.faults.raise_any()
-        self.scale.account_for_bare_numbers(self.table.where, self.table.grid.notes)
-        account.note_doubtful_columns(self.table, self.columns)
-        account.note_unread_machines(self.table, self.columns, machines)
+        self.scale.check_unitless_numbers(self.table.where, self.table.grid.notes)
+        diagnostics.warn_about_columns(self.table, self.columns)
+        diagnostics.warn_about_machine_column(self.table, self.columns, machines)
         lower, mode, upper = self._models()
         others = {key: grid for key, grid in self.grids.items() if key.partition("@")[0] not in _PLANT}
         reading = self._reading(mode, source)
@@ -122,7 +119,7 @@ class _Reader:
         return jobs
 
     def _read_machines(self, named_elsewhere: list[str]) -> Machines:
-        """The machines table lists them, or else the columns per machine, or else whatever names them."""
+        """The machines from their table, or else from per-machine columns, or else wherever named."""
         table, timed, column = self.table, self.columns.machines, self.columns.of("machine")
         cells = [] if column is None else table.texts(column)
         if "machines" in self.grids:
@@ -179,10 +176,10 @@ class _Reader:
         if (customer := columns.of("customer")) is not None:
             texts["customer"] = customer
         self.shared["columns"] = {name: tuple(table.texts(k)) for name, k in texts.items()}
-        vague = any(
+        is_fuzzy = any(
             each.shape[-1] == 3 and (each[..., 0] < each[..., 2]).any() for each in self.numbers.values()
         )
-        return [self._model(part) for part in range(3)] if vague else [self._model(0)] * 3
+        return [self._model(part) for part in range(3)] if is_fuzzy else [self._model(0)] * 3
 
     def _model(self, part: int) -> Model:
         numbers: dict[str, Any] = {
@@ -206,9 +203,9 @@ class _Reader:
             time_unit=self.scale.unit,
             header_row=self.table.header_row,
             jobs_in_columns=self.table.grid.turned,
-            columns=account.column_readings(self.job_numbers),
+            columns=diagnostics.column_readings(self.job_numbers),
             tables=tuple(TableReading(name, places[name], content) for name, content in contents.items()),
             skipped=tuple(notes.skipped),
             notes=tuple(notes.warnings),
-            likeliest=account.advice(self.table, self.columns),
+            likeliest=diagnostics.advice(self.table, self.columns),
         )

@@ -7,7 +7,8 @@ from schedlab.tables.cells.grid import DASHES, Cell, Row, Uncalculated, text
 from schedlab.tables.faults import CellError, Faults
 from schedlab.tables.layout.headers import Header
 from schedlab.tables.layout.table import Table, require_value
-from schedlab.tables.meaning import disguised_dates
+from schedlab.tables.meaning import ambiguous_dates
+from schedlab.tables.meaning.ambiguous_dates import NO_DATE
 from schedlab.tables.meaning.scale import TimeScale
 from schedlab.tables.values import dates, durations
 from schedlab.tables.values.numbers import Triangle
@@ -16,7 +17,7 @@ NEEDS_START = "dates need data.start (such as 2026-03-02) and data.time_unit (su
 
 
 class Instants:
-    """What a cell means depends on the rest of its column, so the column is looked at first.
+    """Reads one column of points in time, whose format is inferred from the column as a whole.
 
     `clock` is a second column, which holds the time of day.
     """
@@ -32,7 +33,7 @@ class Instants:
     ) -> None:
         self.table, self.column, self.header, self.scale, self.clock = table, column, header, scale, clock
         self._cells = [
-            row.cells[column] for row in table.rows if text(row.cells[column]).lower() not in _BLANK
+            row.cells[column] for row in table.rows if text(row.cells[column]).lower() not in NO_DATE
         ]
         self._start = scale.settings.start
         self._numbered: dict[Cell, datetime] = {}
@@ -63,7 +64,7 @@ class Instants:
         except CellError as error:
             if "is a date, not a number" in str(error):
                 raise CellError(
-                    f"'{cell}' is not a whole date; write it with its year, as 2026-03-25"
+                    f"'{cell}' is not a complete date; write it with its year, as 2026-03-25"
                 ) from None
             raise
 
@@ -74,25 +75,26 @@ class Instants:
         return datetime.combine(date, time(), date.tzinfo) + durations.clock_reading(row.cells[self.clock])
 
     def _look_at_column(self, faults: Faults) -> None:
-        self._numbered = disguised_dates.numbered_dates(
+        self._numbered = ambiguous_dates.numbered_dates(
             self.table, self.column, self.header, self.scale, self.dated
         )
         self.dated = self.dated or bool(self._numbered)
         if self.dated and self._start is None:
             raise CellError(NEEDS_START)
         if not self.dated:
-            disguised_dates.refuse_calendar_weeks(self.table, self.column, self.scale)
+            ambiguous_dates.refuse_calendar_weeks(self.table, self.column, self.scale)
         if self.dated and self._start:
-            disguised_dates.refuse_swapped(self.table, self.column, self._start, faults)
+            ambiguous_dates.refuse_swapped(self.table, self.column, self._start, faults)
         elif self._times_of_day:
-            since = "on the day of data.start" if self._start else "as time since 0; for a plan that starts "
-            since += "" if self._start else "later than midnight, set data.start"
+            since = "on the day of data.start"
+            if self._start is None:
+                since = "as time since 0; for a plan that starts later than midnight, set data.start"
             self.table.grid.notes.warn(
                 f"{self.table.where}: '{self.table.header[self.column]}' holds times of day. They are read "
                 f"{since}."
             )
         elif self._start and not self.header.unit:
-            disguised_dates.refuse_day_and_month(self.table, self.column, self._start)
+            ambiguous_dates.refuse_day_and_month(self.table, self.column, self._start)
 
     def _day(self, cell: Cell) -> datetime:
         assert self._start is not None
@@ -103,7 +105,7 @@ class Instants:
         if isinstance(cell, datetime):
             return cell
         typed = text(cell)
-        if self.header.form == "ymd" and dates.has_open_order(typed) and typed[:2].isdecimal():
+        if self.header.form == "ymd" and dates.has_ambiguous_order(typed) and typed[:2].isdecimal():
             typed = f"20{typed}"
         return dates.parse_date(typed, self._day_first, self._start.year)
 
@@ -128,7 +130,7 @@ class Instants:
 
     @cached_property
     def _day_first(self) -> bool | None:
-        """As the header says, as set, or as the dates of this column or else of all tables prove."""
+        """Whether the day precedes the month: by the header, `data.day_first`, or unambiguous dates."""
         assert self._start is not None
         if self.header.form in ("dmy", "mdy"):
             return self.header.form == "dmy"
@@ -136,11 +138,8 @@ class Instants:
             return self.scale.settings.day_first
         for cells in (self._cells, self.scale.date_cells):
             shown = {
-                dates.shown_order(cell, self._start.year) for cell in set(cells) if isinstance(cell, str)
+                dates.implied_order(cell, self._start.year) for cell in set(cells) if isinstance(cell, str)
             }
             if shown := shown - {None}:
                 return shown.pop() if len(shown) == 1 else None
         return None
-
-
-_BLANK = (*DASHES, "none")

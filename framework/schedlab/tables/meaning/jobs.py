@@ -1,8 +1,8 @@
-"""The numbers of the jobs table."""
+"""Reads and validates the numeric columns of the jobs table."""
 
 import math
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,12 +11,10 @@ from schedlab.errors import listing
 from schedlab.tables import units
 from schedlab.tables.cells.grid import DASHES, Row, text
 from schedlab.tables.faults import CellError, Faults
-from schedlab.tables.layout.headers import Header
-from schedlab.tables.layout.qualifiers import measure_named
+from schedlab.tables.layout.headers import Header, measure_named
 from schedlab.tables.layout.table import Table
 from schedlab.tables.layout.vocabulary import DURATIONS, INSTANTS, PER_MACHINE, TEXTS
-from schedlab.tables.meaning.claims import Claim
-from schedlab.tables.meaning.columns import Columns
+from schedlab.tables.meaning.columns import Candidate, Columns
 from schedlab.tables.meaning.instants import Instants
 from schedlab.tables.meaning.scale import TimeScale
 from schedlab.tables.meaning.stated_columns import WORK
@@ -40,7 +38,7 @@ class JobNumbers:
     """What the quantities and rates count, such as "kg", with a column that says so."""
 
     def read(self) -> Numbers:
-        """The work comes first, since it sets the unit and tells dates from numbers."""
+        """Processing times are read first: they set the time unit, and help to tell dates from numbers."""
         names = dict.fromkeys(name for name, _ in self.columns.fields if name not in TEXTS)
         values = {name: self._field(name) for name in names if name in (*WORK, "quantity")}
         if "quantity" in values:
@@ -64,14 +62,14 @@ class JobNumbers:
                 continue
             for j, row in enumerate(rows):
                 place = (j, machines.index(machine)) if machine else j
-                if machine and self._barred(row, machine):
+                if machine and self._is_ineligible(row, machine):
                     values[place] = 0.0 if name == "machine_cost" else math.inf
                 else:
                     values[place] = self._joined(row, group)
         return values
 
-    def _prepare_instants(self, group: list[Claim]) -> bool:
-        """False if a column is refused as a whole."""
+    def _prepare_instants(self, group: list[Candidate]) -> bool:
+        """Sets up a reader for each column of dates. Returns False if a whole column is refused."""
         for column, header in group:
             if header.field in INSTANTS:
                 clock = self.columns.clocks.get(column)
@@ -80,11 +78,11 @@ class JobNumbers:
                     return False
         return True
 
-    def _barred(self, row: Row, machine: str) -> bool:
+    def _is_ineligible(self, row: Row, machine: str) -> bool:
         groups = [self.columns.fields.get((name, machine)) for name in WORK]
         return any(group and all(row.cells[column] in DASHES for column, _ in group) for group in groups)
 
-    def _joined(self, row: Row, group: list[Claim]) -> Triangle:
+    def _joined(self, row: Row, group: list[Candidate]) -> Triangle:
         parts = []
         for column, header in group:
             try:
@@ -139,9 +137,7 @@ class JobNumbers:
 
     def _with_rows_unit(self, row: Row, column: int, header: Header) -> Header:
         word = text(row.cells[self.columns.units[column]]) if column in self.columns.units else ""
-        if word and not units.time_unit(word):
-            raise CellError(f"its unit, '{word}', is not a unit of time such as min or h")
-        return replace(header, unit=units.time_unit(word)) if word else header
+        return header.with_unit(word)
 
     def _counted(self, row: Row, column: int, header: Header) -> Triangle:
         """A quantity such as `40 kg`; or for a rate such as `20 kg/h`, the time that one piece takes."""
@@ -164,10 +160,10 @@ class JobNumbers:
             fault = f"quantities and rates must count the same thing, but they count {listing(measures)}"
             self.faults.add(self.table.place(self.table.header_row, self._measures[measures[1]]), fault)
         per_piece = values.get("unit_time", values.get("rate", np.full((1, 1, 3), np.nan)))
-        able = ~np.isinf(per_piece)
-        times = values["quantity"][:, None] * np.where(able, per_piece, 0.0)
+        eligible = ~np.isinf(per_piece)
+        times = values["quantity"][:, None] * np.where(eligible, per_piece, 0.0)
         # Rounding keeps 30 × (1 / 20) at exactly 1.5.
-        return np.where(able, np.vectorize(lambda time: float(f"{time:.15g}"))(times), np.inf)
+        return np.where(eligible, np.vectorize(lambda time: float(f"{time:.15g}"))(times), np.inf)
 
     def _check_rows(self, values: Numbers) -> None:
         def refuse(wrong: np.ndarray | np.bool_, fault: str, *names: str) -> None:

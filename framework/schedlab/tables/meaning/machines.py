@@ -1,4 +1,4 @@
-"""Which machines there are, what each is like, and which may take a job."""
+"""Reads the machines: their names, speeds and initial state, and which are eligible for each job."""
 
 import re
 from dataclasses import dataclass, field
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from schedlab.errors import InputError, listing
-from schedlab.tables.cells.grid import DASHES, Grid, text
+from schedlab.tables.cells.grid import DASHES, Grid, Row, text
 from schedlab.tables.faults import CellError, Faults
 from schedlab.tables.layout.finding import Terms, find_table
 from schedlab.tables.layout.headers import Header
@@ -14,8 +14,8 @@ from schedlab.tables.layout.table import Table
 from schedlab.tables.layout.vocabulary import OTHER_WORDS
 from schedlab.tables.meaning.instants import Instants
 from schedlab.tables.meaning.scale import TimeScale
-from schedlab.tables.meaning.speeds import read_speeds
-from schedlab.tables.names import Labels, key, loose, natural_order
+from schedlab.tables.names import Labels, key, label_key, natural_order, words_of
+from schedlab.tables.units import time_unit
 
 MACHINE_WORDS = OTHER_WORDS["machine"] + " line lineid linie hat línea ligne equipment"
 MACHINE_TERMS = Terms.of(
@@ -31,6 +31,9 @@ MACHINE_TERMS = Terms.of(
     "machine",
 )
 _EVERY = (*DASHES, "*", "all", "any", "alle", "hepsi", "tumu", "todas", "toutes")
+_PERCENT = re.compile(r"(?i)%|percent|prozent|yüzde|porcentaje|pourcent")
+_PER = re.compile(r"(?i)/|\b(?:per|pro|je|por|par)\b")
+_MAX_LIKELY_SPEED = 10
 
 
 @dataclass
@@ -82,21 +85,18 @@ def machines_named(cells: list[str]) -> Machines:
     names: dict[str, str] = {}
     for cell in dict.fromkeys(cells):
         for name in names_in(cell):
-            names.setdefault(loose(name), name)
+            names.setdefault(label_key(name), name)
     return Machines(sorted(names.values(), key=natural_order), "the jobs, setups or shifts")
 
 
 def columns_by_field(table: Table, terms: Terms, *required: str) -> dict[str, tuple[int, Header]]:
-    """The first column of each field in a side table. The others are noted as ignored."""
+    """The first column of each field, in a table other than the jobs."""
     found: dict[str, tuple[int, Header]] = {}
     for column, name in enumerate(table.header):
         if name and (header := terms.meaning(name)):
             found.setdefault(header.field, (column, header))
     if missing := [name for name in required if name not in found]:
-        raise InputError(
-            f"{table.header_place}: the {table.grid.name} table needs a column '{missing[0]}'. "
-            f"The header has: {listing(filter(None, table.header), 30)}."
-        )
+        raise table.header_error(f"the {table.grid.name} table needs a column '{missing[0]}'.")
     return found
 
 
@@ -116,7 +116,7 @@ def read_machines(grid: Grid, scale: TimeScale, faults: Faults) -> Machines:
     table.refuse_stray_numbers(faults)
     machines = Machines(table.labels(fields["machine"][0], "machine", faults), table.where)
     if "speed" in fields:
-        machines.speed = read_speeds(table, fields["speed"][0], faults)
+        machines.speed = _read_speeds(table, fields["speed"][0], faults)
     if "available_from" in fields:
         instants = Instants(table, *fields["available_from"], scale, faults)
         machines.available_from = [0.0] * len(table.rows)
@@ -156,3 +156,34 @@ def allowed_machines(table: Table, column: int, machines: Machines, faults: Faul
             allowed[j] = False
             allowed[j, named] = True
     return allowed
+
+
+def _read_speeds(table: Table, column: int, faults: Faults) -> list[float]:
+    name, speeds = table.header[column], [1.0] * len(table.rows)
+    for index, row in enumerate(table.rows):
+        with faults.at(table, row, column):
+            speeds[index] = _speed(table, row, column)
+    if _PERCENT.search(name):
+        # A cell that shows 80% holds 0.8 already.
+        return [speed / 100 if speed >= _MAX_LIKELY_SPEED else speed for speed in speeds]
+    if _PER.search(name) and any(map(time_unit, words_of(name))):
+        faults.add(
+            table.place(table.header_row, column),
+            "a speed is a factor, such as 1.5, by which processing times are divided. For output per hour, "
+            "give the jobs a quantity and a column rate:NAME for each machine",
+        )
+    elif min(speeds) >= _MAX_LIKELY_SPEED:
+        table.grid.notes.warn(
+            f"{table.where}: every processing time is divided by {min(speeds):g} or more. If '{name}' is "
+            "in percent, add (%) to its header."
+        )
+    return speeds
+
+
+def _speed(table: Table, row: Row, column: int) -> float:
+    if row.cells[column] in DASHES:
+        return 1.0
+    low, speed, high = table.triangle(row, column)
+    if low != high or speed <= 0:
+        raise CellError(f"a speed is one number above 0, such as 1.5, and not '{text(row.cells[column])}'")
+    return speed

@@ -1,4 +1,4 @@
-"""Weights from a column of words, by `data.priorities`."""
+"""Converts a column of priority classes, such as high and low, to job weights by `data.priorities`."""
 
 import re
 from collections.abc import Mapping
@@ -12,7 +12,7 @@ from schedlab.tables.layout.table import Table
 from schedlab.tables.meaning.columns import Columns
 from schedlab.tables.meaning.stated_columns import setting
 from schedlab.tables.names import Labels, by_spelling, key
-from schedlab.tables.values.kinds import is_value
+from schedlab.tables.values import is_value
 
 _USUAL = by_spelling(
     {
@@ -22,13 +22,13 @@ _USUAL = by_spelling(
     }
 )
 _MIDDLE = 2
-_MOST_WORDS = 12
+_MAX_WORDS = 12
 
 
 def choose_priority_column(
     table: Table, columns: Columns, priorities: Mapping[str, float], faults: Faults
 ) -> None:
-    """Leaves a field "priority" only if it gives the weights. Otherwise says how it could."""
+    """Assigns the "priority" column if `data.priorities` is set, or else suggests that setting."""
     weight, priority = columns.of("weight"), columns.of("priority")
     is_stated = weight is not None and columns.fields["weight", None][0][1].trust == Trust.STATED
     columns.drop("priority")
@@ -75,11 +75,11 @@ def priority_weights(
 
 def _holds_words(table: Table, column: int) -> bool:
     words = set(table.texts(column)) - {""}
-    return len(words) <= _MOST_WORDS and all(word[:1].isalpha() for word in words)
+    return len(words) <= _MAX_WORDS and all(word[:1].isalpha() for word in words)
 
 
 def _example(table: Table, column: int) -> str:
-    words = sorted(set(table.texts(column)) - {""})[:_MOST_WORDS]
+    words = sorted(set(table.texts(column)) - {""})[:_MAX_WORDS]
     if any(key(word) in _USUAL for word in words):
         weights = {word: _USUAL.get(key(word), _MIDDLE) for word in words}
     else:

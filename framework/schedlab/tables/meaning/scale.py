@@ -1,4 +1,4 @@
-"""One unit of time for all the tables, and durations in it."""
+"""Converts the durations in all tables to one unit of time."""
 
 from datetime import datetime, timedelta
 
@@ -43,7 +43,7 @@ class TimeScale:
         return TimeAxis(self.settings.start, self.unit)
 
     def duration(self, table: Table, cell: Cell, column: int, header: Header) -> Triangle:
-        """A cell's own unit comes first, then the header's."""
+        """A cell's duration in the model's unit. A unit in the cell overrides one in the header."""
         name = self.name_of(table, column)
         if isinstance(cell, str) and cell.isdecimal() and not header.form:
             return self.converted(table.number(cell, column), header.unit, name)
@@ -83,8 +83,8 @@ class TimeScale:
             return f"the {table.grid.name} matrix"
         return f"'{table.header[column]}'" + ("" if table.grid.name == "jobs" else f" in {table.grid.name}")
 
-    def account_for_bare_numbers(self, where: str, notes: Notes) -> None:
-        """Where some times have a unit and others have none, says what was assumed, or refuses to assume."""
+    def check_unitless_numbers(self, where: str, notes: Notes) -> None:
+        """If only some times have a unit, warns of the unit assumed for the rest, or refuses them."""
         bare = [name for name, units in self.units_of.items() if None in units]
         stated = {unit: name for name, units in self.units_of.items() for unit in units if unit}
         if not bare or not stated:

@@ -1,4 +1,4 @@
-"""A list of setup times: from, to, the time, and perhaps a machine."""
+"""Reads setup times given as a list, with columns for from, to, the time, and optionally a machine."""
 
 import re
 from dataclasses import replace
@@ -6,23 +6,21 @@ from functools import cache
 
 import numpy as np
 
-from schedlab.errors import InputError, listing
 from schedlab.tables import units
 from schedlab.tables.cells.grid import Cell, Grid, Row, text
 from schedlab.tables.faults import CellError, Faults
 from schedlab.tables.layout.finding import HEADER_SEARCH, Terms, find_table
 from schedlab.tables.layout.headers import Header, as_field, meaning
 from schedlab.tables.layout.vocabulary import PRODUCTS
-from schedlab.tables.meaning import companions
+from schedlab.tables.meaning import related_columns
 from schedlab.tables.meaning.machines import MACHINE_WORDS, Machines, columns_by_field, note_ignored
 from schedlab.tables.meaning.scale import TimeScale
 from schedlab.tables.meaning.setup_matrix import BLANK, FROM, TO, is_start
-from schedlab.tables.names import Labels, by_spelling, key, words_of
-from schedlab.tables.values.kinds import is_value
+from schedlab.tables.names import Labels, key, key_set, words_of
+from schedlab.tables.values import is_value
 from schedlab.tables.values.numbers import Triangle
 
-_PRODUCTS = by_spelling({True: PRODUCTS})
-_MACHINE = by_spelling({"machine": MACHINE_WORDS})
+_MACHINE = key_set(MACHINE_WORDS)
 _Entry = tuple[tuple[int, ...] | None, int | None, int | None]
 """The machines, the name before and the name after; None stands for any."""
 _UNNEEDED = -2
@@ -34,10 +32,8 @@ def is_wildcard(label: str) -> bool:
 
 def _meaning(header: str) -> Header | None:
     words = words_of(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
-    own, sides = (
-        meaning(header),
-        [name for name, each in (("from", FROM), ("to", TO)) if set(words) & set(each)],
-    )
+    own = meaning(header)
+    sides = [name for name, each in (("from", FROM), ("to", TO)) if set(words) & set(each)]
     if not words or "cost" in words or len(sides) == 2:
         return None
     is_time = (own and own.field in ("setup_time", "processing_time")) or words[-1] in ("time", "duration")
@@ -48,7 +44,7 @@ def _meaning(header: str) -> Header | None:
         return as_field(header, Header("setup_time"))
     if key(header) in _MACHINE or words[0] == "machine":
         return Header("machine")
-    is_name = (own and own.field in ("job", "family")) or key(header) in _PRODUCTS
+    is_name = (own and own.field in ("job", "family")) or key(header) in PRODUCTS
     return Header("name") if is_name else None
 
 
@@ -104,7 +100,7 @@ class SetupList:
             self._header = replace(
                 self._header, unit=next(filter(None, map(units.unit_within, titles)), None)
             )
-        self._unit = companions.unit_columns(table, {self._time: self._header}, used).get(self._time)
+        self._unit = related_columns.unit_columns(table, {self._time: self._header}, used).get(self._time)
         self._machine = fields["machine"][0] if "machine" in fields else None
         self.machine = grid.name.partition("@")[2]
         self.machine_cells = [self.machine] if self._machine is None else table.texts(self._machine)
@@ -174,9 +170,7 @@ class SetupList:
         return -1 if may_start and is_start(label) else _UNNEEDED
 
     def _time_of(self, cell: Cell, unit: Cell) -> Triangle:
-        if unit and not units.time_unit(text(unit)):
-            raise CellError(f"its unit, '{text(unit)}', is not a unit of time such as min or h")
-        header = replace(self._header, unit=units.time_unit(text(unit))) if unit else self._header
+        header = self._header.with_unit(text(unit) if unit else "")
         time = self._scale.duration(self.table, cell, self._time, header)
         if time[0] < 0:
             raise CellError(f"'{text(cell)}' is negative")
@@ -186,15 +180,12 @@ class SetupList:
         table = self.table
         numeric = [k for k in table.filled if k not in used and is_value(table.rows[0].cells[k])]
         if len(numeric) != 1 or "cost" in key(table.header[numeric[0]]):
-            raise InputError(
-                f"{table.header_place}: a list of setups needs a column 'setup_time'. "
-                f"The header has: {listing(filter(None, table.header), 30)}."
-            )
+            raise table.header_error("a list of setups needs a column 'setup_time'.")
         return numeric[0]
 
 
 def _enter(matrix: np.ndarray, before: int | None, after: int | None, time: tuple[float, ...]) -> None:
-    """None stands for any other name."""
+    """Sets the time from `before` to `after`, where None is a wildcard for every other name."""
     if before is not None and after is not None:
         matrix[before + 1, after] = time
         return

@@ -1,4 +1,4 @@
-"""A matrix of setup times, and which way it runs."""
+"""Reads setup times given as a matrix, which may run from row to column or from column to row."""
 
 import re
 from collections.abc import Callable
@@ -9,11 +9,10 @@ import numpy as np
 from schedlab.tables import units
 from schedlab.tables.cells.grid import DASHES, Cell, Grid, Row, text
 from schedlab.tables.faults import CellError, Faults
-from schedlab.tables.layout.headers import Header
+from schedlab.tables.layout.headers import Header, form_in
 from schedlab.tables.layout.matrix import START, Matrix
-from schedlab.tables.layout.qualifiers import form_in
 from schedlab.tables.meaning.scale import TimeScale
-from schedlab.tables.names import Labels, loose, words_of
+from schedlab.tables.names import Labels, label_key, words_of
 from schedlab.tables.values.numbers import Triangle
 
 _FROM_WORDS = "from previous prev predecessor preceding before current von vorganger onceki de desde anterior"
@@ -24,11 +23,11 @@ BLANK, FAULTY = np.nan, -1.0
 
 
 def is_start(label: str) -> bool:
-    return loose(label) in START
+    return label_key(label) in START
 
 
 class SetupMatrix:
-    """`before` and `after` are its labels, and `machine` is its own machine or ""."""
+    """`before` and `after` are the from and to labels. `machine` is "" if it is for all machines."""
 
     def __init__(self, grid: Grid, scale: TimeScale, faults: Faults) -> None:
         self._scale, self._faults = scale, faults
@@ -39,32 +38,31 @@ class SetupMatrix:
         remarks = [table.header[matrix.corner], *reversed(table.titles), grid.title.partition("@")[0]]
         unit = next(filter(None, map(units.unit_within, remarks)), None)
         self._header = Header("setup_time", unit=unit, form=next(filter(None, map(form_in, remarks)), None))
-        self.turned = self._runs_from_column_to_row()
+        self.column_to_row = self._runs_from_column_to_row()
         rows, columns = list(matrix.rows), list(matrix.columns)
-        self.before, self.after = (columns, rows) if self.turned else (rows, columns)
+        self.before, self.after = (columns, rows) if self.column_to_row else (rows, columns)
         self._places: tuple[dict[int, str], dict[int, str]] = {}, {}
         self._start_beside: str | None = None
 
     @property
     def content(self) -> str:
         unit = f" in {self._header.unit}" if self._header.unit else ""
-        return f"a matrix{unit} from {'column to row' if self.turned else 'row to column'}"
+        return f"a matrix{unit} from {'column to row' if self.column_to_row else 'row to column'}"
 
     def times(self, names: list[str]) -> np.ndarray:
         """(1 + names) × names × 1, or × 3 if any time is triangular. Row 0 is the start."""
         known = Labels(names)
-        before, after = self._places = (
-            self._placed(self.before, known, True),
-            self._placed(self.after, known, False),
-        )
-        block = self._block(
-            *(list(side.values()) for side in ((after, before) if self.turned else (before, after)))
-        )
+        before, after = self._placed(self.before, known, True), self._placed(self.after, known, False)
+        self._places = before, after
+        rows, columns = (after, before) if self.column_to_row else (before, after)
+        block = self._block(list(rows.values()), list(columns.values()))
         times = np.full((len(names) + 1, len(names), block.shape[2]), BLANK)
-        times[np.ix_([i + 1 for i in before], list(after))] = block.swapaxes(0, 1) if self.turned else block
+        times[np.ix_([i + 1 for i in before], list(after))] = (
+            block.swapaxes(0, 1) if self.column_to_row else block
+        )
         # Some put the initial setups in a column of a matrix that runs from row to column.
         beside = next((label for label in self.after if is_start(label) and label not in known), None)
-        if beside and -1 not in before and not self.turned and loose(beside) != "0":
+        if beside and -1 not in before and not self.column_to_row and label_key(beside) != "0":
             self._start_beside = beside
             self.table.grid.notes.warn(
                 f"{self.table.where}: the column '{beside}' is read as the initial setups, and the rest "
@@ -75,12 +73,12 @@ class SetupMatrix:
             times[0, list(before)] = first[:, 0]
         return times
 
-    def explain(self, before: int, after: int) -> bool:
-        """Adds the fault of the cell between two of the names, if the matrix has that cell."""
+    def report_cell(self, before: int, after: int) -> bool:
+        """Reports the error in the cell from `before` to `after`. Returns False if there is no such cell."""
         labels = self._places[0].get(before), self._places[1].get(after)
         if before < 0 and self._start_beside:
             labels = self._places[0].get(after), self._start_beside
-        row_label, column_label = labels[::-1] if self.turned else labels
+        row_label, column_label = labels[::-1] if self.column_to_row else labels
         if row_label is None or column_label is None:
             return False
         row, column = self._matrix.rows[row_label], self._matrix.columns[column_label]
@@ -88,12 +86,12 @@ class SetupMatrix:
             self._time(self._getter([column])(row)[0])
         return True
 
-    def refuse_strangers(self, names: list[str], what: str) -> None:
-        """A label on one side only is a slip, which may hide a row of times."""
+    def refuse_unknown_labels(self, names: list[str]) -> None:
+        """Refuses an unknown label that is on one side only: it is probably a typing error."""
         known, after = Labels(names), Labels(self.after)
         for label in self.before:
             if label and label not in known and label not in after and not is_start(label):
-                self._refuse_label(label, not self.turned, f"'{label}' is neither a {what} nor 'start'")
+                self._refuse_label(label, not self.column_to_row, f"'{label}' is neither a job nor 'start'")
 
     def has_start(self) -> bool:
         return -1 in self._places[0] or self._start_beside is not None
@@ -128,7 +126,7 @@ class SetupMatrix:
             place = known.find(label)
             place = -1 if place is None and with_start and is_start(label) else place
             if place is not None and places.setdefault(place, label) != label:
-                self._refuse_label(label, with_start != self.turned, f"this repeats '{places[place]}'")
+                self._refuse_label(label, with_start != self.column_to_row, f"this repeats '{places[place]}'")
         return places
 
     def _refuse_label(self, label: str, is_row: bool, fault: str) -> None:
@@ -138,7 +136,7 @@ class SetupMatrix:
         )
 
     def _block(self, rows: list[str], columns: list[str]) -> np.ndarray:
-        """Each different cell is read once, which makes a large matrix quick."""
+        """The times in these rows and columns. For speed, each distinct cell is parsed only once."""
         codes = _Codes(self._time)
         cells_of = self._getter([self._matrix.columns[label] for label in columns])
         coded = np.zeros((len(rows), len(columns)), np.int32)
@@ -147,8 +145,8 @@ class SetupMatrix:
                 map(codes.__getitem__, cells_of(self._matrix.rows[label])), np.int32, len(columns)
             )
         values = np.array(codes.times).reshape(-1, 3)
-        is_vague = (values[:, 0] < values[:, 2]).any()
-        return (values if is_vague else values[:, :1])[coded]
+        is_fuzzy = (values[:, 0] < values[:, 2]).any()
+        return (values if is_fuzzy else values[:, :1])[coded]
 
     def _getter(self, columns: list[int]) -> Callable[[Row], list]:
         if self._matrix.span == 3:
@@ -169,7 +167,7 @@ class SetupMatrix:
 
 
 class _Codes(dict):
-    """Numbers the different cells, and keeps the time of each."""
+    """Gives each distinct cell an index into `times`, parsing it on first use."""
 
     def __init__(self, read: Callable[..., Triangle]) -> None:
         self._read = read

@@ -1,4 +1,4 @@
-"""All the setups tables to the model's `setup_time`, between jobs, or `changeover_time`, between families."""
+"""Combines all setups tables into `setup_time` (between jobs) or `changeover_time` (between families)."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from schedlab.tables.meaning.setup_list import SetupList, is_list
 from schedlab.tables.meaning.setup_matrix import BLANK, FAULTY, SetupMatrix
 from schedlab.tables.names import Labels
 
-_MOST_SPARE = 300
+_MAX_FAMILIES_KEPT = 300
 
 
 @dataclass(frozen=True)
@@ -49,9 +49,9 @@ class SetupTables:
         return [cell for each in self.tables.values() for cell in dict.fromkeys(each.machine_cells)]
 
     def read(
-        self, table: Table, jobs: list[str], columns: Columns, machines: Machines, able: np.ndarray
+        self, table: Table, jobs: list[str], columns: Columns, machines: Machines, eligible: np.ndarray
     ) -> Setups:
-        """`able` says which machines can run each job: only the changeovers that can occur must be given."""
+        """`eligible` is n × m. Only the changeovers that can occur on some machine must be given."""
         where = next(iter(self.tables.values())).table.where
         families = Families(self._labels, where, self._faults)
         column = families.column(table, jobs, columns)
@@ -64,13 +64,15 @@ class SetupTables:
         if column is None:
             limits.require_size(len(jobs), machines.count, True, table.where)
         # Families without a job today are kept if they are complete, for orders that are quoted later.
-        kept = used + unused if family and len(used + unused) <= _MOST_SPARE else used
+        kept = used + unused if family and len(used + unused) <= _MAX_FAMILIES_KEPT else used
         times = self._times(kept, machines, by_job=column is None)
         if kept != used and not (times[:, 1:] >= 0).all():
             times, kept = times[:, : len(used) + 1, : len(used)].copy(), used
         places: dict[str | None, int] = {name: place for place, name in enumerate(kept)}
         of_jobs, of_machines = [places[name] for name in family or jobs], list(map(places.get, initial))
-        self._require(times, _needed(len(times), len(kept), of_jobs, able, of_machines), kept, what, machines)
+        self._require(
+            times, _needed(len(times), len(kept), of_jobs, eligible, of_machines), kept, what, machines
+        )
         if unused and column is None and not self._faults.found:
             table.grid.notes.warn(
                 f"{where}: ignored, since they are not in the jobs table: {listing(unused)}."
@@ -79,7 +81,7 @@ class SetupTables:
         return Setups(times, kept, family, initial)
 
     def _times(self, names: list[str], machines: Machines, by_job: bool) -> np.ndarray:
-        """A machine's own table comes before the one for all machines."""
+        """The matrices of all machines. A machine's own table overrides the one for all machines."""
         count = machines.count if any(self.machine_cells()) else 1
         if (len(names) > limits.FAMILIES and not by_job) or count * len(names) ** 2 > limits.CHANGEOVERS:
             raise InputError(
@@ -96,7 +98,7 @@ class SetupTables:
                 raise InputError(f"{each.table.where}: {error}.") from None
             own = each.times(names, machines) if isinstance(each, SetupList) else each.times(names)[None]
             if isinstance(each, SetupMatrix) and by_job:
-                each.refuse_strangers(names, "job")
+                each.refuse_unknown_labels(names)
                 has_start[owners] |= each.has_start()
             times = np.repeat(times, 3, axis=3) if own.shape[3] > times.shape[3] else times
             for owner in owners:
@@ -124,7 +126,7 @@ class SetupTables:
             missing = self._refuse_missing_labels(own, lacking[machine], names, what, on)
             for before, after in np.argwhere(lacking[machine] & ~missing)[: Faults.KEPT].tolist():
                 if not any(
-                    isinstance(x, SetupMatrix) and x.explain(before - 1, after) for x in reversed(own)
+                    isinstance(x, SetupMatrix) and x.report_cell(before - 1, after) for x in reversed(own)
                 ):
                     fault = f"there is no changeover from '{names[before - 1]}' to '{names[after]}'{on}"
                     self._faults.add(own[-1].table.where, fault)
@@ -132,17 +134,15 @@ class SetupTables:
     def _refuse_missing_labels(
         self, own: list[SetupList | SetupMatrix], lacking: np.ndarray, names: list[str], what: str, on: str
     ) -> np.ndarray:
-        """Gives the changeovers that are explained by it."""
+        """Reports names that have no row or column. Returns a mask of the changeovers that this covers."""
         last = own[-1]
-        before, after = (
-            Labels(x for each in own for x in each.before),
-            Labels(x for each in own for x in each.after),
-        )
+        before = Labels(x for each in own for x in each.before)
+        after = Labels(x for each in own for x in each.after)
         no_before = np.array([False] + [name not in before for name in names]) & lacking.any(axis=1)
         no_after = np.array([name not in after for name in names]) & lacking.any(axis=0)
         if what == "job" and isinstance(last, SetupMatrix):
             for side, absent in zip(
-                ("row", "column") if last.turned else ("column", "row"), (no_after, no_before[1:])
+                ("row", "column") if last.column_to_row else ("column", "row"), (no_after, no_before[1:])
             ):
                 if absent.any():
                     jobs = listing(names[k] for k in np.flatnonzero(absent))
@@ -155,14 +155,14 @@ class SetupTables:
 
 
 def _needed(
-    count: int, size: int, family: list[int], able: np.ndarray, initial: list[int | None]
+    count: int, size: int, family: list[int], eligible: np.ndarray, initial: list[int | None]
 ) -> np.ndarray:
-    """count × (1 + size) × size: the changeovers that some machine can meet."""
+    """A mask, count × (1 + size) × size, of the changeovers that can occur on each machine."""
     needed = np.zeros((count, size + 1, size), bool)
     seen = set()
-    for machine in range(able.shape[1]):
+    for machine in range(eligible.shape[1]):
         runs = np.zeros(size, bool)
-        runs[np.array(family)[able[:, machine]]] = True
+        runs[np.array(family)[eligible[:, machine]]] = True
         first = initial[machine] if initial else None
         if (case := (machine % count, first, runs.tobytes())) not in seen:
             seen.add(case)

@@ -1,4 +1,4 @@
-"""`data.columns`: what the user says of the jobs table, and what they might want to say."""
+"""The `data.columns` setting: applies the user's column mapping, and suggests one for missing fields."""
 
 import re
 from collections.abc import Mapping
@@ -13,10 +13,10 @@ from schedlab.tables.layout.finding import Terms
 from schedlab.tables.layout.headers import Header, Trust, as_field, meaning
 from schedlab.tables.layout.table import Table
 from schedlab.tables.names import key, words_of
-from schedlab.tables.values import dates, durations
-from schedlab.tables.values.kinds import is_value
+from schedlab.tables.values import dates, durations, is_value
 
 WORK = ("processing_time", "unit_time", "rate")
+"""The fields from which a processing time can come."""
 _HINTS = {
     "processing_time": "time dur hour min zeit dauer sure temp proc run work load",
     "due_date": "due deliver ship promis need requir finish end termin liefer teslim entreg livr deadline",
@@ -27,7 +27,7 @@ _SAMPLE = 50
 
 
 def job_terms(stated: Mapping[str, str | None]) -> Terms:
-    """The usual headers, and the user's own."""
+    """Recognises a jobs table's usual headers, and those that the user names in `data.columns`."""
     own = {key(header): field_of(name) for name, header in stated.items() if header is not None}
     own |= {key(_bare(header)): field_of(name) for name, header in stated.items() if header and _bare(header)}
 
@@ -102,11 +102,9 @@ def _score(table: Table, column: int, name: str) -> float:
     if any(word in key(header) for word in _NO_TIMES) and name != "job":
         return 0.1 if numeric else 0
     if name == "job":
-        return (
-            score + (1 if counts or not numeric else -0.9)
-            if len(set(cells)) == len(cells) and not dated
-            else 0
-        )
+        if dated or len(set(cells)) < len(cells):
+            return 0
+        return score + (1 if counts or not numeric else -0.9)
     if not numeric or (dated and name == "processing_time") or (counts and len(cells) > 2 and not hinted):
         return 0
     if name == "due_date":

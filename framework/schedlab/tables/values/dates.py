@@ -1,4 +1,4 @@
-"""Calendar dates as text. The order of day and month is never guessed."""
+"""Parses dates written as text. The order of day and month is never guessed."""
 
 import re
 from contextlib import suppress
@@ -37,15 +37,15 @@ def is_date(cell: Cell) -> bool:
     )
 
 
-def has_open_order(text: str) -> bool:
+def has_ambiguous_order(text: str) -> bool:
     """Whether a date is written like 05/03/2026, and so depends on the reader's country."""
     found = _NUMERIC.fullmatch(_parts(text)[0])
     return bool(found and len(found[1]) < 4)
 
 
-def shown_order(text: str, year: int) -> bool | None:
+def implied_order(text: str, year: int) -> bool | None:
     """Whether a date proves that the day comes first (25/03/2026), or the month; None if neither."""
-    if not has_open_order(text):
+    if not has_ambiguous_order(text):
         return None
     orders = set(_readings(text, year))
     return orders.pop() if len(orders) == 1 else None
@@ -56,7 +56,7 @@ def parse_date(text: str, day_first: bool | None, year: int) -> datetime:
     with suppress(ValueError):
         return datetime.fromisoformat(text)
     day, weekdays, clock = _parts(text)
-    date = _by_order(text, day_first, year) if has_open_order(text) else _self_evident(day)
+    date = _by_order(text, day_first, year) if has_ambiguous_order(text) else _unambiguous_date(day)
     if date is None or clock is None or (date.year == datetime.max.year and clock.days):
         raise CellError(f"'{text}' is not a date; write it as 2026-03-25 or 2026-03-25 14:30")
     if weekdays and date.weekday() not in weekdays:
@@ -97,7 +97,7 @@ def _readings(text: str, year: int | None) -> dict[bool | None, datetime]:
     return {order: date for order, date in dates.items() if date.weekday() in weekdays} or dates
 
 
-def _self_evident(day: str) -> datetime | None:
+def _unambiguous_date(day: str) -> datetime | None:
     """A date with its year first, or with its month's name."""
     with suppress(ValueError):
         if numeric := _NUMERIC.fullmatch(day):

@@ -1,4 +1,4 @@
-"""Durations and times of day, as cells and as text."""
+"""Parses durations and times of day."""
 
 import re
 from datetime import datetime, time, timedelta
@@ -8,7 +8,7 @@ from schedlab.model.time_axis import SECONDS
 from schedlab.tables.cells.grid import Cell, since_midnight, text
 from schedlab.tables.faults import CellError
 from schedlab.tables.units import unit_after_number
-from schedlab.tables.values.numbers import Mark, number, plain
+from schedlab.tables.values.numbers import DecimalMark, number, plain
 
 _ELAPSED = re.compile(
     r"(?:(\d{1,6})(?: days?,? |d |\.(?=\d\d:\d\d:)))?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?"
@@ -80,7 +80,7 @@ def with_unit(cell: str) -> Amount | None:
     return Amount(found[1], unit) if found and unit else None
 
 
-def compound_seconds(cell: str, mark: Mark) -> float | None:
+def compound_seconds(cell: str, mark: DecimalMark) -> float | None:
     """The seconds in `1h 30min`, `1h30` and ISO 8601's `PT1H30M`."""
     cell = plain(cell)
     if (iso := _ISO.fullmatch(cell)) and any(iso.groups()):

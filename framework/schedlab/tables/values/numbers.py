@@ -1,4 +1,4 @@
-"""Numbers as people type them: decimal commas, thousands separators, fractions and triangles."""
+"""Parses numbers with decimal commas or thousands separators, fractions and triangular fuzzy numbers."""
 
 import re
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from unicodedata import normalize
 from schedlab.tables.faults import CellError
 
 Triangle = tuple[float, float, float]
-Mark = Callable[[str], str | None]
+DecimalMark = Callable[[str], str | None]
 """Given the separator in a number such as 1,234, the table's decimal mark if that can be known."""
 
 _SIMPLE = re.compile(r"\d+(\.(\d\d?|\d{4,}))?")
@@ -33,7 +33,7 @@ def plain(text: str) -> str:
     return re.sub(r"[\uff01-\uff5e¼-¾⅐-⅞]", lambda found: normalize("NFKC", found[0]), text).replace("⁄", "/")
 
 
-def triangle(text: str, mark: Mark) -> Triangle:
+def triangle(text: str, mark: DecimalMark) -> Triangle:
     """A crisp number x as (x, x, x), or `(l, m, u)`, or `l;m;u`."""
     if _SIMPLE.fullmatch(text):
         return (float(text),) * 3
@@ -47,7 +47,7 @@ def triangle(text: str, mark: Mark) -> Triangle:
     return low, mode, high
 
 
-def number(text: str, mark: Mark) -> float:
+def number(text: str, mark: DecimalMark) -> float:
     body = _CURRENCY.sub("", text.strip().replace("−", "-"))
     if mixed := re.fullmatch(r"(\d+) (\d\d?/\d\d?)", body):
         return float(mixed[1]) + number(mixed[2], mark)
@@ -75,8 +75,8 @@ def date_fault(text: str) -> str:
     return f"'{text}' is a date, not a number. If Excel made it from a fraction such as 1/3, type =1/3"
 
 
-def shown_marks(text: str) -> set[str]:
-    """The decimal marks that a cell proves: 2,5 and 1.234.567 prove the comma, and 1,234 proves nothing."""
+def implied_marks(text: str) -> set[str]:
+    """The decimal marks that a cell implies: 2,5 and 1.234.567 imply the comma, and 1,234 neither."""
     try:
         parts = _parts(_UNIT.sub("", plain(text)), lambda separator: None)
     except CellError:
@@ -87,7 +87,7 @@ def shown_marks(text: str) -> set[str]:
     return {marks[0] for marks in fits if len(marks) == 1}
 
 
-def _parts(text: str, mark: Mark) -> list[str]:
+def _parts(text: str, mark: DecimalMark) -> list[str]:
     bracketed = text[:1] + text[-1:] in ("()", "[]", "{}", "<>")
     inside = text[1:-1].strip() if bracketed else text
     for separator in (";", ", "):

@@ -1,4 +1,4 @@
-"""A reading says what it did, lets the user overrule it, and doubts what makes no sense."""
+"""An import reports what it did, lets the user overrule it, and warns of implausible data."""
 
 import json
 import pickle
@@ -10,9 +10,9 @@ import sys
 import pytest
 
 from schedlab import InputError, build, cli, limits, plugin
-from schedlab.tables.doubts import doubts, doubts_if_posed
+from schedlab.tables.doubts import doubts_if_posed, sanity_warnings
 from schedlab.tables.faults import Fault
-from schedlab.tables.reading import column_fields, tables_as_rows
+from schedlab.tables.reading import column_fields, read_grids
 from schedlab.tables.source import Source
 from schedlab_plugins.weighting.customers import Customers
 
@@ -72,10 +72,8 @@ def test_a_fault_points_into_the_rows_of_cells_even_if_jobs_are_in_columns(table
     with pytest.raises(InputError) as caught:
         tables(jobs=text)
     (fault,) = caught.value.faults
-    assert (
-        tables_as_rows(Source("a.csv", {"a.csv": text.encode()}))[fault.table][fault.row - 1][fault.column]
-        == "soon"
-    )
+    rows = read_grids(Source("a.csv", {"a.csv": text.encode()}))[fault.table].rows
+    assert [row.at(fault.column) for row in rows if row.number == fault.row] == ["soon"]
 
 
 def test_reading_stops_at_the_limit_on_jobs(tables):
@@ -84,19 +82,19 @@ def test_reading_stops_at_the_limit_on_jobs(tables):
 
 
 @pytest.mark.parametrize(
-    ("texts", "doubt"),
+    ("texts", "warning"),
     [
         ({"jobs": "job,p,due | A,1,none"}, "no job has a due date"),
         ({"jobs": "job,p,due | A,1,86400 | B,2,172800"}, "under 'due' lie 43,200 times beyond"),
         ({"jobs": "job,p,due | A,100,46086 | B,200,46090"}, "If they are dates"),
-        ({"jobs": "job,p,due | A,1,2 | B,2,3", "setups": ",A,B | A,,30 | B,45,"}, "dwarf every job"),
-        ({"jobs": "job,p,due,setup | A,1,2,30 | B,2,3,45"}, "under 'setup' dwarf"),
+        ({"jobs": "job,p,due | A,1,2 | B,2,3", "setups": ",A,B | A,,30 | B,45,"}, "longer than every job"),
+        ({"jobs": "job,p,due,setup | A,1,2,30 | B,2,3,45"}, "under 'setup' are longer"),
         ({"jobs": "job,p,due | A,1,2 | B,2,30", "setups": ",A,B | A,,3 | B,1,"}, None),
     ],
 )
-def test_a_model_that_makes_no_sense_is_doubted(tables, texts, doubt):
-    found = doubts(tables(**texts))
-    assert [doubt in each for each in found] == ([True] if doubt else [])
+def test_a_model_that_makes_no_sense_gets_a_warning(tables, texts, warning):
+    found = sanity_warnings(tables(**texts))
+    assert [warning in each for each in found] == ([True] if warning else [])
 
 
 @pytest.mark.parametrize(

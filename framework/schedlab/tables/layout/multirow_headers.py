@@ -1,4 +1,4 @@
-"""Headers of more than one row: a row of units, machines or l, m and u below, or groups above."""
+"""Joins a header of several rows: group names above, or units, machines or l, m and u below."""
 
 import re
 from collections.abc import Callable
@@ -6,30 +6,29 @@ from collections.abc import Callable
 from schedlab.tables import units
 from schedlab.tables.cells.grid import DASHES, Row, text
 from schedlab.tables.layout import vocabulary
-from schedlab.tables.layout.headers import Header
-from schedlab.tables.layout.qualifiers import form_in, part_named
+from schedlab.tables.layout.headers import Header, form_in, part_named
 from schedlab.tables.names import key
-from schedlab.tables.values.kinds import is_value
+from schedlab.tables.values import is_value
 
 Meaning = Callable[[str], Header | None]
 _UNIT_LABELS = ("unit", "units", "uom", "einheit", "birim", "unidad", "unite")
-_MOST_ROWS = 3
+_MAX_ROWS = 3
 
 
-def stacked_header(rows: list[Row], index: int, meaning: Meaning) -> tuple[list[str], int]:
+def multirow_header(rows: list[Row], index: int, meaning: Meaning) -> tuple[list[str], int]:
     """One name per column, and the index of the first row under the header."""
     names = [text(cell) for cell in rows[index].cells]
     if index and rows[index - 1].number == rows[index].number - 1:
         names = _under_groups([text(cell) for cell in rows[index - 1].cells], names, meaning)
     below = index + 1
-    while below < min(len(rows) - 1, index + _MOST_ROWS) and _continues(names, rows[below], meaning):
+    while below < min(len(rows) - 1, index + _MAX_ROWS) and _continues(names, rows[below], meaning):
         names = _joined(names, [text(cell) for cell in rows[below].cells], meaning)
         below += 1
     return names, below
 
 
 def _continues(names: list[str], row: Row, meaning: Meaning) -> bool:
-    """Whether a row is more of the header. A first job with words for its numbers is not."""
+    """Whether a row continues the header, rather than being a first job with text for its numbers."""
     cells = {k: text(cell) for k, cell in enumerate(row.cells) if cell not in DASHES}
     own = {k: cell for k, cell in cells.items() if k >= len(names) or cell != names[k]}
     first = next((k for k, name in enumerate(names) if name), 0)

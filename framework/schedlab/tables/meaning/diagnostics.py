@@ -1,4 +1,4 @@
-"""The account of how the jobs table was read: a line per column, and notes on what is doubtful."""
+"""The import report for the jobs table: how each column was read, and warnings about likely mistakes."""
 
 import re
 
@@ -7,17 +7,17 @@ from schedlab.model.reading import ColumnReading
 from schedlab.tables.layout.headers import Trust, meaning
 from schedlab.tables.layout.table import Table
 from schedlab.tables.layout.vocabulary import CLOSED, INSTANTS
-from schedlab.tables.meaning import companions
+from schedlab.tables.meaning import related_columns
 from schedlab.tables.meaning.columns import Columns
 from schedlab.tables.meaning.jobs import JobNumbers
 from schedlab.tables.meaning.machines import Machines, names_in
 from schedlab.tables.meaning.stated_columns import likeliest, near_field, setting
-from schedlab.tables.names import Labels, by_spelling, key, words_of
+from schedlab.tables.names import Labels, key, key_set, words_of
 
 _PARTS = {None: "", 0: "_low", 1: "_mode", 2: "_high"}
-_WHOLE_JOB = ("total", "duration", "dauer", "gesamt", "toplam", "duracion", "duree", "needed", "required")
-_STATUS = ("status", "state", "durum", "durumu", "estado", "etat", "statut")
-_CLOSED = by_spelling({True: CLOSED})
+_WHOLE_JOB = key_set("total duration dauer gesamt toplam duracion duree needed required")
+_STATUS = key_set("status state durum durumu estado etat statut")
+_CLOSED = key_set(CLOSED)
 
 
 def column_readings(numbers: JobNumbers) -> tuple[ColumnReading, ...]:
@@ -26,19 +26,15 @@ def column_readings(numbers: JobNumbers) -> tuple[ColumnReading, ...]:
     for (name, machine), group in columns.fields.items():
         for column, header in group:
             unit = None
-            if name in companions.TIMES or name == "rate":
+            if name in related_columns.TIMES or name == "rate":
                 met = scale.units_of.get(scale.name_of(table, column), {None: None})
                 unit = listing(dict.fromkeys(filter(None, (each or scale.unit for each in met)))) or None
                 unit = unit and (f"per {unit.removesuffix('s')}" if name == "rate" else unit)
             if name in INSTANTS and numbers.instants[column].dated:
                 unit = "dates"
-            field = (
-                "weight"
-                if name == "priority"
-                else name + _PARTS[header.part] + (f":{machine}" if machine else "")
-            )
+            field = name + _PARTS[header.part] + (f":{machine}" if machine else "")
             if column not in fields or name == "job":
-                fields[column] = field, "by data.priorities" if name == "priority" else unit
+                fields[column] = ("weight", "by data.priorities") if name == "priority" else (field, unit)
     fields |= {
         clock: (fields[date][0], "time of day") for date, clock in columns.clocks.items() if date in fields
     }
@@ -61,7 +57,7 @@ def advice(table: Table, columns: Columns) -> dict[str, str]:
     return {name: setting(name, table, column) for name, column in guesses.items()}
 
 
-def note_doubtful_columns(table: Table, columns: Columns) -> None:
+def warn_about_columns(table: Table, columns: Columns) -> None:
     notes, used = table.grid.notes, columns.used
     ignored = [k for k in table.filled if k not in used]
     names = [table.header[k] or "one without a header" for k in ignored]
@@ -75,16 +71,16 @@ def note_doubtful_columns(table: Table, columns: Columns) -> None:
             f"{table.where}: ignored columns: {listing(hinted + empty, 30)}.",
         )
     for column in ignored:
-        _doubt_closed_orders(table, column)
+        _warn_of_closed_orders(table, column)
     if group := columns.fields.get(("processing_time", None)):
         if group[0][1].trust != Trust.STATED:
-            _doubt_processing_time(table, group[0][0], ignored)
+            _warn_of_processing_time(table, group[0][0], ignored)
         if len(key(table.header[group[0][0]])) > 2:
-            _doubt_single_letters(table, columns)
+            _warn_of_single_letters(table, columns)
 
 
-def note_unread_machines(table: Table, columns: Columns, machines: Machines) -> None:
-    """A column such as `Line` may hold anything, but not if its cells are the machines' names."""
+def warn_about_machine_column(table: Table, columns: Columns, machines: Machines) -> None:
+    """Warns of an ignored column, such as `Line`, whose cells are all names of machines."""
     if columns.of("machine") is not None or len(machines.names) < 2:
         return
     known = Labels(machines.names)
@@ -104,34 +100,34 @@ def _hint(name: str, columns: Columns) -> str:
     return f" (did you mean {near}?)" if near and columns.of(near) is None and not is_mass else ""
 
 
-def _doubt_closed_orders(table: Table, column: int) -> None:
-    if not set(words_of(table.header[column])) & set(_STATUS):
+def _warn_of_closed_orders(table: Table, column: int) -> None:
+    if not set(words_of(table.header[column])) & _STATUS:
         return
     if closed := [row.number for row, word in zip(table.rows, table.texts(column)) if key(word) in _CLOSED]:
         table.grid.notes.warn(
-            f"{table.where}: '{table.header[column]}' marks {table.grid.lines(closed)} as finished or "
+            f"{table.where}: '{table.header[column]}' marks {table.grid.name_rows(closed)} as finished or "
             "cancelled, but every row is scheduled. Delete the orders that need no more work."
         )
 
 
-def _doubt_processing_time(table: Table, column: int, ignored: list[int]) -> None:
+def _warn_of_processing_time(table: Table, column: int, ignored: list[int]) -> None:
     name = table.header[column]
     quantities = [k for k in ignored if (found := meaning(table.header[k])) and found.field == "quantity"]
-    if quantities and name != "processing_time" and not set(words_of(name)) & set(_WHOLE_JOB):
+    if quantities and name != "processing_time" and not set(words_of(name)) & _WHOLE_JOB:
         table.grid.notes.warn(
             f"{table.where}: is '{name}' the time per piece? It is read as the whole job's, and "
             f"'{table.header[quantities[0]]}' is not used. To multiply them, set "
             f"{setting('unit_time', table, column)}."
         )
-    if key(name) in companions.CLOCK_WORDS and companions.holds_clocks(table, column):
+    if key(name) in related_columns.CLOCK_WORDS and related_columns.holds_clocks(table, column):
         table.grid.notes.warn(
             f"{table.where}: '{name}' is read as durations. If it holds times of day, name the column of "
             "durations with data.columns.processing_time=HEADER."
         )
 
 
-def _doubt_single_letters(table: Table, columns: Columns) -> None:
-    """Among headers that are words, w and d may as well be a width and a depth."""
+def _warn_of_single_letters(table: Table, columns: Columns) -> None:
+    """Warns of one-letter headers among worded ones: w and d may be a width and a depth."""
     letters = {
         name: table.header[column]
         for (name, _), ((column, header), *_) in columns.fields.items()

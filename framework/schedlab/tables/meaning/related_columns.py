@@ -1,4 +1,4 @@
-"""Columns whose meaning depends on their neighbours: units, times of day, and the parts of a triangle."""
+"""Columns whose meaning depends on others: units, times of day, and the l, m and u of a fuzzy number."""
 
 import re
 from dataclasses import replace
@@ -6,37 +6,26 @@ from dataclasses import replace
 from schedlab.tables import units
 from schedlab.tables.cells.grid import DASHES
 from schedlab.tables.layout import vocabulary
-from schedlab.tables.layout.headers import Header, Trust, meaning
-from schedlab.tables.layout.qualifiers import measure_named
+from schedlab.tables.layout.headers import Header, Trust, meaning, measure_named
 from schedlab.tables.layout.table import Table
 from schedlab.tables.meaning.stated_columns import WORK, near_field
-from schedlab.tables.names import words_of
+from schedlab.tables.names import key_set, words_of
 from schedlab.tables.values import dates, durations
 
 TIMES = vocabulary.DURATIONS + vocabulary.INSTANTS
-CLOCK_WORDS = ("time", "uhrzeit", "zeit", "saat", "saati", "hora", "heure", "hour", "at")
+CLOCK_WORDS = key_set("time uhrzeit zeit saat saati hora heure hour at")
 _LETTER_MEASURE = re.compile(r"(?i)\b([mlu])\W*$")
 """Metres, litres or units, unless the other parts of a triangular number stand beside it."""
-_UNIT_WORDS = (
-    "unit",
-    "units",
-    "uom",
-    "um",
-    "einheit",
-    "zeiteinheit",
-    "me",
-    "birim",
-    "birimi",
-    "unidad",
-    "unite",
-)
+_UNIT_WORDS = key_set("unit units uom um einheit zeiteinheit me birim birimi unidad unite")
 
 
-def settled_headers(table: Table, headers: dict[int, Header]) -> dict[int, Header]:
-    """Settles what a header can't say alone."""
+def resolve_headers(table: Table, headers: dict[int, Header]) -> dict[int, Header]:
+    """Resolves ambiguous headers by the rest of the table, such as "min" as minutes or minimum."""
     spread = {(header.field, header.machine) for header in headers.values() if header.part is not None}
     has_symbols = any(header.has_symbol for header in headers.values())
-    general = next((units.unit_within(title) for title in table.titles if units.speaks_of_times(title)), None)
+    general = next(
+        (units.unit_within(title) for title in table.titles if units.states_time_unit(title)), None
+    )
     quantity_parts = [k for k, each in headers.items() if each.field == "quantity" and each.part is not None]
     found = {}
     for column, header in headers.items():
@@ -63,13 +52,13 @@ def settled_headers(table: Table, headers: dict[int, Header]) -> dict[int, Heade
     return found
 
 
-def clock_columns(table: Table, claims: list[tuple[int, Header]]) -> dict[int, int]:
+def clock_columns(table: Table, candidates: list[tuple[int, Header]]) -> dict[int, int]:
     """For each column of dates, the column that holds their times of day."""
-    fields, found = dict(claims), {}
-    for column, header in claims:
+    fields, found = dict(candidates), {}
+    for column, header in candidates:
         if header.field not in vocabulary.INSTANTS or holds_clocks(table, column):
             continue
-        others = [k for k, each in claims if each.field == header.field and k != column]
+        others = [k for k, each in candidates if each.field == header.field and k != column]
         beside = column + 1
         if beside < len(table.header) and _may_be_clock(table, beside, fields):
             others.append(beside)
@@ -85,13 +74,13 @@ def holds_clocks(table: Table, column: int) -> bool:
 
 
 def unit_columns(table: Table, times: dict[int, Header], used: set[int]) -> dict[int, int]:
-    """A column of units is for the field that its header names, or else the nearest time on its left."""
+    """Maps columns of times to a column of units: one named after the field, or else to their right."""
     found: dict[int, int] = {}
     numbers = [k for k in sorted(times) if not _holds_dates(table, k)]
     for column in table.filled:
         words = words_of(table.header[column])
         cells = [cell for cell in table.texts(column) if cell]
-        is_named = not words or bool(set(words) & set(_UNIT_WORDS)) or words[-1].endswith("unit")
+        is_named = not words or bool(set(words) & _UNIT_WORDS) or words[-1].endswith("unit")
         if (
             column in used
             or not is_named
@@ -116,7 +105,7 @@ def may_name_jobs(table: Table, column: int, used: set[int]) -> bool:
 def _may_be_clock(table: Table, column: int, fields: dict[int, Header]) -> bool:
     """`time` after `due date` is its time of day, unless nothing else gives the processing time."""
     words = words_of(table.header[column])
-    if words and not set(words) & set(CLOCK_WORDS):
+    if words and not set(words) & CLOCK_WORDS:
         return False
     if column not in fields:
         return True

@@ -1,4 +1,4 @@
-"""Dates that look like numbers, and dates that a spreadsheet has changed."""
+"""Ambiguous dates: those that look like numbers, and those whose day and month may be swapped."""
 
 import re
 from contextlib import suppress
@@ -13,6 +13,7 @@ from schedlab.tables.names import words_of
 from schedlab.tables.values import dates
 from schedlab.tables.values.numbers import plain
 
+NO_DATE = (*DASHES, "none")
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _SERIAL = "Excel's day numbers"
 _SURE = {"yyyymmdd": "%Y%m%d", "yyyymmddhhmm": "%Y%m%d%H%M", "yyyymmddhhmmss": "%Y%m%d%H%M%S"}
@@ -39,7 +40,7 @@ def numbered_dates(
     typed = {
         cell: plain(text(cell)).replace(",", ".") for row in table.rows if (cell := row.cells[column]) != ""
     }
-    typed = {cell: word for cell, word in typed.items() if word.lower() not in (*DASHES, "none")}
+    typed = {cell: word for cell, word in typed.items() if word.lower() not in NO_DATE}
     numbers = {cell: word for cell, word in typed.items() if re.fullmatch(r"\d{5,14}(\.\d+)?", word)}
     if not numbers or header.unit or (len(numbers) < len(typed) and not dated):
         return {}
@@ -74,8 +75,8 @@ def numbered_dates(
 
 
 def refuse_day_and_month(table: Table, column: int, start: datetime) -> None:
-    """05.03 may be 5.03 hours or the 5th of March."""
-    cells = {word for word in table.texts(column) if word.lower() not in (*DASHES, "none")}
+    """Refuses or warns of a column of values like 05.03, which may be 5.03 hours or 5 March."""
+    cells = {word for word in table.texts(column) if word.lower() not in NO_DATE}
     pairs = [re.fullmatch(r"(\d\d?)\.(\d\d?)(\.?)", word) for word in cells]
     days = [(int(pair[1]), int(pair[2])) for pair in pairs if pair]
     if not days or len(days) < len(pairs) or table.grid.decimal == ".":
@@ -86,16 +87,16 @@ def refuse_day_and_month(table: Table, column: int, start: datetime) -> None:
     month_first = all(1 <= day <= 31 and month in months for month, day in days)
     valid = all(min(pair) >= 1 and min(pair) <= 12 and max(pair) <= 31 for pair in days)
     two_digits = all(re.fullmatch(r"\d+\.\d\d", word) for word in cells)
-    doubt = f"'{min(cells)}' may be a date without a year. Write it as 2026-03-05, or if it is a number, "
-    doubt += "set data.decimal=point"
+    warning = f"'{min(cells)}' may be a date without a year. Write it as 2026-03-05, or if it is a number, "
+    warning += "set data.decimal=point"
     if (padded and valid) or (day_first and two_digits and len(days) > 1):
-        raise CellError(doubt)
+        raise CellError(warning)
     if day_first or (month_first and two_digits):
-        table.grid.notes.warn(f"{table.place(table.header_row, column)}: {doubt}.")
+        table.grid.notes.warn(f"{table.place(table.header_row, column)}: {warning}.")
 
 
 def refuse_calendar_weeks(table: Table, column: int, scale: TimeScale) -> None:
-    """Week 11 of the year is neither 11 hours nor 11 weeks from the start."""
+    """Refuses or warns of calendar weeks: week 11 is neither 11 hours nor 11 weeks from the start."""
     name = table.header[column]
     if not all(
         word.isdecimal() and 1 <= int(word) <= 53 for word in table.texts(column) if word[:1].isdigit()
@@ -112,7 +113,7 @@ def refuse_calendar_weeks(table: Table, column: int, scale: TimeScale) -> None:
 
 
 def refuse_swapped(table: Table, column: int, start: datetime, faults: Faults) -> None:
-    """A spreadsheet of another country turns 05/03 into the 3rd of May, and leaves 25/03 as text."""
+    """Detects a spreadsheet in another locale, which reads 05/03 as 3 May and leaves 25/03 as text."""
     start = start.replace(tzinfo=None)
     converted = {row.number: date for row in table.rows if (date := _converted(row.cells[column]))}
     swappable = {number: date for number, date in converted.items() if date.day != date.month}
@@ -122,12 +123,12 @@ def refuse_swapped(table: Table, column: int, start: datetime, faults: Faults) -
     texts = [
         cell
         for row in table.rows
-        if isinstance(cell := row.cells[column], str) and dates.has_open_order(cell)
+        if isinstance(cell := row.cells[column], str) and dates.has_ambiguous_order(cell)
     ]
     left = [
         dates.parse_date(cell, order, start.year)
         for cell in texts
-        if (order := dates.shown_order(cell, start.year)) is not None
+        if (order := dates.implied_order(cell, start.year)) is not None
     ]
     anchors = sorted([start, *left])
 
@@ -145,7 +146,7 @@ def refuse_swapped(table: Table, column: int, start: datetime, faults: Faults) -
     elif left or (len(set(swappable.values())) > 2 and 5 * distance(swapped) < distance(swappable)):
         table.grid.notes.warn(
             f"{table.where}: under '{table.header[column]}', check that the spreadsheet has not swapped day "
-            f"and month in {table.grid.lines(list(swappable))}."
+            f"and month in {table.grid.name_rows(list(swappable))}."
         )
 
 

@@ -1,4 +1,7 @@
-"""What calamine doesn't tell of a sheet. `xlsx.py`, `xls.py` and `ods.py` find it, each in its format."""
+"""What calamine, the workbook reader, leaves out: hidden rows, merged cells, errors and number formats.
+
+`xlsx.py`, `xls.py` and `ods.py` each extract it from their file format.
+"""
 
 import re
 from dataclasses import dataclass, field
@@ -14,7 +17,9 @@ Position = tuple[int, int]
 
 
 @dataclass
-class Marks:
+class Formatting:
+    """One sheet's formatting, and its size so far as it is scanned."""
+
     where: str
     holds_jobs: bool = False
     skips_hidden: bool = False
@@ -30,7 +35,7 @@ class Marks:
     width: int = 0
 
     def format(self, position: Position, code: str) -> None:
-        """Takes note of a number format for which `is_telling` holds."""
+        """Records a cell's number format, which shows a unit or pads with zeros."""
         if unit := _unit_in(code):
             self.units[position] = unit
         else:
@@ -51,7 +56,7 @@ class Marks:
             )
 
 
-def is_telling(code: str) -> bool:
+def affects_value(code: str) -> bool:
     """Whether a number format pads with zeros or shows a unit."""
     return bool(re.fullmatch("00+", code) or _unit_in(code))
 
