@@ -1,1 +1,1 @@
-"""What a plugin is: its contract, its parameters, the clock that it is given, and how it is found."""
+"""The plugin system: each kind's interface, typed parameters, the solver's budget, and the registry."""

@@ -1,4 +1,4 @@
-"""What a plugin may do beyond its contract. It declares an ability by having the protocol's member."""
+"""Optional plugin features. A plugin declares one by having the protocol's method or attribute."""
 
 from collections.abc import Mapping
 from typing import Any, Protocol, runtime_checkable
@@ -15,7 +15,7 @@ class Prepares(Protocol):
     """A solver with slow work that is no part of solving, such as imports."""
 
     def prepare(self) -> None:
-        """Is called before the clock starts."""
+        """Called before the clock starts."""
 
 
 @runtime_checkable
@@ -27,7 +27,7 @@ class HasTimeLimit(Protocol):
 
 @runtime_checkable
 class FindsFronts(Protocol):
-    """A solver that serves `goal=pareto`, if this is true."""
+    """A solver that can return a Pareto front (`goal=pareto`), if `finds_fronts` is true."""
 
     finds_fronts: bool
 
@@ -41,22 +41,22 @@ class MayBeDeterministic(Protocol):
 
 @runtime_checkable
 class Explains(Protocol):
-    """A goal that has more to say about a schedule than its value."""
+    """A goal that reports details about a schedule besides its value."""
 
     def explain(self, score: Score, objectives: Mapping[str, float]) -> Mapping[str, Any]:
-        """Goes into the result's details."""
+        """Entries for `Result.details`."""
 
 
 @runtime_checkable
 class MayIgnoreJudgments(Protocol):
-    """A priority method that needs only the criteria's names, if this is false."""
+    """A criteria-weighting method that needs no pairwise comparisons, if `uses_judgments` is false."""
 
     uses_judgments: bool
 
 
 @runtime_checkable
 class WeighsColumns(Protocol):
-    """A priority method that weighs the criteria by the customers' values, in place of judgments."""
+    """A method that derives criteria weights from the decision matrix, as entropy weighting does."""
 
     def prioritise_columns(self, matrix: DecisionMatrix) -> Priorities:
         """The criteria's weights, which sum to 1."""
@@ -64,15 +64,15 @@ class WeighsColumns(Protocol):
 
 @runtime_checkable
 class HasCriteria(Protocol):
-    """A weighting whose criteria `sensitivity` can vary."""
+    """A weighting whose criteria weights can be varied in a sensitivity analysis."""
 
     def weight_model(self, instance: Instance) -> WeightModel:
-        """At its own `criteria` it gives the weights that `weigh` gives."""
+        """Job weights as a function of criteria weights. At the current ones it agrees with `weigh`."""
 
 
 @runtime_checkable
 class WeighsObjectives(Protocol):
-    """A goal whose parameter `weights` `sensitivity` can vary: one per objective, or None for equal ones."""
+    """A goal with `weights` that a sensitivity analysis can vary: one per objective, or None if equal."""
 
     @property
     def weights(self) -> tuple[float, ...] | None: ...

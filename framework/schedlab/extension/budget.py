@@ -1,4 +1,4 @@
-"""How long a solver may run, and the clock that it runs against."""
+"""Stopping criteria: a solver's budget, and the clock that enforces it."""
 
 import math
 import threading
@@ -23,16 +23,16 @@ class Budget(Parameters):
 
 
 def target_cost(score: Score, target: float) -> float:
-    """The largest cost, on the score's reported level, that counts as reaching a target."""
+    """The largest cost on the score's reported level that reaches `target`, allowing for rounding."""
     return score.shown(target) + 1e-9 * max(1.0, abs(target))
 
 
 clock_watchers: list[Callable[["Clock", Budget], None]] = []
-"""Each is told of every new clock, so that a display of progress can read its `curve` from another thread."""
+"""Callbacks for every new clock, so that a progress display can read its `curve` from another thread."""
 
 
 class Clock:
-    """One solver's view of its budget: it counts iterations and records the convergence curve."""
+    """Tracks a solver's time and iterations against its budget, and records the convergence curve."""
 
     def __init__(
         self,
@@ -72,20 +72,20 @@ class Clock:
         return spent or self._on_target or self.stop.is_set()
 
     def tick(self) -> bool:
-        """Counts one more iteration if there may be one, as in `while clock.tick()`. The first is free."""
+        """Starts an iteration if the budget allows, as in `while clock.tick()`. The first always starts."""
         if self.iterations and self.expired:
             return False
         self.iterations += 1
         return True
 
     def record(self, key: tuple[float, ...]) -> None:
-        """Notes a new best, by the key that the `Evaluator` gave it. Infeasible ones are left out."""
+        """Records a new incumbent by its `Evaluator` key: the infeasibility, then each level's cost."""
         if key[0] == 0:
             cost = key[1 + self._score.reported]
             self._on_target = cost <= self.target
             self.record_value(self._score.shown(cost))
 
     def record_value(self, value: float) -> None:
-        """Adds a point to the convergence curve, in the users' sense."""
+        """Adds a point to the convergence curve. `value` is the goal's value as it is reported."""
         if not self.curve or not math.isclose(value, self.curve[-1][2], rel_tol=1e-9, abs_tol=1e-12):
             self.curve.append((self.seconds, self.iterations, float(value)))

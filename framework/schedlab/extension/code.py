@@ -1,4 +1,4 @@
-"""Digests of the code behind a result, so that an edit counts without a new version number."""
+"""Hashes of the source code behind a result, so that an edit is detected without a new version number."""
 
 import ast
 import hashlib
@@ -17,7 +17,7 @@ PRODUCT = ("schedlab", "schedlab_plugins")
 
 @cache
 def product_digest() -> str:
-    """Of schedlab's own source files, wherever they are installed."""
+    """The hash of schedlab's own source files, wherever they are installed."""
     digest = hashlib.sha256()
     for package in PRODUCT:
         for root in _folders(find_spec(package)):
@@ -29,7 +29,7 @@ def product_digest() -> str:
 
 
 def file_digest(path: str) -> str:
-    """Empty if the file can't be read."""
+    """A file's SHA-256, or "" if it can't be read."""
     try:
         with open(path, "rb") as file:
             return hashlib.sha256(file.read()).hexdigest()
@@ -65,7 +65,7 @@ def reached_files(paths: Iterable[str], package: str = "") -> dict[str, str]:
 
 
 def is_own(path: str) -> bool:
-    """Whether a file is neither schedlab's, nor Python's, nor an installed library's."""
+    """Whether a file is the user's code: not part of schedlab, Python or an installed library."""
     return not path.startswith(_foreign_folders())
 
 
@@ -95,7 +95,7 @@ def _imports(path: str) -> Iterator[tuple[str, int]]:
 
 
 def _files_of(parts: Sequence[str], beside: Path) -> list[str]:
-    """Also looks beside and above the importing file, where a function may yet point `sys.path`."""
+    """The files that an import would run. Also looks near the importer, which may extend `sys.path`."""
     top = None
     with suppress(ImportError, ValueError):
         top = find_spec(parts[0])

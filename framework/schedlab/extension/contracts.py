@@ -18,7 +18,7 @@ from schedlab.model.score import Score
 
 
 class InputFiles(Protocol):
-    """What a `path` parameter names, already read: the bytes of each file, by its name."""
+    """The contents of the file or folder that a `path` parameter names, by file name."""
 
     @property
     def path(self) -> str: ...
@@ -43,7 +43,7 @@ class Fuzzification(Protocol):
 
 @dataclass(frozen=True)
 class Weights:
-    """A weight per job name, and how it came about."""
+    """A weight per job name, with the criteria weights and pairwise matrices behind them."""
 
     jobs: Mapping[str, float]
     criteria: Mapping[str, float] = field(default_factory=dict)
@@ -58,12 +58,12 @@ class Weighting(Protocol):
 
 @dataclass(frozen=True)
 class WeightModel:
-    """How the jobs' weights follow from the criteria's. Its arrays are in the order of the jobs."""
+    """Job weights as a function of criteria weights, for sensitivity analysis. Arrays are in job order."""
 
     criteria: Mapping[str, float]
-    """The weights of the criteria at the foot of the hierarchy, which sum to 1."""
+    """The weights of the criteria at the leaves of the hierarchy, which sum to 1."""
     job_weights: Callable[[Mapping[str, float]], np.ndarray]
-    """For other such weights."""
+    """The job weights for any other weights of these criteria."""
     linear: bool = False
     """Whether `job_weights` is a linear function, which lets a range be proved."""
     groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
@@ -90,7 +90,7 @@ class DecisionMatrix:
 
 @dataclass(frozen=True)
 class Judgments:
-    """A full pairwise matrix: `values[i, j]` is the (l, m, u) by which item i outweighs item j."""
+    """A pairwise comparison matrix: `values[i, j]` is the (l, m, u) by which item i outweighs item j."""
 
     name: str
     labels: tuple[str, ...]
@@ -128,7 +128,7 @@ class Outcome:
 
     A None among the schedules is ignored, so an `Evaluator`'s answer can be passed on as it is.
     `proved` says that the answer is optimal or, if there is no schedule, that none exists.
-    `bound` is in the users' sense. `replayable` says that the same seed and the same number of
+    `bound` is on the goal's value. `replayable` says that the same seed and the same number of
     the clock's iterations give the same answer.
     """
 

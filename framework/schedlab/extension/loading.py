@@ -1,4 +1,4 @@
-"""Time spent on importing and compiling, which no solver pays for out of its budget."""
+"""Measures the time spent on importing and compiling, which doesn't count against a solver's budget."""
 
 import gc
 import threading

@@ -77,7 +77,7 @@ def construct(cls: Any, values: Mapping[str, Any], key: str) -> Any:
 
 
 def convert(name: str, value: Any, hint: Any) -> Any:
-    """The value as the annotation wants it: lists become tuples, whole floats become integers."""
+    """Validates a value and converts it to its annotated type: a list to a tuple, 2.0 to an integer."""
     origin, arguments = get_origin(hint), get_args(hint)
     wrong = ParameterError(f"{name} must be {describe(hint)}, not {value!r}.")
     if origin is Annotated:

@@ -1,4 +1,4 @@
-"""Runs a study's plugin files, and knows which of the user's modules each of them imports."""
+"""Runs a study's plugin files, and tracks the user's modules that they import so as to detect edits."""
 
 import importlib
 import os
@@ -14,7 +14,7 @@ _imported: dict[str, dict[str, str]] = {}
 
 
 def run(path: str, text: str) -> str:
-    """Runs the text as a module, which may import those beside it. Gives the digest of all that code."""
+    """Runs the text as a module, which may import its neighbours. Returns the hash of all that code."""
     name = f"schedlab_study_{code.text_digest(text)}"
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = path
@@ -30,7 +30,7 @@ def run(path: str, text: str) -> str:
 
 
 def forget_edited_modules() -> list[str]:
-    """Makes Python import anew what was edited since. Gives the plugin files that must be run again."""
+    """Unloads imported modules that have been edited. Returns the plugin files that must run again."""
     stale = [
         path
         for path, modules in _imported.items()
@@ -47,7 +47,7 @@ def forget_edited_modules() -> list[str]:
 
 
 def _modules_held(module: ModuleType) -> list[str]:
-    """Finds those whose names were worked out as the file ran, which its text doesn't show."""
+    """The files of the user's modules among a module's globals, which include dynamic imports."""
     files = [_file_of(value) for value in vars(module).values()]
     return [file for file in files if file and code.is_own(file)]
 

@@ -146,7 +146,7 @@ def load_files(texts: Mapping[str, str]) -> None:
 
 
 def forget_edits() -> None:
-    """Has `load_files` run a file again if a module that it imports has been edited."""
+    """Makes `load_files` run a file again if a module that it imports has been edited."""
     for path in plugin_files.forget_edited_modules():
         _files.pop(path, None)
 

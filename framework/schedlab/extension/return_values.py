@@ -28,7 +28,7 @@ _EXPECTED: dict[str, tuple[Any, str]] = {
 
 
 def returned(kind: str, plugin: object, value: Value) -> Value:
-    """Gives back `value`, which `plugin` returned. Raises CheckError if it is not what its `kind` returns."""
+    """Returns `value`, a plugin's result. Raises CheckError if it is the wrong type for that kind."""
     if not isinstance(value, _EXPECTED[kind][0]):
         raise _wrong(kind, plugin, _type_of(value))
     if isinstance(value, Weights):
@@ -40,8 +40,8 @@ def returned(kind: str, plugin: object, value: Value) -> Value:
         if not isinstance(value.schedules, Iterable):
             raise _wrong(kind, plugin, f"an Outcome of {_type_of(value.schedules)} in place of a list")
         schedules = list(value.schedules)  # a generator can be read only once
-        if strays := [each for each in schedules if not isinstance(each, Schedule | None)]:
-            raise _wrong(kind, plugin, f"an Outcome that lists {_type_of(strays[0])}")
+        if invalid := [each for each in schedules if not isinstance(each, Schedule | None)]:
+            raise _wrong(kind, plugin, f"an Outcome that lists {_type_of(invalid[0])}")
         return cast(Value, replace(value, schedules=schedules))
     return value
 

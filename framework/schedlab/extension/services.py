@@ -1,4 +1,4 @@
-"""What the core needs from the plugins without naming one. The entry point `schedlab.services` gives it."""
+"""Solvers that the core needs but can't import. The entry point `schedlab.services` supplies them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from schedlab.model.score import Score
 @dataclass(frozen=True)
 class Services:
     search: Solver
-    """Takes every model and repeats exactly under a seed. It fills the payoff table."""
+    """A heuristic that supports every model and is reproducible by seed. It fills the payoff table."""
     retime: Callable[[Model, Score, Schedule], Schedule | None]
     """The same sequences with better inserted idle time, or None if there is none."""
     prover: Callable[[Model, Score], Solver | None]

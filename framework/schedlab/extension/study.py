@@ -28,7 +28,7 @@ class Study:
         for path in sorted({*conf.parent.glob("plugins/*.py"), *Path.cwd().glob("plugins/*.py")}):
             try:
                 with tokenize.open(path) as file:
-                    # Another project's plugins folder is none of our business.
+                    # A plugins folder may belong to another tool, whose files must not be run.
                     if "schedlab" in (text := file.read()):
                         plugins[str(path)] = text
             except (OSError, SyntaxError, UnicodeError) as error:

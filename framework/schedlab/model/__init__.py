@@ -1,4 +1,4 @@
-"""What is scheduled and how it is judged: jobs, machines, schedules, scores and the trusted check."""
+"""The scheduling model: jobs, machines, schedules, objectives, and the independent schedule check."""
 
 from schedlab.model.crisp import (
     JOB_DEFAULTS,

@@ -1,4 +1,4 @@
-"""Turns what is passed to a `Model` into read-only arrays and tuples of names."""
+"""Validates the arguments of `Model`, and converts them to read-only arrays and tuples of names."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -24,7 +24,7 @@ def as_array(name: str, values: ArrayLike) -> Array:
 
 
 def as_names(what: str, given: Iterable[object] | None, count: int, prefix: str = "") -> tuple[str, ...]:
-    """Without names, they are numbered from 1."""
+    """`count` unique names. If none are given, they are numbered from 1."""
     names = as_texts(given) or tuple(f"{prefix}{number + 1}" for number in range(count))
     if len(names) != count:
         raise InputError(f"There are {len(names)} names for {count} {what}.")
@@ -38,7 +38,7 @@ def as_texts(given: Iterable[object] | None) -> tuple[str, ...]:
 
 
 def per_machine(name: str, given: Iterable[Item], machines: int) -> tuple[Item, ...]:
-    """One item stands for every machine."""
+    """One item per machine, or none. A single item is repeated for every machine."""
     items = tuple(given)
     if len(items) not in (0, 1, machines):
         raise InputError(f"{name} has {len(items)} entries, but this model has {machines} machines.")
@@ -46,7 +46,7 @@ def per_machine(name: str, given: Iterable[Item], machines: int) -> tuple[Item, 
 
 
 def job_numbers(name: str, given: ArrayLike, shape: tuple[int, ...], jobs: tuple[str, ...]) -> Array:
-    """One of a model's numbers in its full shape. A single value, or one per job, is repeated."""
+    """Checks the range of a job attribute such as `due_date`, and broadcasts it to `shape`."""
     values = as_array(name, given)
     if name in ("processing_time", "machine_cost") and values.shape in (shape[:1], (shape[0], 1)):
         values = np.broadcast_to(values.reshape(-1, 1), shape)
@@ -68,7 +68,7 @@ def job_numbers(name: str, given: ArrayLike, shape: tuple[int, ...], jobs: tuple
 
 
 def changeover_numbers(given: ArrayLike, families: int, machines: int) -> Array:
-    """A stack of one matrix for all machines, or of one for each."""
+    """Checks family changeover times, and returns them as (1 or m) × (families + 1) × families."""
     values = as_array("changeover_time", given)
     values = values[None] if values.ndim == 2 else values
     if values.ndim != 3 or len(values) not in (1, machines) or values.shape[1:] != (families + 1, families):

@@ -1,4 +1,4 @@
-"""Bounds that need no search. A schedule that meets them is optimal."""
+"""Simple bounds on the objectives, found by scheduling each job as if it were the only one."""
 
 import math
 
@@ -16,7 +16,7 @@ def available_from(model: Model) -> np.ndarray:
 
 
 def earliest_ends(model: Model) -> np.ndarray:
-    """A time before which each job can't end on each machine (n × m). Breaks would only delay it."""
+    """A lower bound on each job's completion time on each machine (n × m), ignoring breaks."""
     start = np.maximum(model.earliest_begin[:, None], available_from(model)) + shortest_setups(model)[:, None]
     if model.fixed_start is not None:
         start = np.where(model.is_fixed[:, None], model.fixed_start[:, None], start)
@@ -29,7 +29,7 @@ def hopeless_jobs(model: Model) -> np.ndarray:
 
 
 def best_cases(model: Model) -> dict[str, float]:
-    """For each objective, a value that no schedule beats: every job as if it were alone."""
+    """A bound on each objective: a lower bound if it is minimised, an upper bound if maximised."""
     end = earliest_ends(model).min(axis=1)
     tardiness = np.where(end > with_tolerance(model.due_date), end - model.due_date, 0.0)
     setups = shortest_setups(model)
@@ -55,5 +55,5 @@ def best_cases(model: Model) -> dict[str, float]:
 
 
 def floor(model: Model, score: Score) -> tuple[float, ...]:
-    """A key that no schedule beats."""
+    """A lower bound on each level of the score. A schedule that reaches it is optimal."""
     return score.key(best_cases(model))

@@ -1,4 +1,4 @@
-"""When a machine works."""
+"""Machine calendars: shifts and downtime, and arithmetic in working time."""
 
 import math
 from bisect import bisect_right
@@ -65,7 +65,7 @@ class Calendar:
         return max(end - begin for begin, end in (*self.first_periods, *self.repeated_periods))
 
     def periods_from(self, time: float) -> Iterator[Period]:
-        """What is left of every working period at a time, in order."""
+        """The working periods from `time` on, in order. One that is under way is cut to begin at `time`."""
         first, repeated, threshold = self.first_periods, self.repeated_periods, with_tolerance(time)
         for index in range(bisect_right(first, threshold, key=lambda period: period[1]), len(first)):
             yield max(time, first[index][0]), first[index][1]
@@ -75,7 +75,7 @@ class Calendar:
                 yield from ((max(time, a + shift), b + shift) for a, b in repeated if b + shift > threshold)
 
     def after_work(self, time: float, work: float) -> float:
-        """When this much working time has passed since `time`."""
+        """The time at which `work` units of working time have passed since `time`."""
         if work <= 0 or time + work > limits.MAGNITUDE:
             return time + work
         periods = self.periods_from(time)
@@ -105,7 +105,7 @@ class Calendar:
         return time
 
     def breaks_until(self, time: float, most: int = 5000) -> list[Period]:
-        """The first `most` stretches without work that begin before a time."""
+        """The non-working periods that begin before `time`, up to `most` of them."""
         breaks, free = [], 0.0
         for begin, end in islice(self.periods_from(0.0), most):
             if free >= time:
@@ -180,7 +180,7 @@ def _merged(periods: Iterable[Period]) -> list[Period]:
 
 
 def _without(periods: list[Period], closed: list[Period]) -> list[Period]:
-    """Both lists are in order, and neither has overlaps."""
+    """The parts of `periods` outside `closed`. Both lists are sorted, and neither has overlaps."""
     left = []
     for begin, end in periods:
         index = bisect_right(closed, begin, key=lambda period: period[1])

@@ -1,4 +1,4 @@
-"""The trusted check: feasibility and every objective, in plain Python and apart from the kernels."""
+"""The trusted check: verifies a schedule and computes its objectives, sharing no code with solvers."""
 
 import math
 
@@ -56,7 +56,7 @@ def check(model: Model, schedule: Schedule) -> dict[str, float]:
 
 
 def _check_times(model: Model, operation: Operation, j: int, k: int, begin: float, setup: float) -> None:
-    """`begin` is the soonest that the job's setup could begin."""
+    """Checks the start and end of job j on machine k, whose setup may begin at `begin`."""
     job, machine, start, end = operation
     time, rate = model.processing_time[j, k], model.deterioration_rate[j]
     _require(math.isfinite(time), f"machine {machine} can't run job {job}")

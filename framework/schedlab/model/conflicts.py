@@ -1,4 +1,4 @@
-"""Why a model has no schedule, where that shows without a search."""
+"""Quick infeasibility tests, each of which explains why a model has no feasible schedule."""
 
 from collections.abc import Callable, Iterator
 from itertools import pairwise
@@ -17,7 +17,7 @@ TimeFormat = Callable[[float], str]
 
 
 def conflicts(model: Model, shown: TimeFormat = "{:g}".format) -> Iterator[str]:
-    """A sentence for each cause. Any one of them proves the model infeasible."""
+    """A message for each cause of infeasibility found. `shown` formats the times in it."""
     required = model.is_fixed | (not model.optional)
     if late := [model.jobs[j] for j in np.flatnonzero(required & bounds.hopeless_jobs(model))]:
         yield f"Job {listing(late)} can't meet its deadline."
@@ -31,10 +31,10 @@ def conflicts(model: Model, shown: TimeFormat = "{:g}".format) -> Iterator[str]:
             )
     for machine, jobs in enumerate(fixed_sequences(model)):
         for previous, job in pairwise([-1, *jobs]):
-            if fault := _fixed_fault(model, machine, previous, job, shown):
+            if conflict := _fixed_start_conflict(model, machine, previous, job, shown):
                 assert model.fixed_start is not None
                 place = f"{shown(model.fixed_start[job])} on {model.machines[machine]}"
-                yield f"Job {model.jobs[job]} is fixed at {place}, {fault}."
+                yield f"Job {model.jobs[job]} is fixed at {place}, {conflict}."
 
 
 def fixed_sequences(model: Model) -> list[list[int]]:
@@ -47,7 +47,9 @@ def fixed_sequences(model: Model) -> list[list[int]]:
     return sequences
 
 
-def _fixed_fault(model: Model, machine: int, previous: int, job: int, shown: TimeFormat) -> str | None:
+def _fixed_start_conflict(
+    model: Model, machine: int, previous: int, job: int, shown: TimeFormat
+) -> str | None:
     assert model.fixed_start is not None
     start, starts = float(model.fixed_start[job]), model.fixed_start
     times, rates = model.processing_time[:, machine], model.deterioration_rate
@@ -83,7 +85,10 @@ def _can_be_bridged(
     free: float,
     in_time: Callable[[float, float], bool],
 ) -> bool:
-    """Whether other jobs in between might make the changeover quick enough, by Dijkstra's method."""
+    """Whether running other jobs in between might allow the setup, by Dijkstra's shortest paths.
+
+    That can happen where setup times break the triangle inequality.
+    """
     times = np.where(model.is_fixed, np.inf, model.processing_time[:, machine])
     work = setups_after(model, machine, previous) + times
     family, seen = np.array(model.family or model.jobs), np.zeros(len(times), bool)

@@ -1,4 +1,4 @@
-"""The one crisp model that every problem reduces to and every solver is written against."""
+"""`Model`: the crisp (non-fuzzy) scheduling model that every problem reduces to and every solver takes."""
 
 import hashlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -76,7 +76,7 @@ class Model:
     """
 
     processing_time: Array
-    """n × m. An infinite time bars the machine. One value per job is divided by each machine's `speed`."""
+    """n × m. Infinite if the machine is ineligible. One value per job is divided by each `speed`."""
     due_date: Array
     weight: Array
     release_date: Array
@@ -150,11 +150,8 @@ class Model:
         now: float = 0.0,
         baseline: Schedule | None = None,
     ) -> None:
-        times, speed, machines = (
-            as_array("processing_time", processing_time),
-            tuple(speed),
-            as_texts(machines),
-        )
+        times = as_array("processing_time", processing_time)
+        speed, machines = tuple(speed), as_texts(machines)
         if times.ndim not in (1, 2) or times.size == 0:
             raise InputError("processing_time needs one value per job, or one row per job.")
         n, m = len(times), len(machines) or (times.shape[1] if times.ndim == 2 else len(speed) or 1)
@@ -203,7 +200,7 @@ class Model:
         )
         self._set_changeovers(as_texts(families), changeover_time)
         self._require_known_objectives()
-        self._require_sense()
+        self._validate()
 
     def _set_changeovers(self, families: tuple[str, ...], given: ArrayLike | None) -> None:
         if len(self.family) not in (0, len(self.jobs)):
@@ -221,12 +218,14 @@ class Model:
         times = changeover_numbers(given, len(families), len(self.machines))
         vars(self).update(families=families, changeover_time=times)
 
-    def _require_sense(self) -> None:
-        able = np.isfinite(self.processing_time).sum(axis=1)
-        if barred := [self.jobs[j] for j in np.flatnonzero(able == 0)]:
-            raise InputError(f"No machine can run job {listing(barred)}.")
-        if loose := [self.jobs[j] for j in np.flatnonzero(self.is_fixed & (able > 1))]:
-            raise InputError(f"Job {listing(loose)} has a fixed_start, and so needs exactly one machine.")
+    def _validate(self) -> None:
+        eligible = np.isfinite(self.processing_time).sum(axis=1)
+        if unrunnable := [self.jobs[j] for j in np.flatnonzero(eligible == 0)]:
+            raise InputError(f"No machine can run job {listing(unrunnable)}.")
+        if unassigned := [self.jobs[j] for j in np.flatnonzero(self.is_fixed & (eligible > 1))]:
+            raise InputError(
+                f"Job {listing(unassigned)} has a fixed_start, and so needs exactly one machine."
+            )
         if self.breaks not in ("pause", "avoid") or not 0 <= self.now <= limits.MAGNITUDE:
             raise InputError("breaks must be pause or avoid, and now must be from 0 to 1e15.")
         if np.log10(1 + self.deterioration_rate).sum() / len(self.machines) > limits.GROWTH_DIGITS:
@@ -271,11 +270,11 @@ class Model:
         return np.where(self.is_fixed, self.release_date, np.maximum(self.release_date, self.now))
 
     def setup_between(self, machine: int, previous: int, job: int) -> float:
-        """The whole setup of a job after another, all by their numbers from 0. A first job follows -1."""
+        """The setup time of `job` after `previous`, all as indices from 0. A first job follows -1."""
         return float(sum(getattr(self, name)[at] for name, at in self.setup_parts(machine, previous, job)))
 
     def setup_parts(self, machine: int, previous: int, job: int) -> list[tuple[str, tuple[int, ...]]]:
-        """The name and index of each number that `setup_between` adds up."""
+        """The name of each array that `setup_between` adds up, and the index into it."""
         parts: list[tuple[str, tuple[int, ...]]] = []
         if self.setup_time is not None:
             parts.append(("setup_time", (previous + 1, job)))
@@ -289,14 +288,14 @@ class Model:
 
     @cached_property
     def family_numbers(self) -> tuple[list[int], list[int]]:
-        """The place in `families` of each job's family, and of each machine's initial one; -1 for none."""
+        """Indices into `families`: each job's family, and each machine's initial one (-1 for none)."""
         places: dict[str | None, int] = {name: k for k, name in enumerate(self.families)}
         initial = self.initial_family or (None,) * len(self.machines)
         return [places.get(x, -1) for x in self.family or self.jobs], [places.get(x, -1) for x in initial]
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for two models exactly when their names, numbers and rules are."""
+        """A hash that is equal for two models exactly when their names, numbers and rules are."""
         columns = sorted(self.columns.items()) if self.custom_objectives else None
         rules = (self.jobs, self.machines, self.objectives, self.optional, self.idle, columns)
         digest = hashlib.sha256(repr(rules).encode())

@@ -1,4 +1,4 @@
-"""Dominance and hypervolume."""
+"""Pareto dominance and the hypervolume indicator."""
 
 from collections.abc import Mapping, Sequence
 
@@ -8,13 +8,13 @@ from schedlab.model.crisp import Model
 
 
 def as_costs(model: Model, points: Sequence[Mapping[str, float]]) -> np.ndarray:
-    """A row per point, in which smaller is better."""
+    """A matrix with a row of objective values per point, with maximised objectives negated."""
     rows = [[model.sign(name) * point[name] for name in model.objectives] for point in points]
     return np.array(rows).reshape(len(points), len(model.objectives))
 
 
 def non_dominated(costs: np.ndarray) -> np.ndarray:
-    """The numbers of the rows that no other row dominates. Of rows equal up to rounding, the first stays."""
+    """The indices of the non-dominated rows. Of rows that are equal up to rounding, the first is kept."""
     import moocore
 
     if len(costs) < 2 or costs.shape[1] == 1:

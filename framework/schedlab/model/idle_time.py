@@ -1,4 +1,4 @@
-"""When inserted idle time pays, and when the kernels know the best amount of it."""
+"""Whether inserted idle time can improve a schedule, and whether its optimal amount can be computed."""
 
 import numpy as np
 

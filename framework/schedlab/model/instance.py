@@ -1,4 +1,4 @@
-"""A problem's data before ranking, when every number may be triangular."""
+"""`Instance`: a problem's data before defuzzification, in which any number may be triangular fuzzy."""
 
 import hashlib
 from collections.abc import Callable, Mapping
@@ -15,11 +15,11 @@ from schedlab.model.time_axis import TimeAxis
 
 class Ranking(Protocol):
     def rank(self, low: np.ndarray, mode: np.ndarray, high: np.ndarray, more_is_better: bool) -> np.ndarray:
-        """A crisp value for each (l, m, u). More is better for due dates, deadlines and revenue."""
+        """Defuzzifies each (l, m, u). More is better for due dates, deadlines and revenue."""
 
 
 class SideTable(Protocol):
-    """A table that came with the jobs, still as cells. `where` names its file and sheet."""
+    """A table that came with the jobs, such as customers, unparsed. `where` names its file and sheet."""
 
     @property
     def where(self) -> str: ...
@@ -53,7 +53,7 @@ class Instance:
 
     @classmethod
     def crisp(cls, model: Model, **details: Any) -> "Instance":
-        """An instance without vague numbers."""
+        """An instance without fuzzy numbers."""
         return cls(model, model, model, **details)
 
     def triangle(self, name: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -74,17 +74,17 @@ class Instance:
         return replace(self, lower=made[id(self.lower)], mode=made[id(self.mode)], upper=made[id(self.upper)])
 
     def ranked(self, ranking: Ranking) -> Model:
-        """The crisp model. Crisp numbers stay exactly as they are."""
+        """The model after defuzzification by `ranking`. Crisp numbers stay exactly as they are."""
         crisp: dict[str, Any] = {}
         for name in self.fuzzy_numbers:
             low, mode, high = self.triangle(name)
-            vague = low < high
+            fuzzy = low < high
             crisp[name] = mode.copy()
-            crisp[name][vague] = ranking.rank(low[vague], mode[vague], high[vague], name in MORE_IS_BETTER)
+            crisp[name][fuzzy] = ranking.rank(low[fuzzy], mode[fuzzy], high[fuzzy], name in MORE_IS_BETTER)
         return replace(self.mode, **crisp) if crisp else self.mode
 
     @property
     def fingerprint(self) -> str:
-        """Equal for two instances exactly when their three models are."""
+        """A hash that is equal for two instances exactly when their three models are."""
         parts = self.lower.fingerprint + self.mode.fingerprint + self.upper.fingerprint
         return hashlib.sha256(parts.encode()).hexdigest()[:16]

@@ -1,4 +1,4 @@
-"""How an input was read, to be shown to the user."""
+"""The import report: which columns, units and tables were read from the user's files."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
@@ -51,7 +51,7 @@ class Reading:
     skipped: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     likeliest: Mapping[str, str] = field(default_factory=dict)
-    """For a field without a column, the setting that would read the likeliest one."""
+    """For a field without a column, the `data.columns` setting that would read the best guess."""
 
     @classmethod
     def of(cls, model: Model, source: str, axis: TimeAxis | None = None, **details: Any) -> "Reading":
@@ -67,13 +67,13 @@ class Reading:
         return next((each.header for each in self.columns if (each.field or "").split(":")[0] == name), None)
 
     def advice(self, name: str) -> str:
-        """A sentence on how to give this field a column."""
+        """A sentence that tells the user how to supply a column for this field."""
         if name in self.likeliest:
             return f"If the file has one, name it, as in {self.likeliest[name]}."
         return "" if self.form else f"Add a column {name}, or name one with data.columns.{name}=HEADER."
 
     def summary(self) -> list[str]:
-        """The few lines that open a run."""
+        """A few lines on what was read, which are printed at the start of a run."""
         machines = f" for {len(self.machines)} machines" if len(self.machines) > 1 else ""
         form = f", in {self.form}" if self.form else ""
         lines = [f"Read {counted(self.jobs, 'job')}{machines} from {self.source}{form}."]

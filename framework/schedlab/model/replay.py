@@ -1,4 +1,4 @@
-"""Runs a schedule's machine orders again under other times."""
+"""Simulates a schedule's job sequences under other times, such as fuzzy bounds or random scenarios."""
 
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -16,7 +16,10 @@ Numbers = Callable[[str, tuple[int, ...]], Any]
 
 
 class Step(NamedTuple):
-    """An operation with the numbers of its job, its machine and its predecessor (-1 for none)."""
+    """An operation with the indices of its job, machine and predecessor (-1 for none).
+
+    `waits` is true if its start is fixed or follows inserted idle time.
+    """
 
     operation: Operation
     job: int
@@ -40,7 +43,7 @@ def steps(model: Model, schedule: Schedule) -> Iterator[Step]:
 
 
 def replay(model: Model, plan: list[Step], numbers: Numbers) -> Iterator[tuple[Step, Any, Any]]:
-    """Each step's setup time and end. A job starts as soon as it can, but never before a planned start."""
+    """Each step's setup and completion time per scenario. A step that `waits` never starts early."""
     free: dict[int, Any] = {}
     for step in plan:
         j, k = step.job, step.machine
@@ -58,7 +61,7 @@ def replay(model: Model, plan: list[Step], numbers: Numbers) -> Iterator[tuple[S
 
 
 def _ends_under_calendar(model: Model, machine: int, *scenarios: Any) -> np.ndarray:
-    """A job that turns out too long for any shift pauses, even where the plan avoids breaks."""
+    """A job's end in each scenario. One too long for any shift pauses, even if `breaks` is "avoid"."""
     calendar = model.calendars[machine]
 
     def end(begin: float, setup: float, planned: float, time: float, rate: float) -> float:
@@ -70,7 +73,10 @@ def _ends_under_calendar(model: Model, machine: int, *scenarios: Any) -> np.ndar
 
 
 def job_details(instance: Instance, model: Model, schedule: Schedule) -> dict[str, dict[str, Any]]:
-    """For each scheduled job: its setup, due date and tardiness, and what vague data makes of its end."""
+    """Each scheduled job's setup, due date and tardiness.
+
+    With fuzzy data, also its fuzzy completion time, and the possibility and necessity of being on time.
+    """
     plan = list(steps(model, schedule))
     details: dict[str, dict[str, Any]] = {}
     for step in plan:
@@ -89,11 +95,11 @@ def job_details(instance: Instance, model: Model, schedule: Schedule) -> dict[st
             begin = model.calendars[step.machine].before_work(step.operation.start, step.setup)
             details[step.operation.job]["setup_begin"] = begin
 
-    def corners(name: str, index: tuple[int, ...]) -> np.ndarray:
+    def fuzzy_value(name: str, index: tuple[int, ...]) -> np.ndarray:
         return np.array([values[index] for values in instance.triangle(name)])
 
-    for step, _, end in replay(model, plan, corners) if instance.fuzzy_numbers else ():
-        dates = corners("due_date", (step.job,))
+    for step, _, end in replay(model, plan, fuzzy_value) if instance.fuzzy_numbers else ():
+        dates = fuzzy_value("due_date", (step.job,))
         details[step.operation.job] |= {
             "completion": end.tolist(),
             "possibility": _degree(dates[2] - end[0], dates[1] - end[1]),
@@ -109,7 +115,7 @@ def breaks_of(model: Model, schedule: Schedule) -> dict[str, list[tuple[float, f
 
 
 def _degree(most: float, least: float) -> float:
-    """The share of the way from the slack `most` down to `least` over which the job is on time."""
+    """The possibility or necessity that a slack is at least 0, if it falls linearly from most to least."""
     if least >= -1e-7:
         return 1.0
     return float(max(most, 0.0) / (most - least)) if most > 0 else 0.0

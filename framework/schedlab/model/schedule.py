@@ -1,4 +1,4 @@
-"""Who runs where and when."""
+"""A schedule: each job's machine, start and end."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""A goal as plain data, so that one description serves the kernels, the MILP and the store."""
+"""The objective function as plain data, shared by the kernels, the MILP and the store."""
 
 import math
 from bisect import bisect_right
@@ -10,9 +10,9 @@ from typing import Any, Literal
 
 @dataclass(frozen=True)
 class Term:
-    """A piecewise linear cost of one objective, through the points (x, y) and straight on beyond them.
+    """A piecewise linear cost of one objective, with breakpoints (x, y), extrapolated beyond the ends.
 
-    The x rise, and the cost must never fall as the objective gets worse.
+    The x increase, and the cost must never fall as the objective gets worse.
     """
 
     objective: str
@@ -36,7 +36,7 @@ class Term:
 
 @dataclass(frozen=True)
 class Level:
-    """One value to minimise: the sum, the largest or the Euclidean norm of its terms."""
+    """One level of a lexicographic objective: the sum, maximum or Euclidean norm of its terms."""
 
     terms: tuple[Term, ...]
     combine: Literal["sum", "max", "norm"] = "sum"
@@ -50,12 +50,12 @@ class Level:
 
 @dataclass(frozen=True)
 class Score:
-    """What a solver minimises: the first level, then the second among equals, and so on.
+    """What a solver minimises: its `levels`, in lexicographic order.
 
-    Users see level number `reported`, negated if `maximise`. `guide` gives a search a slope
-    where the levels are flat; it must be 0 wherever they are not, and never ranks the answers.
+    The goal's value is level number `reported`, negated if `maximise`. `guide` is a surrogate objective
+    that leads a search across plateaus; it must be 0 elsewhere, and never ranks the final schedules.
     With a `reference` point the answer is a Pareto front, and the levels pick its compromise.
-    `details` goes into the result as it is.
+    `details` is copied into the result.
     """
 
     levels: tuple[Level, ...]
@@ -74,7 +74,7 @@ class Score:
         return self.shown(self.levels[self.reported](objectives))
 
     def shown(self, cost: float) -> float:
-        """Turns the reported level's cost into the users' sense, and back."""
+        """Converts the reported level's cost to the goal's value, or back: negates it if `maximise`."""
         return (-cost if self.maximise else cost) + 0.0  # the sum turns -0.0 into 0.0
 
     @property
@@ -84,15 +84,15 @@ class Score:
 
     @property
     def linear(self) -> bool:
-        """Whether the score is one weighted sum, give or take a constant."""
+        """Whether the score is a single weighted sum of objectives, plus a constant."""
         first = self.levels[0]
         plain = first.combine == "sum" and all(len(term.x) == 2 for term in first.terms)
         return plain and len(self.levels) == 1
 
     def slopes(self) -> dict[str, float]:
-        """The cost of a unit of each objective: exact if `linear`, otherwise a linear stand-in.
+        """The cost of a unit of each objective: exact if `linear`, otherwise a linear approximation.
 
-        The stand-in takes each term's steepest slope, and each level a thousandth of the one before.
+        That takes each term's steepest slope, and weighs each level a thousandth of the one before.
         """
         slopes: dict[str, float] = {}
         for depth, level in enumerate(self.levels):
@@ -114,7 +114,7 @@ class Score:
 
 
 def better(first: tuple[float, ...], second: tuple[float, ...], units: Iterable[float] = ()) -> bool:
-    """Whether one key beats another by more than rounding. `units` are the levels' sizes, 1 by default."""
+    """Whether `first` is lexicographically smaller beyond rounding. `units` scale each tolerance."""
     for ours, theirs, unit in zip(first, second, chain(units, repeat(1.0))):
         if not math.isclose(ours, theirs, rel_tol=1e-9, abs_tol=1e-9 * min(unit, 1.0)):
             return ours < theirs

@@ -1,4 +1,4 @@
-"""A model's setups as arrays over its jobs, without ever expanding families into pairs of jobs."""
+"""Setup times as vectors over the jobs. Family setups are never expanded into a job-by-job matrix."""
 
 import numpy as np
 
@@ -21,7 +21,7 @@ def setups_after(model: Model, machine: int, previous: int) -> np.ndarray:
 
 
 def shortest_setups(model: Model) -> np.ndarray:
-    """A setup time that each job needs at least."""
+    """A lower bound on each job's setup time, over all predecessors and machines."""
     n = len(model.jobs)
     if model.setup_time is not None:
         after_itself = np.eye(n + 1, n, -1, dtype=bool)
@@ -32,7 +32,7 @@ def shortest_setups(model: Model) -> np.ndarray:
 
 
 def longest_setups(model: Model) -> np.ndarray:
-    """A setup time that each job needs at most."""
+    """An upper bound on each job's setup time, over all predecessors and machines."""
     if model.setup_time is not None:
         return own_setups(model) + model.setup_time.max(axis=0)
     if model.changeover_time is not None:
@@ -41,7 +41,7 @@ def longest_setups(model: Model) -> np.ndarray:
 
 
 def mean_changeover(model: Model) -> float:
-    """The mean of the setups that depend on the sequence."""
+    """The mean sequence-dependent setup time."""
     matrix = model.changeover_time if model.setup_time is None else model.setup_time
     return 0.0 if matrix is None else float(matrix.mean())
 

@@ -1,4 +1,4 @@
-"""The model's rule for when one job starts and ends, in plain Python."""
+"""The start and completion time of one job, given setups, calendars and deterioration."""
 
 import math
 
@@ -6,7 +6,7 @@ from schedlab.model.crisp import Model
 
 
 def earliest_start(model: Model, machine: int, begin: float, setup: float, time: float, rate: float) -> float:
-    """Of a job whose setup may begin at `begin`. Infinite if it must avoid breaks and never fits."""
+    """When a job can start if its setup may begin at `begin`. Infinite if it fits no working period."""
     if not model.calendars:
         return begin + setup
     calendar = model.calendars[machine]
@@ -15,7 +15,7 @@ def earliest_start(model: Model, machine: int, begin: float, setup: float, time:
 
 
 def end_of(model: Model, machine: int, start: float, time: float, rate: float) -> float:
-    """Of a job with this processing time and deterioration rate."""
+    """The completion time of a job with processing time `time` and deterioration rate `rate`."""
     if start == math.inf:
         return start
     length = time + rate * start
@@ -23,9 +23,9 @@ def end_of(model: Model, machine: int, start: float, time: float, rate: float) -
 
 
 def earliest_times(model: Model, machine: int, previous: int, free: float, job: int) -> tuple[float, float]:
-    """The start and end of a job that follows `previous` without waiting, unless for its fixed start.
+    """The earliest start and end of `job` after `previous`, on a machine that is free at `free`.
 
-    A fixed job that can't be ready in time gets a later start than its own.
+    A fixed job waits for its fixed start, and gets a later one if it can't be ready by then.
     """
     time, rate = float(model.processing_time[job, machine]), float(model.deterioration_rate[job])
     begin, setup = max(free, float(model.earliest_begin[job])), model.setup_between(machine, previous, job)

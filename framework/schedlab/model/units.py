@@ -1,4 +1,4 @@
-"""The size of a score's values in a model, so that no tolerance depends on the user's units."""
+"""The scale of a score's values, which makes tolerances independent of the user's units."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from schedlab.model.setups import longest_setups
 
 
 def level_unit(model: Model, level: Level) -> float:
-    """About what it costs if the heaviest job ends a mean job's time later. It is above 0."""
+    """A level's typical step, above 0: the cost of delaying the heaviest job by a mean job's length."""
     time = float((model.processing_time.min(axis=1) + longest_setups(model)).mean()) or 1.0
     weight = float(model.weight.max())
     sizes = {

@@ -35,15 +35,15 @@ class Plant(Generator):
     def load(self, source: InputFiles | None) -> Instance:
         random, n, m = self._random(False), self.jobs, self.machines
         hours, speeds = random.integers(4, 29, n) / 4, random.choice([0.8, 1.0, 1.25], m)
-        able = random.random((n, m)) < 0.75
-        able[np.arange(n), random.integers(m, size=n)] = True
+        eligible = random.random((n, m)) < 0.75
+        eligible[np.arange(n), random.integers(m, size=n)] = True
         daily = SHIFT * self.shifts
         workdays = max(1.0, (hours.sum() + n / 2) / (self.utilisation * daily * speeds.sum()))
         day = random.uniform(0, workdays, n).astype(int)
         due = DAY * (day // WORKDAYS * 7 + day % WORKDAYS) + FIRST_SHIFT + daily
         colours = [f"C{number + 1}" for number in range(self.families)]
         model = Model(
-            np.where(able, hours[:, None] / speeds, np.inf),
+            np.where(eligible, hours[:, None] / speeds, np.inf),
             due_date=due,
             weight=random.choice([1, 2, 4], n, p=[0.5, 0.35, 0.15]),
             release_date=(due - DAY * random.integers(3, 11, n)).clip(0),
