@@ -1,4 +1,4 @@
-"""`dp` beside Tanaka's solvers, its bounds where it can't prove, and its answers on random models.
+"""Times `dp` against Tanaka's solvers, measures its optimality gaps, and checks it on random models.
 
     python benchmarks/exact.py BENCHMARKS PEERS [--only wt40,wt100] [--limit 10]
 
@@ -41,24 +41,24 @@ def rows_of(path: Path) -> list[list[str]]:
 def cases(name: str, options: argparse.Namespace) -> Iterator[Case]:
     """With a limit, the cases are spread evenly over the set."""
 
-    def some(rows: list) -> list:
+    def sample(rows: list) -> list:
         count = min(options.limit or len(rows), len(rows))
         return [rows[place] for place in np.linspace(0, len(rows) - 1, count).round().astype(int)]
 
     orlib = options.folder / "orlib_wt"
     if name in ("wt40", "wt100"):
         values = (orlib / ("wtopt40.txt" if name == "wt40" else "wtbest100b.txt")).read_text().split()[:125]
-        for index, value in some(list(enumerate(values, 1))):
+        for index, value in sample(list(enumerate(values, 1))):
             yield str(index), read(orlib / f"{name}.txt", index=index).mode, float(value)
     elif name == "parallel100":
-        for index, machines, value, _ in some(rows_of(orlib / "parallel100.csv")):
+        for index, machines, value, _ in sample(rows_of(orlib / "parallel100.csv")):
             one, m = read(orlib / "wt100.txt", index=int(index)).mode, int(machines)
             model = Model(one.processing_time * np.ones(m), due_date=one.due_date // m, weight=one.weight)
             yield f"{index} on {m}", model, float(value)
     else:
         folder = options.folder / name
         problems = {"windows": plugin("problem", "single_machine", objectives=EARLY_AND_LATE), "oas": "oas"}
-        for case, value, *_ in some(
+        for case, value, *_ in sample(
             rows_of(folder / ("optimal.csv" if name == "wtsds" else "reference.csv"))
         ):
             yield case, build(next(folder.glob(f"{case}.*")), problem=problems.get(name)), float(value)
@@ -97,20 +97,20 @@ def warm_up(model: Model) -> None:
 
 
 def proofs(name: str, options: argparse.Namespace) -> str:
-    every = list(cases(name, options))
-    warm_up(every[0][1])
+    instances = list(cases(name, options))
+    warm_up(instances[0][1])
     ours, theirs, proved, visits = [], [], 0, Counter()
-    for case, model, reference in every:
+    for case, model, reference in instances:
         result, seconds = timed(model, PROOF_SECONDS)
         value, peer_seconds = peer(model, options.peers)
         ours.append(seconds)
         theirs.append(peer_seconds)
         proved += result.status == "optimal" and result.objective == reference
         visits.update({stage: counts.get("visits", 0) for stage, counts in result.details["stages"].items()})
-        note(options, name, case, result, f"{seconds:.3f} s; the peer {value:g} in {peer_seconds:.3f} s")
+        log_case(options, name, case, result, f"{seconds:.3f} s; the peer {value:g} in {peer_seconds:.3f} s")
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     return (
-        f"{proved} of {len(every)} proved at the reference value; "
+        f"{proved} of {len(instances)} proved at the reference value; "
         f"{sum(ours):.2f} s against {sum(theirs):.2f} s, "
         f"ratio {sum(ours) / sum(theirs):.2f}; slowest {max(ours):.2f} s against {max(theirs):.2f} s; "
         f"our peak memory {memory:.0f} MB; "
@@ -119,24 +119,24 @@ def proofs(name: str, options: argparse.Namespace) -> str:
 
 
 def gaps(name: str, options: argparse.Namespace) -> str:
-    every = list(cases(name, options))
-    warm_up(every[0][1])
-    distances, proved, past = [], 0, 0
-    for case, model, reference in every:
+    instances = list(cases(name, options))
+    warm_up(instances[0][1])
+    percentages, proved, past = [], 0, 0
+    for case, model, reference in instances:
         result, _ = timed(model, options.seconds)
         shortfall = (reference - result.bound) * model.sign(model.objectives[0])
-        distances.append(100 * shortfall / reference if reference else 0.0)
+        percentages.append(100 * shortfall / reference if reference else 0.0)
         proved += result.status == "optimal"
         past += shortfall < -1e-3
-        note(options, name, case, result, f"bound {result.bound:g}, reference {reference:g}")
+        log_case(options, name, case, result, f"bound {result.bound:g}, reference {reference:g}")
     return (
-        f"after {options.seconds:g} s the bound is {np.mean(distances):.2f}% from the reference on average "
-        f"(median {np.median(distances):.2f}%, worst {max(distances):.2f}%); "
-        f"{proved} of {len(every)} proved; {past} past the reference"
+        f"after {options.seconds:g} s the bound is {np.mean(percentages):.2f}% from the reference on average "
+        f"(median {np.median(percentages):.2f}%, worst {max(percentages):.2f}%); "
+        f"{proved} of {len(instances)} proved; {past} past the reference"
     )
 
 
-def beside_sipsi(seed: int, folder: Path) -> tuple[Model, object, float]:
+def solved_by_sipsi(seed: int, folder: Path) -> tuple[Model, object, float]:
     random = np.random.default_rng([3, seed])
     n = int(random.integers(12, 31))
     times = random.integers(1, random.choice([5, 30]), n)
@@ -156,20 +156,20 @@ def beside_sipsi(seed: int, folder: Path) -> tuple[Model, object, float]:
 
 def random_models(name: str, options: argparse.Namespace) -> str:
     """Every other model is solved without the search, so that the networks must find the optimum."""
-    faults, proved, count = 0, 0, options.limit or RANDOM_MODELS
+    wrong, proved, count = 0, 0, options.limit or RANDOM_MODELS
     for seed in range(count):
         awkward = seed % 5 in (1, 3)
         make = exact_cases.awkward if awkward else exact_cases.provable
-        model, score, least = beside_sipsi(seed, options.peers) if seed % 5 == 4 else make(seed)
+        model, score, least = solved_by_sipsi(seed, options.peers) if seed % 5 == 4 else make(seed)
         outcome = exact_cases.sublimated(model, score, seed % 2 == 0, 1000 if awkward else 10**6)
         proved += outcome.proved
         if fault := exact_cases.fault(model, score, least, outcome, must_prove=not awkward):
-            faults += 1
+            wrong += 1
             print(f"Seed {seed}: {fault}.", file=sys.stderr)
-    return f"{count - faults} of {count} agree with brute force or `sipsi`; {proved} proved, the rest bounded"
+    return f"{count - wrong} of {count} agree with brute force or `sipsi`; {proved} proved, the rest bounded"
 
 
-def note(options: argparse.Namespace, name: str, case: str, result: Result, text: str) -> None:
+def log_case(options: argparse.Namespace, name: str, case: str, result: Result, text: str) -> None:
     if options.verbose:
         stages = result.details["stages"]
         print(f"{name} {case}: {result.status} {result.objective:g}; {text}; {stages}", file=sys.stderr)

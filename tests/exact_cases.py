@@ -145,12 +145,12 @@ class NoSearch(Incumbent):
 
 
 def sublimated(model, score, search=True, iterations=10**6, memory=1e9):
-    """The outcome of `dp` without its programs for few jobs."""
+    """The outcome of `dp` without the dynamic program over subsets."""
     clock = Clock(Budget(iterations=iterations), score)
     run = Run(model, score, clock, 0, memory)
     if not search:
         run.incumbent = NoSearch(model, score, clock, 0)
-    return run.outcome(may_list=False)
+    return run.outcome(allow_subsets=False)
 
 
 def fault(model, score, least, outcome, must_prove):

@@ -1,4 +1,7 @@
-"""Dynamic programming: over sets of jobs for small models, and by successive sublimation for large ones."""
+"""Exact dynamic programming (DP): over subsets of jobs for small models, by sublimation for large ones.
+
+`run.py` chooses between `subsets.py` and `ssdp.py`. Read those three first.
+"""
 
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
@@ -27,15 +30,14 @@ class DynamicProgramming(Parameters, Compiled):
 
     def solve(self, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:
         self.prepare()
-        from schedlab_plugins.solver.dp.listing import list_sets
-        from schedlab_plugins.solver.dp.run import OUT_OF_BUDGET, Run
+        from schedlab_plugins.solver.dp.run import Run
+        from schedlab_plugins.solver.dp.subsets import solve_by_subsets
 
         memory = self.memory_mb * 1e6
         if score.reference is None:
             return Run(model, score, clock, seed, memory).outcome()
-        if obstacle := choice.obstacle_to_listing(model, score, memory):
-            raise Unsupported(f"dp can't list this front, because {obstacle}. Use nsga2 or milp.")
-        schedules, proved = list_sets(model, score, clock)
-        return Outcome(
-            schedules, proved, details={} if proved else {"reason": f"Not proved, because {OUT_OF_BUDGET}."}
-        )
+        if obstacle := choice.obstacle_to_subsets(model, score, memory):
+            raise Unsupported(f"dp can't compute this Pareto front, because {obstacle}. Use nsga2 or milp.")
+        schedules, proved = solve_by_subsets(model, score, clock)
+        details = {} if proved else {"reason": f"Not proved, because {choice.OUT_OF_BUDGET}."}
+        return Outcome(schedules, proved, details=details)

@@ -1,19 +1,18 @@
-"""Removes arcs on which two, three or four successive jobs would always be better in another order.
+"""Dominance rules: removes arcs on which two to four successive jobs are always cheaper in another order.
 
-Ties go to the order that is first by the jobs' ranks. One optimal schedule is first by rank among
-all the optimal ones, and no rule here touches it.
+Ties are broken lexicographically by the jobs' ranks, so one optimal schedule always survives.
 """
 
 import numpy as np
 
 from schedlab.kernels.jit import entry, inlined, inner
-from schedlab_plugins.solver.dp.costs import NEVER
-from schedlab_plugins.solver.dp.network import NOWHERE, Network, arcs_into
+from schedlab_plugins.solver.dp.costs import INFINITE
+from schedlab_plugins.solver.dp.network import NO_NODE, Network, arcs_into
 from schedlab_plugins.solver.dp.problem import IDLE, START, Problem, cheapest, job_cost
 
-HAS_FUTURE = 1
-"""The mark of an arc that some next job can follow, with no better order for the run that it ends."""
-IMPOSSIBLE = NEVER // 8
+HAS_SUCCESSOR = 1
+"""Marks an arc that at least one next job can follow without making a dominated sequence."""
+IMPOSSIBLE = INFINITE // 8
 
 
 @inlined
@@ -41,7 +40,7 @@ def _wins(problem: Problem, saving: int, challenger: int, leader: int) -> bool:
 def swap_is_better(problem: Problem, group: int, one: int, two: int, end: int, cost: int) -> bool:
     """Whether `two` should run before `one`, rather than after it until `end` at this cost for both."""
     first, second = _length(problem, group, one), _length(problem, group, two)
-    if end - first - second < problem.rules.swaps_from:
+    if end - first - second < problem.traits.swaps_from:
         return False
     swapped = _cost(problem, group, two, end - first) + _cost(problem, group, one, end)
     return _wins(problem, cost - swapped, two, one)
@@ -59,14 +58,14 @@ def _least_of_three(problem: Problem, group: int, one: int, two: int, three: int
 
 
 @inner
-def _three_are_beaten(problem: Problem, group: int, a: int, b: int, c: int, begin: int, cost: int) -> bool:
-    return _wins(problem, cost - _least_of_three(problem, group, b, a, c, begin), b, a) or _wins(
-        problem, cost - _least_of_three(problem, group, c, a, b, begin), c, a
-    )
+def _three_dominated(problem: Problem, group: int, a: int, b: int, c: int, begin: int, cost: int) -> bool:
+    if _wins(problem, cost - _least_of_three(problem, group, b, a, c, begin), b, a):
+        return True
+    return _wins(problem, cost - _least_of_three(problem, group, c, a, b, begin), c, a)
 
 
 @inner
-def _four_are_beaten(
+def _four_dominated(
     problem: Problem, group: int, a: int, b: int, c: int, d: int, begin: int, cost: int
 ) -> bool:
     """Tries each order that doesn't begin with `a`."""
@@ -88,38 +87,38 @@ def _four_are_beaten(
 @inlined
 def _joins(problem: Problem, network: Network, tail: int, head: int) -> bool:
     """Whether both are jobs or idle time, with no gap between them, and may be reordered."""
-    before, job = network.ahead[np.uint64(tail)].job, network.ahead[np.uint64(head)].job
+    before, job = network.forward[np.uint64(tail)].job, network.forward[np.uint64(head)].job
     if max(before, job) >= problem.curves.shape[1] + START:
         return False
     node, time = network.nodes[np.uint64(head)], network.nodes[np.uint64(tail)].time
     if time + _length(problem, node.group, job) != node.time:
         return False
-    return time - _length(problem, node.group, before) >= problem.rules.swaps_from
+    return time - _length(problem, node.group, before) >= problem.traits.swaps_from
 
 
 @inner
 def _survives(
-    problem: Problem, network: Network, prices: np.ndarray, second: int, third: int, last: int, most: int
+    problem: Problem, network: Network, multipliers: np.ndarray, second: int, third: int, last: int, most: int
 ) -> bool:
-    """Whether these three nodes, after some first one that costs at most `most`, are in their best order."""
+    """Whether these three nodes are undominated after some predecessor that costs at most `most`."""
     if not (_joins(problem, network, second, third) and _joins(problem, network, third, last)):
         return True
     jobs, group = problem.curves.shape[1], network.nodes[last].group
-    b, c, d = network.ahead[second].job, network.ahead[third].job, network.ahead[last].job
+    b, c, d = network.forward[second].job, network.forward[third].job, network.forward[last].job
     begin = network.nodes[second].time - _length(problem, group, b)
     cost = network.nodes[second].cost + network.nodes[third].cost + network.nodes[last].cost
-    if _three_are_beaten(problem, group, b, c, d, begin, cost):
+    if _three_dominated(problem, group, b, c, d, begin, cost):
         return False
-    most -= network.nodes[second].cost - prices[b]
+    most -= network.nodes[second].cost - multipliers[b]
     for arc in arcs_into(network, second):
         first = network.tails[arc]
-        a = network.ahead[first].job
-        if cheapest(network.ahead[first], b) > most or (a < jobs and (a == c or a == d)):  # noqa: SIM109
+        a = network.forward[first].job
+        if cheapest(network.forward[first], b) > most or (a < jobs and (a == c or a == d)):  # noqa: SIM109
             continue
         if not _joins(problem, network, first, second):
             return True
         earlier, more = begin - _length(problem, group, a), cost + network.nodes[first].cost
-        if not _four_are_beaten(problem, group, a, b, c, d, earlier, more):
+        if not _four_dominated(problem, group, a, b, c, d, earlier, more):
             return True
     return False
 
@@ -128,33 +127,33 @@ def _survives(
 def mark(
     problem: Problem,
     network: Network,
-    prices: np.ndarray,
+    multipliers: np.ndarray,
     marks: np.ndarray,
     slack: int,
     first: int,
     stop: int,
 ) -> None:
-    """Goes from the last node to the first, and removes each arc that lacks a mark."""
+    """Applies the rules from the last node to the first, and removes the arcs that they dominate."""
     jobs = problem.curves.shape[1]
-    for last in range(stop - 1, max(first - 1, NOWHERE), -1):
-        after = network.behind[last]
+    for last in range(stop - 1, max(first - 1, NO_NODE), -1):
+        after = network.backward[last]
         is_sink = last == network.sinks[network.nodes[last].group]
         for arc in arcs_into(network, last):
             third = network.tails[arc]
-            job = network.ahead[third].job
-            if third == NOWHERE or not (is_sink or marks[arc] & HAS_FUTURE):
-                network.tails[arc] = NOWHERE
+            job = network.forward[third].job
+            if third == NO_NODE or not (is_sink or marks[arc] & HAS_SUCCESSOR):
+                network.tails[arc] = NO_NODE
                 continue
-            most = slack - cheapest(after, job) - network.nodes[third].cost + prices[job]
-            has_past = job == jobs + START
+            most = slack - cheapest(after, job) - network.nodes[third].cost + multipliers[job]
+            has_predecessor = job == jobs + START
             for earlier in arcs_into(network, third):
                 second = network.tails[earlier]
-                before = network.ahead[second]
-                if has_past and marks[earlier]:
+                before = network.forward[second]
+                if has_predecessor and marks[earlier]:
                     continue
                 if cheapest(before, job) > most or before.job == after.job < jobs:
                     continue
-                if _survives(problem, network, prices, second, third, last, most):
-                    has_past, marks[earlier] = True, HAS_FUTURE
-            if not has_past:
-                network.tails[arc] = NOWHERE
+                if _survives(problem, network, multipliers, second, third, last, most):
+                    has_predecessor, marks[earlier] = True, HAS_SUCCESSOR
+            if not has_predecessor:
+                network.tails[arc] = NO_NODE

@@ -1,4 +1,4 @@
-"""The best schedule so far, which is the upper bound, and the search that improves it."""
+"""The incumbent (the best schedule so far, and so the upper bound), and the local search that improves it."""
 
 import math
 from functools import cached_property
@@ -13,7 +13,7 @@ class Incumbent:
     def __init__(self, model: Model, score: Score, clock: Clock, seed: int) -> None:
         self.model, self.score, self.clock, self.seed = model, score, clock, seed
         self.schedule: Schedule | None = None
-        self.rounds = self.kicks = 0
+        self.rounds = self.iterations = 0
 
     @cached_property
     def evaluator(self) -> Evaluator:
@@ -28,22 +28,22 @@ class Incumbent:
             self.schedule = schedule
             self.clock.record((0.0, *self.key))
 
-    def search(self, kicks: float, enough: float = -math.inf, score: Score | None = None) -> list[Schedule]:
-        """Runs a new search, whose iterations count on the clock. It stops at a cost that is `enough`.
+    def search(self, length: float, target: float = -math.inf, score: Score | None = None) -> list[Schedule]:
+        """Runs `ils` for `length` iterations of the budget, or until the cost reaches `target`.
 
-        With a `score`, it searches for that instead of the incumbent's.
+        With a `score`, it minimises that instead of the incumbent's.
         """
         clock = self.clock
         if clock.iterations and clock.expired:
             return []
-        iterations = int(max(1, min(kicks, clock.max_iterations - clock.iterations)))
+        iterations = int(max(1, min(length, clock.max_iterations - clock.iterations)))
         seconds = max(clock.seconds_left, 1e-6) if clock.max_seconds < math.inf else None
         own = Clock(Budget(seconds, iterations), score or self.score, stop=clock.stop)
-        own.target = enough if score else max(enough, clock.target)
+        own.target = target if score else max(target, clock.target)
         seed = int(np.random.SeedSequence([self.seed, self.rounds]).generate_state(1)[0])
         outcome = IteratedLocalSearch().solve(self.model, score or self.score, own, seed)
         clock.iterations += own.iterations
-        self.rounds, self.kicks = self.rounds + 1, self.kicks + own.iterations
+        self.rounds, self.iterations = self.rounds + 1, self.iterations + own.iterations
         found = [schedule for schedule in outcome.schedules[:1] if schedule is not None]
         for schedule in found:
             self.offer(schedule)

@@ -1,7 +1,7 @@
-"""The general case: each set of jobs, and with setups each last job, keeps its non-dominated labels.
+"""The dynamic program over subsets with Pareto labels, for release dates, setups, rejection or any goal.
 
-A label is a partial schedule's end and costs. A linear score needs one cost for all its sums;
-any other score needs one per objective.
+A state is a subset of jobs and, with setups, its last job. It keeps its non-dominated labels, each the
+completion time and costs of a partial schedule: one cost for a linear score, else one per objective.
 """
 
 from dataclasses import dataclass
@@ -52,21 +52,15 @@ def solve(engine: Engine, score: Score, clock: Clock) -> list[np.ndarray] | None
     starts = np.ones(2 ** len(model.jobs) * lasts + 1, np.int32)
     starts[0] = 0
     room = 2**16
-    labels = Labels(
-        state,
-        starts,
-        np.zeros((room, 1 + len(rates))),
-        np.full(room, -1, LINK),
-        rates,
-        np.zeros(layout.CUSTOM),
-    )
+    values, links = np.zeros((room, 1 + len(rates))), np.full(room, -1, LINK)
+    labels = Labels(state, starts, values, links, rates, np.zeros(layout.CUSTOM))
     while state["next"] < len(starts) - 1:
         if not clock.tick():
             return None
         _extend(engine.shop, labels)
         if state["full"]:
             if (room := 2 * room) > 2 * MAX_LABELS:
-                raise Unsupported(f"dp needs over {MAX_LABELS:,} labels for this model. Use milp or ils.")
+                raise Unsupported(f"dp would need over {MAX_LABELS:,} partial schedules. Use milp or ils.")
             values, links = np.zeros((room, 1 + len(rates))), np.zeros(room, LINK)
             values[: room // 2], links[: room // 2] = labels.values, labels.links
             labels = Labels(state, starts, values, links, rates, labels.added)
@@ -110,16 +104,16 @@ def _extend(shop: Shop, labels: Labels) -> None:
         members, last = divmod(state.next, state.lasts)
         first = count = state.count
         for j in range(last, last + 1 if state.lasts > 1 else len(shop.jobs)):
+            if not members >> j & 1:
+                continue
             before = (members ^ (1 << j)) * state.lasts
-            for parent in (
-                range(starts[before], starts[before + state.lasts]) if members >> j & 1 else range(0)
-            ):
+            for parent in range(starts[before], starts[before + state.lasts]):
                 if count == len(labels.links):
                     state.full = 1
                     return
                 work += 4 + count - first
                 if _append(shop, labels, parent, j, count):
-                    count = _admit(labels, first, count)
+                    count = _insert(labels, first, count)
         work += 1
         state.next += 1
         state.count = starts[state.next] = count
@@ -152,22 +146,22 @@ def _append(shop: Shop, labels: Labels, parent: int, j: int, row: int) -> bool:
 
 
 @inlined
-def _covers(labels: Labels, one: int, other: int) -> bool:
-    covers = not labels.state.same_end or labels.values[one, 0] >= labels.values[other, 0] - 1e-10
+def _dominates(labels: Labels, one: int, other: int) -> bool:
+    dominates = not labels.state.same_end or labels.values[one, 0] >= labels.values[other, 0] - 1e-10
     for column in range(labels.values.shape[1]):
-        covers &= labels.values[one, column] <= labels.values[other, column] + 1e-10
-    return covers
+        dominates &= labels.values[one, column] <= labels.values[other, column] + 1e-10
+    return dominates
 
 
 @inlined
-def _admit(labels: Labels, first: int, new: int) -> int:
-    """Keeps the label `new` unless another covers it, drops those that it covers, and gives the count."""
+def _insert(labels: Labels, first: int, new: int) -> int:
+    """Adds label `new` unless it is dominated, drops those that it dominates, and returns the new count."""
     for old in range(first, new):
-        if _covers(labels, old, new):
+        if _dominates(labels, old, new):
             return new
     count = first
     for row in range(first, new + 1):
-        if row == new or not _covers(labels, new, row):
+        if row == new or not _dominates(labels, new, row):
             for column in range(labels.values.shape[1]):
                 labels.values[count, column] = labels.values[row, column]
             labels.links[count] = labels.links[row]

@@ -1,6 +1,6 @@
-"""On one machine, removes the arcs on which every path would repeat a job or leave one out.
+"""Constraint propagation on one machine: removes arcs on which every path would repeat or omit a job.
 
-Up to 64 jobs are followed at a time, each as one bit.
+It tracks up to 64 jobs at a time, each as one bit.
 """
 
 from dataclasses import dataclass
@@ -9,9 +9,9 @@ import numpy as np
 
 from schedlab.kernels.bundle import Bundle
 from schedlab.kernels.jit import entry
-from schedlab_plugins.solver.dp.ascent import NOT_JOBS
-from schedlab_plugins.solver.dp.costs import NEVER
-from schedlab_plugins.solver.dp.network import NOWHERE, Network, arcs_into
+from schedlab_plugins.solver.dp.costs import INFINITE
+from schedlab_plugins.solver.dp.multipliers import DUMMY_JOBS
+from schedlab_plugins.solver.dp.network import NO_NODE, Network, arcs_into
 
 WORD = 64
 SETS = np.dtype([("always", "i8"), ("ever", "i8")])
@@ -31,24 +31,24 @@ class JobSets(Bundle):
 
     @classmethod
     def empty(cls, jobs: int, nodes: int) -> "JobSets":
-        bits = np.zeros(jobs + NOT_JOBS, np.int64)
+        bits = np.zeros(jobs + DUMMY_JOBS, np.int64)
         return cls(bits, np.zeros(1, np.int64), np.empty(nodes, SETS), np.empty(nodes, SETS))
 
     def follow(self, jobs: np.ndarray, rejection: np.ndarray) -> None:
         self.bits[:] = 0
         self.bits[jobs] = np.left_shift(1, np.arange(len(jobs)))
-        self.required[0] = np.bitwise_or.reduce(self.bits[jobs[rejection[jobs] == NEVER]])
+        self.required[0] = np.bitwise_or.reduce(self.bits[jobs[rejection[jobs] == INFINITE]])
 
 
 @entry
-def look_behind(network: Network, sets: JobSets, first: int, stop: int) -> None:
+def propagate_backward(network: Network, sets: JobSets, first: int, stop: int) -> None:
     """Fills `after`, from the last node to the first."""
     if stop == network.state.nodes:
         for node in range(stop):
             sets.after[node].always, sets.after[node].ever = -1, 0
         sets.after[network.sinks[0]].always = 0
     for node in range(stop - 1, first - 1, -1):
-        bit = sets.bits[network.ahead[node].job]
+        bit = sets.bits[network.forward[node].job]
         always, ever = sets.after[node].always | bit, sets.after[node].ever | bit
         if sets.after[node].always & bit:
             network.nodes[node].stop = network.nodes[node].start
@@ -59,17 +59,17 @@ def look_behind(network: Network, sets: JobSets, first: int, stop: int) -> None:
 
 
 @entry
-def look_ahead(network: Network, sets: JobSets, first: int, stop: int) -> None:
-    """Fills `before`, and removes the arcs whose two sides don't fit."""
+def propagate_forward(network: Network, sets: JobSets, first: int, stop: int) -> None:
+    """Fills `before`, and removes each arc whose paths before and after would repeat or omit a job."""
     required = sets.required[0]
     for node in range(first, stop):
-        bit = sets.bits[network.ahead[node].job]
+        bit = sets.bits[network.forward[node].job]
         taken, possible = sets.after[node].always | bit, sets.after[node].ever | bit
-        always, ever = 0 if node == NOWHERE + 1 else -1, 0
+        always, ever = 0 if node == NO_NODE + 1 else -1, 0
         for arc in arcs_into(network, node):
             before = sets.before[network.tails[arc]]
-            if network.tails[arc] == NOWHERE or before.always & taken or required & ~(before.ever | possible):
-                network.tails[arc] = NOWHERE
+            if network.tails[arc] == NO_NODE or before.always & taken or required & ~(before.ever | possible):
+                network.tails[arc] = NO_NODE
             else:
                 always &= before.always
                 ever |= before.ever

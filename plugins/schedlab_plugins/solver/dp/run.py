@@ -1,45 +1,43 @@
-"""One run of `dp` for a single best schedule: a proof if one can be had, and else a bound."""
+"""One run of `dp` for a single objective value: the proved optimum, or else a schedule and a bound."""
 
 import math
 
 from schedlab import Clock, Level, Model, Outcome, Score, Term, Unsupported
 from schedlab.model import bounds
 from schedlab_plugins.solver.dp import choice, tuning
+from schedlab_plugins.solver.dp.choice import OUT_OF_BUDGET, OUT_OF_MEMORY
 from schedlab_plugins.solver.dp.incumbent import Incumbent
-from schedlab_plugins.solver.dp.listing import list_sets
-from schedlab_plugins.solver.dp.pace import OutOfBudget, OutOfMemory, Pace
-from schedlab_plugins.solver.dp.proof import Proof
-from schedlab_plugins.solver.dp.timeline import Timeline, lay_out
-
-OUT_OF_BUDGET = "the budget ended first"
-OUT_OF_MEMORY = "the states don't fit solver.memory_mb"
+from schedlab_plugins.solver.dp.ssdp import Ssdp
+from schedlab_plugins.solver.dp.subsets import solve_by_subsets
+from schedlab_plugins.solver.dp.time_grid import TimeGrid, discretise
+from schedlab_plugins.solver.dp.work_budget import OutOfBudget, OutOfMemory, WorkBudget
 
 
 class Run:
     def __init__(self, model: Model, score: Score, clock: Clock, seed: int, memory: float) -> None:
         self.model, self.score = model, score
-        self.incumbent, self.pace = Incumbent(model, score, clock, seed), Pace(clock, memory)
-        self.proofs: list[Proof] = []
+        self.incumbent, self.work = Incumbent(model, score, clock, seed), WorkBudget(clock, memory)
+        self.proofs: list[Ssdp] = []
         self.method = "sublimation"
         self.obstacle: str | None = None
-        """What would stand in the way of a proof under any budget."""
+        """The reason why no budget would be enough for a proof, if there is one."""
 
-    def outcome(self, may_list: bool = True) -> Outcome:
-        """Without `may_list`, even a small model goes to sublimation."""
+    def outcome(self, allow_subsets: bool = True) -> Outcome:
+        """Tests turn off `allow_subsets`, so that small models go through successive sublimation too."""
         try:
-            reason = self._prove(may_list)
+            reason = self._prove(allow_subsets)
         except OutOfBudget:
             reason = self.obstacle or OUT_OF_BUDGET
         except OutOfMemory:
             reason = self.obstacle or OUT_OF_MEMORY
-        floor = self._floor()
+        floor = self._lower_bound()
         if reason is not None and not self._meets(floor):
             jobs = len(self.model.jobs)
-            enough = floor[0] if len(floor) == 1 else -math.inf
-            self.incumbent.search(tuning.LAST_KICKS * max(jobs, 10) ** 2, enough)
+            target = floor[0] if len(floor) == 1 else -math.inf
+            self.incumbent.search(tuning.LAST_SEARCH * max(jobs, 10) ** 2, target)
         proved = reason is None or self._meets(floor)
-        search = {"rounds": self.incumbent.rounds, "iterations": self.incumbent.kicks}
-        stages = {"search": search} | {stage: dict(counts) for stage, counts in self.pace.counts.items()}
+        search = {"rounds": self.incumbent.rounds, "iterations": self.incumbent.iterations}
+        stages = {"search": search} | {stage: dict(counts) for stage, counts in self.work.counts.items()}
         details: dict[str, object] = {"method": self.method, "stages": stages}
         if not proved:
             details["reason"] = f"Not proved, because {reason}."
@@ -50,40 +48,34 @@ class Run:
         shown = float(self.score.shown(bound)) if math.isfinite(bound) else None
         return Outcome([self.incumbent.schedule], proved, shown, details=details)
 
-    def _prove(self, may_list: bool) -> str | None:
-        """Gives the reason if there is no proof."""
-        model, score, memory = self.model, self.score, self.pace.memory
-        if choice.in_python(model, score):
+    def _prove(self, allow_subsets: bool) -> str | None:
+        """Returns None after a proof, and otherwise the reason for the user."""
+        model, score, memory = self.model, self.score, self.work.memory
+        if choice.has_python_objective(model, score):
             self.method = "search"
             return "an objective is written in Python"
-        obstacle = choice.obstacle_to_listing(model, score, memory)
-        if may_list and obstacle is None and self._prefers_listing() and self._list():
+        obstacle = choice.obstacle_to_subsets(model, score, memory)
+        use_subsets = allow_subsets and obstacle is None and choice.subsets_are_quicker(model, score, memory)
+        if use_subsets and self._solve_by_subsets():
             return None
         if not score.linear:
             return self._bound_each_objective(obstacle or OUT_OF_MEMORY)
-        timeline = lay_out(model, score, memory)
-        self.obstacle = timeline.flaw
-        if self._run(score, timeline, sublimate=timeline.flaw is None).proved:
+        grid = discretise(model, score, memory)
+        self.obstacle = grid.why_relaxed
+        if self._run(score, grid, sublimate=grid.why_relaxed is None).proved:
             return None
-        return timeline.flaw or "the relaxation's best order costs more in the model"
+        return grid.why_relaxed or "the bound stopped improving before it reached the schedule's value"
 
-    def _prefers_listing(self) -> bool:
-        if not self.score.linear or len(self.model.jobs) <= tuning.FEW_JOBS:
-            return True
-        return choice.listing_is_quicker(
-            self.model, self.score, lay_out(self.model, self.score, self.pace.memory)
-        )
-
-    def _list(self) -> bool:
-        """A long listing is preceded by a search and a bound, in case the budget ends first."""
+    def _solve_by_subsets(self) -> bool:
+        """Whether it proved the optimum. A heuristic and a bound come first, in case the budget runs out."""
         if len(self.model.jobs) > tuning.FEW_JOBS:
             self.incumbent.search(len(self.model.jobs) ** 2 / 4)
-        if self.score.linear and choice.listing_bytes(self.model, self.score) > choice.QUICK_LISTING_BYTES:
-            timeline = lay_out(self.model, self.score, self.pace.memory / 2)
-            if self._run(self.score, timeline, sublimate=False).proved:
+        if self.score.linear and choice.subset_bytes(self.model, self.score) > choice.QUICK_SUBSET_BYTES:
+            grid = discretise(self.model, self.score, self.work.memory / 2)
+            if self._run(self.score, grid, sublimate=False).proved:
                 return True
         try:
-            schedules, proved = list_sets(self.model, self.score, self.pace.clock)
+            schedules, proved = solve_by_subsets(self.model, self.score, self.work.clock)
         except Unsupported:
             return False  # too many labels
         self.method = choice.program_for(self.model, self.score)
@@ -94,26 +86,26 @@ class Run:
         return True
 
     def _bound_each_objective(self, obstacle: str) -> str | None:
-        """No cost falls as an objective gets worse, so bounds on the objectives bound any goal."""
+        """Bounds a nonlinear goal, which is monotone in its objectives, by bounding each objective."""
         self.obstacle = f"the goal is not a weighted sum, and {obstacle}"
-        self.incumbent.search(tuning.first_kicks(len(self.model.jobs)))
+        self.incumbent.search(tuning.first_search(len(self.model.jobs)))
         terms = self.score.levels[self.score.reported].terms
         names = list(dict.fromkeys(term.objective for term in terms if any(term.slopes)))
         for name in names:
             alone = Score((Level((Term.linear(name, self.model.sign(name)),)),))
-            timeline = lay_out(self.model, alone, self.pace.memory)
-            proof = self._run(alone, timeline, sublimate=timeline.flaw is None and len(names) == 1)
+            grid = discretise(self.model, alone, self.work.memory)
+            proof = self._run(alone, grid, sublimate=grid.why_relaxed is None and len(names) == 1)
             if proof.proved and proof.schedule is None:
                 return None
         return self.obstacle
 
-    def _run(self, score: Score, timeline: Timeline, sublimate: bool) -> Proof:
-        self.proofs.append(proof := Proof(self.model, score, timeline, self.incumbent, self.pace))
+    def _run(self, score: Score, grid: TimeGrid, sublimate: bool) -> Ssdp:
+        self.proofs.append(proof := Ssdp(self.model, score, grid, self.incumbent, self.work))
         proof.run(sublimate)
         return proof
 
-    def _floor(self) -> tuple[float, ...]:
-        """A key that no schedule beats."""
+    def _lower_bound(self) -> tuple[float, ...]:
+        """A lower bound on each level of the score."""
         best = bounds.best_cases(self.model)
         for proof in reversed(self.proofs):
             bound, slopes = proof.cost if proof.proved else proof.bound, proof.score.slopes()

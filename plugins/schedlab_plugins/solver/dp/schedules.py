@@ -1,4 +1,4 @@
-"""From a schedule to first multipliers, and from a path back to a schedule."""
+"""Converts a schedule into initial multipliers, and a shortest path into a schedule."""
 
 from dataclasses import replace
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from schedlab import CheckError, Evaluator, Model, Operation, Schedule, check
 from schedlab_plugins.solver.dp.costs import Costs, cost_at
-from schedlab_plugins.solver.dp.timeline import Timeline
+from schedlab_plugins.solver.dp.time_grid import TimeGrid
 
 
 def likely_order(model: Model, costs: Costs, schedule: Schedule | None) -> np.ndarray:
@@ -18,30 +18,28 @@ def likely_order(model: Model, costs: Costs, schedule: Schedule | None) -> np.nd
 
 
 def ranks(model: Model) -> np.ndarray:
-    """Of two orders that cost the same, the one whose ranks come first is kept.
+    """The jobs' ranks for breaking ties in the dominance rules.
 
-    Any ranks are sound. Due dates leave the fewest paths, because they also say which order stays punctual.
+    Any ranks are valid. The EDD order leaves the fewest paths, since it also keeps on-time jobs on time.
     """
     return np.argsort(np.lexsort((-model.weight, model.processing_time.min(axis=1), model.due_date)))
 
 
-def first_multipliers(
-    model: Model, timeline: Timeline, costs: Costs, schedule: Schedule | None
-) -> np.ndarray:
+def first_multipliers(model: Model, grid: TimeGrid, costs: Costs, schedule: Schedule | None) -> np.ndarray:
     """What each job adds to the schedule's cost: its own, and the delay of the jobs after it."""
-    prices = np.zeros(len(model.jobs))
+    multipliers = np.zeros(len(model.jobs))
     if schedule is None:
-        return prices
+        return multipliers
     numbers = {job: number for number, job in enumerate(model.jobs)}
-    prices[[numbers[job] for job in schedule.rejected]] = np.inf
-    for group, machines in enumerate(timeline.groups):
+    multipliers[[numbers[job] for job in schedule.rejected]] = np.inf
+    for group, machines in enumerate(grid.groups):
         for machine in machines:
             line = [each for each in schedule.operations if each.machine == model.machines[machine]]
             jobs = np.array([numbers[operation.job] for operation in line], int)
-            ends = np.array([operation.end for operation in line]) / timeline.step
-            prices[jobs] = _added_costs(costs.curves[group, jobs], ends, costs.finish_rate)
-    prices[timeline.left_out] = np.inf
-    return prices
+            ends = np.array([operation.end for operation in line]) / grid.step
+            multipliers[jobs] = _added_costs(costs.curves[group, jobs], ends, costs.finish_rate)
+    multipliers[grid.left_out] = np.inf
+    return multipliers
 
 
 def _added_costs(curves: np.ndarray, ends: np.ndarray, finish_rate: float) -> np.ndarray:
@@ -57,27 +55,27 @@ def _added_costs(curves: np.ndarray, ends: np.ndarray, finish_rate: float) -> np
 
 
 def schedules_of(
-    model: Model, timeline: Timeline, costs: Costs, evaluator: Evaluator, path: np.ndarray
+    model: Model, grid: TimeGrid, costs: Costs, evaluator: Evaluator, path: np.ndarray
 ) -> list[Schedule]:
     """The path's order as the evaluator times it and, if machines may wait, with the path's own times."""
     path = path[::-1]
     machines = np.full(len(model.jobs), len(model.machines))
-    machines[path["job"]] = [timeline.groups[group][0] for group in path["group"]]
+    machines[path["job"]] = [grid.groups[group][0] for group in path["group"]]
     instant = np.flatnonzero(costs.runs_first)
     late = np.flatnonzero(costs.runs_last & (machines == len(model.machines)))
     for jobs in (instant, late):
         machines[jobs] = model.processing_time[jobs].argmin(axis=1)
     order = [*instant, *path["job"], *late, *np.flatnonzero(machines == len(model.machines))]
     found = [evaluator.schedule(order, machines)]
-    if timeline.waits and model.idle and not timeline.blur and not len(instant):
-        found.append(_as_timed(model, timeline, path, machines))
+    if grid.waits and model.idle and not grid.max_error and not len(instant):
+        found.append(_as_timed(model, grid, path, machines))
     return [schedule for schedule in found if schedule is not None]
 
 
-def _as_timed(model: Model, timeline: Timeline, path: np.ndarray, machines: np.ndarray) -> Schedule | None:
+def _as_timed(model: Model, grid: TimeGrid, path: np.ndarray, machines: np.ndarray) -> Schedule | None:
     operations = []
     for job, steps in zip(path["job"].tolist(), path["end"].tolist()):
-        end, machine = steps * timeline.step, machines[job]
+        end, machine = steps * grid.step, machines[job]
         start = end - float(model.processing_time[job, machine])
         operations.append(Operation(model.jobs[job], model.machines[machine], start, end))
     rejected = tuple(model.jobs[job] for job in np.flatnonzero(machines == len(model.machines)))
@@ -85,4 +83,4 @@ def _as_timed(model: Model, timeline: Timeline, path: np.ndarray, machines: np.n
     try:
         return replace(schedule, objectives=check(model, schedule))
     except CheckError:
-        return None  # the timeline is easier than the model
+        return None  # the time grid relaxes the model, so its times may be infeasible

@@ -1,6 +1,6 @@
-"""Adds jobs to the state: a node gets one copy for each set of those jobs that can precede it.
+"""Sublimation adds jobs to the DP's state: a node gets a copy for each subset of them that can precede it.
 
-Every path of the new network runs each of the jobs exactly once, or at most once if it may be rejected.
+Every path of the new network runs each of these jobs exactly once, or at most once if it may be rejected.
 """
 
 from dataclasses import dataclass
@@ -9,11 +9,11 @@ import numpy as np
 
 from schedlab.kernels.bundle import Bundle
 from schedlab.kernels.jit import entry, inlined, inner
-from schedlab_plugins.solver.dp.network import NOWHERE, Network, arcs_into, label_node
+from schedlab_plugins.solver.dp.network import NO_NODE, Network, arcs_into, label_node
 from schedlab_plugins.solver.dp.problem import START, Problem, cheapest, signed
 from schedlab_plugins.solver.dp.propagation import JobSets
 
-SCATTER = 0x2545F4914F6CDD1D
+HASH_FACTOR = 0x2545F4914F6CDD1D
 """An odd number with well mixed bits, for hashing."""
 LINK = np.dtype([("tail", "u4"), ("head", "u4")])
 
@@ -39,19 +39,19 @@ def sublimate(
     new: Network,
     sets: JobSets,
     copies: Copies,
-    prices: np.ndarray,
+    multipliers: np.ndarray,
     slack: int,
     first: int,
     stop: int,
 ) -> None:
-    """Node v's copies are `old.numbers[v]` up to the next node's. It needs `old.behind` and `sets.after`."""
+    """Node v's copies start at `old.numbers[v]`. `old.backward` and `sets.after` must be up to date."""
     jobs = problem.curves.shape[1]
     for node in range(first, stop):
         if new.state.full:
             return
         begin = old.numbers[node] = new.state.nodes
         links = 0
-        if node != NOWHERE and old.ahead[node].job == jobs + START:
+        if node != NO_NODE and old.forward[node].job == jobs + START:
             _copy(old, new, copies, node, 0)
         else:
             links = _gather(old, new, sets, copies, node, slack)
@@ -68,7 +68,7 @@ def sublimate(
             new.tails[head.stop] = copies.links[place].tail
             head.stop += 1
         for copy in range(begin, new.state.nodes):
-            label_node(new, prices, jobs, copy)
+            label_node(new, multipliers, jobs, copy)
         if node == old.sinks[0] and links:
             new.sinks[0] = begin
 
@@ -76,7 +76,7 @@ def sublimate(
 @inner
 def _gather(old: Network, new: Network, sets: JobSets, copies: Copies, node: int, slack: int) -> int:
     """Makes the node's copies, lists their arcs in `links`, and says how many there are."""
-    after, rest, required = old.behind[node], sets.after[node], sets.required[0]
+    after, rest, required = old.backward[node], sets.after[node], sets.required[0]
     bit, begin, links, candidates = sets.bits[after.job], new.state.nodes, 0, 0
     for arc in arcs_into(old, node):
         candidates += signed(old.numbers[old.tails[arc] + 1]) - signed(old.numbers[old.tails[arc]])
@@ -88,15 +88,15 @@ def _gather(old: Network, new: Network, sets: JobSets, copies: Copies, node: int
         size *= 2
     for arc in arcs_into(old, node):
         source = old.tails[arc]
-        most = slack - cheapest(after, old.ahead[source].job)
+        most = slack - cheapest(after, old.forward[source].job)
         for tail in range(np.uint64(old.numbers[source]), np.uint64(old.numbers[source + 1])):
             done = copies.done[tail]
             if done & (bit | rest.always) or required & ~(done | bit | rest.ever):
                 continue
-            if cheapest(new.ahead[tail], after.job) > most:
+            if cheapest(new.forward[tail], after.job) > most:
                 continue
-            done = (done | bit) & (rest.ever | required)  # a job that can't come again may be forgotten
-            slot = (done * SCATTER >> 32) & (size - 1)
+            done = (done | bit) & (rest.ever | required)  # forget jobs that can't come again
+            slot = (done * HASH_FACTOR >> 32) & (size - 1)
             while copies.table[slot] >= begin and copies.done[copies.table[slot]] != done:
                 slot = (slot + 1) & (size - 1)
             if copies.table[slot] < begin:
@@ -112,6 +112,6 @@ def _copy(old: Network, new: Network, copies: Copies, node: int, done: int) -> i
     copy = new.state.nodes
     new.nodes[copy] = old.nodes[node]
     new.nodes[copy].stop = 0
-    new.ahead[copy].job, copies.done[copy] = old.ahead[node].job, done
+    new.forward[copy].job, copies.done[copy] = old.forward[node].job, done
     new.state.nodes += 1
     return copy

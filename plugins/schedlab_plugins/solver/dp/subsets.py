@@ -1,21 +1,54 @@
-"""The plain case: a set of jobs ends at the same time in any order, so one cost per set is enough."""
+"""The dynamic program over subsets of jobs (Held and Karp), for small single-machine models.
+
+If a subset's completion time doesn't depend on its order, f(S) = min over j of f(S - j) + cost of j last.
+`labels.py` handles all other models, and Pareto fronts.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
-from schedlab import Clock, Model, Score
+from schedlab import Clock, Level, Model, Schedule, Score, Term
 from schedlab.kernels.engine import Engine
 from schedlab.kernels.jit import entry
 from schedlab.kernels.shop import Shop
+from schedlab_plugins.solver.dispatch.rules import applicable, dispatch
+from schedlab_plugins.solver.dp import labels
+from schedlab_plugins.solver.dp.choice import program_for
 
 SETS_PER_ITERATION = 2**15
 
 
-def applies(model: Model, score: Score) -> bool:
-    varies = model.setup_time is not None or model.release_date.any() or model.deterioration_rate.any()
-    return score.linear and not (varies or model.optional or "max_tardiness" in score.objectives)
+def solve_by_subsets(model: Model, score: Score, clock: Clock) -> tuple[list[Schedule], bool]:
+    """The optimum or the Pareto front, and True. Out of budget: dispatching rules' schedules, and False."""
+    score = _scaled_up(model, score)
+    engine = Engine(model, score)
+    if program_for(model, score) == "subsets":
+        genomes = _solve_plain(engine, clock)
+    else:
+        genomes = labels.solve(engine, score, clock)
+    proved = genomes is not None
+    if genomes is None:
+        genomes = [dispatch(engine, rule) for rule in applicable(model)]
+    if score.reference is None and genomes:
+        genomes = [min(genomes, key=engine.key)]
+    return [schedule for genome in genomes if (schedule := engine.schedule(genome))], proved
 
 
-def solve(engine: Engine, clock: Clock) -> list[np.ndarray] | None:
+def _scaled_up(model: Model, score: Score) -> Score:
+    """Labels within 1e-10 of each other count as equal, so a linear score's tiny costs are scaled up."""
+    if not score.linear or score.reference is not None:
+        return score
+    weights = np.concatenate([model.weight, model.earliness_weight, [1.0]])
+    slopes = score.slopes()
+    least_slope = min((abs(slope) for slope in slopes.values() if slope), default=1.0)
+    smallest = weights[weights > 0].min() * least_slope
+    factor = 2.0 ** np.clip(-np.floor(np.log2(smallest)), 0, 100)
+    terms = tuple(Term.linear(name, slope * factor) for name, slope in slopes.items())
+    return replace(score, levels=(Level(terms),))
+
+
+def _solve_plain(engine: Engine, clock: Clock) -> list[np.ndarray] | None:
     """The best genome, no genome if the model is infeasible, or None if the budget ends first."""
     sets = 2 ** len(engine.model.jobs)
     costs, last = np.zeros(sets), np.zeros(sets, np.int8)

@@ -10,7 +10,7 @@ from pytest import approx
 from exact_cases import weighted_sum
 from schedlab import Budget, Clock, InputError, Model, plugin, solve
 from schedlab_plugins.solver.dp import DynamicProgramming, proves_quickly
-from schedlab_plugins.solver.dp.timeline import lay_out
+from schedlab_plugins.solver.dp.time_grid import discretise
 
 
 def orlib(jobs, **settings):
@@ -74,11 +74,11 @@ def test_an_interrupt_gives_a_schedule_at_once():
 
 def test_changeovers_and_now_enter_the_relaxation():
     model = Model([2, 3, 4], family=list("aab"), changeover_time=[[1, 5], [0, 7], [2, 0]], now=6)
-    timeline = lay_out(model, weighted_sum(model), 1e9)
-    setups = timeline.shortest_setup[0] + timeline.extra_setup[0] * timeline.step
+    grid = discretise(model, weighted_sum(model), 1e9)
+    setups = grid.shortest_setup[0] + grid.extra_setup[0] * grid.step
     for previous, job in [(-1, 0), (-1, 2), (0, 1), (1, 2), (2, 0)]:
         assert setups[previous, job] == model.setup_between(0, previous, job)
-    assert (timeline.release * timeline.step == 6).all()
+    assert (grid.release * grid.step == 6).all()
 
 
 @pytest.mark.parametrize(

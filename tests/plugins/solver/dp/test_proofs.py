@@ -10,15 +10,15 @@ import exact_cases
 from exact_cases import awkward, fault, provable, sublimated, weighted_sum
 from schedlab import Model, plugin, solve
 from schedlab_plugins.solver.dp import tuning
-from schedlab_plugins.solver.dp.grid import common_step
+from schedlab_plugins.solver.dp.time_grid import common_step
 
 
 @pytest.fixture
-def hasty(monkeypatch):
+def weak_multipliers(monkeypatch):
     """Weak multipliers and tiny slices take even small models through every stage."""
-    for name in ("BY_TIME", "BY_NEIGHBOUR", "SUBLIMATED"):
-        monkeypatch.setattr(tuning, name, tuning.Effort(first_step=0.5, window=1, progress=0.9))
-    for name, value in {"BATCH": 1, "SLICE": 300, "TENTATIVE_NODES": 2, "FIRST_TRACKED": 2}.items():
+    for name in ("TIME_STAGE", "ADJACENCY_STAGE", "SUBLIMATION_STAGE"):
+        monkeypatch.setattr(tuning, name, tuning.Stage(first_step=0.5, window=1, progress=0.9))
+    for name, value in {"BATCH": 1, "SLICE": 300, "TENTATIVE_NODES": 2, "FIRST_ADDED_JOBS": 2}.items():
         monkeypatch.setattr(tuning, name, value)
 
 
@@ -28,7 +28,7 @@ def test_one_machine_is_proved_for_any_sum_over_the_jobs():
         assert fault(model, score, least, sublimated(model, score, seed % 4 == 0), True) is None, seed
 
 
-def test_the_late_stages_keep_the_optimum(hasty):
+def test_the_late_stages_keep_the_optimum(weak_multipliers):
     rounds = limits = 0
     for seed in range(100, 160):
         model, score, least = provable(seed)
@@ -46,7 +46,7 @@ def test_no_bound_passes_the_optimum_of_a_model_that_is_only_relaxed():
         assert fault(model, score, least, outcome, False) is None, seed
 
 
-def test_a_bound_is_valid_wherever_the_budget_ends(hasty):
+def test_a_bound_is_valid_wherever_the_budget_ends(weak_multipliers):
     model, score, least = max(map(provable, range(12)), key=lambda case: len(case[0].jobs) * bool(case[2]))
     for iterations in range(1, 600, 37):
         assert fault(model, score, least, sublimated(model, score, False, iterations), False) is None

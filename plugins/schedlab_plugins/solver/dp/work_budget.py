@@ -1,4 +1,4 @@
-"""Cuts the work into slices, each of which is one iteration of the clock, and counts it."""
+"""The work budget: counts arc visits, and checks the clock after each slice of them."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
@@ -17,8 +17,8 @@ class OutOfMemory(Exception):
     """A network would not fit the memory limit."""
 
 
-class Pace:
-    """Every choice depends on counts and none on seconds, so that a run can be repeated."""
+class WorkBudget:
+    """The algorithm decides by these counts and never by seconds, so that a run repeats exactly."""
 
     def __init__(self, clock: Clock, memory: float) -> None:
         self.clock = clock
