@@ -8,7 +8,7 @@ from pytest import approx
 
 import oracle
 from schedlab import Budget, build, plugin, solve
-from schedlab_plugins.solver.milp import backends
+from schedlab_plugins.solver.milp import program
 
 MODEL = build(plugin("data", "orlib", jobs=6, seed=3, max_setup=20))
 LEAST = min(values["weighted_tardiness"] for values in oracle.points(MODEL))
@@ -30,11 +30,11 @@ def test_tiny_weights_do_not_make_a_dispatch_rule_optimal():
 
 @pytest.mark.parametrize("backend", ["HiGHS_CMD", "COIN_CMD", "SCIP_CMD", "GUROBI_CMD", "CPLEX_CMD"])
 def test_a_backend_is_told_to_close_its_gap(backend):
-    assert backends.solver_without_gap(backend, None).optionsDict["gapRel"] <= 1e-9
+    assert program.solver_without_gap(backend, None).optionsDict["gapRel"] <= 1e-9
 
 
 def test_a_backend_that_cannot_be_told_proves_nothing():
-    assert not backends.closes_its_gap("MIPCL_CMD")
+    assert not program.closes_its_gap("MIPCL_CMD")
 
 
 def test_forty_jobs_get_the_time_indexed_formulation_and_a_word_on_dp(caplog):

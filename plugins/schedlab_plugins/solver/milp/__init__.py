@@ -35,29 +35,29 @@ class Milp(Parameters):
             raise ParameterError(f"export must end in .lp or .mps, and '{self.export}' doesn't.")
 
     def prepare(self) -> None:
-        from schedlab_plugins.solver.milp import backends, stages  # noqa: F401
+        from schedlab_plugins.solver.milp import program, run  # noqa: F401
 
-        backends.backend_named(self.backend)
+        program.backend_named(self.backend)
         plugin("solver", "ils").prepare()
 
     def solve(self, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:
-        from schedlab_plugins.solver.milp.backends import backend_named
-        from schedlab_plugins.solver.milp.formulations import require_supported
-        from schedlab_plugins.solver.milp.stages import Stages
+        from schedlab_plugins.solver.milp.choice import require_supported
+        from schedlab_plugins.solver.milp.program import backend_named
+        from schedlab_plugins.solver.milp.run import Run
 
         require_supported(model, score, self.formulation)
         if score.reference is not None and idle_time_pays(model, score):
             raise Unsupported(
-                "Waiting makes this front continuous, so milp can't list it. Set problem.idle=false, "
-                "or use nsga2."
+                "Idle time makes this Pareto front continuous, so milp can't list its points. "
+                "Set problem.idle=false, or use nsga2."
             )
         if len(model.jobs) > FEW_JOBS and score.reference is None and proves_quickly(model, score):
             log.warning("solver=dp would prove this model far sooner than milp does.")
-        stages = Stages(self, backend_named(self.backend), model, score, clock)
-        return stages.best(seed) if score.reference is None else stages.front()
+        run = Run(self, backend_named(self.backend), model, score, clock)
+        return run.best(seed) if score.reference is None else run.front()
 
     def retime(self, model: Model, score: Score, schedule: Schedule) -> Schedule | None:
-        """The same sequences with better waits, if there are any."""
-        from schedlab_plugins.solver.milp.waits import retime
+        """The same sequences with better idle times, or None if there are none."""
+        from schedlab_plugins.solver.milp.retiming import retime
 
         return retime(model, score, schedule)

@@ -18,8 +18,8 @@ from schedlab import Unsupported
 from schedlab.model import with_tolerance
 from schedlab.model.replay import Step
 from schedlab.model.timing import earliest_times
-from schedlab_plugins.solver.milp.layout import Layout, Piece
-from schedlab_plugins.solver.milp.program import Expression, Hints, total, value
+from schedlab_plugins.solver.milp.formulation import Formulation, Placement
+from schedlab_plugins.solver.milp.program import Expression, MipStart, total, value
 
 MAX_ARCS = 150_000
 FEW_ARCS = 3_000
@@ -34,7 +34,7 @@ class Arc(NamedTuple):
     end: float
 
 
-class Network(Layout):
+class Network(Formulation):
     label = "network"
 
     def build(self) -> None:
@@ -57,9 +57,12 @@ class Network(Layout):
             for job, some in on.items():
                 self.on[job][machine] = total(some)
             for (job, end), some in ends.items():
-                self.pieces[job].append(Piece(total(some), end * total(some), end))
-        self.place_once()
-        self.latest = [max((piece.time or 0.0 for piece in pieces), default=0.0) for pieces in self.pieces]
+                self.placements[job].append(Placement(total(some), end * total(some), end))
+        self.assign_jobs()
+        self.latest = [
+            max((placement.time or 0.0 for placement in placements), default=0.0)
+            for placements in self.placements
+        ]
         self.windows = replace(self.windows, latest=np.array(self.latest))
 
     def _smaller_network(self, machine: int) -> list[Arc]:
@@ -79,17 +82,14 @@ class Network(Layout):
         """By a breadth-first search. None if there are more than `most`."""
         model, able = self.model, [j for j, k in self.windows.options if k == machine]
         kinds = model.family_numbers[0] if model.setup_time is None else range(len(model.jobs))
-        fixed = {
-            j: float(model.fixed_start[j])
-            for j in able
-            if model.fixed_start is not None and model.is_fixed[j]
-        }
-        waiting: deque[tuple[Hashable, int, float, int, int]] = deque([(START, -1, 0.0, 0, 0)])
+        starts = model.fixed_start
+        fixed = {j: float(starts[j]) for j in able if starts is not None and model.is_fixed[j]}
+        queue: deque[tuple[Hashable, int, float, int, int]] = deque([(START, -1, 0.0, 0, 0)])
         arcs: list[Arc] = []
         seen = set()
-        while waiting:
-            state, previous, free, done, depth = waiting.popleft()
-            self.program.mind_the_clock()
+        while queue:
+            state, previous, free, done, depth = queue.popleft()
+            self.program.check_time()
             for job in able if depth < len(able) else ():
                 if done >> job & 1:
                     continue
@@ -99,23 +99,20 @@ class Network(Layout):
                     for j, at in fixed.items()
                     if j != job
                 )
-                if (
-                    skips_fixed
-                    or end > with_tolerance(self.latest[job])
-                    or start > with_tolerance(fixed.get(job, math.inf))
-                ):
+                misses_start = start > with_tolerance(fixed.get(job, math.inf))
+                if skips_fixed or misses_start or end > with_tolerance(self.latest[job]):
                     continue
                 members = done | 1 << job if with_sets else 0
                 head = (round(end, 8), kinds[job], members)
                 arcs.append(Arc(state, head, job, model.setup_between(machine, previous, job), end))
                 if head not in seen:
                     seen.add(head)
-                    waiting.append((head, job, end, members, depth + 1))
+                    queue.append((head, job, end, members, depth + 1))
             if len(arcs) > most:
                 return None
         return arcs
 
-    def hints(self, plan: list[Step]) -> Hints:
+    def mip_start(self, plan: list[Step]) -> MipStart:
         states: dict[int, Hashable] = defaultdict(lambda: START)
         used = set()
         for step in plan:
@@ -127,7 +124,7 @@ class Network(Layout):
             states[step.machine] = arc.head
         return [(chosen, (k, arc) in used) for (k, _), arcs in self.leaving.items() for arc, chosen in arcs]
 
-    def place(self, job: int) -> float:
+    def sort_key(self, job: int) -> float:
         machine = next(k for k, on in self.on[job].items() if value(on) > 0.5)
         state: Hashable = START
         for position in range(len(self.on)):

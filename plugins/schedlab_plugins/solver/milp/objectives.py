@@ -1,6 +1,6 @@
 """Objectives and goals as linear expressions.
 
-A cost never falls as an objective gets worse, so each objective only needs bounding from its bad side.
+A cost never falls as an objective gets worse, so a maximum needs only inequalities, and no binaries.
 """
 
 import math
@@ -11,15 +11,15 @@ import numpy as np
 from schedlab import Level, Term
 from schedlab.model import bounds
 from schedlab.model.setups import longest_setups
-from schedlab_plugins.solver.milp.layout import Layout
+from schedlab_plugins.solver.milp.formulation import Formulation
 from schedlab_plugins.solver.milp.program import Expression, total
 
 
 class Objectives:
     """Builds each objective when it is first asked for."""
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout, self.program, self.model = layout, layout.program, layout.model
+    def __init__(self, formulation: Formulation) -> None:
+        self.formulation, self.program, self.model = formulation, formulation.program, formulation.model
         self.due = self.model.due_date.tolist()
         self._made: dict[str, Expression] = {}
         self._deviations: dict[tuple[int, int], Expression] = {}
@@ -35,8 +35,8 @@ class Objectives:
         return total(costs) if level.combine == "sum" else self._largest(costs, None)
 
     def _build(self, name: str) -> Expression:
-        layout, model, jobs = self.layout, self.model, range(len(self.model.jobs))
-        runs = [total(machines.values()) for machines in layout.on]
+        formulation, model, jobs = self.formulation, self.model, range(len(self.model.jobs))
+        runs = [total(machines.values()) for machines in formulation.on]
         match name:
             case "weighted_tardiness":
                 return total(w * self._deviation(j, 1) for j, w in enumerate(model.weight.tolist()) if w)
@@ -47,18 +47,18 @@ class Objectives:
             case "weighted_tardy_jobs":
                 return total(w * self._tardy(j) for j, w in enumerate(model.weight.tolist()) if w)
             case "weighted_completion":
-                return total(w * layout.end(j) for j, w in enumerate(model.weight.tolist()))
+                return total(w * formulation.end(j) for j, w in enumerate(model.weight.tolist()))
             case "flow_time":
-                return total(layout.end(j) - float(model.release_date[j]) * runs[j] for j in jobs)
+                return total(formulation.end(j) - float(model.release_date[j]) * runs[j] for j in jobs)
             case "makespan":
-                return self._largest([*map(layout.end, jobs), *layout.machine_ends], 0.0)
+                return self._largest([*map(formulation.end, jobs), *formulation.machine_ends], 0.0)
             case "max_tardiness":
                 return self._largest([self._deviation(j, 1) for j in jobs], 0.0)
             case "setup_time":
-                return total(layout.setups)
+                return total(formulation.setups)
             case "machine_cost":
                 return total(
-                    float(model.machine_cost[j, k]) * on for j in jobs for k, on in layout.on[j].items()
+                    float(model.machine_cost[j, k]) * on for j in jobs for k, on in formulation.on[j].items()
                 )
         return total(r * runs[j] for j, r in enumerate(model.revenue.tolist())) - self["weighted_tardiness"]
 
@@ -66,7 +66,7 @@ class Objectives:
         """A job's tardiness (sign 1) or earliness (-1)."""
         if (j, sign) not in self._deviations:
             parts = []
-            for chosen, end, time in self.layout.pieces[j] if self.due[j] < math.inf else ():
+            for chosen, end, time in self.formulation.placements[j] if self.due[j] < math.inf else ():
                 if time is None:
                     parts.append(self._largest([sign * (end - self.due[j] * chosen)], 0.0))
                 elif sign * (time - self.due[j]) > 0:
@@ -75,15 +75,19 @@ class Objectives:
         return self._deviations[j, sign]
 
     def _tardy(self, j: int) -> Expression:
-        pieces, room = self.layout.pieces[j], self.layout.latest[j] - self.due[j]
-        if room <= 1e-7 or all(piece.time is not None for piece in pieces):
-            return total(piece.chosen for piece in pieces if (piece.time or -math.inf) > self.due[j] + 1e-7)
+        placements, room = self.formulation.placements[j], self.formulation.latest[j] - self.due[j]
+        if room <= 1e-7 or all(placement.time is not None for placement in placements):
+            return total(
+                placement.chosen
+                for placement in placements
+                if (placement.time or -math.inf) > self.due[j] + 1e-7
+            )
         tardy = self.program.binary(f"tardy_{j}")
         self.program.at_most(self._deviation(j, 1), room * tardy)
         return tardy
 
     def _largest(self, parts: list[Expression], low: float | None) -> Expression:
-        largest = self.program.number(self._name("largest"), low)
+        largest = self.program.continuous(self._name("largest"), low)
         for part in parts:
             self.program.at_most(part, largest)
         return largest
@@ -97,9 +101,9 @@ class Objectives:
             return lines[0] if len(lines) == 1 else self._largest(lines, None)
         # Not convex: binaries choose the segment on which a value at least as bad as the objective lies.
         low, high = self._range(term.objective)
-        corners = [low, *(x for x in term.x if low < x < high), high]
-        chosen = [self.program.binary(self._name("segment")) for _ in corners[1:]]
-        shares = [self.program.number(self._name("along"), 0, 1) for _ in chosen]
+        breakpoints = [low, *(x for x in term.x if low < x < high), high]
+        chosen = [self.program.binary(self._name("segment")) for _ in breakpoints[1:]]
+        shares = [self.program.continuous(self._name("along"), 0, 1) for _ in chosen]
         self.program.equal(total(chosen), 1)
         for segment, share in zip(chosen, shares):
             self.program.at_most(share, segment)
@@ -111,11 +115,11 @@ class Objectives:
             )
 
         per_unit = self.model.sign(term.objective) / min(1.0, high - low or 1.0)
-        self.program.at_most(per_unit * (objective - through(corners)), 0)
-        return through([term(corner) for corner in corners])
+        self.program.at_most(per_unit * (objective - through(breakpoints)), 0)
+        return through([term(corner) for corner in breakpoints])
 
     def _range(self, name: str) -> tuple[float, float]:
-        model, latest = self.model, self.layout.windows.latest
+        model, latest = self.model, self.formulation.windows.latest
         late = (latest - model.due_date).clip(0)
         worst = {
             "weighted_tardiness": model.weight @ late,

@@ -3,11 +3,11 @@
 from collections import Counter
 
 from schedlab.model.replay import Step
-from schedlab_plugins.solver.milp.layout import Layout, Piece
-from schedlab_plugins.solver.milp.program import Expression, Hints, total, value
+from schedlab_plugins.solver.milp.formulation import Formulation, Placement
+from schedlab_plugins.solver.milp.program import Expression, MipStart, total, value
 
 
-class Positional(Layout):
+class Positional(Formulation):
     """A binary puts a job in a slot of a machine. Slots count back from the last, and fill from there.
 
     Each pair of a job and a slot has a start time of its own, which is 0 unless it is chosen. That
@@ -20,7 +20,7 @@ class Positional(Layout):
         self.slots: dict[tuple[int, int, int], Expression] = {}
         for k in range(len(self.model.machines)):
             self._machine(k, [j for j, machine in self.windows.options if machine == k])
-        self.place_once()
+        self.assign_jobs()
 
     def _machine(self, k: int, able: list[int]) -> None:
         program = self.program
@@ -33,7 +33,7 @@ class Positional(Layout):
             setups = self._setups(k, here, earlier, f"{k}_{slot}")
             begins, ends = [], []
             for j, chosen in here.items():
-                start = program.number(f"start_{j}_{k}_{slot}")
+                start = program.continuous(f"start_{j}_{k}_{slot}")
                 begins.append(start - setups[j])
                 ends.append((1 + self.rates[j]) * start + self.times[j][k] * chosen)
                 program.at_most(self.release(j, k) * chosen, begins[-1])
@@ -41,10 +41,10 @@ class Positional(Layout):
                     program.at_most(self.latest[j] * chosen, ends[-1])
                 program.at_most(ends[-1], self.latest[j] * chosen)
                 self.slots[j, k, slot] = chosen
-                self.pieces[j].append(Piece(chosen, ends[-1]))
+                self.placements[j].append(Placement(chosen, ends[-1]))
             begin = total(begins)
             program.at_most(free, begin)
-            if self.windows.no_waits:
+            if self.windows.forbid_idle:
                 last_release = max(*self.releases, self.available[k])
                 may_wait = max(self.latest) * total(here[j] for j in able if self.model.is_fixed[j])
                 at_release = program.binary(f"at_release_{k}_{slot}") if last_release else 0
@@ -63,7 +63,7 @@ class Positional(Layout):
         if not self.model.has_setups:
             return dict.fromkeys(here, 0)
         links = {
-            (i, j): self.program.number(f"link_{i + 1}_{j}_{name}")
+            (i, j): self.program.continuous(f"link_{i + 1}_{j}_{name}")
             for i in (-1, *earlier)
             for j in here
             if i != j
@@ -78,12 +78,12 @@ class Positional(Layout):
         self.setups += setups.values()
         return setups
 
-    def hints(self, plan: list[Step]) -> Hints:
+    def mip_start(self, plan: list[Step]) -> MipStart:
         used, behind = set(), Counter[int]()
         for step in reversed(plan):
             used.add((step.job, step.machine, behind[step.machine]))
             behind[step.machine] += 1
         return [(chosen, place in used) for place, chosen in self.slots.items()]
 
-    def place(self, job: int) -> float:
+    def sort_key(self, job: int) -> float:
         return -next(slot for (j, _, slot), chosen in self.slots.items() if j == job and value(chosen) > 0.5)

@@ -4,49 +4,46 @@ from functools import cached_property
 from itertools import combinations, permutations
 
 from schedlab.model.replay import Step
-from schedlab_plugins.solver.milp.layout import Layout, Piece
-from schedlab_plugins.solver.milp.program import Expression, Hints, total, value
+from schedlab_plugins.solver.milp.formulation import Formulation, Placement
+from schedlab_plugins.solver.milp.program import Expression, MipStart, total, value
 
 TRANSITIVE_JOBS = 25
 
 
-class _Timed(Layout):
+class _Precedence(Formulation):
     """A start time for each job, and a binary for each machine that it may get."""
 
     label = "precedence"
 
-    def time_jobs(self) -> None:
+    def add_start_times(self) -> None:
         program, model = self.program, self.model
         self.plain = len(model.machines) == 1 and not model.optional
         for j, k in self.windows.options:
             self.on[j][k] = 1 if self.plain else program.binary(f"on_{j}_{k}")
-        self.place_once()
-        self.starts = [program.number(f"start_{j}") for j in range(len(model.jobs))]
+        self.assign_jobs()
+        self.starts = [program.continuous(f"start_{j}") for j in range(len(model.jobs))]
         for j, (start, machines) in enumerate(zip(self.starts, self.on)):
             runs = total(machines.values()) if model.optional else 1
             end = (1 + self.rates[j]) * start + total(self.times[j][k] * on for k, on in machines.items())
-            self.pieces[j] = [Piece(runs, end)]
+            self.placements[j] = [Placement(runs, end)]
             program.at_most(total(float(self.windows.earliest[j, k]) * on for k, on in machines.items()), end)
             program.at_most(end, self.latest[j] * runs)
-        for k in range(len(model.machines)):
-            self.machine_ends.append(
-                total(self.times[j][k] * on[k] for j, on in enumerate(self.on) if k in on)
-            )
+        self.bound_makespan_by_loads()
 
     def follows(self, earlier: int, later: int, begin: Expression, chosen: Expression) -> None:
-        big = max(0.0, self.latest[earlier] - (0.0 if self.model.optional else self.releases[later]))
-        self.program.at_most(self.end(earlier) - big * (1 - chosen), begin)
+        big_m = max(0.0, self.latest[earlier] - (0.0 if self.model.optional else self.releases[later]))
+        self.program.at_most(self.end(earlier) - big_m * (1 - chosen), begin)
 
-    def hints(self, plan: list[Step]) -> Hints:
+    def mip_start(self, plan: list[Step]) -> MipStart:
         used = {(step.job, step.machine) for step in plan}
         return [] if self.plain else [(self.on[j][k], (j, k) in used) for j, k in self.windows.options]
 
 
-class Pairwise(_Timed):
+class GeneralPrecedence(_Precedence):
     """A binary says that one job is anywhere before another."""
 
     def build(self) -> None:
-        self.time_jobs()
+        self.add_start_times()
         program, jobs = self.program, range(len(self.starts))
         self.before: dict[tuple[int, int], Expression] = {}
         for i, j in combinations(jobs, 2):
@@ -67,22 +64,22 @@ class Pairwise(_Timed):
                 if a < b and a < c:
                     program.at_most(self.before[a, b] + self.before[b, c] + self.before[c, a], 2)
 
-    def hints(self, plan: list[Step]) -> Hints:
+    def mip_start(self, plan: list[Step]) -> MipStart:
         ordered = {(a.job, b.job) for a, b in combinations(plan, 2) if a.machine == b.machine}
         own = [
             (before, (i, j) in ordered) for (i, j), before in self.before.items() if i < j or not self.plain
         ]
-        return [*super().hints(plan), *own]
+        return [*super().mip_start(plan), *own]
 
-    def place(self, job: int) -> float:
+    def sort_key(self, job: int) -> float:
         return value(self.starts[job] + self.end(job))
 
 
-class Successive(_Timed):
-    """A binary says that one job comes right after another, which setups and a ban on waiting need."""
+class ImmediatePrecedence(_Precedence):
+    """A binary says that one job directly follows another, as setups and a ban on idle time need."""
 
     def build(self) -> None:
-        self.time_jobs()
+        self.add_start_times()
         program, n = self.program, len(self.starts)
         self.arcs: dict[tuple[int, int, int], Expression] = {}
         for k in range(len(self.model.machines)):
@@ -101,7 +98,7 @@ class Successive(_Timed):
                 program.equal(total(self.arcs[i, j, k] for i in (-1, *able) if i != j), self.on[j][k])
         # Times alone don't rule out a cycle of jobs that take no time.
         ranks = [
-            program.number(f"rank_{j}", 0, n) for j in range(n) if self.model.processing_time.min() < 1e-3
+            program.continuous(f"rank_{j}", 0, n) for j in range(n) if self.model.processing_time.min() < 1e-3
         ]
         for j in range(n):
             after = {
@@ -116,29 +113,29 @@ class Successive(_Timed):
             begin = self.starts[j] - self.setups[j]
             release = total(self.release(j, k) * on for k, on in self.on[j].items())
             program.at_most(release, begin)
-            no_waits = self.windows.no_waits and not self.model.is_fixed[j]
-            if no_waits:
+            forbid_idle = self.windows.forbid_idle and not self.model.is_fixed[j]
+            if forbid_idle:
                 at_release = program.binary(f"at_release_{j}")
                 program.at_most(after[-1], at_release)
                 program.at_most(begin, release + self.latest[j] * (1 - at_release))
             for i in after.keys() - {-1}:
                 self.follows(i, j, begin, after[i])
-                if no_waits:
+                if forbid_idle:
                     program.at_most(begin, self.end(i) + self.latest[j] * (1 - after[i] + at_release))
                 if ranks:
                     program.at_most(ranks[i] + 1 - (n + 1) * (1 - after[i]), ranks[j])
         if len(self.model.machines) == 1:
             self.machine_ends[0] += total(self.setups)
 
-    def hints(self, plan: list[Step]) -> Hints:
+    def mip_start(self, plan: list[Step]) -> MipStart:
         used = {(step.previous, step.job, step.machine) for step in plan}
-        return [*super().hints(plan), *((chosen, arc in used) for arc, chosen in self.arcs.items())]
+        return [*super().mip_start(plan), *((chosen, arc in used) for arc, chosen in self.arcs.items())]
 
     @cached_property
     def _previous(self) -> dict[int, int]:
         return {j: i for (i, j, _), chosen in self.arcs.items() if value(chosen) > 0.5}
 
-    def place(self, job: int) -> float:
+    def sort_key(self, job: int) -> float:
         depth = 0
         while job >= 0 and depth <= len(self._previous):
             job, depth = self._previous.get(job, -1), depth + 1

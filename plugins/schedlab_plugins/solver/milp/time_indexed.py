@@ -9,8 +9,8 @@ from schedlab import Model, Score
 from schedlab.model import bounds
 from schedlab.model.idle_time import earliness_costs, idle_time_pays
 from schedlab.model.replay import Step
-from schedlab_plugins.solver.milp.layout import Layout, Piece
-from schedlab_plugins.solver.milp.program import Expression, Hints, total, value
+from schedlab_plugins.solver.milp.formulation import Formulation, Placement
+from schedlab_plugins.solver.milp.program import Expression, MipStart, total, value
 from schedlab_plugins.solver.milp.windows import Windows
 
 
@@ -33,7 +33,7 @@ def count(windows: Windows) -> float:
     return float((windows.latest[:, None] - windows.earliest + 1).clip(0).sum())
 
 
-class TimeIndexed(Layout):
+class TimeIndexed(Formulation):
     """A binary ends a job at a time on a machine. A machine is one path of jobs and waits through time."""
 
     label = "time_indexed"
@@ -47,24 +47,22 @@ class TimeIndexed(Layout):
             times = range(round(self.windows.earliest[j, k]), math.floor(self.latest[j] + 1e-7) + 1)
             for end in times:
                 chosen = self.ends[j, k, end] = self.program.binary(f"end_{j}_{k}_{end}")
-                self.pieces[j].append(Piece(chosen, end * chosen, end))
+                self.placements[j].append(Placement(chosen, end * chosen, end))
                 flows[k][end - round(self.times[j][k])].append(-chosen)
                 flows[k][end].append(chosen)
             self.on[j][k] = total(self.ends[j, k, end] for end in times)
-        self.place_once()
+        self.assign_jobs()
         for k, flow in enumerate(flows):
             free: Expression = 1
             for time in sorted(flow):
-                waiting = self.program.number(f"wait_{k}_{time}")
+                waiting = self.program.continuous(f"wait_{k}_{time}")
                 self.program.equal(free + total(flow[time]), waiting)
                 free = waiting
-            self.machine_ends.append(
-                total(self.times[j][k] * on[k] for j, on in enumerate(self.on) if k in on)
-            )
+        self.bound_makespan_by_loads()
 
-    def hints(self, plan: list[Step]) -> Hints:
+    def mip_start(self, plan: list[Step]) -> MipStart:
         used = {(step.job, step.machine, round(step.operation.end)) for step in plan}
         return [(chosen, place in used) for place, chosen in self.ends.items()]
 
-    def place(self, job: int) -> float:
+    def sort_key(self, job: int) -> float:
         return value(self.end(job))

@@ -1,4 +1,4 @@
-"""The earliest and latest end of each job. These are the big-M values, so the tighter the better."""
+"""Time windows: each job's earliest and latest end. They give the big-M values, so tighter is better."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -11,19 +11,19 @@ from schedlab.model.idle_time import earliness_costs, idle_time_pays
 from schedlab.model.setups import longest_setups
 
 Acceptable = Callable[[Mapping[str, float]], bool]
-"""Whether a schedule with these objectives could be of interest."""
+"""Whether a schedule with these objectives could match the incumbent."""
 
 
 @dataclass(frozen=True)
 class Windows:
     """`earliest` is n × m, and infinite where a machine can't end the job by its `latest`.
 
-    `no_waits` says that the program must forbid waiting, since a machine may not but would like to.
+    `forbid_idle` says that idle time would lower the cost but isn't allowed, so it needs constraints.
     """
 
     earliest: np.ndarray
     latest: np.ndarray
-    no_waits: bool
+    forbid_idle: bool
 
     @property
     def options(self) -> list[tuple[int, int]]:
@@ -49,7 +49,7 @@ def windows(model: Model, score: Score, acceptable: Acceptable) -> Windows:
 
 
 def _horizon(model: Model, score: Score) -> float:
-    """When all jobs are done on one machine, in the worst order, if nothing waits for no gain."""
+    """When all jobs would be done on one machine, in the worst order, without needless idle time."""
     first = max(model.earliest_begin.max(), bounds.available_from(model).max())
     if model.fixed_start is not None:
         first = max(first, np.nanmax(model.fixed_start))

@@ -12,7 +12,7 @@ from schedlab_plugins.solver.warm_up import Compiled
 class Nsga2(Parameters, Compiled):
     """Evolves a front, and keeps every non-dominated schedule that it meets. An iteration is a generation.
 
-    Under a goal other than `pareto`, the answer is the schedule that this goal likes best.
+    Under a goal other than `pareto`, the answer is the best schedule by that goal.
     """
 
     population: Annotated[int, Range(4, 2000)] = 100

@@ -22,7 +22,7 @@ ARCHIVED_JOBS = 200_000
 """A front of more than this many jobs in all is thinned, which keeps the result a few tens of MB."""
 
 
-class Scheduling(Problem):
+class SchedulingProblem(Problem):
     """Evaluates a population in one compiled call, and archives what is non-dominated."""
 
     def __init__(self, model: Model, score: Score) -> None:
@@ -32,7 +32,7 @@ class Scheduling(Problem):
         self.signs = np.array([model.sign(name) for name in model.objectives])
         self.genomes, self.costs = np.zeros((0, 2, len(model.jobs)), np.int32), np.zeros((0, self.n_obj))
         self.best_key: tuple[float, ...] = (np.inf,)
-        self.living: set[bytes] = set()
+        self.seen_points: set[bytes] = set()
 
     def _evaluate(self, rows: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         genomes = rows.reshape(len(rows), 2, -1).astype(np.int32)
@@ -47,8 +47,8 @@ class Scheduling(Problem):
                 self.genomes, self.best_key = genomes[row : row + 1], public_key(keys[row])
         # A repeated point counts as barely infeasible, or its copies would crowd out all variety.
         for row, point in enumerate(map(np.ndarray.tobytes, out["F"])):
-            out["G"][row] += 1e-9 * (point in self.living)
-            self.living.add(point)
+            out["G"][row] += 1e-9 * (point in self.seen_points)
+            self.seen_points.add(point)
 
     def _archive(self, genomes: np.ndarray, costs: np.ndarray) -> None:
         costs = np.vstack([self.costs, costs])
@@ -63,7 +63,7 @@ class Scheduling(Problem):
 
 
 def evolve(settings: Any, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:
-    random, problem = np.random.default_rng(seed), Scheduling(model, score)
+    random, problem = np.random.default_rng(seed), SchedulingProblem(model, score)
     jobs = np.tile(np.arange(len(model.jobs)), (settings.population, 1))
     first = np.hstack([random.permuted(jobs, axis=1), random_machines(model, jobs, random, False)])
     first[::2, len(model.jobs) :] = random_machines(model, jobs[::2], random, model.optional)
@@ -80,10 +80,10 @@ def evolve(settings: Any, model: Model, score: Score, clock: Clock, seed: int) -
     floor, measured = (0.0, *bounds.floor(model, score)), 0
     while better(floor, problem.best_key) and clock.tick():
         algorithm.next()
-        problem.living = set(map(np.ndarray.tobytes, algorithm.pop.get("F")))
+        problem.seen_points = set(map(np.ndarray.tobytes, algorithm.pop.get("F")))
         if score.reference is None:
             clock.record(problem.best_key)
         elif clock.iterations > 1.2 * measured and len(problem.costs):
-            measured = clock.iterations  # ever less often, for hypervolume is dear in many dimensions
+            measured = clock.iterations  # ever less often, since hypervolume is slow in many dimensions
             clock.record_value(hypervolume(model, problem.costs, score.reference))
     return Outcome([schedule for genome in problem.genomes if (schedule := problem.engine.schedule(genome))])

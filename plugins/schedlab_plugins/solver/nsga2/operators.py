@@ -9,15 +9,15 @@ from pymoo.core.mutation import Mutation
 from schedlab import Model
 
 
-def random_machines(model: Model, jobs: np.ndarray, random: np.random.Generator, or_none: bool) -> np.ndarray:
-    """For each of the jobs a machine that can run it; `or_none` adds the chance of a rejection."""
-    able = np.column_stack([np.isfinite(model.processing_time), np.full(len(model.jobs), or_none)])
-    choices = np.argsort(~able, axis=1, kind="stable")
-    return choices[jobs, random.integers(able.sum(axis=1)[jobs])]
+def random_machines(model: Model, jobs: np.ndarray, random: np.random.Generator, reject: bool) -> np.ndarray:
+    """For each of the jobs a machine that can run it; `reject` adds the chance of a rejection."""
+    eligible = np.column_stack([np.isfinite(model.processing_time), np.full(len(model.jobs), reject)])
+    choices = np.argsort(~eligible, axis=1, kind="stable")
+    return choices[jobs, random.integers(eligible.sum(axis=1)[jobs])]
 
 
 class OrderCrossover(Crossover):
-    """A stretch of jobs keeps one parent's places and machines; the rest follow in the other's order."""
+    """A segment keeps one parent's positions and machines; the other jobs follow the other's order."""
 
     def __init__(self, rate: float, random: np.random.Generator) -> None:
         super().__init__(n_parents=2, n_offsprings=2, prob=rate)
@@ -36,7 +36,7 @@ class OrderCrossover(Crossover):
 
 
 class MoveMutation(Mutation):
-    """Shifts or swaps a job, and gives a job another machine."""
+    """Relocates or swaps a job, and reassigns a job to another machine."""
 
     def __init__(self, model: Model, settings: Any, random: np.random.Generator) -> None:
         super().__init__()
@@ -44,15 +44,14 @@ class MoveMutation(Mutation):
 
     def _do(self, problem: Any, rows: np.ndarray, *args: Any, **kwargs: Any) -> np.ndarray:
         rows, n, random = rows.copy(), rows.shape[1] // 2, self.random
-        for order in (
-            rows[k, :n] for k in np.flatnonzero(random.random(len(rows)) < self.settings.mutation_rate)
-        ):
-            one, other, kind = (random.random(3) * (n, n, 2)).astype(int)
-            if kind:
+        for row in np.flatnonzero(random.random(len(rows)) < self.settings.mutation_rate):
+            order = rows[row, :n]
+            one, other, swap = (random.random(3) * (n, n, 2)).astype(int)
+            if swap:
                 order[[one, other]] = order[[other, one]]
             else:
-                stretch = order[one : other + 1] if one < other else order[other : one + 1][::-1]
-                stretch[:-1], stretch[-1] = stretch[1:].copy(), stretch[0]
+                segment = order[one : other + 1] if one < other else order[other : one + 1][::-1]
+                segment[:-1], segment[-1] = segment[1:].copy(), segment[0]
         moved = np.flatnonzero(random.random(len(rows)) < self.settings.reassignment_rate)
         jobs = random.integers(n, size=len(moved))
         rows[moved, n + jobs] = random_machines(self.model, jobs, random, self.model.optional)

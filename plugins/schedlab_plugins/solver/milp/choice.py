@@ -1,11 +1,12 @@
-"""Chooses a formulation, and refuses a program that would be too large or too coarse."""
+"""Chooses a formulation, and refuses a program that would be too large or numerically unsafe."""
 
 from schedlab import Model, Score, Unsupported
 from schedlab_plugins.solver.milp import time_indexed
-from schedlab_plugins.solver.milp.layout import Layout
+from schedlab_plugins.solver.milp.formulation import Formulation
 from schedlab_plugins.solver.milp.network import Network
 from schedlab_plugins.solver.milp.positional import Positional
-from schedlab_plugins.solver.milp.precedence import Pairwise, Successive
+from schedlab_plugins.solver.milp.precedence import GeneralPrecedence, ImmediatePrecedence
+from schedlab_plugins.solver.milp.time_indexed import TimeIndexed
 from schedlab_plugins.solver.milp.windows import Windows
 
 MAX_VARIABLES = 250_000
@@ -16,11 +17,13 @@ QUICK_TIME_INDEXED, QUICK_POSITIONAL = MAX_VARIABLES, 20_000
 
 
 def require_supported(model: Model, score: Score, wanted: str) -> None:
-    """The refusals that need no search."""
+    """Raises `Unsupported` for all that can be told before the warm start."""
     if custom := score.objectives & {each.name for each in model.custom_objectives}:
         raise Unsupported(f"milp can't express the Python objective {custom.pop()}. Use ils, ga or sa.")
     if any(level.combine == "norm" for level in score.levels):
-        raise Unsupported("milp can't make goal.p=2 linear. Use goal.p=1 or inf, or ils, ga or sa.")
+        raise Unsupported(
+            "milp can't express goal.p=2, which is not linear. Use goal.p=1 or inf, or ils, ga or sa."
+        )
     if wanted == "time_indexed" and (reason := time_indexed.obstacle(model, score)):
         raise Unsupported(
             f"The time-indexed formulation can't express {reason}. Use solver.formulation=auto."
@@ -30,28 +33,24 @@ def require_supported(model: Model, score: Score, wanted: str) -> None:
     _require_size(len(model.jobs) ** 2 * len(model.machines) / 2)
 
 
-def choose(model: Model, score: Score, windows: Windows, wanted: str) -> type[Layout]:
+def choose(model: Model, score: Score, windows: Windows, wanted: str) -> type[Formulation]:
     n, m = model.processing_time.shape
     setups = model.has_setups
     if model.has_breaks or wanted == "network":
         return Network
-    sizes: dict[type[Layout], float] = {
-        Pairwise: n * n * m / 2,
-        Successive: n * n * m,
+    sizes: dict[type[Formulation], float] = {
+        GeneralPrecedence: n * n * m / 2,
+        ImmediatePrecedence: n * n * m,
         Positional: n * n * m * (3 + n * setups),
-        time_indexed.TimeIndexed: time_indexed.count(windows),
+        TimeIndexed: time_indexed.count(windows),
     }
-    precedence = Successive if setups or windows.no_waits else Pairwise
+    precedence = ImmediatePrecedence if setups or windows.forbid_idle else GeneralPrecedence
     if wanted != "auto":
-        chosen = {
-            "precedence": precedence,
-            "positional": Positional,
-            "time_indexed": time_indexed.TimeIndexed,
-        }[wanted]
-    elif _suits_time_indexed(model, score) and sizes[time_indexed.TimeIndexed] <= QUICK_TIME_INDEXED:
-        chosen = time_indexed.TimeIndexed
+        chosen = {"precedence": precedence, "positional": Positional, "time_indexed": TimeIndexed}[wanted]
+    elif _suits_time_indexed(model, score) and sizes[TimeIndexed] <= QUICK_TIME_INDEXED:
+        chosen = TimeIndexed
     else:
-        # Positions bound setups and machine loads better, but deterioration makes their slots' times vague.
+        # Positions bound setups and machine loads better, but deterioration weakens the slots' bounds.
         suits = n > FEW_JOBS and (setups or m > 1) and not model.deterioration_rate.any()
         chosen = Positional if suits and sizes[Positional] <= QUICK_POSITIONAL else precedence
     _require_size(sizes[chosen])

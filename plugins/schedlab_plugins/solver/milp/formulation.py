@@ -1,15 +1,15 @@
-"""What a formulation gives the objectives, and the simplest formulation: a fixed sequence."""
+"""The base class of the MILP formulations: the variables from which the objectives are built."""
 
 from typing import NamedTuple
 
 from schedlab import Model
 from schedlab.model import bounds
 from schedlab.model.replay import Step
-from schedlab_plugins.solver.milp.program import Expression, Hints, Program, total, value
+from schedlab_plugins.solver.milp.program import Expression, MipStart, Program, total, value
 from schedlab_plugins.solver.milp.windows import Windows
 
 
-class Piece(NamedTuple):
+class Placement(NamedTuple):
     """One way in which a job may run. `end` is 0 unless it is `chosen`; `time` is the end, if known."""
 
     chosen: Expression
@@ -17,7 +17,7 @@ class Piece(NamedTuple):
     time: float | None = None
 
 
-class Layout:
+class Formulation:
     """A formulation's variables. Subclasses fill the attributes in `build`."""
 
     label = ""
@@ -27,7 +27,7 @@ class Layout:
         self.times, self.latest = model.processing_time.tolist(), windows.latest.tolist()
         self.rates, self.releases = model.deterioration_rate.tolist(), model.earliest_begin.tolist()
         self.available = bounds.available_from(model).tolist()
-        self.pieces: list[list[Piece]] = [[] for _ in model.jobs]
+        self.placements: list[list[Placement]] = [[] for _ in model.jobs]
         self.on: list[dict[int, Expression]] = [{} for _ in model.jobs]
         """For each job, whether it runs on each machine."""
         self.setups: list[Expression] = []
@@ -37,46 +37,35 @@ class Layout:
     def build(self) -> None:
         raise NotImplementedError
 
-    def hints(self, plan: list[Step]) -> Hints:
-        """The values of the binary variables for a known schedule."""
+    def mip_start(self, plan: list[Step]) -> MipStart:
+        """The values of the binary variables for a known schedule, as a warm start."""
         return []
 
-    def place(self, job: int) -> float:
+    def sort_key(self, job: int) -> float:
         """After solving, a number that orders the jobs of a machine."""
         raise NotImplementedError
 
     def end(self, job: int) -> Expression:
-        return total(piece.end for piece in self.pieces[job])
+        return total(placement.end for placement in self.placements[job])
 
     def release(self, job: int, machine: int) -> float:
         """When a job's setup may begin on a machine."""
         return float(max(self.releases[job], self.available[machine]))
 
-    def place_once(self) -> None:
+    def assign_jobs(self) -> None:
         """Every job runs on one machine, or on none if it is optional."""
         for machines, fixed in zip(self.on, self.model.is_fixed):
             relation = self.program.at_most if self.model.optional and not fixed else self.program.equal
             relation(total(machines.values()), 1)
 
+    def bound_makespan_by_loads(self) -> None:
+        for k in range(len(self.model.machines)):
+            load = total(self.times[j][k] * on[k] for j, on in enumerate(self.on) if k in on)
+            self.machine_ends.append(load)
+
     def solution(self) -> tuple[list[int], list[int]]:
         """The job order and each job's machine, as the `Evaluator` takes them."""
         rejected = len(self.model.machines)
         machines = [next((k for k, on in each.items() if value(on) > 0.5), rejected) for each in self.on]
-        order = sorted(range(len(machines)), key=lambda j: 0 if machines[j] == rejected else self.place(j))
+        order = sorted(range(len(machines)), key=lambda j: 0 if machines[j] == rejected else self.sort_key(j))
         return order, machines
-
-
-class FixedSequence(Layout):
-    """Only the start times are free."""
-
-    def follow(self, plan: list[Step]) -> None:
-        self.starts = {}
-        for _, j, k, previous, setup, _ in plan:
-            start = self.starts[j] = self.program.number(f"start_{j}", self.release(j, k) + setup)
-            if previous >= 0:
-                self.program.at_most(self.end(previous) + setup, start)
-            self.pieces[j], self.on[j] = [Piece(1, (1 + self.rates[j]) * start + self.times[j][k])], {k: 1}
-            self.program.at_most(self.end(j), self.latest[j])
-            if self.model.is_fixed[j]:
-                self.program.at_most(self.latest[j], self.end(j))
-            self.setups.append(setup)

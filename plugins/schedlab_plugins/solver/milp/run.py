@@ -1,4 +1,4 @@
-"""Solves one program per level of the score, or per box of the objective space for a front."""
+"""Solves one MILP per lexicographic level of the score, or per box of the objective space for a front."""
 
 import math
 from collections.abc import Mapping
@@ -14,11 +14,11 @@ from schedlab.model.idle_time import idle_time_pays, timing_is_exact
 from schedlab.model.replay import steps
 from schedlab.model.score import better
 from schedlab.model.units import level_unit, level_units, scaled
-from schedlab_plugins.solver.milp.formulations import choose
+from schedlab_plugins.solver.milp.choice import choose
 from schedlab_plugins.solver.milp.network import Network
 from schedlab_plugins.solver.milp.objectives import Objectives
-from schedlab_plugins.solver.milp.program import PER_UNIT, Answer, OutOfTime, Program
-from schedlab_plugins.solver.milp.waits import retime
+from schedlab_plugins.solver.milp.program import PER_UNIT, OutOfTime, Program, Solution
+from schedlab_plugins.solver.milp.retiming import retime
 from schedlab_plugins.solver.milp.windows import windows
 
 WARM_ITERATIONS = 1000
@@ -33,7 +33,7 @@ Caps = list[tuple[Level, float]]
 
 
 @dataclass
-class Stages:
+class Run:
     settings: Any
     backend: str
     model: Model
@@ -42,7 +42,7 @@ class Stages:
     details: dict[str, Any] = field(default_factory=dict)
 
     def best(self, seed: int) -> Outcome:
-        """The levels in turn, each with the earlier ones held at their optimum."""
+        """Optimises the levels in turn, each with the earlier ones held at their optimum."""
         score, best = self.score, self._warm_start(seed) if self.settings.warm_start else None
         floor = bounds.floor(self.model, score)
         bound, proved, units = floor[score.reported], True, level_units(self.model, score.levels)
@@ -69,8 +69,8 @@ class Stages:
     def front(self) -> Outcome:
         """The epsilon-constraint method, for any number of objectives.
 
-        A box is the region below a corner. Its least sum is a point of the front, which splits
-        every box that holds it into one smaller box per objective.
+        A box has an upper bound on each objective. Minimising their sum within it gives a point of the front,
+        which splits every box that holds it into one smaller box per objective.
         """
         model, compromise = self.model, self.score.levels[-1]
         parts = [Level((term,)) for term in compromise.terms]
@@ -106,26 +106,23 @@ class Stages:
         seconds = min(self.clock.max_seconds / 4, 1e9)
         brief = Clock(Budget(seconds, WARM_ITERATIONS), self.score, stop=self.clock.stop)
         for schedule in plugin("solver", "ils").solve(self.model, self.score, brief, seed).schedules[:1]:
-            schedule = self._best_timed(schedule)
+            schedule = self._retimed(schedule)
             self.clock.record((0.0, *self.score.key(schedule.objectives)))
             return schedule
         return None
 
-    def _best_timed(self, schedule: Schedule) -> Schedule:
-        retimed = (
-            None if timing_is_exact(self.model, self.score) else retime(self.model, self.score, schedule)
-        )
-        return retimed or schedule
+    def _retimed(self, schedule: Schedule) -> Schedule:
+        if timing_is_exact(self.model, self.score):
+            return schedule
+        return retime(self.model, self.score, schedule) or schedule
 
     def _solve(
         self, level: Level, caps: Caps, known: Schedule | None, record: bool
-    ) -> tuple[Answer, Schedule | None]:
+    ) -> tuple[Solution, Schedule | None]:
         model, clock = self.model, self.clock
         least = level(known.objectives) if known else math.inf
-
         limits = [(each, cap, level_unit(model, each)) for each, cap in [*caps, (level, least)]]
         scale = PER_UNIT / level_unit(model, level)
-
         timed_exactly = not (model.has_breaks and idle_time_pays(model, self.score))
 
         def acceptable(objectives: Mapping[str, float]) -> bool:
@@ -135,32 +132,34 @@ class Stages:
             if record and cost / scale < least and timed_exactly:
                 clock.record((0.0, *[cost / scale] * len(self.score.levels)))
 
-        reach = windows(model, self.score, acceptable)
-        formulation = choose(model, self.score, reach, self.settings.formulation)
+        time_windows = windows(model, self.score, acceptable)
+        kind = choose(model, self.score, time_windows, self.settings.formulation)
         exporting = self.settings.export and not self.details
-        self.details["formulation"] = formulation.label
+        self.details["formulation"] = kind.label
         program = Program(None if exporting else clock)
         if len(model.jobs) <= SMALL:
             program.highs_options |= dict.fromkeys(HEURISTICS, False)
         try:
-            layout = formulation(program, model, reach)
-            layout.build()
-            objectives = Objectives(layout)
+            formulation = kind(program, model, time_windows)
+            formulation.build()
+            objectives = Objectives(formulation)
             for each, cap, unit in limits[:-1]:
                 program.at_most(objectives.cost(scaled(each, PER_UNIT / unit)), cap * PER_UNIT / unit)
             cost = objectives.cost(scaled(level, scale))
         except OutOfTime:
-            return Answer(None, False), None
+            return Solution(None, False), None
         if exporting:
             program.minimise(cost * (1 / scale))
             program.export(self.settings.export)
         if clock.expired:
-            return Answer(None, False), None
+            return Solution(None, False), None
         program.clock = clock
         program.minimise(cost)
-        hints = layout.hints(list(steps(model, known))) if known else []
-        answer = program.solve(self.backend, hints, clock.max_iterations, improved)
-        found = None if answer.value is None else Evaluator(model, self.score).schedule(*layout.solution())
-        if formulation is Network and idle_time_pays(model, self.score) and (caps or known or found):
-            answer = Answer(answer.value, False)  # it knows no waits, so it proves only infeasibility
-        return replace(answer, bound=answer.bound / scale), found and self._best_timed(found)
+        mip_start = formulation.mip_start(list(steps(model, known))) if known else []
+        answer = program.solve(self.backend, mip_start, clock.max_iterations, improved)
+        found = None
+        if answer.value is not None:
+            found = Evaluator(model, self.score).schedule(*formulation.solution())
+        if kind is Network and idle_time_pays(model, self.score) and (caps or known or found):
+            answer = Solution(answer.value, False)  # without idle time, it proves only infeasibility
+        return replace(answer, bound=answer.bound / scale), found and self._retimed(found)
