@@ -16,7 +16,7 @@ from pytest import approx
 from schedlab import InputError, plugin
 from schedlab.extension.contracts import DecisionMatrix
 from schedlab.testing import check_plugin
-from schedlab_plugins.weighting.mcdm_methods import METHODS, MethodName
+from schedlab_plugins.weighting.mcdm import METHODS, MethodName
 
 
 def table(text, directions):

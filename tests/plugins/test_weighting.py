@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 
 from schedlab import InputError, Judgments, Model, build, plugin, read, solve
 from schedlab.tables.source import EXAMPLES
-from schedlab_plugins.weighting.consistency import consistency_ratio
+from schedlab_plugins.weighting.judgments import consistency_ratio
 from schedlab_plugins.weighting.topsis import closeness
 
 TEXTILE = [2, 3, 3, 6, 2, 2, 7, 1, 8, 8]

@@ -33,7 +33,7 @@ class Cmaes(Parameters):
             logs = np.zeros(sides.size)
             for attempt in range(ATTEMPTS):
                 logs = self._search(sides, logs, attempt, random, curve)
-                if sides.pinned(logs, TOLERANCE).sum() > sides.size:
+                if sides.binding(logs, TOLERANCE).sum() > sides.size:
                     break
             return logs
 
@@ -62,7 +62,7 @@ class Cmaes(Parameters):
                 curve.append(float(highest))
                 if (
                     np.ptp(smallest) < TOLERANCE / 100
-                    or sides.pinned(best, TOLERANCE / 10).sum() > sides.size
+                    or sides.binding(best, TOLERANCE / 10).sum() > sides.size
                 ):
                     break
                 strategy.tell(candidates, (-smallest).tolist())

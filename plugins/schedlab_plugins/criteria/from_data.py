@@ -44,7 +44,7 @@ class Entropy(FromData):
 class Critic(FromData):
     """CRITIC: a column weighs more the more it varies, and the less it agrees with the others.
 
-    With `directed`, a `min` column is turned round before the columns are correlated.
+    With `directed`, a `min` column is negated before the columns are correlated.
     """
 
     directed: bool = False

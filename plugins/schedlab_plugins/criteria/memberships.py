@@ -1,8 +1,8 @@
-"""The fuzzy max-min problem that `cmaes` and `maxmin_lp` both solve.
+"""The fuzzy max-min prioritisation problem, which `cmaes` and `maxmin_lp` both solve.
 
-Each judgment (l, m, u) is two sides, and a side's membership is 1 - (r - m) / width for the ratio
-r = w[over] / w[under]; the width is negative on the lower side. Leximin goes in stages: maximise
-the smallest membership, then fix the ratios that this pins down, and go on with the other sides.
+A judgment (l, m, u) gives a constraint for each side of its triangle, with the membership 1 - (r - m) / width
+for the ratio r = w[over] / w[under]; the width is negative on the lower side. Leximin maximises the smallest
+membership, fixes the ratios whose constraints are binding, and repeats with the others.
 """
 
 import logging
@@ -39,7 +39,7 @@ class Sides:
         upper = self.width > 0
         return np.where(upper, self.under, self.over), np.where(upper, self.over, self.under)
 
-    def pinned(self, logs: np.ndarray, tolerance: float) -> np.ndarray:
+    def binding(self, logs: np.ndarray, tolerance: float) -> np.ndarray:
         """Which pairs of groups lie on a cycle of smallest memberships, so that their ratio can't change.
 
         Such a cycle also proves that the smallest membership can't be raised.
@@ -73,25 +73,25 @@ def leximin(
     judgments: Judgments,
     stage: Callable[[Sides], np.ndarray],
     tolerance: float,
-    ties: bool = True,
+    break_ties: bool = True,
     **details: Any,
 ) -> Priorities:
-    """`stage` maximises the smallest membership. Without `ties`, only the first stage runs."""
+    """`stage` maximises the smallest membership. Without `break_ties`, only the first stage runs."""
     # The items are taken in the order of their names, so that the order in the table has no effect.
     order = np.argsort(judgments.labels)
-    everything = sides = sides_of(replace(judgments, values=judgments.values[np.ix_(order, order)]))
+    original = sides = sides_of(replace(judgments, values=judgments.values[np.ix_(order, order)]))
     logs, group = np.zeros(sides.size), np.arange(sides.size)
     while sides.size > 1:
         step = stage(sides)
         logs, slack = logs + step[group], tolerance
-        while (pinned := sides.pinned(step, slack)).sum() == sides.size:
+        while (binding := sides.binding(step, slack)).sum() == sides.size:
             slack *= 10
-        leaders, merged = np.unique(pinned.argmax(axis=1), return_inverse=True)
+        leaders, merged = np.unique(binding.argmax(axis=1), return_inverse=True)
         group, free = merged[group], merged[sides.over] != merged[sides.under]
         shift = sides.shift + step[sides.over] - step[sides.under]
         kept = (merged[sides.over], merged[sides.under], shift, sides.mode, sides.width)
-        sides = Sides(len(leaders) if ties else 1, *(values[free] for values in kept))
-    smallest = float(everything.memberships(logs).min(initial=1.0))
+        sides = Sides(len(leaders) if break_ties else 1, *(values[free] for values in kept))
+    smallest = float(original.memberships(logs).min(initial=1.0))
     if smallest < -1e-6:
         log.warning(
             f"{judgments.name}: G = {smallest:.4f} is below 0, "

@@ -1,1 +1,1 @@
-"""Crisp numbers to triangular ones."""
+"""Fuzzification: from crisp numbers to triangular fuzzy ones."""

@@ -19,7 +19,7 @@ Number = Literal[
     "deterioration_rate",
     "revenue",
 ]
-USUAL: tuple[Number, ...] = ("processing_time", "setup_time", "due_date")
+DEFAULT_NUMBERS: tuple[Number, ...] = ("processing_time", "setup_time", "due_date")
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Spread(Parameters):
 
     left: Share = 0.1
     right: NonNegative = 0.2
-    numbers: tuple[Number, ...] = USUAL
+    numbers: tuple[Number, ...] = DEFAULT_NUMBERS
 
     def fuzzify(self, instance: Instance) -> Instance:
         return _widen(instance, self.numbers, lambda name, shape: (self.left, self.right))
@@ -48,7 +48,7 @@ class RandomSpread(Parameters):
 
     left: tuple[Share, ...] = (0.0, 0.2)
     right: tuple[NonNegative, ...] = (0.0, 0.3)
-    numbers: tuple[Number, ...] = USUAL
+    numbers: tuple[Number, ...] = DEFAULT_NUMBERS
     seed: Seed = 0
 
     def __post_init__(self) -> None:

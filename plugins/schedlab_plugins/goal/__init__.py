@@ -1,1 +1,1 @@
-"""Several objectives to one score."""
+"""Goals: ways to combine several objectives into one score."""

@@ -32,7 +32,7 @@ class FuzzyGoals(Scaled):
             np.linspace(scale.ideal, scale.ideal + scale.span, len(grades[k]) if grades else 2).tolist()
             for k, scale in enumerate(self.scales(model, payoff))
         ]
-        terms, guides, slopes, curves = [], [], [], {}
+        terms, surrogates, slopes, curves = [], [], [], {}
         for k, name in enumerate(model.objectives):
             x, y = _curve(name, model.sign(name), points[k], grades[k] if grades else None)
             curves[name], width = {"x": x, "y": y}, x[-1] - x[0]
@@ -40,16 +40,16 @@ class FuzzyGoals(Scaled):
                 Term(name, (x[0] - width, *x, x[-1] + width), tuple(-each for each in (y[0], *y, y[-1])))
             )
             slopes.append(Term.linear(name, model.sign(name) / width))
-            # The guide is how far an objective lies within the flat stretch at its lowest membership.
+            # Where a membership is flat at 0, a search needs a surrogate: the distance to where it rises.
             edge = model.sign(name) * min(model.sign(name) * at for at, grade in zip(x, y) if grade == min(y))
             excess = (0.0, 0.0, float(min(y) == 0))[:: model.sign(name)]
-            guides.append(Term(name, (edge - width, edge, edge + width), excess))
+            surrogates.append(Term(name, (edge - width, edge, edge + width), excess))
         shares = tuple(replace(term, y=tuple(each / len(terms) for each in term.y)) for term in terms)
         # Where memberships are flat, the last level prefers a schedule that no other dominates.
         later = (Level(shares), Level(tuple(slopes))) if self.phases == 2 else ()
         levels = (Level(tuple(terms), "max"), *later)
         details = {"curves": curves, "ideal": dict(zip(model.objectives, self.ideals(model, payoff)))}
-        return Score(levels, self.phases - 1, maximise=True, guide=Level(tuple(guides)), details=details)
+        return Score(levels, self.phases - 1, maximise=True, guide=Level(tuple(surrogates)), details=details)
 
     def explain(self, score: Score, objectives: Mapping[str, float]) -> dict[str, Any]:
         """The memberships, and the paper's distances from the degrees of closeness d = ideal / value."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from schedlab import InputError, Level, Model, Score, Term
 from schedlab.extension.contracts import Payoff
 from schedlab.extension.parameters import NonNegative, Positive
-from schedlab_plugins.goal.scales import Scaled, each_objective, extremes, weights_of
+from schedlab_plugins.goal.scales import Scaled, each_objective, ideal_and_nadir, weights_of
 
 
 @dataclass(frozen=True)
@@ -28,14 +28,12 @@ class GoalProgramming(Scaled):
             raise InputError(
                 f"goal.beta must be below the smallest weight, {min(weights):g}; it is {beta:g}."
             )
-        if any(
-            len(ends) != 2 or ends[0] > ends[1]
-            for ends in each_objective("intervals", self.intervals, model) or ()
-        ):
+        intervals = each_objective("intervals", self.intervals, model) or ()
+        if any(len(ends) != 2 or ends[0] > ends[1] for ends in intervals):
             raise InputError("goal.intervals needs a [low,high] for each objective.")
         scales, terms = self.scales(model, payoff), []
         for k, ((name, ideal, span), weight) in enumerate(zip(scales, weights)):
-            # Doing better than the aspiration is rewarded, so the best aspiration is the interval's easy end.
+            # Beating the aspiration is rewarded, so the best aspiration is the interval's worse end.
             aspiration = self.intervals[k][span > 0] if self.intervals else ideal + span / 4
             points = [
                 (aspiration - span, beta - weight),
@@ -43,4 +41,4 @@ class GoalProgramming(Scaled):
                 (aspiration + span, beta + weight),
             ]
             terms.append(Term(name, *zip(*sorted(points))))
-        return Score((Level(tuple(terms)),), details=extremes(scales))
+        return Score((Level(tuple(terms)),), details=ideal_and_nadir(scales))

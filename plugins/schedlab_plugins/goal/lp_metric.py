@@ -7,7 +7,7 @@ from typing import Literal
 from schedlab import Level, Model, Score
 from schedlab.extension.contracts import Payoff
 from schedlab.extension.parameters import NonNegative
-from schedlab_plugins.goal.scales import Scaled, extremes, weights_of
+from schedlab_plugins.goal.scales import Scaled, ideal_and_nadir, weights_of
 
 
 @dataclass(frozen=True)
@@ -23,4 +23,4 @@ class LpMetric(Scaled):
         terms = tuple(scale.term(weight) for scale, weight in zip(scales, weights))
         level = Level(terms, "sum" if self.p == 1 else "norm" if self.p == 2 else "max")
         # Many schedules share one largest deviation; the sum picks one that no other dominates.
-        return Score((level, Level(terms)) if self.p == "inf" else (level,), details=extremes(scales))
+        return Score((level, Level(terms)) if self.p == "inf" else (level,), details=ideal_and_nadir(scales))

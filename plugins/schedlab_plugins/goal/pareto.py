@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from schedlab import Level, Model, Score, Unsupported
 from schedlab.extension.contracts import Payoff
 from schedlab.extension.parameters import NonNegative
-from schedlab_plugins.goal.scales import Scaled, each_objective, extremes, weights_of
+from schedlab_plugins.goal.scales import Scaled, each_objective, ideal_and_nadir, weights_of
 
 
 @dataclass(frozen=True)
@@ -35,5 +35,5 @@ class Pareto(Scaled):
             (largest, Level(tuple(scale.term(1.0) for scale in scales))),
             maximise=True,
             reference=dict(zip(model.objectives, reference)),
-            details=extremes(scales),
+            details=ideal_and_nadir(scales),
         )

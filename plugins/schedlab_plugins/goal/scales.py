@@ -1,4 +1,4 @@
-"""The weights, ideal and nadir that several goals share."""
+"""Normalises objectives by the ideal and nadir points, for the goals that need it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -67,7 +67,7 @@ def weights_of(weights: Sequence[float] | None, model: Model, default: float) ->
     return chosen
 
 
-def extremes(scales: list[Scale]) -> dict[str, dict[str, float]]:
+def ideal_and_nadir(scales: list[Scale]) -> dict[str, dict[str, float]]:
     """The ideal and nadir in use, for the result."""
     return {
         "ideal": {scale.objective: scale.ideal for scale in scales},

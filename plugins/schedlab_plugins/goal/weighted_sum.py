@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from schedlab import Level, Model, Score, Term
 from schedlab.extension.contracts import Payoff
 from schedlab.extension.parameters import NonNegative
-from schedlab_plugins.goal.scales import Scaled, extremes, weights_of
+from schedlab_plugins.goal.scales import Scaled, ideal_and_nadir, weights_of
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,6 @@ class WeightedSum(Scaled):
         if self.normalise:
             scales = self.scales(model, payoff)
             terms = tuple(scale.term(weight) for scale, weight in zip(scales, weights))
-            return Score((Level(terms),), details=extremes(scales))
+            return Score((Level(terms),), details=ideal_and_nadir(scales))
         terms = tuple(Term.linear(name, model.sign(name) * w) for name, w in zip(model.objectives, weights))
         return Score((Level(terms),), maximise=all(model.sign(name) < 0 for name in model.objectives))

@@ -1,1 +1,1 @@
-"""The problems, each a view of the one model."""
+"""The problem types: single machine, parallel machines, and order acceptance."""

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from schedlab import InputError, Instance, Range, limits
-from schedlab_plugins.problem.rules import Rules
+from schedlab_plugins.problem.settings import ProblemSettings
 
 MachineCount = Annotated[int, Range(1, limits.MACHINES)]
 
 
 @dataclass(frozen=True)
-class SingleMachine(Rules):
+class SingleMachine(ProblemSettings):
     """Every job runs on the one machine. `ignore` lists columns of the data to leave out."""
 
     def pose(self, instance: Instance) -> Instance:
@@ -22,7 +22,7 @@ class SingleMachine(Rules):
 
 
 @dataclass(frozen=True)
-class ParallelMachines(Rules):
+class ParallelMachines(ProblemSettings):
     """Every job runs on one of several machines: those in the data, or else `machines` identical ones."""
 
     machines: MachineCount | None = None

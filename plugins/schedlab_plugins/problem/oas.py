@@ -7,11 +7,11 @@ import numpy as np
 
 from schedlab import Instance, Model
 from schedlab_plugins.problem.machines import MachineCount
-from schedlab_plugins.problem.rules import Rules
+from schedlab_plugins.problem.settings import ProblemSettings
 
 
 @dataclass(frozen=True)
-class OrderAcceptance(Rules):
+class OrderAcceptance(ProblemSettings):
     """Any order may be rejected. An order without a deadline must end by its due date.
 
     Without weights, weight = revenue / (deadline - due date), so an order earns nothing at its deadline.
@@ -24,9 +24,9 @@ class OrderAcceptance(Rules):
         posed = self.apply(instance, self.machines)
         mode, derived = posed.mode, {}
         if "deadline" in posed.given and "weight" not in posed.given:
-            graced = np.isfinite(mode.deadline) & (mode.deadline > mode.due_date)
-            derived["weight"] = np.zeros(len(mode.jobs))
-            derived["weight"][graced] = mode.revenue[graced] / (mode.deadline[graced] - mode.due_date[graced])
+            lenient = np.isfinite(mode.deadline) & (mode.deadline > mode.due_date)
+            weight = derived["weight"] = np.zeros(len(mode.jobs))
+            weight[lenient] = mode.revenue[lenient] / (mode.deadline[lenient] - mode.due_date[lenient])
 
         def changes(model: Model) -> dict[str, Any]:
             deadline = np.where(np.isfinite(model.deadline), model.deadline, model.due_date.clip(0))

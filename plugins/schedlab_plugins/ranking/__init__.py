@@ -1,1 +1,1 @@
-"""Triangular numbers to crisp ones."""
+"""Ranking functions, which defuzzify triangular fuzzy numbers."""

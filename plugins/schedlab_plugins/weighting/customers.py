@@ -27,7 +27,7 @@ _CRITERION = "criterion criteria name kriterium kriter criterio critère"
 _DIRECTION = "direction sense type richtung yön dirección sens"
 _WEIGHT = "weight weights gewicht gewichtung ağırlık peso poids"
 _WORKINGS = f"{_WEIGHT} {_DIRECTION} best worst ideal idealbest idealworst max min"
-"""Labels of rows that a sheet of TOPSIS often has among its customers."""
+"""Labels of the calculation rows, such as the ideal, that a TOPSIS spreadsheet has among its customers."""
 
 
 @dataclass(frozen=True)
@@ -36,18 +36,14 @@ class Customers:
 
     @cached_property
     def table(self) -> Table:
-        criteria = (
-            self.directions
-            if "criteria" in self.instance.tables and "customers" in self.instance.tables
-            else {}
-        )
+        criteria = self.directions if {"criteria", "customers"} <= set(self.instance.tables) else {}
         spellings = {f"criterion {name}": key(name) for name in criteria}
         table = self._table("customers", Terms.of({"name": _CUSTOMER} | spellings, "name", *spellings))
         names = table.texts(_column(table, _CUSTOMER))
         owners = Labels([*self.instance.mode.jobs, *self.instance.mode.columns.get("customer", ())])
-        helpers = by_spelling({True: _WORKINGS})
+        working_labels = by_spelling({True: _WORKINGS})
         workings = [
-            row for row, name in zip(table.rows, names) if key(name) in helpers and name not in owners
+            row for row, name in zip(table.rows, names) if key(name) in working_labels and name not in owners
         ]
         table.grid.skip([row.number for row in workings], "workings")
         return replace(table, rows=[row for row in table.rows if row not in workings])
@@ -135,10 +131,10 @@ class Customers:
         return table
 
 
-def per_job(instance: Instance, scores: dict[str, float], where: str) -> np.ndarray:
-    """Gives each job its own score, if the scores are by job, or else its customer's."""
+def job_rows(instance: Instance, labels: tuple[str, ...], where: str) -> np.ndarray:
+    """Each job's index in `labels`, which name either the jobs or their customers."""
     jobs, customers = instance.mode.jobs, instance.mode.columns.get("customer")
-    known, values = Labels(scores), list(scores.values())
+    known = Labels(labels)
 
     def found(names: tuple[str, ...]) -> int:
         return sum(known.find(name) is not None for name in names)
@@ -153,7 +149,7 @@ def per_job(instance: Instance, scores: dict[str, float], where: str) -> np.ndar
             fault = f"job {job}" if by_job else f"the customer '{owner}' of job {job}"
             faults.add(where, f"{fault} is missing")
     faults.raise_any()
-    return np.array([values[known.find(owner) or 0] for owner in owners])
+    return np.array([known.find(owner) or 0 for owner in owners])
 
 
 def _column(table: Table, spellings: str, second: bool = False) -> int:

@@ -1,7 +1,7 @@
-"""Walks the tree of judgments from the goal down to its leaves.
+"""The AHP hierarchy: reads the tree of pairwise comparisons from the goal down to its leaves.
 
-The table `judgments` compares the top criteria, and `judgments_X` whatever lies under X: its
-sub-criteria, or the jobs or customers themselves. A criterion without a table is a customer column.
+The table `judgments` compares the top criteria, and `judgments_X` whatever lies under X: its sub-criteria, or
+the jobs or customers themselves. A criterion without a table is a customer column.
 """
 
 import copy
@@ -18,8 +18,7 @@ from schedlab.extension.contracts import Criteria
 from schedlab.extension.return_values import returned
 from schedlab.tables.names import Labels, key
 from schedlab.tables.table import Grid, side_tables
-from schedlab_plugins.weighting.consistency import require_consistent
-from schedlab_plugins.weighting.judgments import read_judgments
+from schedlab_plugins.weighting.judgments import read_judgments, require_consistent
 
 ROOT = ""
 _priorities: dict[tuple[Any, ...], Priorities] = {}
@@ -73,7 +72,7 @@ def has_judgments(instance: Instance) -> bool:
     return any(name.startswith("judgments") for name in instance.tables)
 
 
-def walk(instance: Instance, method: Criteria, max_cr: float) -> Hierarchy:
+def read_tree(instance: Instance, method: Criteria, max_cr: float) -> Hierarchy:
     tables: dict[str, list[Grid]] = {}
     for name, grid in side_tables(instance).items():
         if name.startswith("judgments"):
@@ -100,9 +99,8 @@ def walk(instance: Instance, method: Criteria, max_cr: float) -> Hierarchy:
         local = dict(zip(judgments.labels, map(float, found.weights)))
         entry = {"name": node or "goal", "priorities": local, "consistency_ratio": ratio}
         tree.matrices.append(entry | dict(found.details))
-        if any(alternatives.find(label) is not None for label in local) and not tables.keys() & map(
-            key, local
-        ):
+        has_subtables = tables.keys() & map(key, local)
+        if not has_subtables and any(alternatives.find(label) is not None for label in local):
             tree.rated.append(node)
         elif again := [label for label in local if key(label) in known]:
             raise InputError(f"{judgments.name}: {listing(again)} is already elsewhere in the hierarchy.")
@@ -114,22 +112,22 @@ def walk(instance: Instance, method: Criteria, max_cr: float) -> Hierarchy:
 
     visit(ROOT, 1)
     if tables:
-        stray = next(iter(tables.values()))[0].where
+        unused = next(iter(tables.values()))[0].where
         raise InputError(
-            f"{stray} is named after no criterion. The criteria are: {listing(tree.weights, 50)}."
+            f"{unused} is named after no criterion. The criteria are: {listing(tree.weights, 50)}."
         )
     return tree
 
 
 def prioritise(method: Criteria, judgments: Judgments) -> Priorities:
-    """Asks the method once per matrix and process, which spares a sweep repeated searches."""
-    question = (type(method), repr(method), judgments.labels, judgments.values.tobytes())
-    if question not in _priorities or not dataclasses.is_dataclass(method):
-        _priorities[question] = checked(method, method.prioritise(judgments), len(judgments.labels))
-    return copy.deepcopy(_priorities[question])
+    """The method's priorities, cached per matrix so that a sweep doesn't repeat a search."""
+    cache_key = (type(method), repr(method), judgments.labels, judgments.values.tobytes())
+    if cache_key not in _priorities or not dataclasses.is_dataclass(method):
+        _priorities[cache_key] = validated(method, method.prioritise(judgments), len(judgments.labels))
+    return copy.deepcopy(_priorities[cache_key])
 
 
-def checked(method: object, found: Priorities, items: int) -> Priorities:
+def validated(method: object, found: Priorities, items: int) -> Priorities:
     weights = np.asarray(returned("criteria", method, found).weights, float)
     if weights.shape != (items,) or not (weights >= 0).all() or abs(weights.sum() - 1) > 1e-6:
         raise InputError(f"{type(method).__name__} must give one weight per item, and they must sum to 1.")

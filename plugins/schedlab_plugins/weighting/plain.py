@@ -1,12 +1,24 @@
-"""Weights without judgments."""
+"""Job weights without criteria, and the `floor` on the weights that every weighting has."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from schedlab import Instance, Weights
-from schedlab_plugins.weighting.floor import Floored
+import numpy as np
+
+from schedlab import Instance, Parameters, Weights
+from schedlab.extension.parameters import Share
 
 log = logging.getLogger("schedlab")
+
+
+@dataclass(frozen=True)
+class Floored(Parameters):
+    """`floor` is the least weight of a job, as a share of the largest."""
+
+    floor: Share = field(default=0.0, kw_only=True)
+
+    def floored(self, weights: np.ndarray) -> np.ndarray:
+        return np.maximum(weights, self.floor * weights.max())
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Judgments drawn near the given ones, for the sensitivity analysis."""
+"""Random perturbations of the pairwise judgments, for the sensitivity analysis."""
 
 import logging
 import threading
@@ -30,7 +30,7 @@ def sampled_hierarchy(tree: Hierarchy, method: Criteria, random: np.random.Gener
 
 
 def sampled_judgments(judgments: Judgments, random: np.random.Generator) -> Judgments:
-    """A triangle is drawn from, and a crisp judgment stays or moves one step of the scale either way."""
+    """Draws a fuzzy judgment from its triangle, and moves a crisp one by at most a step of Saaty's scale."""
     values = np.ones_like(judgments.values)
     for i, j in zip(*np.triu_indices(len(judgments.labels), 1)):
         low, mode, high = judgments.values[i, j]

@@ -10,18 +10,17 @@ from schedlab import InputError, plugin
 from schedlab.extension.contracts import Criteria
 from schedlab.extension.parameters import Seed
 from schedlab_plugins.criteria.cmaes import Cmaes
-from schedlab_plugins.weighting.criteria_weights import decision_matrix
-from schedlab_plugins.weighting.customers import Customers
+from schedlab_plugins.weighting.customers import Customers, job_rows
 from schedlab_plugins.weighting.hierarchy import Hierarchy
-from schedlab_plugins.weighting.judged import Formula, Judged, owners
+from schedlab_plugins.weighting.multicriteria import Formula, Multicriteria, decision_matrix
 
 
 @dataclass(frozen=True)
-class Synthesis(Judged):
+class Synthesis(Multicriteria):
     def formula(self, customers: Customers, tree: Hierarchy) -> Formula:
         instance = customers.instance
         matrices = {leaf: tree.judgments[leaf] for leaf in tree.rated}
-        places = {leaf: owners(instance, each.labels, each.name) for leaf, each in matrices.items()}
+        places = {leaf: job_rows(instance, each.labels, each.name) for leaf, each in matrices.items()}
         shares = _column_shares(customers, tree)
 
         def job_weights(leaves: Mapping[str, float], priorities: Hierarchy) -> np.ndarray:
@@ -73,4 +72,4 @@ def _column_shares(customers: Customers, tree: Hierarchy) -> np.ndarray:
         )
     values[:, costs] **= -1
     values[:, ~values.any(axis=0)] = 1.0
-    return (values / values.sum(axis=0))[owners(instance, matrix.customers, matrix.where)]
+    return (values / values.sum(axis=0))[job_rows(instance, matrix.customers, matrix.where)]

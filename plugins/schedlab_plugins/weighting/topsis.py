@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from schedlab.extension.contracts import DecisionMatrix
-from schedlab_plugins.weighting.scored import Scored
+from schedlab_plugins.weighting.multicriteria import CustomerScoring
 
 
 @dataclass(frozen=True)
-class Topsis(Scored):
+class Topsis(CustomerScoring):
     """A job's weight is its customer's closeness to the ideal. `weighting/criteria` weighs the criteria."""
 
     def scores(self, matrix: DecisionMatrix, weights: np.ndarray) -> np.ndarray:

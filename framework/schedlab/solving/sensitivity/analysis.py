@@ -20,8 +20,7 @@ from schedlab.solving.result import Result
 from schedlab.solving.sensitivity import ranges, samples
 from schedlab.solving.sensitivity.axes import Axis, criteria_axes, for_one_schedule, objective_axes
 from schedlab.solving.sensitivity.findings import Sensitivity
-from schedlab.solving.sensitivity.pricing import USE_JOB_WEIGHTS, Scenario
-from schedlab.solving.sensitivity.rivals import Rivals
+from schedlab.solving.sensitivity.scenarios import WEIGHTED_OBJECTIVES, Scenario, SchedulePool
 from schedlab.solving.solver_run import Prepared
 
 
@@ -52,44 +51,46 @@ def analyse(
     """`result` is of the `prepared` model under `goal`. Without an exact solver, no range is proved."""
     require_analysable(result)
     assert result.schedule is not None and result.score is not None
-    model, effort, notes = prepared.model, effort or Effort(), _rebuilding_notes(prepared.model, result)
-    own = Scenario(model, model.weight, for_one_schedule(result.score))
+    model, effort, notes = prepared.model, effort or Effort(), _changed_weight_notes(prepared.model, result)
+    nominal = Scenario(model, model.weight, for_one_schedule(result.score))
     weights = _weight_model(prepared, weighting, notes)
-    criteria = _criteria_axes(own, weights, notes) if weights else []
-    objectives = _objective_axes(own, goal, notes)
+    criteria = _criteria_axes(nominal, weights, notes) if weights else []
+    objectives = _objective_axes(nominal, goal, notes)
     axes, sample = [*criteria, *objectives], weights.sample if weights else None
 
     solves = 1 + ranges.SOLVES_PER_AXIS * len(axes) + (effort.samples if sample else 0)
-    rivals = Rivals(own, [result.schedule, *result.front, *result.alternatives], effort.seconds, solves)
-    original = rivals.reference
+    pool = SchedulePool(
+        nominal, [result.schedule, *result.front, *result.alternatives], effort.seconds, solves
+    )
+    original = pool.reference
     if axes or sample:
-        rivals.choose_solver(exact_solvers)
-        _explore(axes, rivals)
-    scenarios = samples.draw(sample, effort.samples, effort.seed, rivals) if sample else []
-    if rivals.adopt_better_reference():
-        _explore(axes, rivals)
+        pool.choose_solver(exact_solvers)
+        _explore(axes, pool)
+    scenarios = samples.draw(sample, effort.samples, effort.seed, pool) if sample else []
+    if pool.adopt_better_reference():
+        _explore(axes, pool)
 
     if axes or sample:
-        notes += _reading_notes(model, result.score, rivals, bool(weights))
+        notes += _caveats(model, result.score, pool, bool(weights))
     return Sensitivity(
-        sequences=rivals.reference.schedule.sequences(),
-        rejected=tuple(rivals.reference.schedule.rejected),
-        improvement=None if rivals.reference is original else own.loss(original, rivals.reference),
-        cost_unit=_cost_unit(own.score),
-        criteria=tuple(ranges.weight_range(axis, rivals) for axis in criteria),
-        objectives=tuple(ranges.weight_range(axis, rivals) for axis in objectives),
-        judgments=samples.summarise(scenarios, rivals) if scenarios else None,
+        sequences=pool.reference.schedule.sequences(),
+        rejected=tuple(pool.reference.schedule.rejected),
+        improvement=None if pool.reference is original else nominal.loss(original, pool.reference),
+        cost_unit=_cost_unit(nominal.score),
+        criteria=tuple(ranges.weight_range(axis, pool) for axis in criteria),
+        objectives=tuple(ranges.weight_range(axis, pool) for axis in objectives),
+        judgments=samples.summarise(scenarios, pool) if scenarios else None,
         notes=tuple(notes),
     )
 
 
-def _explore(axes: list[Axis], rivals: Rivals) -> None:
+def _explore(axes: list[Axis], pool: SchedulePool) -> None:
     """Starts again whenever a search happens on a better schedule for the run's own weights."""
-    rivals.adopt_better_reference()
+    pool.adopt_better_reference()
     waiting = list(axes)
     while waiting:
-        ranges.explore(waiting.pop(0), rivals)
-        if rivals.adopt_better_reference():
+        ranges.explore(waiting.pop(0), pool)
+        if pool.adopt_better_reference():
             waiting += [axis for axis in axes if axis not in waiting]
 
 
@@ -99,7 +100,7 @@ def _cost_unit(score: Score) -> str:
     return first.objective if plain else "the goal's value"
 
 
-def _rebuilding_notes(model: Model, result: Result) -> list[str]:
+def _changed_weight_notes(model: Model, result: Result) -> list[str]:
     assert result.schedule is not None
     stored = [result.weights.jobs.get(job, weight) for job, weight in zip(model.jobs, model.weight)]
     try:
@@ -123,31 +124,31 @@ def _weight_model(prepared: Prepared, weighting: Weighting, notes: list[str]) ->
     return weights
 
 
-def _criteria_axes(own: Scenario, weights: WeightModel, notes: list[str]) -> list[Axis]:
-    weighted = {*USE_JOB_WEIGHTS, *(each.name for each in own.base.custom_objectives)}
-    if not own.score.objectives & weighted:
+def _criteria_axes(nominal: Scenario, weights: WeightModel, notes: list[str]) -> list[Axis]:
+    weighted = {*WEIGHTED_OBJECTIVES, *(each.name for each in nominal.base.custom_objectives)}
+    if not nominal.score.objectives & weighted:
         notes.append("No objective of this run uses the jobs' weights, so no criterion changes the schedule.")
         return []
     if len(weights.criteria) < 2:
         notes.append("There are fewer than two criteria, so no weight can shift between them.")
         return []
-    return criteria_axes(own, weights)
+    return criteria_axes(nominal, weights)
 
 
-def _objective_axes(own: Scenario, goal: Goal, notes: list[str]) -> list[Axis]:
-    if len(own.base.objectives) < 2:
+def _objective_axes(nominal: Scenario, goal: Goal, notes: list[str]) -> list[Axis]:
+    if len(nominal.base.objectives) < 2:
         notes.append("There is one objective, so no weight can shift between objectives.")
         return []
     if not (isinstance(goal, abilities.WeighsObjectives) and dataclasses.is_dataclass(goal)):
         notes.append("This run's goal puts no weights on the objectives, so there are none to vary.")
         return []
-    scales = own.score.details
+    scales = nominal.score.details
     if {"ideal", "nadir"} <= scales.keys():
-        return objective_axes(own, goal, partial(Payoff, scales["ideal"], scales["nadir"]))
-    return objective_axes(own, goal, partial(payoff_table, own.base))
+        return objective_axes(nominal, goal, partial(Payoff, scales["ideal"], scales["nadir"]))
+    return objective_axes(nominal, goal, partial(payoff_table, nominal.base))
 
 
-def _reading_notes(model: Model, score: Score, rivals: Rivals, job_weights_vary: bool) -> list[str]:
+def _caveats(model: Model, score: Score, pool: SchedulePool, job_weights_vary: bool) -> list[str]:
     notes = []
     if score.reference is not None:
         notes.append("The analysis is of the front's suggested compromise.")
@@ -155,6 +156,6 @@ def _reading_notes(model: Model, score: Score, rivals: Rivals, job_weights_vary:
         notes.append("As the jobs' weights change, the goal keeps this run's ideal, nadir and targets.")
     if idle_time_pays(model, score):
         notes.append("The schedule includes its waits: the same order with other waits counts as another.")
-    if rivals.cut_short:
+    if pool.timed_out:
         notes.append("The time ran out, so there was less solving than planned. --seconds allows more.")
     return notes

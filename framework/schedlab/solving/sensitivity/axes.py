@@ -1,4 +1,4 @@
-"""One weight that moves, while the others keep their ratios and the sum of all stays the same."""
+"""One-at-a-time sensitivity: one weight varies, while the others keep their ratios and the total."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -11,17 +11,17 @@ import numpy as np
 from schedlab.errors import InputError
 from schedlab.extension.contracts import Goal, Payoff, WeightModel
 from schedlab.model.score import Score
-from schedlab.solving.sensitivity.pricing import Scenario
+from schedlab.solving.sensitivity.scenarios import Scenario
 
 PRECISION = 1e-9
 
 
 @dataclass(eq=False)
 class Axis:
-    """A position on the axis is the weight's share of `total`."""
+    """The scenarios along one weight. A position on the axis is the weight's share of `total`."""
 
     name: str
-    own: float
+    nominal: float
     total: float
     make: Callable[[float], Scenario]
     is_linear: Callable[[float, float], bool]
@@ -35,22 +35,22 @@ class Axis:
         return self.scenarios[share]
 
 
-def last_where(holds: Callable[[float], bool], inside: float, outside: float) -> float:
-    """By bisection, from a share at which something holds towards one at which it doesn't."""
+def bisect(holds: Callable[[float], bool], inside: float, outside: float) -> float:
+    """The last share at which `holds` is true, going from `inside` towards `outside`."""
     while abs(outside - inside) > PRECISION:
         middle = (inside + outside) / 2
         inside, outside = (middle, outside) if holds(middle) else (inside, middle)
     return inside
 
 
-def criteria_axes(own: Scenario, weights: WeightModel) -> list[Axis]:
+def criteria_axes(nominal: Scenario, weights: WeightModel) -> list[Axis]:
     """One for each criterion, those higher up the hierarchy first."""
     names, shares = list(weights.criteria), np.array(list(weights.criteria.values()))
-    linear = weights.linear and not own.base.custom_objectives and _sums_of_lines(own.score)
+    linear = weights.linear and not nominal.base.custom_objectives and _is_linear(nominal.score)
 
     def scenario(members: np.ndarray, share: float) -> Scenario:
         moved = dict(zip(names, _moved(shares, members, share).tolist()))
-        return Scenario(own.base, weights.job_weights(moved), own.score)
+        return Scenario(nominal.base, weights.job_weights(moved), nominal.score)
 
     axes = []
     for name, leaves in (dict(weights.groups) | {name: [name] for name in names}).items():
@@ -58,13 +58,13 @@ def criteria_axes(own: Scenario, weights: WeightModel) -> list[Axis]:
         if not members.all():
             share = min(1.0, float(shares[members].sum()))
             make = partial(scenario, members)
-            axes.append(Axis(name, share, 1.0, make, lambda low, high: linear, scenarios={share: own}))
+            axes.append(Axis(name, share, 1.0, make, lambda low, high: linear, scenarios={share: nominal}))
     return axes
 
 
-def objective_axes(own: Scenario, goal: Any, payoff: Callable[[], Payoff]) -> list[Axis]:
+def objective_axes(nominal: Scenario, goal: Any, payoff: Callable[[], Payoff]) -> list[Axis]:
     """For a goal that is a dataclass with the parameter `weights`."""
-    model = own.base
+    model = nominal.base
 
     def score(weights: Sequence[float]) -> Score:
         changed: Goal = replace(goal, weights=tuple(weights))
@@ -79,13 +79,13 @@ def objective_axes(own: Scenario, goal: Any, payoff: Callable[[], Payoff]) -> li
 
     def scenario(members: np.ndarray, share: float) -> Scenario:
         weights = total * _moved(np.array(given) / total, members, share)
-        return Scenario(model, own.job_weights, score(weights.tolist()))
+        return Scenario(model, nominal.job_weights, score(weights.tolist()))
 
     axes = []
     for name, weight, members in zip(model.objectives, given, np.eye(count, dtype=bool)):
         make, share = partial(scenario, members), weight / total
         limits = _limit(make, share, 0.0), _limit(make, share, 1.0)
-        axes.append(Axis(name, share, total, make, partial(_scales_linearly, make), limits, {share: own}))
+        axes.append(Axis(name, share, total, make, partial(_scales_linearly, make), limits, {share: nominal}))
     return axes
 
 
@@ -103,7 +103,7 @@ def _moved(shares: np.ndarray, members: np.ndarray, share: float) -> np.ndarray:
     return moved
 
 
-def _limit(make: Callable[[float], Scenario], own: float, end: float) -> float:
+def _limit(make: Callable[[float], Scenario], nominal: float, end: float) -> float:
     """How far the goal lets a weight go. Goal programming, for one, keeps every weight above its beta."""
 
     def allowed(share: float) -> bool:
@@ -113,10 +113,10 @@ def _limit(make: Callable[[float], Scenario], own: float, end: float) -> float:
             return False
         return True
 
-    return end if allowed(end) else last_where(allowed, own, end)
+    return end if allowed(end) else bisect(allowed, nominal, end)
 
 
-def _sums_of_lines(score: Score) -> bool:
+def _is_linear(score: Score) -> bool:
     return all(
         (level.combine == "sum" or (level.combine == "max" and len(level.terms) == 1))
         and all(len(term.x) == 2 for term in level.terms)

@@ -1,4 +1,4 @@
-"""Which jobs have another place in one schedule than in another."""
+"""Compares the positions of the jobs in two schedules."""
 
 from typing import NamedTuple
 
@@ -8,9 +8,9 @@ from schedlab.kernels.evaluator import Evaluator
 from schedlab.model import Model
 from schedlab.model.schedule import Schedule
 from schedlab.model.score import better
-from schedlab.solving.sensitivity.pricing import Scenario
+from schedlab.solving.sensitivity.scenarios import Scenario
 
-MOST_SWAPS = 2000
+MAX_SWAPS = 2000
 
 
 class Place(NamedTuple):
@@ -19,7 +19,7 @@ class Place(NamedTuple):
 
 
 def places(model: Model, reference: Schedule, schedule: Schedule) -> dict[str, Place]:
-    """Of the accepted jobs. Identical machines are named so as to agree most with the reference."""
+    """Each accepted job's position. Identical machines are relabelled to agree most with the reference."""
     sequences = schedule.sequences()
     names = dict(zip(model.machines, model.machines))
     if len(model.machines) > 1 and _machines_are_identical(model):
@@ -45,7 +45,7 @@ def moved_jobs(model: Model, reference: Schedule, schedule: Schedule) -> tuple[s
     return tuple(job for job in (*before, *reference.rejected) if before.get(job) != after.get(job))
 
 
-def nearest_equal(scenario: Scenario, schedule: Schedule, reference: Schedule) -> Schedule:
+def closest_equivalent(scenario: Scenario, schedule: Schedule, reference: Schedule) -> Schedule:
     """The schedule with neighbours swapped back into the reference's order wherever the cost stays equal.
 
     A solver orders jobs that are safely on time in any way, which would otherwise look like a change.
@@ -59,7 +59,7 @@ def nearest_equal(scenario: Scenario, schedule: Schedule, reference: Schedule) -
     order = [number[job] for job in (*(each.job for each in schedule.operations), *schedule.rejected)]
     evaluate = Evaluator(model, scenario.score)
     key, swaps, k = evaluate(order, machines), 0, 0
-    while k < len(schedule.operations) - 1 and swaps < MOST_SWAPS:
+    while k < len(schedule.operations) - 1 and swaps < MAX_SWAPS:
         first, second = order[k : k + 2]
         if machines[first] == machines[second] and wanted.get(first, -1) > wanted.get(second, len(order)):
             swapped, swaps = [*order[:k], second, first, *order[k + 2 :]], swaps + 1

@@ -1,4 +1,4 @@
-"""What becomes of the ranks and of the schedule under judgments drawn near the given ones."""
+"""Monte Carlo sensitivity: how stable the ranks and the schedule are under perturbed judgments."""
 
 from collections.abc import Callable
 from typing import Literal
@@ -7,38 +7,39 @@ import numpy as np
 
 from schedlab.model import Model
 from schedlab.solving.sensitivity.findings import PlaceStability, RankStability, SampledJudgments
-from schedlab.solving.sensitivity.places import Place, nearest_equal, places
-from schedlab.solving.sensitivity.pricing import Candidate, Scenario
-from schedlab.solving.sensitivity.rivals import Rivals
+from schedlab.solving.sensitivity.places import Place, closest_equivalent, places
+from schedlab.solving.sensitivity.scenarios import Candidate, Scenario, SchedulePool
 
-LEAST_SAMPLES = 20
+MIN_SAMPLES = 20
 
 
 def draw(
-    sample: Callable[[np.random.Generator], np.ndarray], count: int, seed: int, rivals: Rivals
+    sample: Callable[[np.random.Generator], np.ndarray], count: int, seed: int, pool: SchedulePool
 ) -> list[Scenario]:
     """Solved scenarios: `count` of them, or fewer if the time runs out. Equal draws share a scenario."""
-    random, own = np.random.default_rng(seed), rivals.own
+    random, nominal = np.random.default_rng(seed), pool.nominal
     distinct: dict[bytes, Scenario] = {}
     scenarios: list[Scenario] = []
-    while len(scenarios) < count and (len(scenarios) < LEAST_SAMPLES or not rivals.out_of_time):
+    while len(scenarios) < count and (len(scenarios) < MIN_SAMPLES or not pool.out_of_time):
         weights = sample(random)
-        scenarios.append(distinct.setdefault(weights.tobytes(), Scenario(own.base, weights, own.score)))
-        rivals.solve(scenarios[-1])
+        scenarios.append(
+            distinct.setdefault(weights.tobytes(), Scenario(nominal.base, weights, nominal.score))
+        )
+        pool.solve(scenarios[-1])
     return scenarios
 
 
-def summarise(scenarios: list[Scenario], rivals: Rivals) -> SampledJudgments:
-    model, reference = rivals.own.base, rivals.reference
-    winners = [rivals.best(scenario) for scenario in scenarios]
+def summarise(scenarios: list[Scenario], pool: SchedulePool) -> SampledJudgments:
+    model, reference = pool.nominal.base, pool.reference
+    winners = [pool.best(scenario) for scenario in scenarios]
     costs = [scenario.loss(reference, winner) for scenario, winner in zip(scenarios, winners)]
-    own = places(model, reference.schedule, reference.schedule)
-    places_of: dict[Candidate, dict[str, Place]] = {reference: own}
+    nominal = places(model, reference.schedule, reference.schedule)
+    places_of: dict[Candidate, dict[str, Place]] = {reference: nominal}
     for scenario, winner in zip(scenarios, winners):
         if winner not in places_of:
-            schedule = nearest_equal(scenario, winner.schedule, reference.schedule)
+            schedule = closest_equivalent(scenario, winner.schedule, reference.schedule)
             places_of[winner] = places(model, reference.schedule, schedule)
-    weights = np.array([each.job_weights for each in (rivals.own, *scenarios)])
+    weights = np.array([each.job_weights for each in (pool.nominal, *scenarios)])
     ranked, ranks = _rank_stability(model, weights)
     return SampledJudgments(
         samples=len(scenarios),
@@ -49,8 +50,8 @@ def summarise(scenarios: list[Scenario], rivals: Rivals) -> SampledJudgments:
         ranked=ranked,
         ranks=ranks,
         jobs=tuple(
-            _place_stability(job, own.get(job), [places_of[winner].get(job) for winner in winners])
-            for job in (*own, *reference.schedule.rejected)
+            _place_stability(job, nominal.get(job), [places_of[winner].get(job) for winner in winners])
+            for job in (*nominal, *reference.schedule.rejected)
         ),
     )
 
@@ -69,8 +70,10 @@ def _rank_stability(
         job_of = {job: j for j, job in enumerate(model.jobs)}
     ranks = np.array([_ranks(row) for row in weights[:, list(job_of.values())]])
     found = [
-        RankStability(name, int(own), float((drawn == own).mean()), int(drawn.min()), int(drawn.max()))
-        for name, own, drawn in zip(job_of, ranks[0], ranks[1:].T)
+        RankStability(
+            name, int(nominal), float((drawn == nominal).mean()), int(drawn.min()), int(drawn.max())
+        )
+        for name, nominal, drawn in zip(job_of, ranks[0], ranks[1:].T)
     ]
     return "customer" if by_customer else "job", tuple(sorted(found, key=lambda each: each.rank))
 
@@ -80,12 +83,12 @@ def _ranks(weights: np.ndarray) -> np.ndarray:
     return 1 + len(weights) - no_heavier
 
 
-def _place_stability(job: str, own: Place | None, drawn: list[Place | None]) -> PlaceStability:
+def _place_stability(job: str, nominal: Place | None, drawn: list[Place | None]) -> PlaceStability:
     numbers = [place.number for place in drawn if place]
     return PlaceStability(
         job=job,
-        place=own.number if own else None,
-        moved=sum(place != own for place in drawn) / len(drawn),
+        place=nominal.number if nominal else None,
+        moved=sum(place != nominal for place in drawn) / len(drawn),
         earliest=min(numbers, default=None),
         latest=max(numbers, default=None),
         rejected=drawn.count(None) / len(drawn),

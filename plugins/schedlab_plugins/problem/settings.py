@@ -1,4 +1,4 @@
-"""What the problems have in common."""
+"""The parameters that all problems share, and how they change an instance."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
@@ -19,7 +19,7 @@ Ignorable = Literal[
     "machine_cost",
     "fixed_start",
 ]
-_NEEDS = {
+_REQUIRED_COLUMN = {
     "weighted_tardiness": "due_date",
     "weighted_earliness": "due_date",
     "weighted_tardy_jobs": "due_date",
@@ -29,7 +29,7 @@ _NEEDS = {
 
 
 @dataclass(frozen=True)
-class Rules(Parameters):
+class ProblemSettings(Parameters):
     objectives: tuple[str, ...] = ("weighted_tardiness",)
     idle: bool = True
     max_tardiness: NonNegative | None = None
@@ -39,7 +39,7 @@ class Rules(Parameters):
     def apply(self, instance: Instance, machines: int | None = None) -> Instance:
         """Drops the ignored numbers, and sets the objectives, the deadlines and the machines."""
         given = instance.given - set(self.ignore)
-        needs = {f"the objective {name}": _NEEDS.get(name) for name in self.objectives}
+        needs = {f"the objective {name}": _REQUIRED_COLUMN.get(name) for name in self.objectives}
         needs["problem.max_tardiness"] = None if self.max_tardiness is None else "due_date"
         for user, column in needs.items():
             if column and column not in given:
