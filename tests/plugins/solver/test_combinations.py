@@ -79,7 +79,7 @@ def test_a_combination_that_cannot_work_exits_2_with_what_would(lab):
 
 @pytest.mark.parametrize("feature", FEATURES)
 def test_the_manuals_table_of_support_is_true(feature):
-    page = (Path(__file__).parents[3] / "docs" / "solvers.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "reference" / "solvers.md").read_text("utf-8")
     rows = dict(re.findall(r"^\| (.*?) \| ((?:yes|no) .*) \|$", page, re.MULTILINE))
     assert rows.keys() == FEATURES.keys() and " | ".join(f"`{name}`" for name in SOLVERS) in page
     model, goal = FEATURES[feature]
