@@ -1,11 +1,11 @@
-"""Kills sweeps at random moments, types them again, and counts the finished runs lost or logged twice.
+"""Kills sweeps at random moments, resumes them, and counts the finished runs lost or logged twice.
 
 python benchmarks/kills.py --kills 200
 
 Half of the kills hit a sweep on one worker, and half a sweep on two. Each is a SIGKILL, which goes to all of
 the sweep's processes, to its driver alone or to one of its workers. A fifth come at any time in the sweep's
 first seconds. The others come within a run's length of the start of a run, so that they fall evenly on
-solving, saving and logging. A sweep is typed again until it ends by itself, and then its store is checked.
+solving, saving and logging. A sweep is resumed until it ends by itself, and then its store is checked.
 
 To keep a kill cheap, each attempt is forked from this process, which has done the imports, and three of four
 sweeps start from a copy of an empty database. The fourth creates its own. Needs Linux.
@@ -86,23 +86,23 @@ def begun_runs(store: Store) -> int:
     return len(list(store.folder.glob("multirun/*/*/*/.hydra")))
 
 
-def wait_for_a_moment(driver: psutil.Process, store: Store, chance: random.Random) -> None:
-    if chance.random() < EARLY_SHARE:
-        time.sleep(chance.uniform(0, START_SECONDS))
+def wait_for_random_moment(driver: psutil.Process, store: Store, rng: random.Random) -> None:
+    if rng.random() < EARLY_SHARE:
+        time.sleep(rng.uniform(0, START_SECONDS))
         return
-    wanted = begun_runs(store) + chance.randint(1, 3)
+    wanted = begun_runs(store) + rng.randint(1, 3)
     while begun_runs(store) < wanted and not has_ended(driver):
         time.sleep(0.01)
-    time.sleep(chance.uniform(0, RUN_SECONDS))
+    time.sleep(rng.uniform(0, RUN_SECONDS))
 
 
-def kill(driver: psutil.Process, chance: random.Random) -> None:
+def kill(driver: psutil.Process, rng: random.Random) -> None:
     workers = [each for each in driver.children(recursive=True) if each.ppid() != driver.pid]
-    target = chance.choice(["all", "driver", "worker"] if workers else ["all", "driver"])
+    target = rng.choice(["all", "driver", "worker"] if workers else ["all", "driver"])
     with suppress(ProcessLookupError, psutil.NoSuchProcess):
         if target == "all":
             os.killpg(driver.pid, signal.SIGKILL)
-        (chance.choice(workers) if target == "worker" else driver).kill()
+        (rng.choice(workers) if target == "worker" else driver).kill()
 
 
 def faults(store: Store) -> Counter[str]:
@@ -128,16 +128,16 @@ def faults(store: Store) -> Counter[str]:
     return Counter(dict(zip(FAULTS, counts)))
 
 
-def one_sweep(store: Store, workers: int, most_kills: int, chance: random.Random) -> Counter[str]:
+def one_sweep(store: Store, workers: int, most_kills: int, rng: random.Random) -> Counter[str]:
     counts, groups = Counter(sweeps=1, runs=RUNS), []
     while True:
         driver = start(f"{SWEEP} {LAUNCHERS[workers]}", store)
         groups.append(driver.pid)
         if to_kill := counts["kills"] < most_kills:
-            wait_for_a_moment(driver, store, chance)
+            wait_for_random_moment(driver, store, rng)
         if to_kill and not has_ended(driver):
             with suppress(psutil.NoSuchProcess):
-                kill(driver, chance)
+                kill(driver, rng)
                 counts["kills"] += 1
             driver.wait()
         elif driver.wait() == 0:
@@ -156,7 +156,7 @@ def main() -> None:
     parser.add_argument("--kills", type=int, default=200, help="in all (default: 200)")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
-    chance, columns = random.Random(options.seed), ("kills", "sweeps", "runs", *FAULTS)
+    rng, columns = random.Random(options.seed), ("kills", "sweeps", "runs", *FAULTS)
     import_mlflow(True)
     expected(0)
     print(f"| workers | {' | '.join(columns)} |\n{'|---' * (len(columns) + 1)}|")
@@ -171,7 +171,7 @@ def main() -> None:
                 if total["sweeps"] % 4:
                     store.folder.mkdir()
                     shutil.copy(empty.database, store.database)
-                total.update(one_sweep(store, workers, kills - total["kills"], chance))
+                total.update(one_sweep(store, workers, kills - total["kills"], rng))
             print(f"| {workers} | {' | '.join(str(total[name]) for name in columns)} |", flush=True)
 
 

@@ -24,7 +24,7 @@ TRIVIAL = "run -m solver=dispatch resume=false"
 
 
 def _timed(folder: Path, words: list[str], **environment: str) -> float:
-    folder.mkdir(exist_ok=True)
+    folder.mkdir(parents=True, exist_ok=True)
     environment |= ENVIRONMENT | {"SCHEDLAB_RUNS": str(folder / "runs"), "MLFLOW_TRACKING_URI": ""}
     began = time.perf_counter()
     subprocess.run(
@@ -33,7 +33,7 @@ def _timed(folder: Path, words: list[str], **environment: str) -> float:
     return time.perf_counter() - began
 
 
-def _schedlab(folder: Path, command: str) -> float:
+def time_command(folder: Path, command: str) -> float:
     return _timed(folder, ["-m", "schedlab", *command.split()])
 
 
@@ -76,13 +76,13 @@ def sweeps(options: Namespace) -> Rows:
     with tempfile.TemporaryDirectory() as name:
         root = Path(name)
         empty, full, bare = root / "empty", root / "full", root / "bare"
-        _schedlab(
+        time_command(
             full,
             "run -m data=orlib data.seed=range(5) solver=ils,sa,ga,dispatch seed=range(5) "
             "budget.seconds=0.02",
         )
         _multiply(Store(full / "runs"), 49)
-        _schedlab(empty, f"{TRIVIAL} seed=0")
+        time_command(empty, f"{TRIVIAL} seed=0")
         run = next(run for run in read_all(Store(empty / "runs")) if run.tags["kind"] == "run")
         sample = {"params": run.params, "tags": run.tags, "metrics": run.metrics}
         (root / "sample.json").write_text(
@@ -94,9 +94,9 @@ def sweeps(options: Namespace) -> Rows:
         )
         _timed(bare, [*peer, "+seed=0"], **environment)
 
-        seconds = _schedlab(full, "history --json")
+        seconds = time_command(full, "history --json")
         yield "`history`, 5,000 runs", "under 5 s", f"{seconds:.1f} s", seconds < 5
-        seconds = _schedlab(full, "compare data.jobs=40")
+        seconds = time_command(full, "compare data.jobs=40")
         yield "`compare`, 2,000 runs", "under 15 s", f"{seconds:.1f} s, with the report", seconds < 15
         ours, crowded = (_per_run(folder, ["-m", "schedlab", *TRIVIAL.split()]) for folder in (empty, full))
         theirs = _per_run(bare, peer, **environment)
@@ -114,8 +114,8 @@ def sweeps(options: Namespace) -> Rows:
         )
         sweep = "run -m data=orlib budget.seconds=1 seed=range(100) resume=false"
         one, two = (
-            _schedlab(empty, sweep),
-            _schedlab(empty, f"{sweep} hydra/launcher=joblib hydra.launcher.n_jobs=2"),
+            time_command(empty, sweep),
+            time_command(empty, f"{sweep} hydra/launcher=joblib hydra.launcher.n_jobs=2"),
         )
         yield (
             "Two workers, 100 runs of 1 s",

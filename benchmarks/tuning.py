@@ -17,10 +17,10 @@ from collections.abc import Callable
 from random import Random
 
 from schedlab.sweeps.tuning.race import Race, held_out_test, split
-from schedlab.sweeps.tuning.space import Span
+from schedlab.sweeps.tuning.space import Interval
 
 INSTANCES, NOISE, SIMULATED_TRIALS = [f"instance {number}" for number in range(30)], 0.02, 24
-SPACE, DEFAULT = {"x": Span(0.0, 1.0)}, {"x": 0.1}
+SPACE, DEFAULT = {"x": Interval(0.0, 1.0)}, {"x": 0.1}
 Excess = Callable[[float, Random], float]
 """A run's cost above the instance's size, in units of the noise, for a value of the parameter."""
 SIMULATED: dict[str, Excess] = {

@@ -16,21 +16,21 @@ from schedlab.errors import InputError
 from schedlab.extension.study import Study, report_broken
 from schedlab.sweeps import instance_sets, plugin_options
 from schedlab.sweeps.config_errors import plain_errors, require_known
-from schedlab.sweeps.draft import Draft, has_interpolation
 from schedlab.sweeps.hydra_internals import Hydra, Loader
+from schedlab.sweeps.resolved_config import ResolvedConfig, has_interpolation
 from schedlab.sweeps.spelling import key_of, literal, readable, spelled
 from schedlab.tracking.run_config import RunConfig
 
 
 class Composer:
-    """`is_sweep`, `single` and `show` take overrides as typed. The other methods take them `spelled`.
+    """`is_sweep`, `single` and `show` take overrides as typed; the other methods, as `spelled` repairs them.
 
-    With `quoting`, every config has an `order`.
+    With `quoting`, every config has an `order`: the new order whose due date is to be quoted.
     """
 
     def __init__(self, study: Study, config_name: str | None = None, quoting: bool = False) -> None:
         version.setbase("1.3")
-        plugin_options.offer()
+        plugin_options.register_names()
         report_broken()
         self.study, self.config_name = study, config_name or "config"
         self.extra = ["+order=new"] if quoting else []
@@ -38,7 +38,7 @@ class Composer:
         self._start_hydra(scan=False)
 
     def load_all_plugins(self) -> None:
-        """Schedlab's and Hydra's own. A single run loads only those that it uses."""
+        """Loads schedlab's plugins and Hydra's. A single run loads only those that it uses."""
         plugin_options.load_all()
         self._start_hydra(scan=True)
 
@@ -60,9 +60,9 @@ class Composer:
             config = self._whole(lines)
             with _as_current(config):
                 folder = config.hydra.run.dir
-            draft = self._resolved(task, config, folder, lines)
-        instance_sets.require_one(draft.values.get("data"))
-        return draft.checked(), config
+            resolved = self._resolved(task, config, folder, lines)
+        instance_sets.require_one(resolved.values.get("data"))
+        return resolved.checked(), config
 
     def master(self, lines: Sequence[str]) -> DictConfig:
         """A sweep's own config, which its launcher and sweeper read."""
@@ -72,20 +72,22 @@ class Composer:
         with plain_errors():
             return self._whole(self._with_launcher_preset(lines), lenient=True)
 
-    def draft(self, lines: Sequence[str], master: DictConfig, number: int) -> Draft:
+    def resolve(self, lines: Sequence[str], master: DictConfig, number: int) -> ResolvedConfig:
         """The config of a sweep's run with this number. All its runs share one `${now:...}`."""
         task = self._task_config(lines)
         with plain_errors():
             if not has_interpolation(task):
-                return Draft.of(task, self.outline(lines).hydra.runtime.choices, {*map(key_of, lines)})
+                return ResolvedConfig.of(
+                    task, self.outline(lines).hydra.runtime.choices, {*map(key_of, lines)}
+                )
             config = self._whole(lines)
             config.hydra.job.num = config.hydra.job.id = number
             OmegaConf.copy_cache(master, config)
             with _as_current(config):
                 folder = os.path.join(config.hydra.sweep.dir, str(config.hydra.sweep.subdir))
-            draft = self._resolved(task, config, folder, lines)
+            resolved = self._resolved(task, config, folder, lines)
             OmegaConf.copy_cache(task, master)
-        return draft
+        return resolved
 
     def show(
         self, overrides: Sequence[str], info: str | None, cfg: str, package: str | None, resolve: bool
@@ -146,7 +148,7 @@ class Composer:
         return self.loader.with_values(self.outline(lines), [*self.extra, *lines], lenient)
 
     def _task_config(self, lines: Sequence[str]) -> DictConfig:
-        """Without Hydra's own part, which takes longer to copy than all the rest. Refuses unknown keys."""
+        """The config without its `hydra` section, which is slow to copy. Refuses unknown keys."""
         base = self.outline(lines)
         with plain_errors():
             config = deepcopy(OmegaConf.masked_copy(base, [str(key) for key in base if key != "hydra"]))
@@ -158,11 +160,13 @@ class Composer:
                 self.loader.set_value(config, override)
         return config
 
-    def _resolved(self, task: DictConfig, config: DictConfig, folder: str, lines: Sequence[str]) -> Draft:
+    def _resolved(
+        self, task: DictConfig, config: DictConfig, folder: str, lines: Sequence[str]
+    ) -> ResolvedConfig:
         config.hydra.runtime.output_dir = os.path.abspath(str(folder))
         OmegaConf.copy_cache(config, task)
         with _as_current(config) if has_interpolation(task) else nullcontext():
-            return Draft.of(task, config.hydra.runtime.choices, {*map(key_of, lines)})
+            return ResolvedConfig.of(task, config.hydra.runtime.choices, {*map(key_of, lines)})
 
 
 @contextmanager

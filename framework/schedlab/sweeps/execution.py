@@ -24,7 +24,7 @@ from schedlab.tracking.store import PayoffFiles, Store, as_json, write_atomicall
 
 @dataclass
 class Run:
-    """`result` or `error` is set by `execute`."""
+    """One config on one input. `execute` sets either `result` or `error`."""
 
     config: RunConfig
     input: Input
@@ -103,7 +103,7 @@ class Run:
         return record
 
     def _load(self) -> Instance | None:
-        """Names the instance in the record. After an error, `_solve` meets the same once it is tracked."""
+        """Loads the instance, and tags the record with its name. An error is left for `_solve` to record."""
         try:
             instance = load_instance(self.config, self.input)
             self.record.tags["instance"] = instance.name
@@ -125,7 +125,7 @@ class Run:
 
 
 def describe(error: BaseException) -> str:
-    """One of our own errors as it is; any other with its type and the line that raised it."""
+    """An error's message for the user. An unexpected error also gets its type and the line that raised it."""
     if isinstance(error, InputError | CheckError | StoreError):
         return str(error)
     frames = traceback.extract_tb(error.__traceback__)

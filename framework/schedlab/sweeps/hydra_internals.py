@@ -8,7 +8,6 @@ import copy
 import pkgutil
 import uuid
 from collections.abc import Sequence
-from functools import cache, lru_cache
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -31,13 +30,13 @@ from hydra.plugins.config_source import ConfigResult
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
-from schedlab.sweeps import odd_keys, plugin_options
+from schedlab.sweeps import plugin_options, spelling
 
 BASIC_LAUNCHER = "hydra._internal.core_plugins.basic_launcher.BasicLauncher"
 BASIC_SWEEPER = "hydra._internal.core_plugins.basic_sweeper.BasicSweeper"
 LAUNCHER_PACKAGES = {"hydra_joblib_launcher", "hydra_ray_launcher", "hydra_submitit_launcher"}
 _composed: dict[tuple[str, ...], DictConfig] = {}
-"""Outside the loader, which a launcher copies to a worker anew for every run."""
+"""Composed configs. The cache is outside the loader, which a launcher sends to a worker for every run."""
 
 
 class Loader(ConfigLoaderImpl):
@@ -55,17 +54,21 @@ class Loader(ConfigLoaderImpl):
 
     def parse(self, line: str) -> Override:
         # Only a glob needs to know the loader.
-        return OverridesParser.create(self).parse_overrides([line])[0] if "glob" in line else _parse(line)
+        return (
+            OverridesParser.create(self).parse_overrides([line])[0]
+            if "glob" in line
+            else spelling.parse(line)
+        )
 
     def chooses_group(self, override: Override) -> bool:
         return self.repository.group_exists(override.key_or_group) and not isinstance(override.value(), dict)
 
     def set_value(self, config: DictConfig, override: Override) -> None:
-        if odd_keys.occur_in(override.input_line or "") and override.is_force_add():
+        if spelling.has_encoded_key(override.input_line or "") and override.is_force_add():
             (group, *keys), value = override.key_or_group.split("."), override.value()
             for key in reversed(keys):
                 value = {key: value}
-            OmegaConf.update(config, group, odd_keys.decoded_keys(value), force_add=True)
+            OmegaConf.update(config, group, _with_decoded_keys(value), force_add=True)
         else:
             self._apply_overrides_to_config([override], config)
 
@@ -92,7 +95,7 @@ class Loader(ConfigLoaderImpl):
     def load_configuration(
         self, config_name: str | None, overrides: list[str], run_mode: RunMode, *args: Any, **kwargs: Any
     ) -> DictConfig:
-        usual = [line for line in overrides if not odd_keys.occur_in(line)]
+        usual = [line for line in overrides if not spelling.has_encoded_key(line)]
         config = super().load_configuration(config_name, usual, run_mode, *args, **kwargs)
         for override in (self.parse(line) for line in overrides if line not in usual):
             if not override.is_sweep_override():
@@ -149,11 +152,7 @@ def _has_other_plugins() -> bool:
     return any(each.name not in LAUNCHER_PACKAGES for each in pkgutil.iter_modules(folders))
 
 
-@cache
-def _parser() -> OverridesParser:
-    return OverridesParser.create()
-
-
-@lru_cache(maxsize=4096)
-def _parse(line: str) -> Override:
-    return _parser().parse_overrides([line])[0]
+def _with_decoded_keys(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    return {spelling.decode_keys(str(key)): _with_decoded_keys(item) for key, item in value.items()}

@@ -14,7 +14,7 @@ from schedlab.tables.source import Source
 
 
 class InstanceSets:
-    """Looks at each pattern and file once, however many combinations use it. `read` gives a path's files."""
+    """Expands sets of instances, each once however many combinations use it. `read` gives a path's files."""
 
     def __init__(self, read: Callable[[str], Source | str]) -> None:
         self._read = read

@@ -1,4 +1,4 @@
-"""What each of Hydra's launchers needs beyond its preset."""
+"""Settings for Hydra's launchers that depend on the runs or the machine, and so can't stand in a preset."""
 
 import multiprocessing
 import os
@@ -9,7 +9,7 @@ from omegaconf import DictConfig
 
 from schedlab.sweeps import ray_internals
 from schedlab.tables.source import Source
-from schedlab.tracking.inputs import Input, KeptInput
+from schedlab.tracking.inputs import Input, StoredInput
 from schedlab.tracking.run_config import RunConfig
 from schedlab.tracking.store import Store
 
@@ -37,8 +37,8 @@ def shares_disk(master: DictConfig) -> bool:
     return _name(master) in ("joblib", "submitit_local")
 
 
-def workers(master: DictConfig, run: RunConfig) -> int:
-    """Among how many jobs of the prepared launcher to share runs like this one."""
+def worker_count(master: DictConfig, run: RunConfig) -> int:
+    """How many runs like this one the prepared launcher can do at once."""
     from joblib import cpu_count
 
     if given := master.hydra.sweeper.get("max_batch_size"):
@@ -50,12 +50,12 @@ def workers(master: DictConfig, run: RunConfig) -> int:
     return CLUSTER_JOBS
 
 
-def to_send(
+def inputs_to_send(
     master: DictConfig, inputs: Mapping[str | None, Input], store: Store
-) -> dict[str | None, Input | KeptInput]:
-    """A set of instances is too large to send along with each run, if a worker can do without."""
+) -> dict[str | None, Input | StoredInput]:
+    """Workers on this machine get references to stored copies, since a set of instances may be large."""
     return {
-        path: KeptInput.of(given, store) if isinstance(given, Source) and shares_disk(master) else given
+        path: StoredInput.of(given, store) if isinstance(given, Source) and shares_disk(master) else given
         for path, given in inputs.items()
     }
 

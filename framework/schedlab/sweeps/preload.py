@@ -10,6 +10,7 @@ signal.signal(signal.SIGINT, signal.SIG_IGN)  # the driver passes Ctrl-C on
 _driver = os.getppid()
 _server = os.getpid()
 
+_channel = import_module("schedlab.sweeps.channel")
 _worker = import_module("schedlab.sweeps.worker")
 import_module("hydra_plugins.hydra_joblib_launcher._core")
 import_module("schedlab.kernels.engine")
@@ -18,7 +19,7 @@ import_module("schedlab.tracking.connection").import_mlflow(True)
 
 def _follow_driver() -> None:
     """Ends a worker whose driver was killed, once its run is saved. joblib would keep it for minutes."""
-    while _worker.is_alive(_driver):
+    while _channel.is_alive(_driver):
         time.sleep(0.5)
     with _worker.busy:
         os._exit(1)

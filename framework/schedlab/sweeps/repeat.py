@@ -14,7 +14,7 @@ from schedlab.tracking.stored import StoredRun
 
 @dataclass(frozen=True)
 class Repeat:
-    """`before` is the stored result, if the run has one."""
+    """A rerun of a stored run. `before` is the stored result, if the run has one."""
 
     stored: StoredRun
     before: Result | None

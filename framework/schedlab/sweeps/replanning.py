@@ -12,6 +12,7 @@ from schedlab.solving.replanning import plan_of
 from schedlab.sweeps.composer import Composer
 from schedlab.sweeps.execution import Run
 from schedlab.sweeps.single import Watcher, run_from_config
+from schedlab.sweeps.spelling import key_of
 from schedlab.tables.source import Source
 from schedlab.tracking.inputs import Input, read_input
 from schedlab.tracking.run_config import GROUPS, RunConfig
@@ -43,7 +44,7 @@ def replan_run(
     watcher: Watcher | None = None,
     tags: Mapping[str, str] | None = None,
 ) -> Run:
-    """The new run's config holds the old plan, so it can be rerun and compared like any other."""
+    """Replans from `now`. The new run's config holds the old plan, so it can be rerun like any other."""
     about = stored.about()
     old = RunConfig(about["config"], about["labels"])
     values, labels = _overridden(old, overrides, composer)
@@ -63,7 +64,7 @@ def _overridden(
     old: RunConfig, overrides: Sequence[str], composer: Composer
 ) -> tuple[dict[str, Any], dict[str, str]]:
     """The old config and its labels, with whatever the overrides set in a newly composed one."""
-    keys = [line.partition("=")[0].lstrip("+~") for line in overrides]
+    keys = [key_of(line) for line in overrides]
     if "experiment" in keys:
         new = composer.single(overrides)[0]
         return new.config, new.labels

@@ -39,7 +39,7 @@ LONG_SECONDS = 10
 
 @dataclass(frozen=True)
 class Watcher:
-    """Follows a run. `stop` ends its search early; without one, Ctrl-C and SIGTERM do."""
+    """Callbacks that follow a run. `stop` ends its search early; without one, Ctrl-C and SIGTERM do."""
 
     on_instance: Callable[[Instance], None] | None = None
     on_result: Callable[[Result], None] | None = None
@@ -118,5 +118,5 @@ def _write_report(record: Record, result: Result, folder: Path) -> None:
 
         write_atomically(folder / "report.html", run_page(record.name, result, record.params))
         record.tags["report"] = "true"
-    except Exception as error:  # a picture is never worth a result
+    except Exception as error:  # a failed report must not lose the result
         log.warning(f"The report could not be written: {describe(error)}")

@@ -1,29 +1,42 @@
-"""Rewrites overrides from how people type them to how Hydra's grammar wants them.
+"""Repairs overrides that Hydra's parser would refuse or misread. Hydra then parses the result.
 
-data.path=Müşteri/*.csv             ->  data.path='Müşteri/*.csv'
-data.columns.due_date=Due (days)    ->  ++data.columns.due_date='Due (days)'
-data.priorities={High:3,Low:1}      ->  ++data.priorities.High=3 ++data.priorities.Low=1
+data.path=Müşteri/*.csv             ->  data.path='Müşteri/*.csv'               accents need quotes
+data.columns.due_date=Due (days)    ->  ++data.columns.due_date='Due (days)'    or it is a function call
+data.priorities={High:3,Low:1}      ->  ++data.priorities.High=3 ++data.priorities.Low=1    new keys need ++
+data.priorities.Çok=5               ->  ++data.priorities._utf8_c3876f6b=5      keys can't be quoted
+
+Only `data.path` and the parameters that are mappings are touched.
 """
 
 import os
 import re
 from collections.abc import Iterable
+from functools import cache, lru_cache
 from typing import Any, get_origin
 
-from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override, Quote, QuotedString
+from hydra.errors import HydraException
 
 from schedlab.extension import registry
 from schedlab.extension.parameters import alternatives, hints, mapping_values
-from schedlab.sweeps import odd_keys
 
+_ENCODED_KEY = re.compile(r"\b_utf8_((?:[0-9a-f]{2})*)\b")
+_CONSTANTS = ("null", "true", "false", "inf", "nan")
 _PARAMETER = re.compile(r"\+{0,2}((?:weighting\.(?=criteria\.))?(\w+)\.(\w+))(?:\.([^=]+))?=(.*)", re.DOTALL)
 _PIECES = re.compile(r"""(?:^|(?<=[,:{\[]))\s*(?:'(?:\\.|[^'])*'|"(?:\\.|[^"])*")|\\?.""", re.DOTALL)
 """A quoted text where a value may start, or else one character. So an apostrophe in a word quotes nothing."""
 
 
 def spelled(overrides: Iterable[str], sweep: bool) -> list[str]:
-    """Only in a `sweep` does a comma in a mapping's text separate values. Spelling twice changes nothing."""
-    return [line for typed in overrides for line in _mapping_lines(quote_paths(typed), sweep)]
+    """The overrides, repaired; this is idempotent. Only in a `sweep` does a comma split a mapping's text."""
+    return [line for typed in overrides for line in _mapping_lines(_quote_paths(typed), sweep)]
+
+
+@lru_cache(maxsize=4096)
+def parse(override: str) -> Override:
+    """One override, as Hydra's parser reads it."""
+    return _parser().parse_overrides([override])[0]
 
 
 def key_of(override: str) -> str:
@@ -31,8 +44,8 @@ def key_of(override: str) -> str:
 
 
 def readable(override: str) -> str:
-    """Without the escapes that only Hydra needs."""
-    return odd_keys.decoded(re.sub(r"\\(\W)", r"\1", override.removeprefix("++")))
+    """An override for display, without the escapes that only Hydra needs."""
+    return decode_keys(_unescaped(override.removeprefix("++")))
 
 
 def literal(text: str) -> str:
@@ -40,8 +53,23 @@ def literal(text: str) -> str:
     return _quoted(re.sub(r"(\\*)\$\{", r"\1\1\\${", text))
 
 
-def quote_paths(override: str) -> str:
-    """Quotes patterns and paths that exist, whose commas and accents Hydra's grammar would trip over."""
+def encode_key(key: str) -> str:
+    """A mapping's key in a form that Hydra's grammar accepts: as it is, or else in hexadecimal."""
+    if re.fullmatch(r"[A-Za-z][\w-]*", key, re.ASCII) and key.lower() not in _CONSTANTS:
+        return key
+    return f"_utf8_{key.encode(errors='replace').hex()}"
+
+
+def has_encoded_key(text: str) -> bool:
+    return _ENCODED_KEY.search(text) is not None
+
+
+def decode_keys(text: str) -> str:
+    return _ENCODED_KEY.sub(lambda found: bytes.fromhex(found[1]).decode(errors="replace"), text)
+
+
+def _quote_paths(override: str) -> str:
+    """Quotes patterns and paths that exist, whose commas and accents Hydra would refuse or misread."""
     key, _, value = override.partition("=")
     if key != "data.path" or re.fullmatch(r"[A-Za-z0-9_/.-]*[A-Za-z_/]", value):
         return override
@@ -63,6 +91,7 @@ def is_pattern(path: str) -> bool:
 
 
 def _mapping_lines(override: str, sweep: bool) -> list[str]:
+    """An override of a mapping parameter as one `++` override for each key. Any other stays as it is."""
     if not (found := _PARAMETER.fullmatch(override)):
         return [override]
     parameter, kind, name, key, value = found.groups()
@@ -113,12 +142,14 @@ def _entries(mapping: str) -> list[tuple[str, str]] | None:
 
 def _key(typed: str) -> str:
     key = typed.strip()
-    if odd_keys.occur_in(key):
+    if has_encoded_key(key):
         return key
-    return odd_keys.encoded(key[1:-1] if _is_quoted(key) else re.sub(r"\\(\W)", r"\1", key))
+    in_quotes = re.fullmatch(r"""(['"])(.*)\1""", key, re.DOTALL)
+    return encode_key(in_quotes[2] if in_quotes else _unescaped(key))
 
 
 def _value(typed: str, accepted: list[Any]) -> str:
+    """Quotes a value if the mapping takes text, or Hydra would read `1.50` as 1.5 and `[min]` as a list."""
     text = typed.strip()
     is_list = text.startswith("[") and text.endswith("]") and (tuple in accepted or list in accepted)
     if is_list and str in accepted:
@@ -127,13 +158,13 @@ def _value(typed: str, accepted: list[Any]) -> str:
         return text
     if (int in accepted or float in accepted) and re.fullmatch(r"-?[\d.]+", text):
         return text
-    if all(map(_is_quoted, _split(text, ","))):
+    if _is_quoted(text):
         return text
-    return _quoted(re.sub(r"\\(\W)", r"\1", text) if "${" not in text else text)
+    return _quoted(_unescaped(text) if "${" not in text else text)
 
 
 def _split(text: str, separator: str) -> list[str]:
-    """At each separator that is outside brackets and quotes."""
+    """Splits outside brackets and quotes. Hydra's lexer can't: it stops at the first accent or apostrophe."""
     parts, depth = [""], 0
     for piece in _PIECES.findall(text):
         if piece in ("(", "[", "{"):
@@ -148,8 +179,23 @@ def _split(text: str, separator: str) -> list[str]:
 
 
 def _is_quoted(text: str) -> bool:
-    text = text.strip()
-    return len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
+    """Whether Hydra reads the text as one quoted string, or as several with commas between them."""
+    if not text.startswith(("'", '"')):
+        return False
+    try:
+        sweep: Any = parse(f"key={text},''").value()  # only a sweep tells which of its values had quotes
+    except HydraException:
+        return False
+    return all(isinstance(each, QuotedString) for each in sweep.list)
+
+
+def _unescaped(text: str) -> str:
+    return re.sub(r"\\(\W)", r"\1", text)
+
+
+@cache
+def _parser() -> OverridesParser:
+    return OverridesParser.create()
 
 
 def _quoted(text: str) -> str:

@@ -2,33 +2,28 @@
 
 import logging
 import threading
-import uuid
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from hydra.core.hydra_config import HydraConfig
-from hydra.core.plugins import Plugins
-from hydra.types import HydraContext
 from omegaconf import OmegaConf
 
 from schedlab.errors import StoreError
 from schedlab.sweeps import launchers, resume
+from schedlab.sweeps.channel import Message
 from schedlab.sweeps.composer import Composer
 from schedlab.sweeps.config_errors import plain_errors
-from schedlab.sweeps.execution import describe
-from schedlab.sweeps.hydra_internals import Callbacks
-from schedlab.sweeps.monitor import Monitor
+from schedlab.sweeps.driver import Driver, LauncherError
 from schedlab.sweeps.plan import SweepPlan
 from schedlab.sweeps.single import stopping
 from schedlab.sweeps.spelling import spelled
-from schedlab.sweeps.worker import Task, Ticket
+from schedlab.sweeps.worker import SweepTask, job_override
 from schedlab.tables.source import Source
-from schedlab.tracking import journal, logbook
-from schedlab.tracking.ledger import Summary
-from schedlab.tracking.record import Record, versions
+from schedlab.tracking import journal, mlflow_writer
+from schedlab.tracking.record import Record, Summary, versions
 from schedlab.tracking.run_config import digest
-from schedlab.tracking.store import Store, as_json, write_atomically, writing
+from schedlab.tracking.store import Store, as_json, write_atomically
 from schedlab.tracking.stored import read_all
 from schedlab.tracking.titles import sweep_title
 
@@ -55,7 +50,7 @@ def run_sweep(
 
 
 class Sweep:
-    """`summaries` fills with each run's outcome, by key. `reused` are those that had finished before."""
+    """A planned sweep. `summaries` fills with each run's outcome, by key; `reused` had finished before."""
 
     def __init__(
         self,
@@ -67,9 +62,9 @@ class Sweep:
     ) -> None:
         composer.load_all_plugins()
         lines = spelled(overrides, sweep=True)
-        self.composer, self.store, self.master = composer, store, composer.master(lines)
+        self.store, self.master = store, composer.master(lines)
+        self._driver = Driver(composer, self.master, store, self._on_reply, may_interrupt=self._is_idle)
         with plain_errors():
-            self.folder = Path(self.master.hydra.sweep.dir).absolute()
             self._skips_finished = self.master.get("resume", True)
         self.plan = SweepPlan.of(composer, self.master, lines)
         planned = [(each.config.params(), each.overrides) for each in self.plan.runs.values()]
@@ -79,31 +74,26 @@ class Sweep:
             self.record.token = digest(sorted(self.plan.runs))
         self.summaries: dict[str, Summary] = {}
         self.reused: dict[str, Summary] = {}
-        self._on_run, self._taking = on_run, threading.Lock()
+        self._on_run = on_run
 
     def run(self, on_start: Callable[["Sweep"], None] | None, given_stop: threading.Event | None) -> None:
-        resume.settle_earlier_attempts(self.store, self.record)
-        if left := self._take_stock():
+        resume.await_earlier_attempt(self.store, self.record)
+        if left := self._skip_finished():
             launchers.prepare(self.master, [self.plan.runs[key].config for key in left])
             self.plan.prepare_solvers(left)
         with journal.tracked(self.store, self.record), stopping(given_stop) as stop:
-            left = self._take_stock()  # again, in case this process had to wait for another with this sweep
+            left = (
+                self._skip_finished()
+            )  # again, in case this process had to wait for another with this sweep
             if on_start:
                 on_start(self)
-            try:
-                if left:
-                    self._launch(left, stop)
-            except (KeyboardInterrupt, SystemExit):
-                stop.set()
-            except StoreError:
-                raise
-            except Exception as error:  # each launcher has its own errors for a worker that died
-                log.warning(f"The launcher failed: {' '.join(describe(error).split())}")
+            if left:
+                self._launch(left, stop)
             if not self.failed and not self.unfinished:
                 self.record.end("FINISHED")
             else:
                 self.record.end("KILLED" if stop.is_set() else "FAILED")
-        self._collect_stragglers()
+        self._log_leftovers()
 
     @property
     def failed(self) -> list[Summary]:
@@ -120,8 +110,8 @@ class Sweep:
         tokens = {self.record.token, *(summary.token for summary in self.summaries.values())}
         return [record for record in journal.refused(self.store) if record.token in tokens]
 
-    def _take_stock(self) -> list[str]:
-        """Gives the keys of the runs that are left to do."""
+    def _skip_finished(self) -> list[str]:
+        """Takes the runs that finished before as `reused`, and returns the keys of those that are left."""
         if self._skips_finished:
             self.reused |= resume.finished(self.store, self.plan.runs.keys())
             self.summaries |= self.reused
@@ -130,37 +120,18 @@ class Sweep:
         return [key for key in self.plan.runs if key not in self.reused]
 
     def _launch(self, keys: list[str], stop: threading.Event) -> None:
-        master, serial = self.master, launchers.is_serial(self.master)
-        with writing(self.folder):
-            monitor = Monitor(self.folder / f".control-{uuid.uuid4().hex[:8]}", self._take)
-            OmegaConf.save(master, self.folder / "multirun.yaml")
-        paths = {self.plan.runs[key].config.path for key in keys}
-        task = Task(
-            self.store,
-            launchers.to_send(master, {path: self.plan.inputs[path] for path in paths}, self.store),
-            self.composer.study.plugins,
-            monitor.folder,
-            self.record.tags | {"sweep": self.record.token},
-            self.record.run_id,
-        )
-        callbacks = Callbacks(master)
-        callbacks.on_multirun_start(config=master, config_name=self.composer.config_name)
-        HydraConfig.instance().set_config(master)
-        context = HydraContext(self.composer.loader, callbacks)
-        launcher = Plugins.instance().instantiate_launcher(context, task, master)
-        size = 1 if serial else master.hydra.sweeper.get("max_batch_size") or len(keys)
-        with monitor.watching(stop, None if serial else self._is_idle):
-            for first in range(0, len(keys), size):
-                if stop.is_set():
-                    break
-                batch = [self._overrides(key) for key in keys[first : first + size]]
-                for returned in launcher.launch(batch, initial_job_idx=first):
-                    self._take(returned.return_value)
-        callbacks.on_multirun_end(config=master, config_name=self.composer.config_name)
+        write_atomically(self._driver.folder / "multirun.yaml", OmegaConf.to_yaml(self.master).encode())
+        tags = self.record.tags | {"sweep": self.record.token}
+        make_task = partial(SweepTask, tags=tags, parent_id=self.record.run_id)
+        inputs = {path: self.plan.inputs[path] for path in {self.plan.runs[key].config.path for key in keys}}
+        try:
+            self._driver.launch(make_task, inputs, [*map(self._overrides, keys)], stop, with_callbacks=True)
+        except LauncherError as error:
+            log.warning(str(error))
 
     def _overrides(self, key: str) -> list[str]:
         planned = self.plan.runs[key]
-        lines = [*planned.overrides, Ticket(key, planned.name, planned.pinned).override()]
+        lines = [*planned.overrides, job_override(key=key, name=planned.name, fixed=planned.fixed)]
         folders: Any = OmegaConf.to_container(self.master.hydra.sweep)
         if folders["subdir"] == "${hydra.job.num}":  # a run keeps its number when earlier ones are skipped
             lines.append(f"hydra.sweep.subdir='{planned.number}'")
@@ -169,37 +140,30 @@ class Sweep:
     def _is_idle(self) -> bool:
         return not resume.has_live_runs(self.store, self.record)
 
-    def _take(self, reply: dict[str, Any] | None) -> None:
-        """A run's reply may come twice: through the monitor, and from the launcher."""
-        if reply is None:
-            return
-        summary = Summary(**reply["summary"])
-        with self._taking:
-            if "record" in reply:
-                self._adopt(Record(**reply["record"]))
-            if self.summaries.setdefault(summary.key, summary) is summary:
-                for note in reply["notes"]:
-                    log.warning(note)
-                if self._on_run:
-                    self._on_run(self, summary)
+    def _on_reply(self, reply: Message) -> None:
+        if "record" in reply:
+            self._adopt(Record(**reply["record"]))
+        summary = self.summaries[reply["key"]] = Summary(**reply["summary"])
+        if self._on_run:
+            self._on_run(self, summary)
 
     def _adopt(self, record: Record) -> None:
         """Takes over the record of a worker that could reach neither this disk nor a server."""
         planned = self.plan.runs[record.tags["key"]]
         if isinstance(source := self.plan.inputs[planned.config.path], Source):
             self.store.keep_input(source)
-        record.output = str(self.folder / str(planned.number))
+        record.output = str(self._driver.folder / str(planned.number))
         journal.save(self.store, record)
         if record.result:
             write_atomically(Path(record.output, "result.json"), as_json(record.result))
 
-    def _collect_stragglers(self) -> None:
-        """Logs what workers couldn't, and ends the runs of workers that died out of this disk's sight."""
+    def _log_leftovers(self) -> None:
+        """Logs what the workers couldn't, and marks the runs of remote workers that died as KILLED."""
         try:
             journal.recover(self.store, insist=self.record.run_id is not None)
             lost = self.store.server and self.record.state != "FINISHED"
             for run in read_all(self.store) if lost else ():
                 if run.state == "RUNNING" and run.tags.get("sweep") == self.record.token:
-                    logbook.mark_killed(self.store, run.run_id)
+                    mlflow_writer.mark_killed(self.store, run.run_id)
         except StoreError as error:
-            log.warning(f"{error} Results are safe in {self.store.folder}; `schedlab sync` will log them.")
+            journal.warn_not_logged(self.store, error)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from contextlib import redirect_stderr, redirect_stdout
 from copy import deepcopy
-from typing import Any, NoReturn
+from typing import Any, Literal, NoReturn, get_origin
 
 from hydra.core.plugins import Plugins
 from hydra.core.utils import JobReturn, JobStatus
@@ -15,9 +15,10 @@ from hydra.types import HydraContext
 from omegaconf import DictConfig, OmegaConf, open_dict
 
 from schedlab.errors import InputError
+from schedlab.extension import registry
+from schedlab.extension.parameters import convert, hints
 from schedlab.sweeps.composer import Composer
 from schedlab.sweeps.config_errors import plain_errors
-from schedlab.sweeps.foreign_keys import without_foreign_keys
 from schedlab.sweeps.hydra_internals import BASIC_LAUNCHER, BASIC_SWEEPER, Callbacks
 from schedlab.sweeps.spelling import spelled
 
@@ -28,9 +29,9 @@ def combinations(composer: Composer, master: DictConfig, lines: Sequence[str]) -
     """Each run's overrides, without those of Hydra's own settings."""
     task = [line for line, each in zip(lines, composer.parse(lines)) if not each.is_hydra_override()]
     if master.hydra.sweeper._target_ == BASIC_SWEEPER:
-        found = without_foreign_keys(_grid(composer, [*_preset(master.hydra.sweeper), *task]))
+        found = drop_inapplicable_keys(_grid(composer, [*_preset(master.hydra.sweeper), *task]))
     else:
-        found = _asked(composer, master, task)
+        found = _recorded_runs(composer, master, task)
     if not found:
         raise InputError("This sweep has no runs: one of its ranges is empty.")
     return found
@@ -39,6 +40,32 @@ def combinations(composer: Composer, master: DictConfig, lines: Sequence[str]) -
 def require_within_limit(count: int) -> None:
     if count > MAX_RUNS:
         raise InputError(f"This sweep is over the limit of {MAX_RUNS:,} runs.")
+
+
+def drop_inapplicable_keys(runs: list[list[str]]) -> list[list[str]]:
+    """In a sweep over plugins of one kind, gives each parameter only to the plugins that have it.
+
+    So `weighting=topsis,mcdm weighting.method=vikor,edas` is three runs. An override that applies to no
+    plugin of the sweep stays, so that it is refused as usual.
+    """
+    applicable = {line for overrides in runs for line in overrides if _applies(line, overrides)}
+    return [[line for line in each if line not in applicable or _applies(line, each)] for each in runs]
+
+
+def _applies(line: str, overrides: list[str]) -> bool:
+    key, _, value = line.partition("=")
+    path, _, parameter = key.rpartition(".")
+    group, kind = path.replace(".", "/"), path.rpartition(".")[2]
+    name = dict(each.partition("=")[::2] for each in overrides).get(group)
+    if kind not in registry.METHODS or name not in registry.names(kind):
+        return True
+    hint = hints(registry.find(kind, name).cls).get(parameter)
+    if get_origin(hint) is Literal:
+        try:
+            convert(parameter, value, hint)
+        except InputError:
+            return False
+    return hint is not None
 
 
 def _preset(sweeper: DictConfig) -> list[str]:
@@ -68,9 +95,13 @@ def _grid(composer: Composer, lines: Sequence[str]) -> list[list[str]]:
     return [list(each) for each in itertools.product(*axes.values())]
 
 
-def _asked(composer: Composer, master: DictConfig, lines: list[str]) -> list[list[str]]:
-    """Has the sweeper launch its runs on a launcher that only writes them down."""
-    name, config, recorder = master.hydra.runtime.choices["hydra/sweeper"], deepcopy(master), _Recorder()
+def _recorded_runs(composer: Composer, master: DictConfig, lines: list[str]) -> list[list[str]]:
+    """The runs of another sweeper, which is given a launcher that only records them."""
+    name, config, recorder = (
+        master.hydra.runtime.choices["hydra/sweeper"],
+        deepcopy(master),
+        _RecordingLauncher(),
+    )
     with open_dict(config.hydra):
         del config.hydra["launcher"]
         config.hydra.launcher = {"_target_": BASIC_LAUNCHER}
@@ -98,7 +129,7 @@ def _asked(composer: Composer, master: DictConfig, lines: list[str]) -> list[lis
     return [spelled(each, sweep=False) for each in recorder.runs]
 
 
-class _Recorder(Launcher):
+class _RecordingLauncher(Launcher):
     def __init__(self) -> None:
         self.runs: list[list[str]] = []
         self.needs_results = False
@@ -122,7 +153,7 @@ class _Recorder(Launcher):
 class _NoResult:
     """Stands for a run's result, and tells the recorder if the sweeper tries to use it."""
 
-    def __init__(self, recorder: _Recorder) -> None:
+    def __init__(self, recorder: _RecordingLauncher) -> None:
         self._recorder = recorder
 
     def _used(self, *arguments: Any) -> NoReturn:

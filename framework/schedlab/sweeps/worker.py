@@ -1,4 +1,4 @@
-"""The task that Hydra's launchers call for each run of a sweep, in this process or any other."""
+"""The tasks that Hydra's launchers call for each job, in the driver's process or in any other."""
 
 import json
 import logging
@@ -6,142 +6,123 @@ import os
 import signal
 import socket
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote, unquote
 
-import psutil
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
 from schedlab.extension import registry
 from schedlab.solving.interrupts import stop_on_signals
 from schedlab.solving.result import strict
-from schedlab.sweeps.draft import Draft, Pinned
+from schedlab.sweeps.channel import Channel, Message, is_alive
 from schedlab.sweeps.execution import Run
+from schedlab.sweeps.resolved_config import ResolvedConfig
 from schedlab.tracking import journal
-from schedlab.tracking.inputs import Input, KeptInput
-from schedlab.tracking.ledger import Summary
-from schedlab.tracking.record import Record
+from schedlab.tracking.inputs import Input, StoredInput
+from schedlab.tracking.record import Record, Summary
 from schedlab.tracking.store import Store
 
 log = logging.getLogger("schedlab")
-TICKET = "SCHEDLAB_TICKET"
+JOB_VARIABLE = "SCHEDLAB_JOB"
 busy = threading.Lock()
-"""Held while this process is doing a run."""
+"""Held while this process is doing a job."""
+
+
+def job_override(**arguments: object) -> str:
+    """An override that carries one job's arguments to `Task.work`. Every launcher passes overrides on."""
+    return f"++hydra.job.env_set.{JOB_VARIABLE}='{quote(json.dumps(arguments, default=strict))}'"
 
 
 @dataclass(frozen=True)
-class Ticket:
-    """What the driver has settled about one run. As an override, it travels with any launcher."""
+class Task(ABC):
+    """Does a job, reports each of its runs to the driver, and stops when the driver asks or dies.
 
-    key: str
-    name: str
-    pinned: Pinned
-
-    def override(self) -> str:
-        return f"++hydra.job.env_set.{TICKET}='{quote(json.dumps(vars(self), default=strict))}'"
-
-    @classmethod
-    def current(cls) -> "Ticket":
-        return cls(**json.loads(unquote(HydraConfig.get().job.env_set[TICKET])))
-
-
-@dataclass(frozen=True)
-class BaseTask:
-    """It carries the inputs and the plugin files with it, for workers that share no disk with the driver.
-
-    `control` is the folder of the driver's `Monitor`.
+    It carries the inputs and the plugin files with it, for workers that share no disk with the driver.
     """
 
     store: Store
-    inputs: dict[str | None, Input | KeptInput]
+    inputs: dict[str | None, Input | StoredInput]
     plugins: dict[str, str]
-    control: Path
-    host: str = field(default_factory=socket.gethostname, kw_only=True)
-    driver: int = field(default_factory=os.getpid, kw_only=True)
+    channel: Channel
+    driver_host: str = field(default_factory=socket.gethostname, kw_only=True)
+    driver_pid: int = field(default_factory=os.getpid, kw_only=True)
+
+    @abstractmethod
+    def work(self, config: DictConfig, job: Message, stop: threading.Event) -> Iterator[Message]:
+        """Yields a reply for each run, with the run's `key`. `job` has the arguments of `job_override`."""
+
+    def __call__(self, config: DictConfig) -> list[Message]:
+        """Sends each reply at once if the channel is reachable, and returns them all to the launcher."""
+        if self.channel.is_stopping or self._is_orphaned():
+            return []
+        registry.load_files(self.plugins)
+        job, replies = json.loads(unquote(HydraConfig.get().job.env_set[JOB_VARIABLE])), []
+        with busy, self._stop_event() as stop, self._collecting_warnings() as warnings:
+            for reply in self.work(config, job, stop):
+                replies.append(reply | {"warnings": list(dict.fromkeys(warnings))})
+                if self.channel.is_reachable:
+                    self.channel.send(replies[-1])
+        return replies
+
+    def read_input(self, path: str | None) -> Input:
+        given = self.inputs[path]
+        return given.read() if isinstance(given, StoredInput) else given
 
     @property
     def _is_driver(self) -> bool:
-        return (socket.gethostname(), os.getpid()) == (self.host, self.driver)
+        return (socket.gethostname(), os.getpid()) == (self.driver_host, self.driver_pid)
 
-    def _called_off(self) -> bool:
-        """Whether the driver says stop, or has died and left this worker behind on its machine."""
-        if (self.control / "stop").exists():
-            return True
-        beside = socket.gethostname() == self.host and self.control.exists()
-        return beside and "SLURM_JOB_ID" not in os.environ and not is_alive(self.driver)
+    def _is_orphaned(self) -> bool:
+        """Whether the driver has died and left this worker behind on its machine. A Slurm job goes on."""
+        is_local = socket.gethostname() == self.driver_host and self.channel.is_reachable
+        return is_local and "SLURM_JOB_ID" not in os.environ and not is_alive(self.driver_pid)
 
     @contextmanager
-    def _watching(self) -> Iterator[threading.Event]:
+    def _stop_event(self) -> Iterator[threading.Event]:
         if not self._is_driver:
             with suppress(ValueError):  # Ctrl-C reaches the whole process group, and the driver passes it on
                 signal.signal(signal.SIGINT, signal.SIG_IGN)
-        done = threading.Event()
-        with stop_on_signals(() if self._is_driver else (signal.SIGTERM,)) as stop:
-
-            def watch() -> None:
-                while not done.wait(0.1):
-                    if self._called_off():
-                        stop.set()
-
-            threading.Thread(target=watch, daemon=True).start()
-            try:
-                yield stop
-            finally:
-                done.set()
+        signals = () if self._is_driver else (signal.SIGTERM,)
+        with stop_on_signals(signals) as stop, self.channel.relaying_stop(stop, self._is_orphaned):
+            yield stop
 
     @contextmanager
-    def _notes(self) -> Iterator[list[str]]:
+    def _collecting_warnings(self) -> Iterator[list[str]]:
         """A worker's warnings go to the driver, which shows each once."""
-        notes: list[str] = []
+        warnings: list[str] = []
 
-        def keep(note: logging.LogRecord) -> bool:
-            notes.append(note.getMessage())
+        def collect(warning: logging.LogRecord) -> bool:
+            warnings.append(warning.getMessage())
             return self._is_driver
 
-        log.addFilter(keep)
+        log.addFilter(collect)
         try:
-            yield notes
+            yield warnings
         finally:
-            log.removeFilter(keep)
+            log.removeFilter(collect)
 
 
 @dataclass(frozen=True)
-class Task(BaseTask):
-    """Does and tracks one run of a sweep."""
+class SweepTask(Task):
+    """Does and tracks one run of a sweep. A job has the run's `key` and `name`, and its `fixed` values."""
 
     tags: dict[str, str]
     parent_id: str | None
 
-    def __call__(self, config: DictConfig) -> dict[str, Any] | None:
-        """The run's summary and notes, and its record if only the driver can log it. None if called off."""
-        if self._called_off():
-            return None
-        registry.load_files(self.plugins)
-        ticket, runtime = Ticket.current(), HydraConfig.get().runtime
-        run_config = Draft.of(config, runtime.choices, pinned=ticket.pinned).checked()
-        given = self.inputs[run_config.path]
-        record = Record(ticket.name, tags=self.tags | {"key": ticket.key}, parent_id=self.parent_id)
-        run = Run(run_config, given.read() if isinstance(given, KeptInput) else given, record)
-        shared = self.control.exists()
-        with busy, self._watching() as stop, self._notes() as notes:
-            online = self.parent_id is not None and (shared or self.store.server is not None)
-            run.execute(self.store, Path(runtime.output_dir), stop, online=online)
-        reply: dict[str, Any] = {"summary": vars(Summary.of(record)), "notes": notes}
-        if shared:
-            with (self.control / "progress").open("ab", buffering=0) as file:
-                file.write(json.dumps(reply).encode() + b"\n")
-        elif journal.is_pending(self.store, record) or journal.is_refused(self.store, record):
+    def work(self, config: DictConfig, job: Message, stop: threading.Event) -> Iterator[Message]:
+        """The reply has the run's summary, and its whole record if only the driver can log it."""
+        runtime, store, shares_disk = HydraConfig.get().runtime, self.store, self.channel.is_reachable
+        run_config = ResolvedConfig.of(config, runtime.choices, fixed=job["fixed"]).checked()
+        record = Record(job["name"], tags=self.tags | {"key": job["key"]}, parent_id=self.parent_id)
+        run = Run(run_config, self.read_input(run_config.path), record)
+        online = self.parent_id is not None and (shares_disk or store.server is not None)
+        run.execute(store, Path(runtime.output_dir), stop, online=online)
+        reply = {"key": job["key"], "summary": vars(Summary.of(record))}
+        if not shares_disk and (journal.is_pending(store, record) or journal.is_refused(store, record)):
             reply["record"] = vars(record)
-        return reply
-
-
-def is_alive(pid: int) -> bool:
-    try:
-        return bool(psutil.Process(pid).status() != psutil.STATUS_ZOMBIE)
-    except psutil.Error:
-        return False
+        yield reply

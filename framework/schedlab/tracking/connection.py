@@ -63,7 +63,7 @@ _failed: dict[Store, tuple[float, str]] = {}
 
 @contextmanager
 def connected(store: Store, insist: bool = False) -> Iterator[Connection]:
-    """Whatever goes wrong inside becomes a `StoreError`. `insist` tries even right after a failure."""
+    """A connection. Errors in the block become `StoreError`. `insist` tries even right after a failure."""
     when, reason = _failed.get(store, (-RETRY_SECONDS, ""))
     if reason and not insist and time.monotonic() < when + RETRY_SECONDS:
         raise StoreError(reason)
@@ -92,7 +92,7 @@ def connected(store: Store, insist: bool = False) -> Iterator[Connection]:
 
 
 def deleted_experiment(store: Store, experiment_id: str) -> str:
-    """What to tell the user. Without the tracking URI, MLflow's command would start a new database."""
+    """The message with the command that restores it. Without the URI, that would start a new database."""
     uri = str(store) if store.server else store.uri
     command = [sys.executable, "-m", "mlflow", "experiments", "restore", "-x", str(experiment_id)]
     return (
@@ -114,7 +114,7 @@ def first_cause(error: BaseException) -> str:
 
 @cache
 def import_mlflow(embedded: bool) -> Any:
-    """Its many objects live for good, so the garbage collector is kept off them, during searches too."""
+    """Imports MLflow and freezes its many objects, so that no garbage collection over them slows a search."""
     for name, value in ENVIRONMENT.items():
         os.environ.setdefault(name, value)
     collecting = gc.isenabled()
@@ -151,7 +151,7 @@ def _connect(store: Store) -> Connection:
 
 
 def _renamed_experiment(client: Any) -> Any:
-    """The experiment that has schedlab's runs, whatever it is called now. One that is not deleted first."""
+    """The experiment that has schedlab's runs, whatever it is called now. An active one is preferred."""
     from mlflow.entities import ViewType
 
     for view in (ViewType.ACTIVE_ONLY, ViewType.DELETED_ONLY):
@@ -167,7 +167,7 @@ def _renamed_experiment(client: Any) -> Any:
 
 
 def _open_folder(store: Store) -> Connection:
-    """Under a lock, since processes that create the schema together corrupt it."""
+    """Creates or upgrades the embedded database. Without the lock, two processes would corrupt it."""
     import_mlflow(True)
     marker = store.folder / "creating"
     with writing(store.folder):
@@ -190,21 +190,17 @@ def _open_folder(store: Store) -> Connection:
 
 def _migrate(store: Store) -> None:
     """Upgrades a copy of an older schema, and keeps the original as a backup."""
-    with closing(sqlite3.connect(store.database, timeout=BUSY_SECONDS)) as database:
+    with mlflow_internals.reading(store.database, BUSY_SECONDS) as database:
         found = mlflow_internals.schema_revision(database)
-        if found == mlflow_internals.latest_schema_revision():
-            return
-        copy, backup = Store(store.folder / "migrating"), store.folder / f"mlflow-{found}.backup.db"
-        copy.folder.mkdir(exist_ok=True)
-        for path in (backup, copy.database):
-            with closing(sqlite3.connect(path)) as target:
-                database.backup(target)
-        upgrade = subprocess.run(
-            [sys.executable, "-m", "mlflow", "db", "upgrade", copy.uri], capture_output=True
-        )
-        if upgrade.returncode == 0:
-            with closing(sqlite3.connect(copy.database)) as upgraded:
-                upgraded.backup(database)
+    if found == mlflow_internals.latest_schema_revision():
+        return
+    copy, backup = Store(store.folder / "migrating"), store.folder / f"mlflow-{found}.backup.db"
+    copy.folder.mkdir(exist_ok=True)
+    for path in (backup, copy.database):
+        mlflow_internals.copy_database(store.database, path, BUSY_SECONDS)
+    upgrade = subprocess.run([sys.executable, "-m", "mlflow", "db", "upgrade", copy.uri], capture_output=True)
+    if upgrade.returncode == 0:
+        mlflow_internals.copy_database(copy.database, store.database, BUSY_SECONDS)
     copy.database.unlink()
     copy.folder.rmdir()
     if upgrade.returncode:

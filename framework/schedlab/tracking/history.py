@@ -1,4 +1,4 @@
-"""Selects stored runs, and gives them to Python."""
+"""The history of stored runs: filters, rows for tables, and the public `history` and `load`."""
 
 import json
 import os
@@ -63,7 +63,7 @@ def load(run: str, *, store: str | os.PathLike[str] | None = None) -> Result:
 
 
 def everything(store: Store) -> list[StoredRun]:
-    """All runs and sweeps, after settling what dead processes left behind."""
+    """All runs and sweeps, newest first. It first logs what dead processes left in the journal."""
     relocation.settle(store)
     with suppress(StoreError, OSError):
         journal.recover(store)
@@ -77,7 +77,7 @@ def everything(store: Store) -> list[StoredRun]:
 
 
 def _unlogged(store: Store, record: Record) -> StoredRun:
-    """A run is solved before MLflow is loaded. Until then it goes by its token."""
+    """A run in progress that MLflow doesn't have yet. Its token stands in for its id."""
     return StoredRun(
         store, record.token, record.name, record.state, record.started, record.params, record.own_tags()
     )
@@ -91,7 +91,7 @@ def select(
     since: str | None = None,
     until: str | None = None,
 ) -> list[StoredRun]:
-    """A value in `where` may list alternatives, as in `ga,sa`."""
+    """The runs that pass all filters. A value in `where` may list alternatives, as in `ga,sa`."""
     chosen = [run for run in runs if run.tags["kind"] == "run"]
     known = {key for run in chosen for key in run.params}
     if sweeps:
@@ -101,14 +101,14 @@ def select(
         key = typed if typed in known else safe_name(typed.replace("/", "."))
         if key not in known and known:
             raise InputError(f"No run has the config key '{typed}'. {suggestion(key, sorted(known))}")
-        options = {_plain(option) for option in (text, *text.split(","))}
-        chosen = [run for run in chosen if key in run.params and _plain(run.params[key]) in options]
+        options = {_normalised(option) for option in (text, *text.split(","))}
+        chosen = [run for run in chosen if key in run.params and _normalised(run.params[key]) in options]
     if status:
         for word in (words := status.lower().split(",")):
             if word not in STATUSES:
                 raise InputError(f"Unknown status '{word}'. {suggestion(word, STATUSES)}")
         chosen = [run for run in chosen if run.status.lower() in words or run.state.lower() in words]
-    first, last = _moment(since, end=False), _moment(until, end=True)
+    first, last = _timestamp(since, end=False), _timestamp(until, end=True)
     return [run for run in chosen if (first or 0) <= run.started and (last is None or run.started < last)]
 
 
@@ -128,7 +128,7 @@ def rows(chosen: list[StoredRun], runs: list[StoredRun]) -> list[dict[str, Any]]
             name: value for name, value in run.metrics.items() if name != "best_so_far" and "." not in name
         }
         for key, text in run.params.items():
-            row.setdefault(key, values[text] if text in values else values.setdefault(text, _typed(text)))
+            row.setdefault(key, values[text] if text in values else values.setdefault(text, _parsed(text)))
         listed.append(row)
     return listed
 
@@ -137,7 +137,7 @@ def best_per_instance(runs: list[StoredRun]) -> list[StoredRun]:
     """One run for each instance and yardstick, since objectives on different yardsticks can't be compared."""
     yardsticks = StoredYardsticks()
 
-    def place(run: StoredRun) -> tuple[Any, ...]:
+    def rank(run: StoredRun) -> tuple[Any, ...]:
         levels = [round(level, 9) for level in yardsticks.key(run)]
         return levels, run.status != "optimal", run.metrics.get("seconds_to_best", 0)
 
@@ -145,24 +145,24 @@ def best_per_instance(runs: list[StoredRun]) -> list[StoredRun]:
     for run in runs:
         if run.cost is not None:
             groups[run.tags["instance_id"], yardsticks.fingerprint(run)].append(run)
-    best = {min(group, key=place) for group in groups.values()}
+    best = {min(group, key=rank) for group in groups.values()}
     return [run for run in runs if run in best]
 
 
-def _typed(text: str) -> Any:
+def _parsed(text: str) -> Any:
     try:
         return json.loads(text, parse_constant=str)
     except ValueError:
         return text
 
 
-def _plain(text: str) -> str:
+def _normalised(text: str) -> str:
     """0.50 and 0.5 are one value."""
-    return as_text(_typed(text.strip()))
+    return as_text(_parsed(text.strip()))
 
 
-def _moment(text: str | None, end: bool) -> float | None:
-    """Milliseconds. A bare date includes the whole of its day."""
+def _timestamp(text: str | None, end: bool) -> float | None:
+    """A date or time in milliseconds. As an `end`, a bare date includes the whole of its day."""
     if text is None:
         return None
     try:

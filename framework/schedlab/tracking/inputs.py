@@ -1,4 +1,4 @@
-"""From a run's config and its input's bytes to its model, for a new run and a stored one alike."""
+"""Reads a run's input, and builds its instance and its model, for new and stored runs alike."""
 
 from collections import OrderedDict
 from dataclasses import dataclass
@@ -21,15 +21,15 @@ _instances: OrderedDict[str, Instance] = OrderedDict()
 
 
 @dataclass(frozen=True)
-class KeptInput:
-    """An input by its copy in the store, which is far lighter to send to another process than its bytes."""
+class StoredInput:
+    """A reference to an input's copy in the store, which is cheaper to send to a worker than its bytes."""
 
     path: str
     files: dict[str, Path]
     folder: bool
 
     @classmethod
-    def of(cls, source: Source, store: Store) -> "KeptInput":
+    def of(cls, source: Source, store: Store) -> "StoredInput":
         store.keep_input(source)
         files = {name: store.input_folder(source.digest) / name for name in source.files}
         return cls(source.path, files, source.folder)
@@ -50,7 +50,7 @@ def read_path(path: str) -> Source | str:
 
 
 def load_instance(run_config: RunConfig, given: Input) -> Instance:
-    """The last few instances are remembered, since a sweep uses each many times."""
+    """The run's instance. The last few are cached, since a sweep uses each many times."""
     if isinstance(given, str):
         raise InputError(given)
     key = digest(run_config.config["data"], run_config.origins().get("data"), given and given.digest)

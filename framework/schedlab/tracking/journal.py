@@ -1,8 +1,10 @@
-"""The records that MLflow doesn't have yet, one file each in `pending/`.
+"""A write-ahead log in the store's folder: every record is saved here first, and then logged to MLflow.
 
-A process holds a lock on each record that it is working on. The system frees that lock however
-the process dies, so an unlocked record is either an orphan or a result that awaits delivery.
-A record that MLflow refuses moves to `refused/`, where it holds up no other.
+`pending/`      A file for each record that MLflow doesn't have yet. The process that works on a record locks
+                it, and the system frees the lock however that process dies. So an unlocked record either
+                awaits delivery or, if it is still RUNNING, has lost its process.
+`refused/`      The records that MLflow refused, set aside so that they hold up no others.
+`logged.jsonl`  A line for each finished run that was delivered. Sweeps resume by it if MLflow can't be read.
 """
 
 import json
@@ -15,10 +17,17 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from schedlab.errors import StoreError
-from schedlab.tracking import ledger, logbook
+from schedlab.tracking import mlflow_writer
 from schedlab.tracking.connection import Refused
-from schedlab.tracking.record import Record
-from schedlab.tracking.store import Store, as_json, write_atomically, writing
+from schedlab.tracking.record import Record, Summary
+from schedlab.tracking.store import (
+    Store,
+    append_json_line,
+    as_json,
+    read_json_lines,
+    write_atomically,
+    writing,
+)
 
 log = logging.getLogger("schedlab")
 
@@ -29,7 +38,7 @@ def tracked(store: Store, record: Record, online: bool = True, announce: bool = 
 
     Without `announce`, MLflow is not even loaded until the block has ended.
     """
-    record.server = store.server and str(store)
+    record.server = store.server_name
     path = _path(store, record)
     with writing(store.folder):
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -43,7 +52,7 @@ def tracked(store: Store, record: Record, online: bool = True, announce: bool = 
         save(store, record)
         if online and announce:
             with suppress(StoreError):
-                logbook.begin(store, record, insist=record.kind == "sweep")
+                mlflow_writer.begin(store, record, insist=record.kind == "sweep")
         try:
             yield
         finally:
@@ -51,7 +60,7 @@ def tracked(store: Store, record: Record, online: bool = True, announce: bool = 
                 record.end("KILLED", "Interrupted.")
             save(store, record)
             if online:
-                _hand_over(store, record)
+                _deliver_or_warn(store, record)
     finally:
         _release(lock, path)
 
@@ -80,8 +89,19 @@ def refused(store: Store) -> list[Record]:
     return _records(store.folder / "refused")
 
 
+def logged(store: Store) -> list[Summary]:
+    """The finished runs that went from this folder to this store's MLflow, the oldest first."""
+    summaries = []
+    for line in read_json_lines(store.folder / "logged.jsonl")[0]:
+        with suppress(ValueError, TypeError):
+            server_name, fields = line
+            if server_name == store.server_name:
+                summaries.append(Summary(**fields))
+    return summaries
+
+
 def live(store: Store) -> list[Record]:
-    """The records that a process is working on. None, if the folder may only be read."""
+    """The records that a process is working on. Empty if the folder is read-only."""
     try:
         return [record for record in pending(store) if is_live(store, record)]
     except OSError:
@@ -111,14 +131,14 @@ def is_live(store: Store, record: Record) -> bool:
 
 
 def recover(store: Store, everywhere: bool = False, insist: bool = False) -> int:
-    """Logs the unlocked records, orphans as KILLED, and gives the number of runs logged.
+    """Logs the unlocked records, as KILLED if their process died, and returns the number of runs logged.
 
     Only records meant for this store's MLflow are taken. With `everywhere`, the others go where
     they were meant to, except that the current server replaces an earlier one.
     """
     count = 0
     for seen in pending(store):
-        if not everywhere and seen.server != (store.server and str(store)):
+        if not everywhere and seen.server != store.server_name:
             continue
         path = _path(store, seen)
         try:
@@ -149,7 +169,7 @@ def retry_refused(store: Store) -> None:
 def _deliver(store: Store, record: Record, recovering: bool, insist: bool) -> bool:
     """Takes a record out of the queue, and says whether MLflow has it."""
     try:
-        logbook.deliver(store, record, recovering, insist)
+        mlflow_writer.deliver(store, record, recovering, insist)
     except Refused as refusal:
         aside = _refused_path(store, record)
         with writing(aside):
@@ -157,17 +177,23 @@ def _deliver(store: Store, record: Record, recovering: bool, insist: bool) -> bo
             _path(store, record).replace(aside)
         log.warning(f"{refusal} It is set aside as {aside}, and `schedlab sync` tries it again.")
         return False
-    ledger.add(store, record)
+    if record.is_finished_run:
+        with suppress(OSError):
+            append_json_line(store.folder / "logged.jsonl", [store.server_name, vars(Summary.of(record))])
     _refused_path(store, record).unlink(missing_ok=True)  # an earlier attempt of the same sweep
     _path(store, record).unlink()
     return True
 
 
-def _hand_over(store: Store, record: Record) -> None:
+def _deliver_or_warn(store: Store, record: Record) -> None:
     try:
         _deliver(store, record, recovering=False, insist=record.kind == "sweep" and record.run_id is not None)
     except StoreError as error:
-        log.warning(f"{error} Results are safe in {store.folder}; `schedlab sync` will log them.")
+        warn_not_logged(store, error)
+
+
+def warn_not_logged(store: Store, error: StoreError) -> None:
+    log.warning(f"{error} Results are safe in {store.folder}; `schedlab sync` will log them.")
 
 
 def _path(store: Store, record: Record) -> Path:

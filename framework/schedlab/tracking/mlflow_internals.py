@@ -1,15 +1,18 @@
 """All that schedlab uses of MLflow's private parts: the tables of its database, and three functions.
 
-Reading the tables takes a hundredth of the time that importing MLflow does, and nothing public
-changes where a run's artifacts are.
+The tables are read directly, since that takes a hundredth of the time that importing MLflow does.
+Only `relocate` writes to them, since MLflow has no call that changes where a run's artifacts are.
 """
 
 import json
+import os
 import sqlite3
-from collections.abc import Iterable
-from contextlib import closing
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
 from importlib import import_module
+from pathlib import Path
 from typing import Any, NamedTuple
+from urllib.parse import unquote, urlparse
 
 from schedlab.tracking.record import TAG
 from schedlab.tracking.store import EXPERIMENT, Store
@@ -18,10 +21,14 @@ from schedlab.tracking.store import EXPERIMENT, Store
 _OURS = f"""(name = '{EXPERIMENT}' OR EXISTS (
     SELECT 1 FROM runs JOIN tags USING (run_uuid)
     WHERE runs.experiment_id = experiments.experiment_id AND key = '{TAG}kind'))"""
+_COLUMNS_TO_RELOCATE = {
+    "experiments": {"experiment_id", "artifact_location"},
+    "runs": {"experiment_id", "run_uuid", "artifact_uri"},
+}
 
 
 class Row(NamedTuple):
-    """`tags` are schedlab's own, without their prefix."""
+    """One run in the database. `tags` are schedlab's own, without their prefix."""
 
     run_id: str
     name: str
@@ -32,8 +39,25 @@ class Row(NamedTuple):
     metrics: dict[str, float]
 
 
+@contextmanager
+def reading(path: Path, wait: float) -> Iterator[sqlite3.Connection]:
+    """A read-only connection, which waits up to `wait` seconds for a lock.
+
+    With SQLite's `mode=ro`, it could not roll back the transaction of a killed process, and so could not
+    read that database at all. `query_only` allows the rollback, and refuses every write.
+    """
+    with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=rw", timeout=wait, uri=True)) as database:
+        database.execute("PRAGMA query_only = ON")
+        yield database
+
+
+def copy_database(source: Path, target: Path, wait: float) -> None:
+    with reading(source, wait) as database, closing(sqlite3.connect(target, timeout=wait)) as copy:
+        database.backup(copy)
+
+
 def read_runs(store: Store, keys: Iterable[str] | None, wait: float) -> list[Row]:
-    """The runs that are not deleted; with `keys`, only those that have one. `wait` is in seconds."""
+    """The runs that are not deleted; with `keys`, only those that have one of these run keys."""
     only, arguments = "", []
     if keys is not None:
         only = (
@@ -41,7 +65,7 @@ def read_runs(store: Store, keys: Iterable[str] | None, wait: float) -> list[Row
             f"WHERE key = '{TAG}key' AND value IN (SELECT value FROM json_each(?)))"
         )
         arguments = [json.dumps(list(keys))]
-    with closing(sqlite3.connect(store.database, timeout=wait)) as database:
+    with reading(store.database, wait) as database:
         database.execute("BEGIN")
         query = f"SELECT run_uuid, name, status, start_time FROM runs WHERE lifecycle_stage = 'active'{only}"
         runs = {
@@ -58,32 +82,60 @@ def read_runs(store: Store, keys: Iterable[str] | None, wait: float) -> list[Row
 
 
 def run_ids(store: Store, wait: float) -> set[str]:
-    """Of deleted runs too, until `mlflow gc` removes them."""
-    with closing(sqlite3.connect(store.database, timeout=wait)) as database:
+    """The ids of all runs, including deleted ones until `mlflow gc` removes them."""
+    with reading(store.database, wait) as database:
         return {run_id for (run_id,) in database.execute("SELECT run_uuid FROM runs")}
 
 
 def deleted_experiment_id(store: Store, wait: float) -> str | None:
     """The experiment to restore, if there is no other to log to."""
     query = f"SELECT experiment_id, lifecycle_stage FROM experiments WHERE {_OURS} ORDER BY name != ?, 2"
-    with closing(sqlite3.connect(store.database, timeout=wait)) as database:
+    with reading(store.database, wait) as database:
         found = database.execute(query, [EXPERIMENT]).fetchone()
     return str(found[0]) if found and found[1] != "active" else None
 
 
 def relocate(store: Store, wait: float) -> None:
-    """MLflow stores absolute paths, which go stale when the folder is moved or copied."""
-    here = store.artifacts.as_uri()
+    """Corrects MLflow's absolute artifact paths if the folder was moved or copied, and otherwise only reads.
+
+    It checks the columns, backs the database up, and then changes all paths in one transaction.
+    """
+    with reading(store.database, wait) as database:
+        if not _moved_experiments(store, database):
+            return
     with closing(sqlite3.connect(store.database, timeout=wait)) as database, database:
-        query = f"SELECT experiment_id FROM experiments WHERE artifact_location != ? AND {_OURS}"
-        for (experiment,) in database.execute(query, [here]).fetchall():
-            database.execute(
-                "UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?", (here, experiment)
-            )
-            database.execute(
-                "UPDATE runs SET artifact_uri = ? || '/' || run_uuid || '/artifacts' WHERE experiment_id = ?",
-                (here, experiment),
-            )
+        database.execute("BEGIN IMMEDIATE")
+        if not (moved := _moved_experiments(store, database)):  # another process was quicker
+            return
+        for table, columns in _COLUMNS_TO_RELOCATE.items():
+            if not columns <= {name for _, name, *_ in database.execute(f"PRAGMA table_info({table})")}:
+                raise sqlite3.DatabaseError(
+                    f"the folder has moved, but its table {table} has unknown columns"
+                )
+        backup = store.folder / "mlflow-moved.backup.db"
+        backup.unlink(missing_ok=True)
+        copy_database(store.database, backup, wait)
+        changes = [(store.artifacts.as_uri(), experiment_id) for experiment_id in moved]
+        database.executemany("UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?", changes)
+        database.executemany(
+            "UPDATE runs SET artifact_uri = ? || '/' || run_uuid || '/artifacts' "
+            "WHERE experiment_id = ? AND artifact_uri LIKE 'file:%'",
+            changes,
+        )
+
+
+def _moved_experiments(store: Store, database: sqlite3.Connection) -> list[int]:
+    """Those that point at the artifacts of another store folder. A link to this one is no move."""
+    query = (
+        "SELECT experiment_id, artifact_location FROM experiments "
+        f"WHERE artifact_location != ? AND artifact_location LIKE 'file:%/artifacts' AND {_OURS}"
+    )
+    here = os.path.realpath(store.artifacts)
+    return [
+        experiment_id
+        for experiment_id, location in database.execute(query, [store.artifacts.as_uri()]).fetchall()
+        if os.path.realpath(unquote(urlparse(location).path)) != here
+    ]
 
 
 def schema_revision(database: sqlite3.Connection) -> str:

@@ -14,7 +14,7 @@ MAX_BATCH_BYTES = 500_000
 """A server takes a million at a time. The client splits a batch by its number of entries alone."""
 OUTAGE_CODES = ("TEMPORARILY_UNAVAILABLE", "REQUEST_LIMIT_EXCEEDED", "UNAUTHENTICATED", "PERMISSION_DENIED")
 OUTAGE_STATUSES = ("401", "403", "404", "408", "429", "502", "503", "504")
-"""Of HTTP. With 500, the server is up and has stumbled over this one request."""
+"""HTTP statuses. 500 is not among them: the server is up, and only this request failed."""
 
 
 def safe_name(name: str) -> str:
@@ -38,7 +38,7 @@ def safe_text(text: str) -> str:
 
 
 def param_batches(params: Mapping[str, str]) -> list[dict[str, str]]:
-    """At least one batch."""
+    """The parameters with safe names and values, in one or more batches that a server accepts."""
     batches: list[dict[str, str]] = [{}]
     size = 0
     for name, safe in safe_names(params).items():

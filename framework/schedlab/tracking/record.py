@@ -50,12 +50,37 @@ class Record:
         """Whether other records are logged under it."""
         return self.kind in ("sweep", "tuning")
 
+    @property
+    def is_finished_run(self) -> bool:
+        """Whether a resumed sweep may skip the run with this record's key."""
+        return self.kind == "run" and self.state == "FINISHED" and "key" in self.tags
+
     def own_tags(self) -> dict[str, str]:
         """All of schedlab's tags that are known from the start, without their prefix."""
         return self.tags | {"token": self.token, "kind": self.kind, "touched": str(self.started)}
 
     def end(self, state: str, error: str | None = None) -> None:
         self.state, self.error, self.ended = state, error, now()
+
+
+@dataclass(frozen=True)
+class Summary:
+    """How a run ended. `status` is the result's if the run finished, and otherwise FAILED or KILLED."""
+
+    key: str
+    token: str
+    run_id: str | None
+    status: str
+    objective: float | None = None
+    seconds: float | None = None
+    error: str | None = None
+
+    @classmethod
+    def of(cls, record: Record) -> "Summary":
+        result = record.result or {}
+        status = result.get("status", record.state) if record.state == "FINISHED" else record.state
+        numbers = result.get("objective"), result.get("seconds")
+        return cls(record.tags["key"], record.token, record.run_id, status, *numbers, record.error)
 
 
 @cache

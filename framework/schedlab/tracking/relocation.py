@@ -14,7 +14,7 @@ from schedlab.tracking import mlflow_internals
 from schedlab.tracking.store import Store
 
 WAIT_SECONDS = 0.5
-"""For a locked database. The next command tries again."""
+"""How long to wait for a locked database. The next command tries again."""
 
 
 def relocate(store: Store) -> None:
@@ -55,7 +55,7 @@ def _spare(store: Store, run_id: str) -> Path:
 
 
 def _link_files(folder: Path, target: Path) -> None:
-    """Copies where the file system has no hard links. A spare is never worth an error."""
+    """Copies where the file system has no hard links. Errors are ignored, since a spare is optional."""
     with suppress(OSError):
         for file in [each for each in folder.iterdir() if each.is_file()]:
             link = target / file.name

@@ -29,8 +29,8 @@ class RunConfig:
     """In `config`, each plugin is its `name` and all its parameters.
 
     `labels` are the options that were chosen, which differ from the names for presets such as `ga_karakas`.
-    `templates` has, by dotted key, the unresolved text of each value that tells only when the run was made
-    or where it writes, such as `${now:%H-%M}` in a note. Two runs that differ in no more are the same.
+    `templates` has, by dotted key, the unresolved text of each value that depends only on the run's time or
+    output folder, such as `${now:%H-%M}` in a note. Runs that differ only in those have the same `key`.
     `stream_per_instance` is off only to repeat a run of version 1.1.0 or older; see `RandomStream`.
     """
 
@@ -43,7 +43,7 @@ class RunConfig:
     def checked(
         cls, config: Mapping[str, Any], choices: Mapping[str, Any], typed: Collection[str] = ()
     ) -> "RunConfig":
-        """`typed` are the keys on the command line, to which no leniency applies."""
+        """Validates a composed config. `typed` are the keys on the command line, which are never dropped."""
         if missing := [key for key in (*GROUPS, "budget", "seed") if key not in config]:
             raise InputError(f"The config needs the key '{missing[0]}'.")
         config = _with_training_at_top(config)
@@ -141,7 +141,7 @@ def _node(config: Mapping[str, Any], kind: str) -> dict[str, Any]:
 
 
 def _plugin_config(kind: str, node: Any, typed: Collection[str]) -> dict[str, Any]:
-    """A preset's key is dropped if it belongs to another plugin of the kind, for that one was overridden."""
+    """A plugin's name and parameters. Drops those that a preset set for a plugin that was overridden."""
     node = {"name": node} if isinstance(node, str) else node
     if not isinstance(node, Mapping) or "name" not in node:
         raise InputError(

@@ -55,6 +55,11 @@ class Store:
         scheme, marks, rest = self.server.partition("://")
         return scheme + marks + rest.rpartition("@")[2]
 
+    @property
+    def server_name(self) -> str | None:
+        """The server's address without its password, as the journal records it."""
+        return self.server and str(self)
+
     def run_folder(self, run_id: str) -> Path:
         return self.artifacts / run_id / "artifacts"
 
@@ -97,6 +102,24 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 def as_json(value: Any) -> bytes:
     return json.dumps(value, allow_nan=False, indent=1).encode()
+
+
+def append_json_line(path: Path, value: Any) -> None:
+    """Several processes may append at once. The leading line break ends a line that a crash cut off."""
+    with path.open("ab", buffering=0) as file:
+        file.write(f"\n{json.dumps(value)}\n".encode())
+
+
+def read_json_lines(path: Path, offset: int = 0) -> tuple[list[Any], int]:
+    """The values from `offset` on, and the offset for the next read. Damaged lines are skipped."""
+    values, content = [], b""
+    with suppress(OSError), path.open("rb") as file:
+        file.seek(offset)
+        content = file.read()
+    for line in content.splitlines():
+        with suppress(ValueError):
+            values.append(json.loads(line))
+    return values, offset + content.rfind(b"\n") + 1
 
 
 class PayoffFiles:

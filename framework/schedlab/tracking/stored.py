@@ -64,13 +64,14 @@ class StoredRun:
 
     def source(self) -> Source | None:
         """The stored copy of the input."""
-        if (held := self.about().get("input")) is None:
+        if (described := self.about().get("input")) is None:
             return None
         files = {
-            name: self._artifact(f"inputs/{held['digest']}/{name}", shared=True) for name in held["files"]
+            name: self._artifact(f"inputs/{described['digest']}/{name}", shared=True)
+            for name in described["files"]
         }
-        source = Source(held["path"], files, held["folder"])
-        if source.digest != held["digest"]:
+        source = Source(described["path"], files, described["folder"])
+        if source.digest != described["digest"]:
             raise StoreError(f"The stored input of run {self.run_id[:8]} has been changed since.")
         return source
 
@@ -90,7 +91,7 @@ class StoredRun:
 
 
 def read_all(store: Store, keys: Iterable[str] | None = None) -> list[StoredRun]:
-    """Every record of any kind, the newest first. With `keys`, those with none of them may be left out."""
+    """Every record of any kind, the newest first. With `keys`, runs with other keys may be left out."""
     runs = _from_server(store) if store.server else _from_database(store, keys)
     return sorted((run for run in runs if "kind" in run.tags), key=lambda run: -run.started)
 

@@ -14,7 +14,7 @@ _METHODS = ("fuzzification", "weighting", "criteria", "ranking", "goal", "solver
 
 
 def data_name(params: Mapping[str, str]) -> str:
-    """From a run's flat config."""
+    """The name of a run's file or generator, from its flat config."""
     if path := params.get("data.path"):
         index = params.get("data.index", "null")
         return Source(path, {}).name + ("" if index == "null" else f" #{index}")
@@ -29,12 +29,12 @@ def run_title(params: Mapping[str, str], keys: Iterable[str] = (), data: str | N
         name = params.get(registry.group(kind).replace("/", "."))
         if name and (kind == "solver" or name != registry.default_name(kind)):
             parts.append(f"{name} {kind}")
-    said = {"experiment", "data.path", "data.index", "data.jobs", "weighting.criteria", *registry.METHODS}
+    in_title = {"experiment", "data.path", "data.index", "data.jobs", "weighting.criteria", *registry.METHODS}
     reads_file = "data.path" in params
     settings = [
         _setting(key, params[key])
         for key in dict.fromkeys(keys)
-        if key in params and key not in said and not (reads_file and key.startswith("data."))
+        if key in params and key not in in_title and not (reads_file and key.startswith("data."))
     ]
     methods = ", ".join(filter(None, parts)).replace("_", " ")
     return f"{data or data_name(params)}: {methods}" + (
@@ -43,7 +43,7 @@ def run_title(params: Mapping[str, str], keys: Iterable[str] = (), data: str | N
 
 
 def readable_title(name: str, params: Mapping[str, str], data: str | None = None) -> str:
-    """A stored run's name, unless that is overrides, as those of a sweep's runs and of version 1.0.0 are."""
+    """A stored run's name, or a title if that name is a list of overrides (in sweeps, and from 1.0.0)."""
     keys = re.findall(r"(?:^| )\+*([\w./]+)=", name)
     is_overrides = name == "defaults" or re.match(r"\+*[\w./]+=", name)
     return run_title(params, keys, data) if is_overrides and "solver" in params else name

@@ -1,4 +1,4 @@
-"""The yardstick of a stored run, whichever version stored it."""
+"""The yardstick of a stored run: the model and goal by which its schedule was scored."""
 
 from contextlib import suppress
 
@@ -37,7 +37,7 @@ class StoredYardsticks:
         return with_levels(stored, score) if score else stored
 
     def key(self, run: StoredRun) -> tuple[float, ...]:
-        """What orders the runs of one yardstick, for a run that has a schedule. Smaller is better."""
+        """The sort key of a run that has a schedule, among those with its yardstick. Smaller is better."""
         with suppress(StoreError):
             if score := self.score(run):
                 return key_of(run, score)
@@ -45,13 +45,13 @@ class StoredYardsticks:
 
 
 def objectives_of(run: StoredRun, score: Score) -> dict[str, float]:
-    """Those that the score needs, from the run's metrics if they are there."""
+    """The objective values that the score needs, from the run's metrics if they are there."""
     names = {term.objective for level in score.levels for term in level.terms}
     return run.metrics if names <= run.metrics.keys() else dict(run.result().objectives)
 
 
 def key_of(run: StoredRun, score: Score) -> tuple[float, ...]:
-    """A run's levels on its own yardstick. A front has one: its hypervolume, negated."""
+    """A run's value at each lexicographic level of its goal. For a Pareto front, its negated hypervolume."""
     if score.reference is not None or len(score.levels) == 1:
         assert run.cost is not None
         return (run.cost,)

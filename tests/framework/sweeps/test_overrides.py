@@ -48,6 +48,7 @@ def planned(composer, lab, *overrides):
         (["texts.due=Date d'échéance, prévue"], {"due": "Date d'échéance, prévue"}),
         (["texts.a=[min]", "texts.b=1.50", "texts.c=true"], {"a": "[min]", "b": "1.50", "c": "true"}),
         (["texts.due='null'", 'texts.job="a, b"'], {"due": "null", "job": "a, b"}),
+        (['texts.due="Soll" oder "Ist"'], {"due": '"Soll" oder "Ist"'}),
         (["texts={due:Zeit (h, min),job:Nr: 1}"], {"due": "Zeit (h, min)", "job": "Nr: 1"}),
         (["nested.ä.b=1", "nested={c:{d:2}}"], {"ä": {"b": 1}, "c": {"d": 2}}),
         (["numbers={High:3,Low:1}"], {"High": 3, "Low": 1}),

@@ -281,20 +281,21 @@ def test_a_worker_without_the_drivers_disk_needs_none_of_its_files(lab, monkeypa
     from dataclasses import replace
 
     from schedlab.extension import registry
-    from schedlab.sweeps.worker import Task
+    from schedlab.sweeps.channel import Channel
+    from schedlab.sweeps.worker import SweepTask
     from schedlab.tracking.store import Store
 
     lab("init .")
-    usual = Task.__call__
+    usual = SweepTask.__call__
 
     def elsewhere(task, config):
         for folder in ("data", "plugins"):
             shutil.rmtree(folder, ignore_errors=True)
         registry._files.clear()
         del registry._loaded["solver", "swaps"]
-        far = replace(task, store=Store(lab.folder / "far"), control=lab.folder / "far" / "unseen")
+        far = replace(task, store=Store(lab.folder / "far"), channel=Channel(lab.folder / "far" / "unseen"))
         return usual(pickle.loads(pickle.dumps(far)), config)
 
-    monkeypatch.setattr(Task, "__call__", elsewhere)
+    monkeypatch.setattr(SweepTask, "__call__", elsewhere)
     lab("run -m experiment=study solver=swaps seed=1,2 budget.iterations=20")
     assert [run["status"] for run in lab.runs("--sweep", "latest")] == ["feasible"] * 2

@@ -1,4 +1,4 @@
-"""Sweepers other than Hydra's basic one."""
+"""Sweepers other than Hydra's basic one, and parameters that only some plugins of a sweep have."""
 
 import sys
 from types import SimpleNamespace
@@ -9,6 +9,7 @@ from hydra.core.plugins import Plugins
 from hydra.plugins.sweeper import Sweeper
 
 from schedlab.sweeps import hydra_internals
+from schedlab.sweeps.sweepers import drop_inapplicable_keys
 
 
 class Zipping(Sweeper):
@@ -50,3 +51,35 @@ def test_a_sweeper_that_needs_results_or_fails_is_refused_with_the_reason(lab, s
     assert "zipping needs the results" in lab(f"{sweep} hydra.sweeper.adaptive=true", code=2).err
     assert "zipping failed: ValueError" in lab(f"{sweep} hydra.sweeper.seeds=[]", code=2).err
     assert not lab.runs()
+
+
+def test_a_key_is_dropped_for_the_plugins_that_lack_it():
+    runs = [["solver=ga", "solver.population=9", "seed=1"], ["solver=dp", "solver.population=9", "seed=1"]]
+    assert drop_inapplicable_keys(runs) == [runs[0], ["solver=dp", "seed=1"]]
+
+
+def test_a_choice_goes_only_to_the_plugin_that_offers_it():
+    runs = [
+        [f"weighting={name}", f"weighting.method={method}"]
+        for name in ("ahp", "mcdm")
+        for method in ("column_mean", "vikor")
+    ]
+    assert drop_inapplicable_keys(runs) == [runs[0], ["weighting=ahp"], ["weighting=mcdm"], runs[3]]
+
+
+def test_a_key_of_the_criteria_follows_their_group():
+    directed = "weighting.criteria.directed=true"
+    runs = [["weighting=topsis", f"weighting/criteria={name}", directed] for name in ("critic", "entropy")]
+    assert drop_inapplicable_keys(runs) == [runs[0], runs[1][:2]]
+
+
+def test_what_no_plugin_takes_stays_and_is_refused(lab):
+    runs = [["solver=ga", "solver.populaton=9"], ["solver=dp", "solver.populaton=9"]]
+    assert drop_inapplicable_keys(runs) == runs
+    assert "population" in lab("run -m solver=ga,dp solver.populaton=9", code=2).err
+
+
+def test_runs_that_become_equal_are_made_once(lab):
+    lab("run -m experiment=textile solver=dispatch weighting=topsis,mcdm weighting.method=vikor,edas")
+    made = sorted((run["weighting"], run.get("weighting.method")) for run in lab.runs())
+    assert made == [("mcdm", "edas"), ("mcdm", "vikor"), ("topsis", None)]

@@ -5,6 +5,8 @@ import re
 import shlex
 import shutil
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from threading import Thread
@@ -14,7 +16,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from schedlab import plugin, register
-from schedlab.tracking import connection, journal, logbook, mlflow_internals, mlflow_limits, stored
+from schedlab.tracking import (
+    connection,
+    journal,
+    mlflow_internals,
+    mlflow_limits,
+    mlflow_writer,
+    relocation,
+    stored,
+)
 from schedlab.tracking.connection import connected
 from schedlab.tracking.record import Record
 from schedlab.tracking.store import Store
@@ -94,7 +104,7 @@ def test_a_refused_record_is_set_aside_and_named_while_the_others_go_on(lab, mon
         return [params | {"no$name": "1"} if params.get("seed") == "1" else params]
 
     with monkeypatch.context() as patch:
-        patch.setattr(logbook, "param_batches", unacceptable)
+        patch.setattr(mlflow_writer, "param_batches", unacceptable)
         assert "MLflow refused the run 'seed=1'" in lab(f"{SWEEP} seed=1,2", code=1).err
         assert [run["state"] for run in lab.runs()] == ["FINISHED", "FAILED"]
         again = lab(f"{SWEEP} seed=1,2", code=1)
@@ -148,6 +158,65 @@ def test_any_command_points_a_copy_at_its_own_artifacts(lab, client, monkeypatch
     lab("plugins ranking")
     location = type(client)(copy.uri).get_run(record.run_id).info.artifact_uri
     assert location == copy.run_folder(record.run_id).as_uri()
+
+
+def locations(database):
+    with mlflow_internals.reading(database, 1) as opened:
+        return [uri for (uri,) in opened.execute("SELECT artifact_uri FROM runs")]
+
+
+def test_a_moved_database_is_backed_up_before_its_paths_change(lab):
+    run_id, copy = logged(lab.store).run_id, Store(shutil.copytree("runs", lab.folder / "a copy #1?"))
+    mlflow_internals.relocate(copy, 1)
+    mlflow_internals.relocate(copy, 1)
+    assert locations(copy.database) == [copy.run_folder(run_id).as_uri()]
+    assert locations(copy.folder / "mlflow-moved.backup.db") == [lab.store.run_folder(run_id).as_uri()]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "UPDATE experiments SET artifact_location = 'mlflow-artifacts:/1'",
+        "ALTER TABLE runs RENAME COLUMN artifact_uri TO artifact_place",
+    ],
+)
+def test_a_servers_artifacts_and_an_unknown_schema_are_not_relocated(lab, change):
+    logged(lab.store)
+    copy = Store(shutil.copytree("runs", lab.folder / "copy"))
+    with closing(sqlite3.connect(copy.database)) as database, database:
+        database.execute(change)
+    before = copy.database.read_bytes()
+    relocation.relocate(copy)
+    assert copy.database.read_bytes() == before
+
+
+def test_a_link_to_the_store_is_no_move(lab):
+    logged(lab.store)
+    (lab.folder / "link").symlink_to("runs")
+    before = lab.store.database.read_bytes()
+    mlflow_internals.relocate(Store(lab.folder / "link"), 1)
+    assert lab.store.database.read_bytes() == before
+
+
+DIES_WHILE_WRITING = """
+import os, sqlite3
+database = sqlite3.connect("runs/mlflow.db")
+database.execute("PRAGMA cache_size = 1")
+database.execute("UPDATE runs SET name = hex(zeroblob(500000))")
+os._exit(0)
+"""
+
+
+def test_reading_refuses_writes_and_survives_a_killed_writer(lab):
+    logged(lab.store)
+    subprocess.run([sys.executable, "-c", DIES_WHILE_WRITING], check=True)
+    assert (lab.store.folder / "mlflow.db-journal").exists()
+    assert [run.name for run in stored.read_all(lab.store)] == ["made"]
+    with (
+        mlflow_internals.reading(lab.store.database, 1) as database,
+        pytest.raises(sqlite3.Error, match="readonly"),
+    ):
+        database.execute("DELETE FROM tags")
 
 
 def test_a_renamed_experiment_is_still_read_and_written(lab, client):

@@ -1,4 +1,4 @@
-"""Starts runs in processes of their own, which outlive the tab and the app, and follows them by files."""
+"""Starts runs in processes of their own, which outlive the tab and the app, and follows their progress."""
 
 import json
 import subprocess
@@ -8,12 +8,12 @@ import uuid
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
-from pathlib import Path
 
 import psutil
 
 from schedlab.app.work.draft import Draft
 from schedlab.app.work.lab import Lab
+from schedlab.sweeps.channel import Channel, is_alive
 from schedlab.tracking.store import as_json, write_atomically
 
 
@@ -46,9 +46,8 @@ class Progress:
     sweep_id: str | None = None
 
 
-@dataclass(frozen=True)
-class Launch:
-    folder: Path
+class Launch(Channel):
+    """A run, sweep or replanning that the app started, and the channel to its process."""
 
     @property
     def request(self) -> Request:
@@ -58,22 +57,13 @@ class Launch:
     def started(self) -> datetime:
         return datetime.fromtimestamp((self.folder / "request.json").stat().st_mtime)
 
-    @property
-    def is_stopping(self) -> bool:
-        return (self.folder / "stop").exists()
-
-    def stop(self) -> None:
-        """The search ends, and its best schedule is stored."""
-        (self.folder / "stop").touch()
-
-    def report(self, progress: Progress) -> None:
-        write_atomically(self.folder / "progress.json", as_json(asdict(progress)))
-
     def progress(self) -> Progress:
-        is_alive, progress = self._is_alive(), Progress()  # in this order, or a last report could be missed
-        with suppress(OSError, ValueError):
-            progress = Progress(**json.loads((self.folder / "progress.json").read_bytes()))
-        if progress.ended or is_alive:
+        is_running = self._is_alive()  # first, or a last report could be missed
+        reports, _ = self.receive()
+        with suppress(OSError, ValueError):  # version 1.1.0 reported in this file
+            reports = reports or [json.loads((self.folder / "progress.json").read_bytes())]
+        progress = Progress(**reports[-1]) if reports else Progress()
+        if progress.ended or is_running:
             return progress
         reason = f"The process ended without a result. Its output is in {self.folder / 'output.txt'}."
         return replace(progress, ended=True, errors=[*progress.errors, reason])
@@ -81,10 +71,9 @@ class Launch:
     def _is_alive(self) -> bool:
         try:
             pid, created = json.loads((self.folder / "process.json").read_bytes())
-            process = psutil.Process(pid)
-            return abs(process.create_time() - created) < 5 and process.status() != psutil.STATUS_ZOMBIE
-        except (OSError, ValueError, psutil.Error):
+        except (OSError, ValueError):
             return False
+        return is_alive(pid, created)
 
 
 def run(lab: Lab, draft: Draft) -> Launch:

@@ -7,16 +7,16 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from schedlab.extension.parameters import Range, Seed, alternatives, hints
-from schedlab.sweeps.tuning.space import Choice, Space, Span
+from schedlab.sweeps.tuning.space import Choice, Interval, Space
 
 NEVER_TUNED = re.compile(
     r"(^|_)(threads?|workers?|cores?|cpus?|processes|n_jobs|gpus?|device|memory|mb|gb|seeds?|random_state"
     r"|seconds|time_limit|timeout|verbose|verbosity|quiet|debug|log|logging|progress|plot|export|save)($|_)"
 )
-"""Names of resources, seeds and output. A gain from these would be bought, or luck."""
-REACH = 10
+"""Parameters for resources, seeds and output. A gain from these would be more hardware, or luck."""
+OPEN_END_FACTOR = 10
 """An open end of a range is this factor away from the default."""
-WIDE = 100
+LOG_SCALE_RATIO = 100
 """A range whose ends are this factor apart is searched on a log scale."""
 
 
@@ -46,15 +46,15 @@ def is_whole(hint: Any) -> bool:
 
 
 def just_above(low: float, high: float) -> float:
-    """In place of a lower end that is not allowed itself."""
+    """A closed lower end for an interval that is open at `low`."""
     return low + (high - low) / 1000
 
 
-def _values(hint: Any, default: Any) -> Choice | Span | None:
+def _values(hint: Any, default: Any) -> Choice | Interval | None:
     types = alternatives(hint)
     is_number = isinstance(default, int | float) and not isinstance(default, bool)
     if is_number and (int in types or float in types):
-        return _span(declared_range(hint), default, is_whole(hint))
+        return _numeric_range(declared_range(hint), default, is_whole(hint))
     choices = [value for each in types if get_origin(each) is Literal for value in get_args(each)]
     if bool in types:
         choices += [False, True]
@@ -63,7 +63,7 @@ def _values(hint: Any, default: Any) -> Choice | Span | None:
     return Choice(tuple(choices)) if default in choices else None
 
 
-def _span(allowed: Range, default: float, whole: bool) -> Span | None:
+def _numeric_range(allowed: Range, default: float, whole: bool) -> Interval | None:
     low, high = allowed.low, allowed.high
     if math.isinf(high - low):
         near_low, near_high = _around(default, whole)
@@ -75,12 +75,12 @@ def _span(allowed: Range, default: float, whole: bool) -> Span | None:
     if low >= high:
         return None
     is_scale = allowed.low != 0 or math.isinf(allowed.high)  # and not a share that must be above 0
-    log = low > 0 and is_scale and (math.isinf(allowed.high) or high >= WIDE * low)
-    return Span(low, high, 1 if whole else None, log)
+    log = low > 0 and is_scale and (math.isinf(allowed.high) or high >= LOG_SCALE_RATIO * low)
+    return Interval(low, high, 1 if whole else None, log)
 
 
 def _around(default: float, whole: bool) -> tuple[float, float]:
     if default == 0:
-        return 0, REACH if whole else 1
-    low, high = sorted((default / REACH, default * REACH))
+        return 0, OPEN_END_FACTOR if whole else 1
+    low, high = sorted((default / OPEN_END_FACTOR, default * OPEN_END_FACTOR))
     return min(default, float(f"{low:.10g}")), max(default, float(f"{high:.10g}"))

@@ -25,11 +25,11 @@ from schedlab.tracking.run_config import RunConfig, digest
 
 @dataclass
 class PlannedInstance:
-    """`runs` has the default's config for each seed. `marks` are what a preset lists of it and its copies."""
+    """`runs` has the default's config by seed. A preset lists `training_ids` for it and its duplicates."""
 
     name: str
     runs: dict[int, RunConfig] = field(default_factory=dict)
-    marks: set[str] = field(default_factory=set)
+    training_ids: set[str] = field(default_factory=set)
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ class TuningPlan:
         return solver
 
     def runs(self, setting: Setting, instance: str) -> list[RunConfig]:
-        """One for each seed."""
+        """The configs that solve an instance with a setting, one for each seed."""
         solver = self.solver_with(setting)
         return [
             replace(run, config=run.config | {"solver": solver})
@@ -113,9 +113,9 @@ def _taken_from_experiment(master: DictConfig, typed: Sequence[str]) -> list[str
 def _require_only_instances_vary(runs: Sequence[PlannedRun]) -> None:
     first, *others = ({key_of(line): line for line in run.overrides} for run in runs)
     varied = {key for each in others for key in first | each if each.get(key) != first.get(key)}
-    if odd := sorted(key for key in varied - {"seed", DATA_SEED} if key.partition(".")[0] != "data"):
+    if fixed := sorted(key for key in varied - {"seed", DATA_SEED} if key.partition(".")[0] != "data"):
         raise InputError(
-            f"Give {listing(odd)} one value. A tuning is of one solver, for one problem and budget: only "
+            f"Give {listing(fixed)} one value. A tuning is of one solver, for one problem and budget: only "
             f"the solver's parameters, the data, {DATA_SEED} and seed may have several."
         )
     solvers = [flatten(run.config.config) | run.config.templates for run in runs]
@@ -125,7 +125,7 @@ def _require_only_instances_vary(runs: Sequence[PlannedRun]) -> None:
 
 
 def _instances(runs: Sequence[PlannedRun], inputs: Mapping[str | None, Input]) -> dict[str, PlannedInstance]:
-    """Reads them all, so that a bad file is met before the search."""
+    """The distinct instances. All are read now, so that a bad file is reported before the search."""
     data_seeds = [flatten(run.config.config).get(DATA_SEED) for run in runs]
     spreads_vary = len(set(data_seeds)) > 1
     instances: dict[str, PlannedInstance] = {}
@@ -136,7 +136,7 @@ def _instances(runs: Sequence[PlannedRun], inputs: Mapping[str | None, Input]) -
         instance = instances.setdefault(fingerprint, PlannedInstance(name))
         instance.runs.setdefault(config.config["seed"], config)
         identity = config.instance_id(given if isinstance(given, Source) else None)
-        instance.marks.add(instance_mark(identity, data_seed if spreads_vary else None))
+        instance.training_ids.add(instance_mark(identity, data_seed if spreads_vary else None))
     if len(instances) == 1:
         raise InputError(
             "A tuning needs several different instances, some to tune on and the others to test on, but this "

@@ -71,9 +71,9 @@ class PresetFile:
 
 
 def preset_text(
-    solver: Mapping[str, Any], tuned: Iterable[str], marks: Iterable[str], comments: Iterable[str]
+    solver: Mapping[str, Any], tuned: Iterable[str], training_ids: Iterable[str], comments: Iterable[str]
 ) -> str:
-    """It rests on the plugin alone, so it has all values that are `tuned` or differ from the plugin's."""
+    """The preset's YAML. It extends the plugin, so it has every value that is `tuned` or not the default."""
     defaults = strict(registry.find("solver", solver["name"]).defaults())
     always = {name.partition(".")[0] for name in tuned}
     values = {
@@ -82,7 +82,7 @@ def preset_text(
         if name != "name" and (name in always or value != defaults[name])
     }
     header = [f"# {line}" for comment in comments for line in _wrapped(shown(comment))]
-    instances = [f"  {line}" for line in _wrapped(f"[{', '.join(sorted(marks))}]")]
+    instances = [f"  {line}" for line in _wrapped(f"[{', '.join(sorted(training_ids))}]")]
     return "\n".join(
         [
             *header,

@@ -1,7 +1,7 @@
-"""Splits the instances, races settings over the training part, and tests the winner on the rest.
+"""Racing: candidate settings run on more and more training instances, and a paired test eliminates the
+worse ones early. The winner is then compared with the default on held-out instances.
 
-It needs neither Hydra nor MLflow. Given the same results it makes the same choices, however many workers
-there are. So a tuning resumes by going through it again with the results that it has kept.
+The same results give the same choices, with any number of workers. So a tuning resumes by replaying them.
 """
 
 import math
@@ -24,8 +24,9 @@ from schedlab.sweeps.tuning.space import Setting, Space
 ROUND = 6
 """How many new settings race at a time."""
 FIRST_CHECK, CHECK_GROWTH = 4, 1.5
-STOP_P = 0.2
-"""Two-sided, so this is the rule of Optuna's WilcoxonPruner. That one takes seconds where results tie."""
+"""The first elimination test is after this many instances, and each later one after this factor more."""
+ELIMINATION_P = 0.2
+"""The two-sided p-value that eliminates, as in Optuna's WilcoxonPruner, which is too slow with ties."""
 FEWEST_TRAINING_INSTANCES = 3
 Evaluate = Callable[[Sequence[tuple[Setting, str]]], list[Keys]]
 """Solves each instance with its setting."""
@@ -43,7 +44,7 @@ def split(instances: Sequence[str], seed: int) -> tuple[list[str], list[str]]:
 def held_out_test(
     default: Setting, tuned: Setting, instances: Sequence[str], evaluate: Evaluate
 ) -> HeldOutTest:
-    """The two take turns, so that a machine's changing load falls on both alike."""
+    """Compares the two settings. They alternate, so that a machine's changing load affects both alike."""
     if tuned == default:
         results = evaluate([(default, instance) for instance in instances])
         return HeldOutTest.of(results, results)
@@ -58,21 +59,21 @@ def held_out_test(
 
 
 @dataclass(eq=False)
-class _Runner:
+class _Candidate:
     setting: Setting
     results: dict[str, Keys] = field(default_factory=dict)
 
 
 class Race:
-    """The `default` is the first trial, if it lies in the space. Of equals, the earlier one stays ahead."""
+    """`default` is the first trial, if it lies in the space. Of two equal trials, the earlier wins."""
 
     def __init__(
         self, space: Space, default: Setting, instances: Sequence[str], evaluate: Evaluate, seed: int
     ) -> None:
         self._space, self._instances, self._evaluate, self._seed = space, sorted(instances), evaluate, seed
         self._first = [default] if all(default[name] in values for name, values in space.items()) else []
-        self._runners: list[_Runner] = []
-        self._best: list[_Runner] = []
+        self._candidates: list[_Candidate] = []
+        self._best: list[_Candidate] = []
         self.trials: list[RacedTrial] = []
 
     @property
@@ -81,50 +82,54 @@ class Race:
 
     def rounds(self, trials: int) -> Iterator[list[RacedTrial]]:
         """Races up to `trials` settings, and gives the trials of each round as it ends."""
-        while (done := len(self._runners)) < trials:
+        while (done := len(self._candidates)) < trials:
             random = Random(f"round {self._seed} {done}")
             order = random.sample(self._instances, len(self._instances))
             first = [] if done else self._first
             settings = propose(self._space, self.trials, min(ROUND, trials - done), random, first)
             if not settings:
                 return
-            self._runners += map(_Runner, settings)
-            self._best = [self._winner(self._runners[done:], order)]
-            self.trials = [self._trial(number, each) for number, each in enumerate(self._runners, start=1)]
+            self._candidates += map(_Candidate, settings)
+            self._best = [self._winner(self._candidates[done:], order)]
+            self.trials = [self._trial(number, each) for number, each in enumerate(self._candidates, start=1)]
             yield self.trials[done:]
 
-    def _winner(self, runners: list[_Runner], order: list[str]) -> _Runner:
-        """The best so far has run on every instance, so it stays in the race at no cost."""
+    def _winner(self, candidates: list[_Candidate], order: list[str]) -> _Candidate:
+        """The best of a round. The incumbent has run on every instance, so it takes part at no cost."""
         seen: list[str] = []
         while True:
             stage = order[len(seen) : max(FIRST_CHECK, math.floor(len(seen) * CHECK_GROWTH))]
-            pairs = [(runner, instance) for instance in stage for runner in runners]
-            results = self._evaluate([(runner.setting, instance) for runner, instance in pairs])
-            for (runner, instance), keys in zip(pairs, results):
-                runner.results[instance] = keys
+            pairs = [(candidate, instance) for instance in stage for candidate in candidates]
+            results = self._evaluate([(candidate.setting, instance) for candidate, instance in pairs])
+            for (candidate, instance), keys in zip(pairs, results):
+                candidate.results[instance] = keys
             seen += stage
-            leader, *others = *self._best, *runners
-            for runner in others:
-                if _behind(runner, leader, seen) < 0:
-                    leader = runner
-            runners = [runner for runner in runners if not _is_beaten(runner, leader, seen)]
-            if len(seen) == len(order) or not runners:
+            leader, *others = *self._best, *candidates
+            for candidate in others:
+                if _mean_gap(candidate, leader, seen) < 0:
+                    leader = candidate
+            candidates = [
+                candidate for candidate in candidates if not _is_eliminated(candidate, leader, seen)
+            ]
+            if len(seen) == len(order) or not candidates:
                 return leader
 
-    def _trial(self, number: int, runner: _Runner) -> RacedTrial:
-        instances = list(runner.results)
-        behind = _behind(runner, self._best[0], instances)
+    def _trial(self, number: int, candidate: _Candidate) -> RacedTrial:
+        instances = list(candidate.results)
+        behind = _mean_gap(candidate, self._best[0], instances)
         return RacedTrial(
-            number, runner.setting, len(instances), behind, len(instances) < len(self._instances)
+            number, candidate.setting, len(instances), behind, len(instances) < len(self._instances)
         )
 
 
-def _behind(runner: _Runner, other: _Runner, instances: list[str]) -> float:
-    ours, theirs = paired_scores(*([each.results[name] for name in instances] for each in (runner, other)))
+def _mean_gap(candidate: _Candidate, other: _Candidate, instances: list[str]) -> float:
+    ours, theirs = paired_scores(*([each.results[name] for name in instances] for each in (candidate, other)))
     return score_difference(ours, theirs)
 
 
-def _is_beaten(runner: _Runner, leader: _Runner, instances: list[str]) -> bool:
-    ours, theirs = paired_scores(*([each.results[name] for name in instances] for each in (runner, leader)))
+def _is_eliminated(candidate: _Candidate, leader: _Candidate, instances: list[str]) -> bool:
+    ours, theirs = paired_scores(
+        *([each.results[name] for name in instances] for each in (candidate, leader))
+    )
     p, effect = paired_test(ours, theirs)
-    return bool(p < STOP_P and effect < 0 and score_difference(ours, theirs) > 0)
+    return bool(p < ELIMINATION_P and effect < 0 and score_difference(ours, theirs) > 0)

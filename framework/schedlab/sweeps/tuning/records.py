@@ -1,6 +1,5 @@
 """A tuning in MLflow: one parent run, and a child for each trial. The history shows neither."""
 
-import logging
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -14,11 +13,9 @@ from schedlab.tracking.run_config import digest
 from schedlab.tracking.store import Store
 from schedlab.tracking.stored import read_all
 
-log = logging.getLogger("schedlab")
-
 
 def parent_record(plan: TuningPlan, overrides: Sequence[str]) -> Record:
-    """MLflow can't change a parameter, so these are only what a resumed tuning has in common with it."""
+    """A tuning's record. MLflow can't change a parameter, so it has only those that all runs share."""
     first, *others = (run.params() for each in plan.instances.values() for run in each.runs.values())
     shared = {key: value for key, value in first.items() if all(each.get(key) == value for each in others)}
     params = {key: plan.start.templates.get(key, value) for key, value in shared.items()}
@@ -67,6 +64,4 @@ class TrialLog:
             try:
                 journal.recover(self._store)
             except StoreError as error:
-                log.warning(
-                    f"{error} Trials are safe in {self._store.folder}; `schedlab sync` will log them."
-                )
+                journal.warn_not_logged(self._store, error)

@@ -16,7 +16,7 @@ SHOWN_DIGITS = 4
 
 @dataclass(frozen=True)
 class Choice:
-    """Optuna sees the values' places, since a value may be a list."""
+    """A categorical parameter. Optuna sees the values' indices, since a value may be a list."""
 
     values: tuple[Any, ...]
 
@@ -45,7 +45,7 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class Span:
+class Interval:
     """The numbers from `low` to `high`, both included, and `step` apart if there is one.
 
     They are whole if `step` is an int. With `log`, the search gives each order of magnitude the same room.
@@ -67,7 +67,7 @@ class Span:
         return FloatDistribution(self.low, self.high, self.log)
 
     def value(self, point: Any) -> Any:
-        """The nearest number of the span."""
+        """The nearest number of the interval."""
         if isinstance(self.step, int):
             return int(self.low) + round((point - self.low) / self.step) * self.step
         if self.step:
@@ -93,7 +93,7 @@ class Span:
         return f"{self.low:.10g} to {self.high:.10g}{steps}{', log scale' if self.log else ''}"
 
 
-Space = Mapping[str, Choice | Span]
+Space = Mapping[str, Choice | Interval]
 """By parameter. An entry of a mapping has a dotted name."""
 Setting = Mapping[str, Any]
 """A value for each parameter of a space."""

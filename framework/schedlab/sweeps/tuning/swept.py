@@ -9,17 +9,16 @@ from hydra.core.override_parser.types import IntervalSweep, Override, RangeSweep
 from schedlab.errors import InputError, suggestion
 from schedlab.extension.parameters import alternatives, convert, hints, mapping_values
 from schedlab.solving.result import strict
-from schedlab.sweeps import odd_keys
-from schedlab.sweeps.spelling import readable
+from schedlab.sweeps.spelling import decode_keys, readable
 from schedlab.sweeps.tuning.declared import declared_range, is_whole, just_above
-from schedlab.sweeps.tuning.space import Choice, Space, Span
+from schedlab.sweeps.tuning.space import Choice, Interval, Space
 
 
 def swept_space(solver: type, overrides: Sequence[Override]) -> Space:
-    """Values that the solver doesn't accept are refused now, and not in some later trial."""
+    """The search space of these overrides. Invalid values are refused now, and not in some later trial."""
     space = {}
     for override in overrides:
-        key = odd_keys.decoded(override.key_or_group)
+        key = decode_keys(override.key_or_group)
         name = key.removeprefix("solver.")
         space[name] = _values(override, key, _hint(solver, name))
     return space
@@ -37,24 +36,24 @@ def _hint(solver: type, name: str) -> Any:
     raise InputError(f"Unknown key 'solver.{name}': solver.{parameter} has no keys of its own.")
 
 
-def _values(override: Override, key: str, hint: Any) -> Choice | Span:
+def _values(override: Override, key: str, hint: Any) -> Choice | Interval:
     sweep, line = override.value(), readable(override.input_line or key)
     takes_numbers = any(each in (int, float, Any) for each in alternatives(hint))
     if isinstance(sweep, IntervalSweep):
         if not takes_numbers:
             raise InputError(f"{line}: this parameter is no number. List its values, as in {key}=a,b.")
-        span = _interval(sweep, hint, line)
+        interval = _interval(sweep, hint, line)
     elif isinstance(sweep, RangeSweep) and takes_numbers:
-        span = _range(sweep, line)
+        interval = _range(sweep, line)
     else:
         return _choice(override, key, hint, line)
-    if span.low > span.high:
+    if interval.low > interval.high:
         raise InputError(f"{line} has no values.")
-    for number in (span.low, span.high, min(span.low + (span.step or 0), span.high)):
+    for number in (interval.low, interval.high, min(interval.low + (interval.step or 0), interval.high)):
         convert(key, number, hint)
-    if span.log and span.low <= 0:
+    if interval.log and interval.low <= 0:
         raise InputError(f"{line}: a log scale must start above 0.")
-    return Choice((convert(key, span.low, hint),)) if span.low == span.high else span
+    return Choice((convert(key, interval.low, hint),)) if interval.low == interval.high else interval
 
 
 def _choice(override: Override, key: str, hint: Any, line: str) -> Choice:
@@ -68,17 +67,17 @@ def _choice(override: Override, key: str, hint: Any, line: str) -> Choice:
     return Choice(tuple(values))
 
 
-def _interval(sweep: IntervalSweep, hint: Any, line: str) -> Span:
+def _interval(sweep: IntervalSweep, hint: Any, line: str) -> Interval:
     low, high = _finite(line, sweep.start, sweep.end)
     allowed = declared_range(hint)
     excludes_low = allowed.above_low and low == allowed.low
     if is_whole(hint):
         first = math.floor(low) + 1 if excludes_low else math.ceil(low)
-        return Span(first, math.floor(high), 1, "log" in sweep.tags)
-    return Span(just_above(low, high) if excludes_low else low, high, None, "log" in sweep.tags)
+        return Interval(first, math.floor(high), 1, "log" in sweep.tags)
+    return Interval(just_above(low, high) if excludes_low else low, high, None, "log" in sweep.tags)
 
 
-def _range(sweep: RangeSweep, line: str) -> Span:
+def _range(sweep: RangeSweep, line: str) -> Interval:
     """As in a sweep, the end is left out."""
     start, stop, step = _finite(line, sweep.start, sweep.stop, sweep.step)
     if step == 0 or (count := math.ceil(round((stop - start) / step, 9))) < 1:
@@ -86,7 +85,7 @@ def _range(sweep: RangeSweep, line: str) -> Span:
     last = start + (count - 1) * step
     if isinstance(last, float):
         start, last, step = float(start), float(f"{last:.12g}"), float(step)
-    return Span(min(start, last), max(start, last), abs(step), "log" in sweep.tags)
+    return Interval(min(start, last), max(start, last), abs(step), "log" in sweep.tags)
 
 
 def _finite(line: str, *numbers: Any) -> tuple[Any, ...]:

@@ -29,7 +29,7 @@ log = logging.getLogger("schedlab")
 
 
 class Tuner:
-    """Making one checks the overrides, the data and the preset's name, and raises InputError.
+    """Tunes one solver. The constructor checks the overrides, the data and the preset's name.
 
     For a display of progress, `done` counts up to `trials`. `runs` counts the solver's runs, of which
     `reused` were made by an earlier attempt.
@@ -75,8 +75,8 @@ class Tuner:
         with suppress(StoreError):
             journal.recover(store)  # an attempt that was killed
         with journal.tracked(store, record), stopping(stop) as stop:
-            kept = self._folder / "outcomes.jsonl"
-            evaluation = Evaluation(self._composer, self.plan, store, kept, stop, on_run)
+            outcomes_file = self._folder / "outcomes.jsonl"
+            evaluation = Evaluation(self._composer, self.plan, store, outcomes_file, stop, on_run)
             self.runs = self.reused = len(evaluation.outcomes)
             on_start(self)
             if len(self.test) < FEWEST_TEST_INSTANCES:
@@ -85,7 +85,7 @@ class Tuner:
             try:
                 found = self._tested(self._race(evaluation, trial_log, on_progress), evaluation)
                 self._save(found)
-            except (InputError, CheckError, Stopped):
+            except (InputError, CheckError, StoreError, Stopped):
                 record.end("KILLED" if stop.is_set() else "FAILED")
                 raise
             record.about["tuning"] = strict(asdict(found))
@@ -140,10 +140,10 @@ class Tuner:
 
     def _save(self, found: Tuning) -> None:
         start = self.plan.start
-        marks = {mark for each in self.training for mark in self.plan.instances[each].marks}
-        marks |= set(start.config.get(TUNED_ON, ()))  # what the start has learnt is still in it
+        training_ids = {id_ for each in self.training for id_ in self.plan.instances[each].training_ids}
+        training_ids |= set(start.config.get(TUNED_ON, ()))  # the preset that was tuned further saw these too
         solver = self.plan.solver_with(found.parameters)
         # A path in this tuning's own output folder would be of no use later.
         solver = {name: value for name, value in solver.items() if f"solver.{name}" not in start.templates}
         command = shlex.join(["schedlab", "tune", *self._overrides, "--trials", str(self.trials)])
-        self._preset.save(preset_text(solver, found.parameters, marks, [command, headline(found)]))
+        self._preset.save(preset_text(solver, found.parameters, training_ids, [command, headline(found)]))

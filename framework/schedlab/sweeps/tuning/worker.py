@@ -1,30 +1,26 @@
 """Solves instances with the settings of a race, in this process or any other. Nothing is tracked here."""
 
-import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from threading import Event
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
 from schedlab.errors import InputError, StoreError
-from schedlab.extension import registry
 from schedlab.solving.result import Result
 from schedlab.solving.solver_run import Prepared, run_solver
+from schedlab.sweeps.channel import Message
 from schedlab.sweeps.execution import describe
-from schedlab.sweeps.worker import BaseTask, busy
-from schedlab.tracking.inputs import KeptInput, prepared_for
+from schedlab.sweeps.worker import Task
+from schedlab.tracking.inputs import Input, prepared_for
 from schedlab.tracking.run_config import RunConfig
-from schedlab.tracking.store import PayoffFiles
-
-SHARE = "SCHEDLAB_SHARE"
+from schedlab.tracking.store import PayoffFiles, Store
 
 
-class Errand(NamedTuple):
-    """One run to make. `key` is that of its outcome."""
+class TuningRun(NamedTuple):
+    """One setting on one instance with one seed. `key` identifies its outcome."""
 
     key: str
     instance: str
@@ -33,9 +29,9 @@ class Errand(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
-    """`levels` are the goal's, of which smaller is better, or None without a schedule.
+    """A run's value at each lexicographic level of the goal (smaller is better), or None without a schedule.
 
-    `refused` says that the `error` is one of bad input.
+    `refused` says that the `error` was caused by bad input.
     """
 
     key: str
@@ -46,49 +42,39 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class RaceTask(BaseTask):
-    """Each of the launcher's jobs does one of the `shares`."""
+class RaceTask(Task):
+    """Each of the launcher's jobs solves one of the `batches`."""
 
-    shares: Sequence[Sequence[Errand]]
+    batches: Sequence[Sequence[TuningRun]]
 
-    @staticmethod
-    def overrides(share: int) -> list[str]:
-        return [f"++hydra.job.env_set.{SHARE}='{share}'", "hydra.output_subdir=null"]
+    def work(self, config: DictConfig, job: Message, stop: Event) -> Iterator[Message]:
+        for outcome in solve_each(self.batches[job["batch"]], self.read_input, self.store, stop):
+            yield {"key": outcome.key, "outcome": vars(outcome)}
 
-    def __call__(self, config: DictConfig) -> list[dict[str, Any]]:
-        if self._called_off():
-            return []
-        registry.load_files(self.plugins)
-        share, replies = self.shares[int(HydraConfig.get().job.env_set[SHARE])], []
-        with busy, self._watching() as stop, self._notes() as notes:
-            for outcome in self.outcomes(share, stop):
-                replies.append({"outcome": vars(outcome), "notes": list(dict.fromkeys(notes))})
-                if self.control.exists():
-                    with (self.control / "progress").open("ab", buffering=0) as file:
-                        file.write(json.dumps(replies[-1]).encode() + b"\n")
-        return replies
 
-    def outcomes(self, errands: Sequence[Errand], stop: Event) -> Iterator[Outcome]:
-        """A run that `stop` cuts short had less than its budget, and so gives no outcome."""
-        for _, (first, *others) in groupby(errands, lambda errand: errand.instance):
-            given = self.inputs[first.config.path]
-            prepared = prepared_for(first.config, given.read() if isinstance(given, KeptInput) else given)
-            for errand in (first, *others):
-                outcome = self._outcome(errand, prepared, stop)
-                if stop.is_set():
-                    return
-                yield outcome
+def solve_each(
+    runs: Sequence[TuningRun], read_input: Callable[[str | None], Input], store: Store, stop: Event
+) -> Iterator[Outcome]:
+    """A run that `stop` cuts short had less than its budget, and so gives no outcome."""
+    for _, (first, *others) in groupby(runs, lambda run: run.instance):
+        prepared = prepared_for(first.config, read_input(first.config.path))
+        for run in (first, *others):
+            outcome = _solve(run, prepared, store, stop)
+            if stop.is_set():
+                return
+            yield outcome
 
-    def _outcome(self, errand: Errand, prepared: Prepared, stop: Event) -> Outcome:
-        config, payoffs = errand.config, PayoffFiles(self.store)
-        try:
-            goal, solver = config.plugin("goal"), config.plugin("solver")
-            result = run_solver(prepared, goal, solver, config.budget, config.stream, stop, payoffs)
-        except StoreError:
-            raise
-        except (Exception, SystemExit) as error:  # a setting may break a solver; the race goes on
-            return Outcome(errand.key, error=describe(error), refused=isinstance(error, InputError))
-        return Outcome(errand.key, _levels(result), result.seconds)
+
+def _solve(run: TuningRun, prepared: Prepared, store: Store, stop: Event) -> Outcome:
+    config = run.config
+    try:
+        goal, solver = config.plugin("goal"), config.plugin("solver")
+        result = run_solver(prepared, goal, solver, config.budget, config.stream, stop, PayoffFiles(store))
+    except StoreError:
+        raise
+    except (Exception, SystemExit) as error:  # a setting may break a solver; the race goes on
+        return Outcome(run.key, error=describe(error), refused=isinstance(error, InputError))
+    return Outcome(run.key, _levels(result), result.seconds)
 
 
 def _levels(result: Result) -> list[float] | None:

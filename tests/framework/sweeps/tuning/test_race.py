@@ -9,7 +9,7 @@ from scipy import stats
 from schedlab.comparison.tuning import HeldOutTest
 from schedlab.sweeps.tuning.proposals import importance
 from schedlab.sweeps.tuning.race import Race, held_out_test, split
-from schedlab.sweeps.tuning.space import Choice, Span
+from schedlab.sweeps.tuning.space import Choice, Interval
 
 INSTANCES = [f"instance {number}" for number in range(24)]
 
@@ -50,7 +50,7 @@ def test_the_race_finds_the_minimum_stops_poor_settings_and_names_the_parameter_
         asked.update((setting["x"], setting["idle"], instance) for setting, instance in pairs)
         return bowl(pairs)
 
-    space = {"idle": Span(0.0, 1.0), "x": Span(0.0, 1.0)}
+    space = {"idle": Interval(0.0, 1.0), "x": Interval(0.0, 1.0)}
     race = raced(space, {"idle": 0.5, "x": 0.1}, evaluate, 36)
     assert race.best["x"] == pytest.approx(0.7, abs=0.05)
     assert len(race.trials) == 36 and max(asked.values()) == 1 and len(asked) < 36 * 12 / 2
@@ -65,7 +65,7 @@ def test_a_small_space_is_tried_once_through_and_a_default_outside_it_is_no_tria
 
 
 def test_the_default_stays_when_all_settings_tie():
-    space = {"x": Span(1, 50, 1)}
+    space = {"x": Interval(1, 50, 1)}
     race = raced(space, {"x": 7}, lambda pairs: single([0.0] * len(pairs)), 8)
     assert race.best == {"x": 7} and importance(space, race.trials) == {}
 
@@ -114,7 +114,7 @@ def test_noise_alone_is_called_a_gain_in_under_five_percent_of_tests():
 
 
 def test_a_choice_that_matters_outranks_numbers_that_do_not():
-    space = {"a": Span(0.0, 1.0), "b": Span(0.0, 1.0), "start": Choice(("poor", "good"))}
+    space = {"a": Interval(0.0, 1.0), "b": Interval(0.0, 1.0), "start": Choice(("poor", "good"))}
 
     def evaluate(pairs):
         return single([100 + 20 * (setting["start"] == "poor") + setting["a"] for setting, _ in pairs])

@@ -13,7 +13,7 @@ from schedlab.extension import registry
 from schedlab.extension.parameters import Count, Positive, Seed, Share
 from schedlab.sweeps.tuning.declared import declared_space
 from schedlab.sweeps.tuning.proposals import propose
-from schedlab.sweeps.tuning.space import Choice, Span
+from schedlab.sweeps.tuning.space import Choice, Interval
 from schedlab.sweeps.tuning.swept import swept_space
 
 
@@ -45,12 +45,12 @@ def swept(line):
 
 def test_annotations_give_a_space_without_resources_seeds_or_paths():
     assert declared_space(Own, vars(Own()), fixed=["style"]) == {
-        "size": Span(2, 10_000, 1, log=True),
-        "rate": Span(0, 1),
-        "depth": Span(1, 40, 1, log=True),
-        "heat": Span(0.2, 20, log=True),
-        "plain": Span(3, 300, 1, log=True),
-        "shift": Span(-10, -0.1),
+        "size": Interval(2, 10_000, 1, log=True),
+        "rate": Interval(0, 1),
+        "depth": Interval(1, 40, 1, log=True),
+        "heat": Interval(0.2, 20, log=True),
+        "plain": Interval(3, 300, 1, log=True),
+        "shift": Interval(-10, -0.1),
         "greedy": Choice((False, True)),
     }
 
@@ -69,19 +69,19 @@ def test_a_shipped_solver_accepts_all_that_is_proposed_and_its_default_is_in_the
 @pytest.mark.parametrize(
     ("line", "values"),
     [
-        ("size=range(10,400)", Span(10, 399, 1)),
-        ("size=range(100,10,-20)", Span(20, 100, 20)),
-        ("size=tag(log,range(10,400,10))", Span(10, 390, 10, log=True)),
-        ("size=interval(10,400)", Span(10, 400, 1)),
+        ("size=range(10,400)", Interval(10, 399, 1)),
+        ("size=range(100,10,-20)", Interval(20, 100, 20)),
+        ("size=tag(log,range(10,400,10))", Interval(10, 390, 10, log=True)),
+        ("size=interval(10,400)", Interval(10, 400, 1)),
         ("size=range(5,6)", Choice((5,))),
-        ("rate=range(0.1,0.4,0.1)", Span(0.1, 0.3, 0.1)),
-        ("rate=tag(log,interval(0.001,1))", Span(0.001, 1, log=True)),
-        ("heat=interval(0,10)", Span(0.01, 10)),
-        ("heat=range(1,4)", Span(1, 3, 1)),
+        ("rate=range(0.1,0.4,0.1)", Interval(0.1, 0.3, 0.1)),
+        ("rate=tag(log,interval(0.001,1))", Interval(0.001, 1, log=True)),
+        ("heat=interval(0,10)", Interval(0.01, 10)),
+        ("heat=range(1,4)", Interval(1, 3, 1)),
         ("limit=null,5,5.0", Choice((None, 5))),
         ("style=choice('a',b)", Choice(("a", "b"))),
         ("moves=[swap],[swap,shift]", Choice((["swap"], ["swap", "shift"]))),
-        ("odds.swap=interval(0,1)", Span(0, 1)),
+        ("odds.swap=interval(0,1)", Interval(0, 1)),
     ],
 )
 def test_sweep_syntax_gives_the_space_and_proposals_lie_in_it(line, values):

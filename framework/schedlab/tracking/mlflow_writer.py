@@ -1,18 +1,19 @@
-"""Writes records to MLflow. Every step can be repeated, so a delivery that was cut off is made again."""
+"""Writes records to MLflow. Every step is idempotent, so an interrupted write can be repeated."""
 
 import json
 import shutil
+import sys
 import tempfile
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import yaml
 
 from schedlab.errors import StoreError
 from schedlab.tracking import relocation
 from schedlab.tracking.connection import Connection, Refused, connected, first_cause
-from schedlab.tracking.datasets import dataset_inputs
-from schedlab.tracking.metrics import metrics
 from schedlab.tracking.mlflow_limits import (
     MAX_NAME,
     is_outage,
@@ -24,11 +25,14 @@ from schedlab.tracking.mlflow_limits import (
 from schedlab.tracking.record import TAG, Record, now
 from schedlab.tracking.store import Store, as_json, write_atomically
 
+CURVE_POINTS, CURVE_MATRICES = 100, 8
+Point = tuple[str, float, int]
+"""A metric's name, value and step."""
 _uploaded: set[tuple[Store, str]] = set()
 
 
 def begin(store: Store, record: Record, insist: bool = False) -> None:
-    """Shows a run as RUNNING. A sweep that was typed before gets its earlier parent run back."""
+    """Creates the MLflow run as RUNNING. A resumed sweep or tuning reuses its earlier parent run."""
     with connected(store, insist) as connection:
         if record.is_parent and (found := _find(connection, record.token)):
             connection.client.update_run(found, "RUNNING")
@@ -41,7 +45,7 @@ def begin(store: Store, record: Record, insist: bool = False) -> None:
 
 
 def deliver(store: Store, record: Record, recovering: bool = False, insist: bool = False) -> None:
-    """Logs an ended record. When `recovering`, its ids are looked up and not trusted.
+    """Logs an ended record. When `recovering`, its run ids may be stale, and are looked up by token.
 
     Raises `Refused` if the fault is with this record, and another `StoreError` if it is with MLflow.
     """
@@ -79,7 +83,7 @@ def _deliver(store: Store, connection: Connection, record: Record, recovering: b
     if store.server and (digest := record.tags.get("input")):
         _upload_input(store, connection, digest)
     _log_artifacts(store, connection, record)
-    points = [*metrics(record.result or {}), *((name, value, 0) for name, value in record.metrics.items())]
+    points = [*_metrics(record.result or {}), *((name, value, 0) for name, value in record.metrics.items())]
     metric_names = safe_names(name for name, _, _ in points)
     first, *others = param_batches(record.params)
     connection.client.log_batch(
@@ -90,7 +94,7 @@ def _deliver(store: Store, connection: Connection, record: Record, recovering: b
     )
     for batch in others:
         connection.client.log_batch(record.run_id, params=[Param(*each) for each in batch.items()])
-    if datasets := dataset_inputs(record):
+    if datasets := _dataset_inputs(record):
         connection.client.log_inputs(record.run_id, datasets)
     connection.client.set_terminated(record.run_id, record.state, record.ended)
 
@@ -153,3 +157,50 @@ def _upload_input(store: Store, connection: Connection, digest: str) -> None:
             if there.get(path.name) != path.stat().st_size:
                 shared.log_artifact(str(path), f"inputs/{digest}")
         _uploaded.add((store, digest))
+
+
+def _dataset_inputs(record: Record) -> list[Any]:
+    """A run's data as an MLflow dataset, for the Dataset column of its UI. Empty for a sweep."""
+    from mlflow.entities import Dataset, DatasetInput
+
+    name = record.tags.get("dataset") or record.tags.get("instance")
+    if not name or "instance_id" not in record.tags:
+        return []
+    path = record.about.get("input", {}).get("path")
+    kind, source = (
+        ("local", {"uri": path}) if path else ("code", {"tags": {"data": record.params.get("data")}})
+    )
+    dataset = Dataset(safe_text(name)[:MAX_NAME], record.tags["instance_id"], kind, json.dumps(source))
+    return [DatasetInput(dataset, [])]
+
+
+def _metrics(result: Mapping[str, Any]) -> Iterator[Point]:
+    """The metrics in the content of result.json. Only finite numbers count: a plugin may report anything."""
+    values = {name: result.get(name) for name in ("objective", "bound", "seconds", "iterations")}
+    values |= {name: value for name, value in result.get("objectives", {}).items() if name not in values}
+    if curve := [(seconds, value) for seconds, _, value in result.get("curve") or () if _is_number(value)]:
+        values["seconds_to_best"] = curve[-1][0]
+        # The step is in microseconds, since not every solver counts iterations.
+        yield from _curve("best_so_far", [(round(seconds * 1e6), value) for seconds, value in curve])
+    if matrices := result.get("weights", {}).get("matrices"):
+        values["consistency_ratio"] = max(_numbers(matrices, "consistency_ratio"), default=0.0)
+        values["G"] = min(_numbers(matrices, "G"), default=None)
+        for each in matrices[:CURVE_MATRICES]:
+            if isinstance(convergence := each.get("convergence"), list):
+                yield from _curve(f"weighting.{each.get('name')}", list(enumerate(convergence)))
+    numbers: dict[str, Any] = {name: value for name, value in values.items() if _is_number(value)}
+    yield from ((name, float(value), 0) for name, value in numbers.items())
+
+
+def _curve(name: str, points: Sequence[tuple[int, Any]]) -> Iterator[Point]:
+    """Evenly thinned, with the last point kept."""
+    kept = points[::-1][:: 1 + len(points) // CURVE_POINTS][::-1]
+    return ((name, float(value), step) for step, value in kept if _is_number(value))
+
+
+def _numbers(matrices: Sequence[Mapping[str, Any]], key: str) -> list[float]:
+    return [each[key] for each in matrices if _is_number(each.get(key))]
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and abs(value) <= sys.float_info.max

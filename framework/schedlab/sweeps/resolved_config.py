@@ -10,14 +10,14 @@ from omegaconf import DictConfig, OmegaConf
 from schedlab.tracking.run_config import KEYS, RunConfig
 
 KeyPath = tuple[Any, ...]
-Pinned = Sequence[tuple[Sequence[Any], Any]]
+FixedValues = Sequence[tuple[Sequence[Any], Any]]
 """The values of interpolations, each after the keys that lead to it."""
 _OUTPUT_FOLDER = re.compile(r"\$\{hydra:\s*(runtime\.output_dir|sweep\.|run\.dir)")
 _INCIDENTAL = re.compile(r"\$\{(now|hydra):")
 
 
 @dataclass(frozen=True)
-class Draft:
+class ResolvedConfig:
     """`choices` are the groups' options, `typed` the keys on the command line, and `templates` the
     unresolved text of each value that has an interpolation."""
 
@@ -28,21 +28,25 @@ class Draft:
 
     @classmethod
     def of(
-        cls, config: DictConfig, choices: Mapping[str, Any], typed: Collection[str] = (), pinned: Pinned = ()
-    ) -> "Draft":
-        """Resolves a config that is without Hydra's own part, except for the `pinned` values."""
+        cls,
+        config: DictConfig,
+        choices: Mapping[str, Any],
+        typed: Collection[str] = (),
+        fixed: FixedValues = (),
+    ) -> "ResolvedConfig":
+        """Resolves a config that has no `hydra` section. `fixed` values are taken as they are given."""
         values: Any = OmegaConf.to_container(config, throw_on_missing=True)
         templates = {path: _expanded(text, values) for path, text in _interpolated(values)}
-        given = {tuple(path): value for path, value in pinned}
+        given = {tuple(path): value for path, value in fixed}
         for path in templates:
             *parents, last = path
             _at(values, parents)[last] = given[path] if path in given else _plain(_at(config, path))
         return cls(values, dict(choices), typed, templates)
 
-    def pinned(self) -> Pinned:
-        """What a worker must not resolve again, at another time or on another machine. Its folder it must."""
-        fixed = [path for path, text in self.templates.items() if not _OUTPUT_FOLDER.search(text)]
-        return [(path, _at(self.values, path)) for path in fixed]
+    def fixed_values(self) -> FixedValues:
+        """The interpolated values that a worker takes from the driver: all but its own output folder."""
+        paths = [path for path, text in self.templates.items() if not _OUTPUT_FOLDER.search(text)]
+        return [(path, _at(self.values, path)) for path in paths]
 
     def checked(self) -> RunConfig:
         incidental = {
@@ -59,7 +63,7 @@ def has_interpolation(config: DictConfig) -> bool:
 
 
 def _interpolated(node: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, str]]:
-    """A list counts as one value."""
+    """The path and text of each value that has an interpolation. A list counts as one value."""
     if isinstance(node, dict):
         for key, value in node.items():
             yield from _interpolated(value, (*path, key))
@@ -68,7 +72,7 @@ def _interpolated(node: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, str]
 
 
 def _expanded(template: str, values: Mapping[str, Any], depth: int = 10) -> str:
-    """With the text of the keys that it refers to, so that it shows all that it depends on."""
+    """A template with its references to other keys expanded, so that it shows all that it depends on."""
 
     def referred(reference: re.Match[str]) -> str:
         try:
