@@ -38,7 +38,7 @@ class Frame:
             link.classes(replace="current" if each == name else "")
         if self._building:
             self._building.cancel()
-        # The last page is only hidden for now, since one of its handlers may still be at work.
+        # The last page is only hidden for now, since one of its handlers may still be running.
         for old in list(self._main)[:-1]:
             old.delete()
         for old in self._main:

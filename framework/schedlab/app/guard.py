@@ -1,4 +1,4 @@
-"""Keeps other sites away from the app, and the app's pages away from other sites."""
+"""Refuses requests from other hosts and origins, and sets the pages' content security policy."""
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import PlainTextResponse

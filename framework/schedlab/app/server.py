@@ -15,7 +15,7 @@ from schedlab.app.guard import Guard
 from schedlab.app.work.lab import Lab
 
 PACKAGE = Path(__file__).parent
-PATIENCE_SECONDS = 60
+TIMEOUT_SECONDS = 60
 """How long a tab may be silent, or wait for its first page, on a machine that is busy solving."""
 ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path fill="#2f6299" '
@@ -25,16 +25,16 @@ ICON = (
 
 def serve(lab: Lab, listener: socket.socket) -> None:
     """Returns after Ctrl-C. Runs that were started go on."""
-    for path in (PACKAGE / "static" / "app.css", PACKAGE.parent / "report" / "gantt.css"):
+    for path in (PACKAGE / "static" / "app.css", PACKAGE.parent / "report" / "templates" / "gantt.css"):
         ui.add_head_html(f"<style>{path.read_text('utf-8')}</style>", shared=True)
     ui.add_head_html(f"<script>{(PACKAGE / 'static' / 'gantt.js').read_text('utf-8')}</script>", shared=True)
     logging.getLogger("schedlab").setLevel(logging.ERROR)  # the pages show the notes on the data
     app.colors(primary="#2f6299", negative="#b42318", positive="#20705a")
 
-    @ui.page("/", response_timeout=2 * PATIENCE_SECONDS)
+    @ui.page("/", response_timeout=2 * TIMEOUT_SECONDS)
     async def index() -> None:
         try:
-            await ui.context.client.connected(PATIENCE_SECONDS)
+            await ui.context.client.connected(TIMEOUT_SECONDS)
         except TimeoutError:  # the page was fetched, but not by a browser
             return
         await open_tab(lab)
@@ -48,7 +48,7 @@ def serve(lab: Lab, listener: socket.socket) -> None:
         tailwind=False,
         binding_refresh_interval=None,
         gzip_middleware_factory=None,
-        reconnect_timeout=PATIENCE_SECONDS,
+        reconnect_timeout=TIMEOUT_SECONDS,
         show_welcome_message=False,
     )
     guarded = Guard(site, listener.getsockname()[1])

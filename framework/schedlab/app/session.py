@@ -1,4 +1,4 @@
-"""What one tab holds, and how its pages get work done without stalling the server."""
+"""The state of one browser tab, and the worker thread that keeps slow calls from blocking the server."""
 
 import asyncio
 import logging
@@ -8,16 +8,16 @@ from typing import Any, TypeVar
 
 from nicegui import app, ui
 
-from schedlab.app.work import starts
+from schedlab.app.work import loading
 from schedlab.app.work.draft import Draft
 from schedlab.app.work.lab import Lab
-from schedlab.app.work.preview import labelled
+from schedlab.app.work.preview import with_data_name
 from schedlab.errors import InputError, StoreError
 from schedlab.sweeps.execution import describe
 
 log = logging.getLogger("schedlab")
 Answer = TypeVar("Answer")
-MOST_UNDOS = 100
+MAX_UNDOS = 100
 _worker = ThreadPoolExecutor(1)
 """One thread, because Hydra's config and matplotlib's style are both global to a process."""
 
@@ -27,9 +27,9 @@ class Session:
 
     def __init__(self, lab: Lab, show_page: Callable[[str], Awaitable[None]]) -> None:
         self.lab, self.memory, self._show_page = lab, app.storage.tab, show_page
-        self.mistyped: dict[str, ui.input] = {}
-        """Inputs that have had text which the draft could not take, by config key."""
-        self._earlier: list[Draft] = []
+        self.invalid_inputs: dict[str, ui.input] = {}
+        """Inputs whose text was invalid at some time, by config key."""
+        self._undo_stack: list[Draft] = []
         self._changing, self._waiting = asyncio.Lock(), 0
         self._root = ui.element()
         self._busy = ui.linear_progress(show_value=False, size="3px").props("indeterminate").classes("busy")
@@ -42,14 +42,15 @@ class Session:
 
     @property
     def can_undo(self) -> bool:
-        return bool(self._earlier)
+        return bool(self._undo_stack)
 
     async def go(self, page: str, **shown: Any) -> None:
         self.memory.update(shown, page=page)
-        self.mistyped.clear()
+        self.invalid_inputs.clear()
         await self._show_page(page)
 
-    async def work(self, function: Callable[..., Answer], *arguments: Any) -> Answer:
+    async def compute(self, function: Callable[..., Answer], *arguments: Any) -> Answer:
+        """Calls the function on the worker thread, and shows the busy bar meanwhile."""
         self._waiting += 1
         self._busy.set_visibility(True)
         try:
@@ -58,40 +59,40 @@ class Session:
             self._waiting -= 1
             self._busy.set_visibility(self._waiting > 0)
 
-    async def attempt(self, function: Callable[..., Answer], *arguments: Any) -> Answer | None:
-        """Like `work`, but an error is shown and gives None."""
+    async def try_compute(self, function: Callable[..., Answer], *arguments: Any) -> Answer | None:
+        """Like `compute`, but on an error it shows the message and returns None."""
         try:
-            return await self.work(function, *arguments)
+            return await self.compute(function, *arguments)
         except Exception as error:  # a plugin may raise anything
-            self.say(self.explain(error), "negative")
+            self.notify(self.explain(error), "negative")
             return None
 
     async def change(self, revise: Callable[[Draft], Draft], undoable: bool = True) -> bool:
-        """Changes come one after the other, each on the draft that the last one left."""
+        """Replaces the draft by `revise(draft)`, one change at a time. Returns whether it succeeded."""
         async with self._changing:
             old = self.draft
-            if (new := await self.attempt(revise, old)) is None:
+            if (new := await self.try_compute(revise, old)) is None:
                 return False
             if new != old:
-                self._earlier = [*self._earlier[-MOST_UNDOS:], old] if undoable else self._earlier
+                self._undo_stack = [*self._undo_stack[-MAX_UNDOS:], old] if undoable else self._undo_stack
                 self.memory["draft"] = new
-                await self.attempt(starts.remember, self.lab, new)
+                await self.try_compute(loading.save_last_draft, self.lab, new)
             return True
 
     async def undo(self) -> None:
-        await self.change(lambda draft: self._earlier.pop() if self._earlier else draft, undoable=False)
+        await self.change(lambda draft: self._undo_stack.pop() if self._undo_stack else draft, undoable=False)
 
     async def download(self, name: str, function: Callable[..., bytes], *arguments: Any) -> None:
-        if (content := await self.attempt(function, *arguments)) is not None:
+        if (content := await self.try_compute(function, *arguments)) is not None:
             with self._root:
                 ui.download.content(content, name)
 
     def explain(self, error: Exception) -> str:
         if not isinstance(error, InputError | StoreError):
             log.error(describe(error))
-        return labelled(self.draft, describe(error))
+        return with_data_name(self.draft, describe(error))
 
-    def say(self, message: str, colour: str = "positive") -> None:
+    def notify(self, message: str, colour: str = "positive") -> None:
         with self._root:
             seconds = 12 if colour == "negative" else 4
             ui.notify(message, color=colour, multi_line=True, close_button="Close", timeout=1000 * seconds)

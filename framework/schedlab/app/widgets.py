@@ -8,11 +8,11 @@ from typing import Any
 from markupsafe import Markup
 from nicegui import ui
 
-from schedlab.report.answer import key_figures
+from schedlab.report.run.summary import key_figures
 from schedlab.report.sheet import Sheet, is_bold, shown
 from schedlab.solving.result import Result
 
-MOST_PLAIN_ROWS = 40
+MAX_PLAIN_ROWS = 40
 
 
 def box(classes: str) -> ui.element:
@@ -44,8 +44,13 @@ def button(
 
 
 def markup(content: Markup) -> ui.html:
-    """For what the reports' templates and matplotlib have already escaped."""
+    """Shows HTML unsanitized, so it is only for what the templates or matplotlib have escaped."""
     return ui.html(str(content), sanitize=False).classes("markup")
+
+
+def figure_card(title: str, svg: Markup) -> None:
+    with card(title, "figure"):
+        markup(svg)
 
 
 def command_line(command: str) -> None:
@@ -86,7 +91,7 @@ def sheet_grid(sheet: Sheet, widths: Sequence[float] = (), **options: Any) -> ui
 
 def sheet_card(sheet: Sheet) -> None:
     with card(sheet.title):
-        if len(sheet.rows) > MOST_PLAIN_ROWS:
+        if len(sheet.rows) > MAX_PLAIN_ROWS:
             sheet_grid(sheet).classes("tall")
         else:
             _plain_table(sheet)

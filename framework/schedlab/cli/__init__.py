@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from schedlab.cli.arguments import parse
-from schedlab.cli.common.exit_codes import BAD_INPUT, FAILED
+from schedlab.cli.common import BAD_INPUT, FAILED
 from schedlab.errors import CheckError, InputError, StoreError
 
 
@@ -14,7 +14,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The linear algebra here is tiny; idle BLAS threads would only crowd the workers of a sweep.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
-    gc.set_threshold(20_000)  # or else the imports set off over a hundred collections, which find nothing
+    gc.set_threshold(20_000)  # the imports would otherwise trigger over 100 useless garbage collections
     os.environ["SCHEDLAB_RUNS"] = os.path.expanduser(os.environ.get("SCHEDLAB_RUNS") or "runs")
     options = parse(sys.argv[1:] if arguments is None else arguments)
     from schedlab.cli.common import terminal
@@ -26,12 +26,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
             relocate(Store.current())
             return int(options.main(options))
     except (InputError, StoreError, CheckError) as error:
-        terminal.complain(f"Error: {error}")
+        terminal.print_stderr(f"Error: {error}")
         return BAD_INPUT if isinstance(error, InputError) else FAILED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        terminal.complain(f"Error: can't use {error.filename or 'a file'}: {error.strerror or error}.")
+        terminal.print_stderr(f"Error: can't use {error.filename or 'a file'}: {error.strerror or error}.")
     except KeyboardInterrupt:
-        terminal.complain("Interrupted.")
+        terminal.print_stderr("Interrupted.")
     return FAILED

@@ -2,29 +2,22 @@
 
 from argparse import ArgumentParser, Namespace
 
-from schedlab.cli.common import terminal
-from schedlab.cli.common.exit_codes import DONE
+from schedlab.cli.common import DONE, terminal
 from schedlab.cli.common.files import export_csv, save, save_figures
-from schedlab.cli.common.options import (
-    add_json,
-    add_report,
-    add_selection,
-    add_study,
-    config_filters,
-)
+from schedlab.cli.common.options import add_json, add_report, add_selection, add_study, config_filters
 from schedlab.comparison.analysis import Comparison, compare
 from schedlab.comparison.selection import select_runs
 from schedlab.errors import InputError, listing
 from schedlab.extension.study import Study
-from schedlab.report.comparison_figures import comparison_figures
-from schedlab.report.comparison_page import comparison_page
-from schedlab.report.comparison_reading import sheets_for_reading
-from schedlab.report.comparison_sheets import TABLES, comparison_sheets
+from schedlab.report.comparison.abridged import abridged_sheets
+from schedlab.report.comparison.figures import comparison_figures
+from schedlab.report.comparison.page import comparison_page
+from schedlab.report.comparison.sheets import TABLES, comparison_sheets
 from schedlab.report.sheet import Sheet
 from schedlab.tracking.run_config import digest
 from schedlab.tracking.store import Store
 
-MOST_ROWS = 24
+MAX_ROWS = 24
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -32,7 +25,10 @@ def add_options(parser: ArgumentParser) -> None:
         "filters", nargs="*", metavar="SWEEP|KEY=VALUE", help="sweep ids, and config values to filter by"
     )
     add_selection(parser)
-    about = "score all runs on one yardstick, such as weighting=given, or on 'simulation'"
+    about = (
+        "score all schedules on one yardstick, that is, one model with its goal: name it by config values "
+        "such as weighting=given, or use 'simulation' for the mean cost in a simulation of the fuzzy data"
+    )
     parser.add_argument(
         "--yardstick", nargs="+", action="extend", default=[], metavar="KEY=VALUE", help=about
     )
@@ -72,11 +68,11 @@ def main(options: Namespace) -> int:
         _print_verdict(comparison)
     else:
         for warning in comparison.warnings:
-            terminal.complain(f"Warning: {warning}")
+            terminal.print_stderr(f"Warning: {warning}")
     in_full = for_people and not options.brief
     if in_full:
         asked = {options.table: sheets[table]} if options.table else {}
-        _print_sheets(asked | sheets_for_reading(comparison), options)
+        _print_sheets(asked | abridged_sheets(comparison), options)
     if in_full or options.report:
         name = f"compare-{digest([run.run_id for run in selection.runs], options.yardstick, by)[:8]}.html"
         content = comparison_page(comparison, selection.title)
@@ -98,20 +94,20 @@ def _print_verdict(comparison: Comparison) -> None:
     *reasons, advice = comparison.verdict.splitlines()
     terminal.print_paragraphs("\n".join(reasons))
     # The overrides are never wrapped, since they are there to be pasted.
-    terminal.say(advice if len(advice) <= terminal.WIDTH else advice.replace(": ", ":\n", 1), "bold")
+    terminal.print_line(advice if len(advice) <= terminal.WIDTH else advice.replace(": ", ":\n", 1), "bold")
     for warning in comparison.warnings:
         terminal.print_paragraphs(f"Warning: {warning}")
 
 
 def _print_sheets(sheets: dict[str, Sheet], options: Namespace) -> None:
-    """The one table that answers the question, unless others are asked for."""
+    """Prints the ranking, or the tables that `--by`, `--table` or `--all` ask for."""
     exported = options.csv or options.latex
     if options.table and not exported and not options.all:
         terminal.print_sheet(sheets[options.table], len(sheets[options.table].rows), fit=True)
         return
     leading = next(name for name in ("by", "combinations", "methods") if name in sheets)
     for name in sheets if options.all else [leading]:
-        most = len(sheets[name].rows) if options.all or name == "by" else MOST_ROWS
+        most = len(sheets[name].rows) if options.all or name == "by" else MAX_ROWS
         terminal.print_sheet(sheets[name], most, "--all prints them.", fit=True)
     if not options.all and (others := [name for name in sheets if name != leading]):
         terminal.print_paragraphs(f"More with --all, or one by --table: {listing(others)}.", "dim")

@@ -5,14 +5,9 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from schedlab.cli.common import terminal
-from schedlab.cli.common.exit_codes import DONE
+from schedlab.cli.common import DONE, terminal
 from schedlab.cli.common.files import export_csv
-from schedlab.cli.common.options import (
-    add_json,
-    add_selection,
-    config_filters,
-)
+from schedlab.cli.common.options import add_json, add_selection, config_filters
 from schedlab.errors import InputError, suggestion
 from schedlab.report.sheet import Sheet
 from schedlab.solving.result import strict
@@ -22,6 +17,7 @@ from schedlab.tracking.store import Store
 from schedlab.tracking.stored import StoredRun, find, members
 
 TABLE_ROWS = 50
+YARDSTICK_NOTE = "A yardstick is a model with its goal. Objectives are comparable only on the same yardstick."
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -35,7 +31,8 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--limit", type=int, metavar="N", help="at most N runs (default: 50 in a table, all in JSON and CSV)"
     )
-    parser.add_argument("--best", action="store_true", help="only the best run per instance and yardstick")
+    about = "only the best run per instance and yardstick, that is, per model and goal"
+    parser.add_argument("--best", action="store_true", help=about)
     parser.add_argument("--diff", nargs=2, metavar="RUN", help="how two runs' configs differ")
     parser.add_argument("--sweeps", action="store_true", help="list sweeps in place of runs")
     add_json(parser)
@@ -73,21 +70,20 @@ def main(options: Namespace) -> int:
     elif options.json:
         terminal.print_json(strict(listed[: options.limit]))
     elif not listed:
-        terminal.say("No runs match." if runs else f"There are no runs in {Store.current()} yet.")
+        terminal.print_line("No runs match." if runs else f"There are no runs in {Store.current()} yet.")
     else:
         columns = ["started", "instance", "solver", "name", "status", "objective", "seconds"]
         columns = list(
             dict.fromkeys([*columns, *["yardstick"] * options.best, *filter(None, [options.sort])])
         )
         table = [[row["run_id"][:8], *map(row.get, columns)] for row in listed]
-        terminal.print_sheet(
-            Sheet("Runs", ["run", *columns], table), options.limit or TABLE_ROWS, "--limit shows more."
-        )
+        note = YARDSTICK_NOTE if "yardstick" in columns else ""
+        return _print(options, Sheet("Runs", ["run", *columns], table, note))
     return DONE
 
 
 def _csv_cell(value: Any) -> Any:
-    """Lists and truth values stand as they are typed in an override."""
+    """Lists and truth values are written as in an override."""
     return as_text(value) if isinstance(value, list | bool) else value
 
 
@@ -113,12 +109,8 @@ def _difference(first: StoredRun, second: StoredRun) -> Sheet:
         for key in sorted({*one, *other})
         if one.get(key) != other.get(key)
     ]
-    return Sheet(
-        "Config differences",
-        ["key", first.run_id[:8], second.run_id[:8]],
-        table,
-        "" if table else "There are none.",
-    )
+    header = ["key", first.run_id[:8], second.run_id[:8]]
+    return Sheet("Config differences", header, table, "" if table else "There are none.")
 
 
 def _sweeps(runs: list[StoredRun]) -> Sheet:

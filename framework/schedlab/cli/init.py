@@ -4,8 +4,7 @@ import shutil
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from schedlab.cli.common import terminal
-from schedlab.cli.common.exit_codes import DONE
+from schedlab.cli.common import DONE, terminal
 from schedlab.errors import InputError
 from schedlab.tables.source import EXAMPLES
 
@@ -29,5 +28,5 @@ def main(options: Namespace) -> int:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, folder / name)
     commands = "\n  schedlab run experiment=dyehouse\n  schedlab run experiment=study"
-    terminal.say(f"The study is ready. In {folder.resolve()}, try:{commands}")
+    terminal.print_line(f"The study is ready. In {folder.resolve()}, try:{commands}")
     return DONE

@@ -2,8 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from schedlab.cli.common import terminal
-from schedlab.cli.common.exit_codes import DONE
+from schedlab.cli.common import DONE, terminal
 from schedlab.cli.common.options import add_json, add_overrides
 from schedlab.extension.study import Study
 from schedlab.model.reading import Reading
@@ -25,12 +24,12 @@ def main(options: Namespace) -> int:
     reading = instance.reading or Reading.of(
         instance.mode, f"the generator ({instance.name})", instance.calendar
     )
-    doubts = doubts_if_posed(instance, run_config.plugin("problem"))
+    warnings = doubts_if_posed(instance, run_config.plugin("problem"))
     if options.json:
-        terminal.print_json(reading.to_dict() | {"doubts": doubts})
+        terminal.print_json(reading.to_dict() | {"doubts": warnings})
         return DONE
     for line in reading.summary():
-        terminal.say(line)
+        terminal.print_line(line)
     if reading.columns:
         rows = [(each.header, each.field or "(ignored)", each.unit, each.example) for each in reading.columns]
         note = "To change how a column is read, set data.columns.FIELD=HEADER, or data.columns.FIELD=null."
@@ -38,6 +37,6 @@ def main(options: Namespace) -> int:
     if reading.tables:
         tables = [(each.name, each.where, each.content) for each in reading.tables]
         terminal.print_sheet(Sheet("Other tables", ("table", "from", "content"), tables))
-    for doubt in doubts:
-        terminal.say(f"\n{doubt}", "bold")
+    for warning in warnings:
+        terminal.print_line(f"\n{warning}", "bold")
     return DONE

@@ -2,13 +2,10 @@
 
 import inspect
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
-from schedlab.cli.common import terminal
-from schedlab.cli.common.exit_codes import DONE
-from schedlab.cli.common.options import (
-    add_json,
-    add_study,
-)
+from schedlab.cli.common import DONE, terminal
+from schedlab.cli.common.options import add_json, add_study
 from schedlab.errors import InputError, suggestion
 from schedlab.extension import registry
 from schedlab.extension.parameters import describe, hints
@@ -30,35 +27,37 @@ def main(options: Namespace) -> int:
         raise InputError(
             f"Unknown kind of plugin '{options.kind}'. {suggestion(options.kind, registry.METHODS)}"
         )
-    listed = []
-    for kind in kinds:
-        for name, found in registry.available(kind).items():
-            defaults = found.defaults() | (
-                {"criteria": registry.default_name("criteria")} if kind == "weighting" else {}
-            )
-            parameters = {
-                key: {"default": defaults[key], "accepts": describe(hint)}
-                for key, hint in hints(found.cls).items()
-            }
-            about = inspect.getdoc(found.cls) or ""
-            listed.append(
-                {
-                    "group": registry.group(kind),
-                    "name": name,
-                    "origin": found.origin,
-                    "about": about,
-                    "parameters": parameters,
-                }
-            )
+    plugins = strict([_describe(kind, *each) for kind in kinds for each in registry.available(kind).items()])
     report_broken()
     if options.json:
-        terminal.print_json(strict(listed))
-    for each in [] if options.json else strict(listed):
-        origin = "" if each["origin"].startswith("schedlab ") else f"  (from {each['origin']})"
-        terminal.say(f"\n{each['group']}={each['name']}{origin}", "bold")
-        for line in filter(None, each["about"].splitlines()):
-            terminal.say(f"  {line}")
-        for key, parameter in each["parameters"].items():
-            setting = f"{each['group'].replace('/', '.')}.{key}={as_text(parameter['default'])}"
-            terminal.say(f"    {setting:<38} {parameter['accepts']}")
+        terminal.print_json(plugins)
+    else:
+        for plugin in plugins:
+            _print_plugin(plugin)
     return DONE
+
+
+def _describe(kind: str, name: str, plugin: registry.Plugin) -> dict[str, Any]:
+    defaults = plugin.defaults()
+    if kind == "weighting":
+        defaults = defaults | {"criteria": registry.default_name("criteria")}
+    return {
+        "group": registry.group(kind),
+        "name": name,
+        "origin": plugin.origin,
+        "about": inspect.getdoc(plugin.cls) or "",
+        "parameters": {
+            key: {"default": defaults[key], "accepts": describe(hint)}
+            for key, hint in hints(plugin.cls).items()
+        },
+    }
+
+
+def _print_plugin(plugin: dict[str, Any]) -> None:
+    origin = "" if plugin["origin"].startswith("schedlab ") else f"  (from {plugin['origin']})"
+    terminal.print_line(f"\n{plugin['group']}={plugin['name']}{origin}", "bold")
+    for line in filter(None, plugin["about"].splitlines()):
+        terminal.print_line(f"  {line}")
+    for key, parameter in plugin["parameters"].items():
+        setting = f"{plugin['group'].replace('/', '.')}.{key}={as_text(parameter['default'])}"
+        terminal.print_line(f"    {setting:<38} {parameter['accepts']}")

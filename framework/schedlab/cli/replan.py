@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from schedlab.cli.common.options import add_overrides
-from schedlab.cli.common.single_run import PRINTER, conclude
+from schedlab.cli.common.single_run import PRINTER, print_outcome
 from schedlab.extension.study import Study
 from schedlab.sweeps.composer import Composer
 from schedlab.sweeps.replanning import old_plan, replan_run
@@ -24,6 +24,6 @@ def add_options(parser: ArgumentParser) -> None:
 def main(options: Namespace) -> int:
     composer, store = Composer(Study.open(options.config_dir), options.config_name), Store.current()
     stored = old_plan(everything(store), options.run)
-    return conclude(
+    return print_outcome(
         replan_run(stored, options.now, options.freeze, options.overrides, composer, PRINTER), store
     )

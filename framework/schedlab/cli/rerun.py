@@ -2,10 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
-from schedlab.cli.common import terminal
-from schedlab.cli.common.exit_codes import DONE, FAILED
+from schedlab.cli.common import DONE, FAILED, terminal
 from schedlab.cli.common.options import add_run, add_study
-from schedlab.cli.common.single_run import PRINTER, conclude
+from schedlab.cli.common.single_run import PRINTER, print_outcome
 from schedlab.extension.study import Study
 from schedlab.sweeps.repeat import Repeat
 from schedlab.tracking.history import everything
@@ -23,21 +22,23 @@ def main(options: Namespace) -> int:
     store = Store.current()
     repeat = Repeat.of(find(everything(store), options.run))
     if repeat.iterations:
-        terminal.say(f"Replaying the {repeat.iterations} iterations of run {repeat.stored.run_id[:8]}.")
+        terminal.print_line(
+            f"Replaying the {repeat.iterations} iterations of run {repeat.stored.run_id[:8]}."
+        )
     again, before = repeat.run(PRINTER), repeat.before
-    code = conclude(again, store)
+    code = print_outcome(again, store)
     if before is None or again.result is None or again.result.interrupted:
         return code
 
     if matches := repeat.matches(again.result):
-        terminal.say("The result matches the stored run.", "bold")
+        terminal.print_line("The result matches the stored run.", "bold")
     else:
         was = f"{before.status} at {before.objective}"
-        terminal.say(f"The result differs from the stored run, which was {was}.", "bold")
+        terminal.print_line(f"The result differs from the stored run, which was {was}.", "bold")
     if not before.replayable:
-        terminal.say(
+        terminal.print_line(
             "That run can't be repeated exactly: a time limit cut off a solver whose steps can't be replayed."
         )
     if not matches and (changes := repeat.changes(again.config)):
-        terminal.say(f"Changed since then: {', '.join(changes)}.")
+        terminal.print_line(f"Changed since then: {', '.join(changes)}.")
     return DONE if matches or not before.replayable else FAILED

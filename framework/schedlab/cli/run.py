@@ -2,9 +2,9 @@
 
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 
-from schedlab.cli.common.exit_codes import DONE
+from schedlab.cli.common import DONE
 from schedlab.cli.common.options import EXAMPLES, add_overrides
-from schedlab.cli.common.single_run import PRINTER, conclude
+from schedlab.cli.common.single_run import PRINTER, print_outcome
 from schedlab.extension.study import Study
 from schedlab.sweeps.composer import Composer
 from schedlab.sweeps.single import run_from_overrides
@@ -38,4 +38,4 @@ def main(options: Namespace) -> int:
         from schedlab.cli.common.progress import print_sweep  # a single run needs none of its imports
 
         return print_sweep(composer, options.overrides, store)
-    return conclude(run_from_overrides(composer, options.overrides, store, PRINTER), store)
+    return print_outcome(run_from_overrides(composer, options.overrides, store, PRINTER), store)

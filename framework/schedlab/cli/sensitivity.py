@@ -3,15 +3,19 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
-from schedlab.cli.common import terminal
-from schedlab.cli.common.exit_codes import DONE
+from schedlab.cli.common import DONE, terminal
 from schedlab.cli.common.files import save, save_figures
 from schedlab.cli.common.options import add_json, add_report, add_run, add_study
 from schedlab.errors import InputError
 from schedlab.extension.parameters import ParameterError
 from schedlab.extension.study import Study
-from schedlab.report.sensitivity_figure import sensitivity_figures
-from schedlab.report.sensitivity_sheets import headline, notes, sensitivity_page, sensitivity_sheets
+from schedlab.report.sensitivity import (
+    headline,
+    notes,
+    sensitivity_figures,
+    sensitivity_page,
+    sensitivity_sheets,
+)
 from schedlab.solving.result import strict
 from schedlab.solving.sensitivity.analysis import Effort
 from schedlab.tracking.history import everything
@@ -40,19 +44,19 @@ def main(options: Namespace) -> int:
     Study.open(options.config_dir)
     store = Store.current()
     run = find(everything(store), options.run)
-    found = sensitivity_of(run, effort)
+    analysis = sensitivity_of(run, effort)
     if options.json:
-        terminal.print_json(strict({"run_id": run.run_id, **asdict(found)}))
+        terminal.print_json(strict({"run_id": run.run_id, **asdict(analysis)}))
     else:
-        terminal.say(f"Run {run.run_id} ({run.name})")
-        terminal.say(headline(found), "bold")
-        for sheet in sensitivity_sheets(found):
+        terminal.print_line(f"Run {run.run_id} ({run.name})")
+        terminal.print_line(headline(analysis), "bold")
+        for sheet in sensitivity_sheets(analysis):
             terminal.print_sheet(sheet, rest="The report has them all.")
-        terminal.say()
-        for note in notes(found):
-            terminal.say(note)
+        terminal.print_line()
+        for note in notes(analysis):
+            terminal.print_line(note)
     if options.report or not options.json:
         path = options.report or store.folder / "reports" / f"sensitivity-{run.run_id[:8]}.html"
-        save(path, sensitivity_page(run.name, found), "report")
-    save_figures(options, sensitivity_figures(found))
+        save(path, sensitivity_page(run.name, analysis), "report")
+    save_figures(options, sensitivity_figures(analysis))
     return DONE

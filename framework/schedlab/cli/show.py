@@ -4,18 +4,13 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
-from schedlab.cli.common import terminal
-from schedlab.cli.common.exit_codes import DONE
+from schedlab.cli.common import DONE, terminal
 from schedlab.cli.common.files import save, save_figures
-from schedlab.cli.common.options import (
-    add_json,
-    add_report,
-    add_run,
-)
+from schedlab.cli.common.options import add_json, add_report, add_run
 from schedlab.errors import InputError, listing
-from schedlab.report.page import run_page
-from schedlab.report.run_figures import run_figures
-from schedlab.report.run_sheets import schedule_sheet, workbook
+from schedlab.report.run.figures import run_figures
+from schedlab.report.run.page import run_page
+from schedlab.report.run.sheets import schedule_sheet, workbook
 from schedlab.solving.result import Result
 from schedlab.tracking.history import everything
 from schedlab.tracking.store import Store
@@ -41,20 +36,17 @@ def main(options: Namespace) -> int:
     if options.export and Path(options.export).suffix.lower() not in WRITERS:
         raise InputError(f"--export needs a file name that ends in one of: {listing(WRITERS)}.")
     if "status" not in run.tags and not (options.json or options.export):
-        terminal.say(f"Run {run.run_id} ({run.name}) is {run.state}. {run.tags.get('error', '')}")
+        terminal.print_line(f"Run {run.run_id} ({run.name}) is {run.state}. {run.tags.get('error', '')}")
         return DONE
     result = run.result()
     if options.json:
         terminal.print_json(result.to_dict())
     else:
-        terminal.say(f"Run {run.run_id} ({run.name})")
+        terminal.print_line(f"Run {run.run_id} ({run.name})")
         terminal.print_result(result)
     if options.report or not options.json:
-        save(
-            options.report or store.folder / "reports" / f"run-{run.run_id[:8]}.html",
-            run_page(run.name, result, run.params),
-            "report",
-        )
+        path = options.report or store.folder / "reports" / f"run-{run.run_id[:8]}.html"
+        save(path, run_page(run.name, result, run.params), "report")
     save_figures(options, run_figures(result))
     if options.export:
         if result.schedule is None:

@@ -2,15 +2,14 @@
 
 from argparse import ArgumentParser, Namespace
 
-from schedlab.cli.common import terminal
-from schedlab.cli.common.exit_codes import DONE, FAILED
+from schedlab.cli.common import DONE, FAILED, terminal
 from schedlab.errors import counted
 from schedlab.tracking import journal
 from schedlab.tracking.store import Store
 
 
 def add_options(parser: ArgumentParser) -> None:
-    """It has none."""
+    """`sync` has no options."""
 
 
 def main(options: Namespace) -> int:
@@ -19,5 +18,7 @@ def main(options: Namespace) -> int:
     count = journal.recover(store, everywhere=True, insist=True)
     refused = journal.refused(store)
     if count or not refused:
-        terminal.say(f"Logged {counted(count, 'run')}." if count else "Nothing was waiting to be logged.")
+        terminal.print_line(
+            f"Logged {counted(count, 'run')}." if count else "Nothing was waiting to be logged."
+        )
     return FAILED if refused else DONE

@@ -1,14 +1,13 @@
 """`tune`: searches a solver's parameters, tests the best on other instances, and saves it as a preset."""
 
-import time
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from contextlib import closing
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.progress import TimeElapsedColumn
 
-from schedlab.cli.common import terminal
-from schedlab.cli.common.exit_codes import DONE, FAILED, NO_SCHEDULE
+from schedlab.cli.common import DONE, FAILED, NO_SCHEDULE, terminal
 from schedlab.cli.common.options import add_json, add_overrides, add_report
 from schedlab.errors import counted, listing
 from schedlab.extension.study import Study
@@ -40,8 +39,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 def main(options: Namespace) -> int:
     from schedlab.cli.common.files import save, save_figures
-    from schedlab.report.tuning_figures import tuning_figures
-    from schedlab.report.tuning_sheets import headline, tuning_page, tuning_sheets
+    from schedlab.report.tuning import headline, tuning_figures, tuning_page, tuning_sheets
     from schedlab.sweeps.composer import Composer
     from schedlab.sweeps.tuning.evaluation import Stopped
     from schedlab.sweeps.tuning.tuner import Tuner
@@ -49,54 +47,47 @@ def main(options: Namespace) -> int:
     composer, store = Composer(Study.open(options.config_dir), options.config_name), Store.current()
     tuner = Tuner(composer, options.overrides, store, options.trials, options.save, options.force)
     try:
-        found = _run_with_progress(tuner)
+        tuning = _run_with_progress(tuner)
     except Stopped as reason:
-        terminal.complain(f"{reason} No preset was saved. Type the same tuning again to go on.")
+        terminal.print_stderr(f"{reason} No preset was saved. Type the same tuning again to go on.")
         return FAILED
     if options.json:
-        terminal.print_json(strict(asdict(found)))
+        terminal.print_json(strict(asdict(tuning)))
     else:
-        terminal.print_paragraphs(headline(found), "bold")
-        for sheet in tuning_sheets(found):
+        terminal.print_paragraphs(headline(tuning), "bold")
+        for sheet in tuning_sheets(tuning):
             terminal.print_sheet(sheet, rest="The report has them all.")
-        terminal.say()
-        for note in found.notes:
+        terminal.print_line()
+        for note in tuning.notes:
             terminal.print_paragraphs(note)
-        terminal.say(f"The preset solver={found.preset} is in {found.path}")
+        terminal.print_line(f"The preset solver={tuning.preset} is in {tuning.path}")
     if options.report or not options.json:
-        path = options.report or store.folder / "reports" / f"tuning-{found.preset}.html"
-        save(path, tuning_page(found), "report")
-    save_figures(options, tuning_figures(found))
-    return NO_SCHEDULE if found.test.default is None and found.test.tuned is None else DONE
+        path = options.report or store.folder / "reports" / f"tuning-{tuning.preset}.html"
+        save(path, tuning_page(tuning), "report")
+    save_figures(options, tuning_figures(tuning))
+    return NO_SCHEDULE if tuning.test.default is None and tuning.test.tuned is None else DONE
 
 
 def _run_with_progress(tuner: "Tuner") -> "Tuning":
-    from schedlab.cli.common.progress import LOG_SECONDS
+    from schedlab.cli.common.progress import ProgressBar
 
-    columns = BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}"), TimeElapsedColumn()
-    bar = Progress(*columns, console=terminal.errors, transient=True, disable=not terminal.errors.is_terminal)
-    task, last = bar.add_task("trials", total=tuner.trials), time.monotonic()
+    bar = ProgressBar(TimeElapsedColumn())
 
     def on_start(tuner: "Tuner") -> None:
-        terminal.complain(
+        terminal.print_stderr(
             f"Tuning {listing(tuner.plan.space, 5)} of {tuner.plan.start.labels['solver']}: "
             f"{counted(tuner.trials, 'trial')} on {counted(len(tuner.training), 'instance')}, "
             f"and then a test on {len(tuner.test)} more."
         )
         if tuner.reused:
-            terminal.complain(f"Resuming after {counted(tuner.reused, 'run')} (resume=false starts afresh).")
-        bar.start()
+            terminal.print_stderr(
+                f"Resuming after {counted(tuner.reused, 'run')} (resume=false starts afresh)."
+            )
+        bar.update(0, tuner.trials, "trials")
 
     def on_progress(tuner: "Tuner") -> None:
-        nonlocal last
         state = f"trials, {counted(tuner.runs, 'run')}{', testing' if tuner.done == tuner.trials else ''}"
-        bar.update(task, completed=tuner.done, description=state)
-        if bar.disable and time.monotonic() > last + LOG_SECONDS:
-            last = time.monotonic()
-            terminal.complain(f"{tuner.done} of {tuner.trials} {state}")
+        bar.update(tuner.done, tuner.trials, state)
 
-    try:
+    with closing(bar):
         return tuner.run(on_start, on_progress)
-    finally:
-        if not bar.disable:
-            bar.stop()

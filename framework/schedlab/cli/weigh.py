@@ -3,11 +3,10 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
-from schedlab.cli.common import terminal
-from schedlab.cli.common.exit_codes import DONE
+from schedlab.cli.common import DONE, terminal
 from schedlab.cli.common.options import add_json, add_overrides
 from schedlab.extension.study import Study
-from schedlab.report.run_sheets import weight_sheets
+from schedlab.report.run.sheets import weight_sheets
 from schedlab.solving.result import strict
 from schedlab.sweeps.composer import Composer
 from schedlab.tracking.inputs import prepared_for, read_input
@@ -28,7 +27,7 @@ def main(options: Namespace) -> int:
     for sheet in weight_sheets(weights):
         terminal.print_sheet(sheet, rest="--json prints them all.")
     if run_config.config["weighting"]["name"] == "given":
-        terminal.say(
+        terminal.print_line(
             "These are the data's own weights. To use judgments, add weighting=ahp, cmaes or topsis."
         )
     return DONE

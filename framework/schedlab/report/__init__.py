@@ -1,1 +1,4 @@
-"""Shows results: as tables in the terminal and in files, as figures, and as HTML reports."""
+"""Presents results as tables, figures and HTML reports.
+
+By subject: `run/`, `gantt/`, `comparison/`, `sensitivity` and `tuning`. The other modules are shared by them.
+"""

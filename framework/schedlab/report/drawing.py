@@ -1,4 +1,4 @@
-"""What all figures share: their style, and their way out as SVG or PNG."""
+"""What all figures share: their style, and rendering as SVG or PNG."""
 
 import io
 import textwrap
@@ -34,6 +34,7 @@ _STYLE: Any = {
 
 
 def canvas(height: float) -> tuple[Figure, Axes]:
+    """A figure with one plot. The height is in inches."""
     figure = Figure((WIDTH, height))
     return figure, figure.add_subplot()
 
@@ -48,7 +49,7 @@ def label(text: Any, width: int = 40) -> str:
 
 
 def render(draw: Callable[[], Figure], kind: str, name: str) -> bytes:
-    """`name` keeps the ids of one page's figures apart."""
+    """`kind` is "svg" or "png". `name` makes the SVG's ids unique among the figures of a page."""
     buffer = io.BytesIO()
     with _styled(name):
         draw().savefig(

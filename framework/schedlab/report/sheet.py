@@ -1,4 +1,4 @@
-"""A table to show, and its forms as CSV, LaTeX and xlsx. In each of them, text stays text."""
+"""A result table, and its export as CSV, LaTeX and Excel. Users' text is escaped in each."""
 
 import csv
 import io
@@ -30,6 +30,7 @@ _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "−": "$-$",
     "`": r"\textasciigrave{}",
 }
+MAX_EXCEL_TITLE = 31
 
 
 class Rounded(float):
@@ -77,17 +78,17 @@ class Sheet:
 
     @property
     def footer(self) -> str:
-        """All that stands below the table."""
+        """The text below the table: the note, the legend of the marks in use, and the caveats."""
         used = {mark for row in self.rows for cell in row for mark in _marks_of(cell)}
         legend = [f"{mark} {text}" for mark, text in self.marks.items() if mark in used]
         return " ".join(filter(None, [self.note, *legend, *self.caveats]))
 
     def without_empty_columns(self) -> "Sheet":
-        return self._with_cells_that(lambda cell: shown(cell) not in ("", "–"))
+        return self._columns_with_a_cell_that(lambda cell: shown(cell) not in ("", "–"))
 
     def without_zero_columns(self) -> "Sheet":
-        """For reading: without the columns that hold nothing but zeros and blanks."""
-        return self._with_cells_that(lambda cell: cell != 0 and shown(cell) not in ("", "–"))
+        """Without the columns that hold nothing but zeros and blanks."""
+        return self._columns_with_a_cell_that(lambda cell: cell != 0 and shown(cell) not in ("", "–"))
 
     def with_columns(self, kept: Sequence[int]) -> "Sheet":
         return replace(
@@ -97,9 +98,9 @@ class Sheet:
             labels=sum(k < self.labels for k in kept),
         )
 
-    def _with_cells_that(self, tell: Callable[[Any], bool]) -> "Sheet":
+    def _columns_with_a_cell_that(self, matters: Callable[[Any], bool]) -> "Sheet":
         return self.with_columns(
-            [k for k in range(len(self.header)) if any(tell(row[k]) for row in self.rows)]
+            [k for k in range(len(self.header)) if any(matters(row[k]) for row in self.rows)]
         )
 
     @property
@@ -163,27 +164,9 @@ class Sheet:
         ]
         return "\n".join([*top, *map(line, self.rows), r"\bottomrule", *footer, r"\end{tabular}", ""])
 
-    def xlsx(self) -> bytes:
-        import openpyxl
-
-        book, buffer = openpyxl.Workbook(), io.BytesIO()
-        page = book.active
-        page.title, page.freeze_panes = self.title.lower(), "A2"
-        for r, row in enumerate((self.header, *self.rows), start=1):
-            for c, value in enumerate(row, start=1):
-                value = value.replace(tzinfo=None) if isinstance(value, datetime) else value
-                cell = page.cell(
-                    r, c, shown(value) if isinstance(value, str) else None if _is_missing(value) else value
-                )
-                if isinstance(value, str):
-                    cell.data_type, cell.quotePrefix = "s", value.startswith(("=", "+", "-", "@"))
-                page.column_dimensions[cell.column_letter].width = 20
-        book.save(buffer)
-        return buffer.getvalue()
-
 
 def shown(value: Any) -> str:
-    """A cell for reading: four decimals at most, and no control characters."""
+    """A value as text for people: four decimals at most, and no control characters."""
     if isinstance(value, Rounded):
         return value.text()
     if _is_missing(value):
@@ -204,7 +187,7 @@ def is_bold(cell: Any) -> bool:
 
 
 def printable(text: str) -> str:
-    """Without the characters that would drive a terminal or break XML."""
+    """Without the characters that a terminal takes as control codes, or that XML forbids."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
 
 
@@ -214,3 +197,46 @@ def _marks_of(cell: Any) -> str:
 
 def _is_missing(value: Any) -> bool:
     return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+def as_workbook(sheets: Sequence[Sheet]) -> bytes:
+    """An Excel workbook with a worksheet per table, ready to print."""
+    import openpyxl
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for sheet in sheets:
+        page = book.create_sheet(_unique_title(sheet.title, book.sheetnames))
+        page.freeze_panes, page.print_title_rows, page.page_setup.orientation = "A2", "1:1", "landscape"
+        for r, row in enumerate((sheet.header, *sheet.rows), start=1):
+            for c, value in enumerate(row, start=1):
+                _write_cell(page.cell(r, c), value)
+        for c, column in enumerate(zip(sheet.header, *sheet.rows[:500]), start=1):
+            page.cell(1, c).font = Font(bold=True)
+            page.column_dimensions[get_column_letter(c)].width = min(
+                3 + max(len(shown(x)) for x in column), 50
+            )
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def _write_cell(cell: Any, value: Any) -> None:
+    if isinstance(value, str):
+        cell.value = shown(value)
+        cell.data_type, cell.quotePrefix = "s", value.startswith(("=", "+", "-", "@"))
+    elif isinstance(value, datetime):
+        cell.value, cell.number_format = value.replace(tzinfo=None), "ddd yyyy-mm-dd hh:mm"
+    elif not _is_missing(value):
+        cell.value = value
+
+
+def _unique_title(wanted: str, taken: Sequence[str]) -> str:
+    """Excel allows few characters in a sheet's name, and no two names that differ only in case."""
+    plain = re.sub(r"[\\/*?:\[\]']", "_", shown(wanted)) or "_"
+    title, number = plain[:MAX_EXCEL_TITLE], 1
+    while title.lower() in (*map(str.lower, taken), "history"):
+        number += 1
+        title = f"{plain[: MAX_EXCEL_TITLE - 6]} ({number})"
+    return title

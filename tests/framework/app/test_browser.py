@@ -11,7 +11,7 @@ import openpyxl
 import pytest
 
 from schedlab import limits
-from schedlab.app.work import launches, starts
+from schedlab.app.work import launches, loading
 from schedlab.app.work.lab import Lab
 from schedlab.tracking.history import load
 
@@ -63,7 +63,7 @@ def test_other_hosts_and_origins_and_large_uploads_are_refused(port, lab):
 
 def test_stopping_a_launch_keeps_its_best_schedule(lab):
     app = Lab(None, lab.store)
-    launch = launches.run(app, starts.from_generator(app, "orlib").with_values("budget.seconds", [200]))
+    launch = launches.run(app, loading.from_generator(app, "orlib").with_values("budget.seconds", [200]))
 
     def wait_for(condition):
         deadline = time.monotonic() + PATIENCE / 1000
@@ -130,6 +130,7 @@ def test_from_an_upload_through_a_mended_cell_and_a_sweep_to_the_exported_workbo
         other.get_by_role("button", name="Run", exact=True).click()
         other.get_by_role("button", name="Show the verdict").click()
         expect(other.get_by_text("The verdict on 2 runs")).to_be_visible()
+        expect(other.locator(".opening svg")).to_be_in_viewport(ratio=1)
         other.get_by_role("button", name="Best combination's schedule").click()
         expect(other.locator(".job").first).to_have_text(AWKWARD)
         with other.expect_download() as download:

@@ -12,14 +12,14 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import schedlab
-from schedlab.app.work import editing, judgments, schedules, starts
+from schedlab.app.work import editing, judgments, loading, schedules
 from schedlab.app.work.draft import Draft
 from schedlab.app.work.editing import Edit
 from schedlab.app.work.lab import Lab
 from schedlab.app.work.preview import fuzzified, preview_of
 from schedlab.errors import InputError
-from schedlab.report.gantt_html import gantt_html
-from schedlab.report.timeline import Timeline
+from schedlab.report.gantt.html import gantt_html
+from schedlab.report.gantt.timeline import Timeline
 from schedlab.tables.source import EXAMPLES
 from schedlab.tracking.history import everything
 from schedlab.tracking.titles import readable_title
@@ -34,7 +34,7 @@ def app(lab):
 
 
 def upload(app, **files):
-    return starts.from_upload(app, Draft(), {name.replace("_", "."): each for name, each in files.items()})
+    return loading.from_upload(app, Draft(), {name.replace("_", "."): each for name, each in files.items()})
 
 
 def field(app, key, **choices):
@@ -97,28 +97,28 @@ def test_choosing_another_plugin_drops_the_settings_that_it_lacks(app):
     assert app.choose(draft, "solver", ["sa"]).command() == "schedlab run solver=sa"
 
 
-@pytest.mark.parametrize("name", [name for name in starts.EXAMPLE_TITLES if name != starts.DYE_HOUSE])
+@pytest.mark.parametrize("name", [name for name in loading.EXAMPLE_TITLES if name != loading.DYE_HOUSE])
 def test_an_example_is_its_experiment(app, name):
     expected = app.composer.single([f"experiment={name}"])[0]
-    assert app.first_config(starts.from_example(app, name)).config == expected.config
+    assert app.first_config(loading.from_example(app, name)).config == expected.config
 
 
 def test_a_saved_experiment_runs_the_same_sweep_and_loads_again(app, lab):
     draft = upload(app, orders_csv=f'job,p,"{AWKWARD}"\nA,3,4\nB,2,3\n'.encode())
     draft = editing.with_column_read_as(draft, AWKWARD, None, "due_date")
     draft = app.choose(draft, "solver", ["dispatch", "dp"]).with_values("solver.rule", ["edd", "wspt"])
-    starts.save_experiment(app, draft, "mine")
+    loading.save_experiment(app, draft, "mine")
     lab("run experiment=mine")
     assert [(run["data.columns.due_date"], run["objective"]) for run in lab.runs()] == [(AWKWARD, 1)] * 3
-    assert sorted(starts.from_experiment(app, "mine").overrides()) == sorted(draft.overrides())
+    assert sorted(loading.from_experiment(app, "mine").overrides()) == sorted(draft.overrides())
     for name in ("mine", "textile", "../up", "a b"):
         with pytest.raises(InputError):
-            starts.save_experiment(app, draft, name)
+            loading.save_experiment(app, draft, name)
 
 
 def test_uploads_are_kept_under_the_apps_own_names(app, lab):
     files = {"../${oc.env:HOME}.csv": JOBS, "Changeovers (min).csv": b",A,B\nA,0,1\nB,2,0\n"}
-    draft = starts.from_upload(app, Draft(), files)
+    draft = loading.from_upload(app, Draft(), files)
     assert Path(draft.path).parent == Path("runs/app/data")
     assert sorted(path.name for path in Path(draft.path).iterdir()) == ["jobs.csv", "setups (minutes).csv"]
     with pytest.raises(InputError, match="Which tables are"):
@@ -126,7 +126,7 @@ def test_uploads_are_kept_under_the_apps_own_names(app, lab):
 
 
 def test_a_table_that_is_uploaded_later_joins_the_data(app):
-    draft = starts.from_upload(app, upload(app, orders_csv=JOBS), {"setups.csv": b",A,B\nA,0,1\nB,2,0\n"})
+    draft = loading.from_upload(app, upload(app, orders_csv=JOBS), {"setups.csv": b",A,B\nA,0,1\nB,2,0\n"})
     assert preview_of(app, draft).instance.mode.setup_between(0, 1, 0) == 2
 
 
@@ -148,10 +148,10 @@ def test_a_fault_is_placed_and_mended_and_the_upload_is_unchanged(app):
     "name", ["textile", "hierarchy6", "fuzzy_orders10", "parallel10", "plant_a", "dyehouse"]
 )
 def test_data_that_is_written_again_reads_the_same(app, name):
-    if name == starts.DYE_HOUSE:
-        draft = starts.from_example(app, name)
+    if name == loading.DYE_HOUSE:
+        draft = loading.from_example(app, name)
     else:
-        draft = starts.from_upload(
+        draft = loading.from_upload(
             app, Draft(), {p.name: p.read_bytes() for p in (EXAMPLES / name).iterdir()}
         )
         draft = draft.with_values("data.start", ["2026-03-02"]).with_values("data.time_unit", ["hours"])
@@ -189,11 +189,11 @@ def test_fuzzified_values_are_shown_with_their_ranks(app):
 
 def test_a_judgment_changes_the_weights_and_the_consistency(app):
     draft = upload(app, orders_csv=JOBS + b"C,1,9\n")
-    items = judgments.things_to_judge(preview_of(app, draft))
+    items = judgments.items_to_compare(preview_of(app, draft))
     draft = editing.edited(app, draft, judgments.equal_judgments(items))
     preview = preview_of(app, draft)
     draft, (ab, ac, _) = (
-        judgments.judging(app, draft, preview),
+        judgments.with_judged_weights(app, draft, preview),
         judgments.pairs_of("judgments", preview.tables["judgments"]),
     )
     weights, _ = judgments.weights_of(app, editing.edited(app, draft, [*ab.edits(-1), *ac.edits(-1)]))
@@ -207,12 +207,12 @@ def test_a_judgment_changes_the_weights_and_the_consistency(app):
 def test_a_fixed_job_starts_where_it_was_put(app, lab, content, machines):
     draft = app.choose(upload(app, orders_csv=content), "problem", ["parallel_machines"])
     draft = draft.with_values("problem.machines", [machines])
-    fixed = schedules.with_job_fixed(app, draft, "B", "7.5", "M2" if machines > 1 else None)
+    fixed = schedules.with_job_pinned(app, draft, "B", "7.5", "M2" if machines > 1 else None)
     schedule = schedlab.solve(
         fixed.path, problem=app.first_config(fixed).plugin("problem"), solver="dispatch"
     ).schedule
     assert ("B", f"M{machines}", 7.5, 9.5) in schedule.operations
-    freed = schedules.with_job_fixed(app, fixed, "B", "", None)
+    freed = schedules.with_job_pinned(app, fixed, "B", "", None)
     assert not preview_of(app, freed).instance.mode.is_fixed.any()
 
 
@@ -223,7 +223,7 @@ def test_each_point_of_a_front_has_its_own_late_orders(app, lab):
     result = run.result()
     shown = [schedules.with_schedule(run, result, each).jobs for each in result.front]
     assert [(jobs["A"]["tardiness"], jobs["B"]["tardiness"]) for jobs in shown] == [(4, 0), (0, 1)]
-    again = starts.from_run(app, run)
+    again = loading.from_run(app, run)
     assert replace(again, values={}) == Draft("jobs", {"goal": ["pareto"], "solver": ["dp"]})
 
 
@@ -233,7 +233,7 @@ def test_runs_of_the_first_release_are_drawn_and_can_be_revised(app, lab):
     runs = [run for run in everything(lab.store) if "status" in run.tags]
     assert len(runs) >= 5
     for run in runs:
-        jobs = preview_of(app, starts.from_run(app, run)).instance.mode.jobs
+        jobs = preview_of(app, loading.from_run(app, run)).instance.mode.jobs
         assert "=" not in readable_title(run.name, run.params)
         if (result := run.result()).schedule:
             assert gantt_html(Timeline.of(result)).count("data-job=") + len(result.schedule.rejected) == len(

@@ -11,6 +11,8 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from schedlab.report.sheet import Rounded, Sheet, shown
+
 NAMES = ["<script>alert(1)</script>", "=1+1", "a_b & 5%", "[bold]$x$\\input"]
 
 
@@ -54,7 +56,7 @@ def test_both_reports_load_offline_with_no_console_error(awkward):
         "--disable-component-update --disable-sync"
     )
     flags += " --enable-logging=stderr --dump-dom" + " --no-sandbox" * (os.geteuid() == 0)
-    for name, figures in (("run", 2), ("compare", 4), ("control", 0)):
+    for name, figures in (("run", 2), ("compare", 5), ("control", 0)):
         page = awkward.folder / f"{name}.html"
         command = [
             shutil.which("chromium") or "chromium-browser",
@@ -81,9 +83,33 @@ def test_a_report_has_the_figures_that_apply(lab, config, title):
     assert f'aria-label="{title}"' in Path("out/report.html").read_text()
 
 
+def test_measured_numbers_are_shown_short_and_exported_whole():
+    numbers = [Rounded(value) for value in (0, 1.23456, 99.99, 12345.6, 0.000123456)]
+    assert [*map(shown, numbers)] == ["0", "1.23", "100", "12346", "0.000123"]
+    sheet = Sheet("Gaps", ["a", "b"], [[Rounded(1.23456, 2, bold=True), 0]])
+    assert "1.23456" in sheet.csv() and r"\textbf{1.23} & 0" in sheet.latex()
+    assert sheet.without_zero_columns().header == ["a"]
+
+
 def test_a_schedule_is_exported_in_dates(lab):
     lab.write("jobs.csv", "job,p,due\nA,1.5,2026-03-02 09:00\nB,24,2026-03-05\n")
     lab("run -m data.path=jobs.csv data.start=2026-03-02T08:00 data.time_unit=hours solver=dp")
     lab("show --json --export plan.xlsx")
     header, _, second = openpyxl.load_workbook("plan.xlsx").active.values
     assert dict(zip(header, second))["end"] == datetime(2026, 3, 3, 9, 30)
+
+
+@pytest.mark.parametrize(
+    ("sweep", "times"),
+    [
+        ("solver=dispatch solver.rule=edd,wspt", None),
+        ("solver=dp,dispatch budget.target=1000000000", "the target"),
+    ],
+    ids=["one data set", "time decides"],
+)
+def test_a_comparison_opens_with_its_verdict_and_the_picture_of_it(lab, sweep, times):
+    lab(f"run -m {sweep}")
+    lab("compare --report compare.html")
+    opening = Path("compare.html").read_text().partition("<table")[0]
+    assert opening.index('class="lead"') < opening.index('aria-label="Scores"')
+    assert re.findall("mean seconds to ([a-z ]+)", opening) == ([times] if times else [])

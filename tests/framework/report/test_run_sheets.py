@@ -3,7 +3,7 @@
 from datetime import datetime
 
 import schedlab
-from schedlab.report.run_sheets import result_sheets, schedule_sheet
+from schedlab.report.run.sheets import result_sheets, schedule_sheet
 
 
 def test_fuzzy_ends_with_dates_get_a_table_of_their_own_but_exports_keep_everything(tmp_path):

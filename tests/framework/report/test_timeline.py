@@ -9,11 +9,11 @@ import pytest
 from schedlab import Result
 from schedlab.model.schedule import Operation, Schedule
 from schedlab.model.time_axis import TimeAxis
-from schedlab.report.answer import key_figures, orders_sheet
-from schedlab.report.convergence import convergence, gaps
-from schedlab.report.page import run_page
-from schedlab.report.time_ticks import ticks
-from schedlab.report.timeline import Timeline
+from schedlab.report.gantt.timeline import Timeline, ticks
+from schedlab.report.run.figures import convergence, gaps
+from schedlab.report.run.page import run_page
+from schedlab.report.run.sheets import orders_sheet
+from schedlab.report.run.summary import key_figures
 from schedlab.tracking.connection import connected
 
 OPERATIONS = Operation("A", "M1", 6, 21), Operation("B", "M1", 31, 34), Operation("C", "M2", 0, 4)

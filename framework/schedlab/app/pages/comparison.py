@@ -7,30 +7,35 @@ from nicegui import ui
 from schedlab.app.pages.history import sweep_names
 from schedlab.app.pages.schedule import title_of
 from schedlab.app.session import Session
-from schedlab.app.widgets import box, button, card, hint, markup, notice, sheet_card, show_key_figures
+from schedlab.app.widgets import (
+    box,
+    button,
+    card,
+    figure_card,
+    hint,
+    markup,
+    notice,
+    sheet_card,
+    show_key_figures,
+)
 from schedlab.comparison.analysis import Comparison, compare
 from schedlab.comparison.selection import Selection, select_runs
 from schedlab.errors import counted
-from schedlab.report.comparison_figures import comparison_figures
-from schedlab.report.comparison_page import comparison_page
-from schedlab.report.comparison_reading import sheets_for_reading
+from schedlab.report.comparison.figures import SCORES, comparison_figures
+from schedlab.report.comparison.page import comparison_page, main_and_other_sheets
 from schedlab.report.drawing import inline_svg
-from schedlab.report.gantt_html import gantt_html
-from schedlab.report.run_sheets import headline
+from schedlab.report.gantt.html import gantt_html
+from schedlab.report.gantt.timeline import Timeline
+from schedlab.report.run.summary import headline
 from schedlab.report.sheet import Sheet
-from schedlab.report.timeline import Timeline
 from schedlab.tracking.history import everything
 from schedlab.tracking.stored import StoredRun, find
 
-LEADING_TABLES = ("by", "combinations", "factors")
-
 
 async def show(session: Session) -> None:
-    stored = await session.work(everything, session.lab.store)
-    ticked, sweeps = (
-        [find(stored, each) for each in session.memory.get("compared") or ()],
-        sweep_names(stored),
-    )
+    stored = await session.compute(everything, session.lab.store)
+    ticked = [find(stored, each) for each in session.memory.get("compared") or ()]
+    sweeps = sweep_names(stored)
     if ticked and session.memory.get("side_by_side"):
         await _side_by_side(session, ticked)
         return
@@ -44,16 +49,16 @@ async def show(session: Session) -> None:
             lambda: session.go("Comparison", sweep=menu.value, compared=None)
         )
     if sweep:
-        selection = await session.work(select_runs, session.lab.store, [sweep])
+        selection = await session.compute(select_runs, session.lab.store, [sweep])
     else:
         selection = Selection(ticked, stored, title="picked from the history")
-    comparison = await session.work(compare, selection)
+    comparison = await session.compute(compare, selection)
     with bar:
         if best := _best_run(comparison):
             button("Best combination's schedule", partial(session.go, "Schedule", run=best), "view_timeline")
         report = partial(session.download, "comparison.html", comparison_page, comparison, selection.title)
         button("Report", report, "description")
-    await _verdict(session, comparison)
+    await _show_comparison(session, comparison)
 
 
 def _best_run(comparison: Comparison) -> str | None:
@@ -67,25 +72,29 @@ def _best_run(comparison: Comparison) -> str | None:
     return min(scored)[1] if scored else None
 
 
-async def _verdict(session: Session, comparison: Comparison) -> None:
-    with card(f"The verdict on {counted(len(comparison.trials), 'run')}", "verdict"):
-        for line in comparison.verdict.splitlines():
-            ui.label(line)
-    for warning in comparison.warnings:
-        notice(warning, "warning")
-    sheets = await session.work(sheets_for_reading, comparison)
-    for name in [name for name in LEADING_TABLES if name in sheets] or ["methods"]:
-        sheet_card(sheets.pop(name))
-    for title, draw in comparison_figures(comparison).items():
-        svg = await session.work(inline_svg, draw, title)
-        with card(title, "figure"):
-            markup(svg)
-    for sheet in sheets.values():
+async def _show_comparison(session: Session, comparison: Comparison) -> None:
+    """In the order of the HTML report."""
+    figures = comparison_figures(comparison)
+    with box("opening"):
+        with box("stack"):
+            with card(f"The verdict on {counted(len(comparison.trials), 'run')}", "verdict"):
+                for line in comparison.verdict.splitlines():
+                    ui.label(line)
+            for warning in comparison.warnings:
+                notice(warning, "warning")
+        if SCORES in figures:
+            figure_card(SCORES, await session.compute(inline_svg, figures.pop(SCORES), SCORES))
+    main_sheets, other_sheets = await session.compute(main_and_other_sheets, comparison)
+    for sheet in main_sheets:
+        sheet_card(sheet)
+    for title, draw in figures.items():
+        figure_card(title, await session.compute(inline_svg, draw, title))
+    for sheet in other_sheets:
         sheet_card(sheet)
 
 
 async def _side_by_side(session: Session, runs: list[StoredRun]) -> None:
-    results = [await session.work(run.result) for run in runs]
+    results = [await session.compute(run.result) for run in runs]
     if results[0].yardstick != results[1].yardstick:
         notice(
             "These runs differ in their data, weights or goal, so their objectives can't be compared.",
@@ -97,7 +106,7 @@ async def _side_by_side(session: Session, runs: list[StoredRun]) -> None:
                 hint(f"Run {run.run_id[:8]}, {headline(result)}")
                 show_key_figures(result)
                 if result.schedule:
-                    markup(gantt_html(await session.work(Timeline.of, result), is_narrow=True))
+                    markup(gantt_html(await session.compute(Timeline.of, result), is_narrow=True))
                 with box("bar"):
                     button("Open", partial(session.go, "Schedule", run=run.run_id))
     first, second = (run.params for run in runs)

@@ -11,10 +11,10 @@ from schedlab.app.pages.fields import show_field
 from schedlab.app.pages.tables import Tables
 from schedlab.app.session import Session
 from schedlab.app.widgets import box, button, card, hint, notice
-from schedlab.app.work import editing, starts, uploads
+from schedlab.app.work import editing, loading, uploads
 from schedlab.app.work.draft import Draft
 from schedlab.app.work.lab import Lab
-from schedlab.app.work.preview import Preview, preview_of, with_fitting_problem
+from schedlab.app.work.preview import Preview, preview_of, with_matching_problem
 from schedlab.extension import registry
 from schedlab.model.reading import ColumnReading
 from schedlab.tables.reading import column_fields
@@ -37,7 +37,7 @@ async def show(session: Session) -> None:
         _drop_zone(session)
         with box("bar"):
             _examples(session)
-            if last := starts.remembered(session.lab):
+            if last := loading.last_draft(session.lab):
                 button(f"Continue with {last.label}", partial(_start, session, lambda _: last), "history")
 
 
@@ -58,12 +58,12 @@ class DataPage:
     async def refresh(self) -> None:
         session, lab = self.session, self.session.lab
         self._refreshes = number = self._refreshes + 1
-        preview = await session.work(preview_of, lab, session.draft)
-        if with_fitting_problem(lab, session.draft, preview) != session.draft:
-            await session.change(lambda draft: with_fitting_problem(lab, draft, preview), undoable=False)
-            preview = await session.work(preview_of, lab, session.draft)
+        preview = await session.compute(preview_of, lab, session.draft)
+        if with_matching_problem(lab, session.draft, preview) != session.draft:
+            await session.change(lambda draft: with_matching_problem(lab, draft, preview), undoable=False)
+            preview = await session.compute(preview_of, lab, session.draft)
         if number == self._refreshes and not self.status.is_deleted:
-            preview = preview.after(self._readable)
+            preview = preview.with_columns_from(self._readable)
             self._readable = preview if preview.instance else self._readable
             self._show_status(preview)
             self._show_columns(preview)
@@ -125,7 +125,7 @@ def _drop_zone(session: Session) -> None:
     async def take(event: events.MultiUploadEventArguments) -> None:
         files = {file.name: await file.read() for file in event.files}
         zone.reset()
-        await _start(session, lambda draft: starts.from_upload(session.lab, draft, files))
+        await _start(session, lambda draft: loading.from_upload(session.lab, draft, files))
 
     endings = ", ".join(uploads.SUFFIXES)
     refusal = f"The files may have {limits.FILE_BYTES // 2**20} MB in all, and must end in one of {endings}."
@@ -134,7 +134,7 @@ def _drop_zone(session: Session) -> None:
         auto_upload=True,
         max_total_size=limits.FILE_BYTES,
         on_multi_upload=take,
-        on_rejected=lambda: session.say(refusal, "negative"),
+        on_rejected=lambda: session.notify(refusal, "negative"),
     )
     zone.props(f'flat accept="{",".join(uploads.SUFFIXES)}"').classes("drop-zone")
     zone.add_slot("list", "<span></span>")
@@ -152,15 +152,15 @@ def _examples(session: Session) -> None:
         ui.menu_item(title, partial(_start, session, lambda _: start(lab, name))).props("dense")
 
     with button("Pick an example", None, "folder_open"), ui.menu():
-        for name, title in starts.EXAMPLE_TITLES.items():
-            item(title, starts.from_example, name)
+        for name, title in loading.EXAMPLE_TITLES.items():
+            item(title, loading.from_example, name)
         ui.separator()
         for name in lab.options["data"]:
             if name != registry.default_name("data"):
-                item(f"Generate: {name}", starts.from_generator, name)
+                item(f"Generate: {name}", loading.from_generator, name)
         ui.separator()
-        for name in starts.own_experiments(lab):
-            item(f"Your experiment: {name}", starts.from_experiment, name)
+        for name in loading.own_experiments(lab):
+            item(f"Your experiment: {name}", loading.from_experiment, name)
 
 
 async def _start(session: Session, make: Callable[[Draft], Draft]) -> None:

@@ -74,7 +74,7 @@ def _text(
             parsed = field.parse(event.value or "")
         except InputError as error:
             control.error = str(error).removeprefix(f"{field.key} ")
-            session.mistyped[field.key] = control
+            session.invalid_inputs[field.key] = control
             return
         control.error = None
         await store(parsed)

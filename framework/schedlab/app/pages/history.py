@@ -9,17 +9,17 @@ from nicegui import ui
 from schedlab.app.pages.schedule import title_of
 from schedlab.app.session import Session
 from schedlab.app.widgets import box, button, hint, notice, sheet_grid
-from schedlab.app.work.starts import label_of
+from schedlab.app.work.loading import label_of
 from schedlab.errors import InputError, counted
 from schedlab.report.sheet import Rounded, Sheet
 from schedlab.tracking.history import everything, select
 from schedlab.tracking.stored import StoredRun
 
-MOST_ROWS = 2000
+MAX_ROWS = 2000
 
 
 async def show(session: Session) -> None:
-    stored = await session.work(everything, session.lab.store)
+    stored = await session.compute(everything, session.lab.store)
     if stored:
         await HistoryPage(session, stored).filter()
     else:
@@ -58,14 +58,14 @@ class HistoryPage:
 
     async def filter(self) -> None:
         try:
-            found = await self.session.work(self._matching)
+            found = await self.session.compute(self._matching)
         except InputError as error:
             with self.table.clear():
                 notice(str(error), "warning")
             self.grid = None
             return
-        self.listed = found[:MOST_ROWS]
-        sheet = await self.session.work(_sheet, self.listed)
+        self.listed = found[:MAX_ROWS]
+        sheet = await self.session.compute(_sheet, self.listed)
         with self.table.clear():
             options: dict[str, Any] = {
                 "rowSelection": {"mode": "multiRow"},
@@ -73,7 +73,7 @@ class HistoryPage:
             }
             self.grid = sheet_grid(sheet, (1, 1.5, 6, 1, 1.2, 0.9), **options).classes("grow clickable-rows")
             self.grid.on("cellClicked", self._open, ["data", "colId"])
-        cut = f" The newest {MOST_ROWS:,} are listed." if len(found) > MOST_ROWS else ""
+        cut = f" The newest {MAX_ROWS:,} are listed." if len(found) > MAX_ROWS else ""
         self.count.set_text(f"{counted(len(found), 'run')}.{cut} Click one to see its schedule.")
 
     def _matching(self) -> list[StoredRun]:
@@ -92,12 +92,12 @@ class HistoryPage:
         if "status" in run.tags:
             await self.session.go("Schedule", run=run.run_id)
         else:
-            self.session.say(f"This run is {run.state}. {run.tags.get('error', '')}", "negative")
+            self.session.notify(f"This run is {run.state}. {run.tags.get('error', '')}", "negative")
 
     async def _compare(self, count: int | None) -> None:
         rows = await self.grid.run_grid_method("getSelectedRows", timeout=30) if self.grid else []
         if len(rows) < 2 or count not in (None, len(rows)):
-            self.session.say(f"Tick {'two runs' if count else 'two or more runs'} first.", "primary")
+            self.session.notify(f"Tick {'two runs' if count else 'two or more runs'} first.", "primary")
             return
         ids = [self.listed[row["place"]].run_id for row in rows]
         await self.session.go("Comparison", compared=ids, side_by_side=bool(count))

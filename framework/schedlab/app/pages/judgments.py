@@ -14,7 +14,7 @@ from schedlab.app.work.judgments import Pair
 from schedlab.app.work.preview import Preview
 from schedlab.errors import InputError, listing
 
-MOST_BARS = 15
+MAX_BARS = 15
 
 
 class Judgments:
@@ -32,14 +32,14 @@ class Judgments:
                 for table in tables:
                     self._show_pairs(table, preview)
                 if not tables:
-                    self._offer_to_start(judgments.things_to_judge(preview))
+                    self._offer_to_start(judgments.items_to_compare(preview))
         if tables:
             await self._show_weights(preview)
 
     def _offer_to_start(self, items: list[str]) -> None:
         ui.label("Job weights can come from judgments of what matters more, two things at a time.")
-        if 1 < len(items) <= judgments.MOST_ITEMS:
-            hint(f"To compare: {listing(items, judgments.MOST_ITEMS)}.")
+        if 1 < len(items) <= judgments.MAX_ITEMS:
+            hint(f"To compare: {listing(items, judgments.MAX_ITEMS)}.")
             with box("bar"):
                 button("Start judging", partial(self._store, judgments.equal_judgments(items)), main=True)
         else:
@@ -70,9 +70,9 @@ class Judgments:
 
     async def _show_weights(self, preview: Preview) -> None:
         session, lab = self.session, self.session.lab
-        judging = judgments.judging(lab, session.draft, preview)
+        judging = judgments.with_judged_weights(lab, session.draft, preview)
         try:
-            weights, limit = await session.work(judgments.weights_of, lab, judging)
+            weights, limit = await session.compute(judgments.weights_of, lab, judging)
         except InputError as error:
             with self.weights.clear():
                 notice(session.explain(error), "error")
@@ -98,7 +98,9 @@ class Judgments:
         await self.refresh()
 
     async def _use(self, preview: Preview) -> None:
-        await self.session.change(lambda draft: judgments.judging(self.session.lab, draft, preview))
+        await self.session.change(
+            lambda draft: judgments.with_judged_weights(self.session.lab, draft, preview)
+        )
         await self.refresh()
 
 
@@ -109,8 +111,8 @@ def _ratio(step: int) -> str:
 def _bars(title: str, weights: Mapping[str, float]) -> None:
     if not weights:
         return
-    ui.label(title if len(weights) <= MOST_BARS else f"The heaviest {title.lower()}").classes("heading")
-    heaviest = sorted(weights.items(), key=lambda each: -each[1])[:MOST_BARS]
+    ui.label(title if len(weights) <= MAX_BARS else f"The heaviest {title.lower()}").classes("heading")
+    heaviest = sorted(weights.items(), key=lambda each: -each[1])[:MAX_BARS]
     with box("weights"):
         for name, weight in heaviest:
             ui.label(name)

@@ -8,7 +8,7 @@ from schedlab.app.pages.fields import show_field
 from schedlab.app.pages.run import start_draft
 from schedlab.app.session import Session
 from schedlab.app.widgets import box, button, card, command_line, hint, notice
-from schedlab.app.work import starts
+from schedlab.app.work import loading
 from schedlab.app.work.draft import Draft
 from schedlab.app.work.lab import RUN_FIELDS
 from schedlab.errors import InputError
@@ -20,8 +20,8 @@ TITLES = {
     "solver": "Solver",
     "weighting": "Weighting: which orders matter most",
     "criteria": "Criteria: from judgments to weights",
-    "fuzzification": "Fuzzification: making numbers vague",
-    "ranking": "Ranking: one value for a vague number",
+    "fuzzification": "Fuzzification: adding uncertainty to the data",
+    "ranking": "Ranking: one crisp value for a fuzzy number",
 }
 COLUMNS = (("problem", "goal"), ("solver",), ("weighting", "criteria", "fuzzification", "ranking"))
 
@@ -56,14 +56,14 @@ class MethodsPage:
             self.start = button("Run", partial(start_draft, session), "play_arrow", main=True)
 
     async def show_command(self) -> None:
-        draft, fault = self.session.draft, None
+        draft, message = self.session.draft, None
         try:
-            await self.session.work(self.lab.first_config, draft)
+            await self.session.compute(self.lab.first_config, draft)
         except InputError as error:
-            fault = self.session.explain(error)
+            message = self.session.explain(error)
         with self.command.clear():
-            if fault:
-                notice(fault, "error")
+            if message:
+                notice(message, "error")
             command_line(self.lab.command(draft))
         self.start.set_text("Run" if draft.runs == 1 else f"Run a sweep of {draft.runs:,}")
 
@@ -112,11 +112,11 @@ class MethodsPage:
 
     def _ask_for_name(self) -> None:
         async def save(draft: Draft) -> None:
-            if path := await self.session.attempt(
-                starts.save_experiment, self.lab, draft, name.value.strip()
+            if path := await self.session.try_compute(
+                loading.save_experiment, self.lab, draft, name.value.strip()
             ):
                 dialog.close()
-                self.session.say(f"Saved as {path}. Run it with: schedlab run experiment={path.stem}")
+                self.session.notify(f"Saved as {path}. Run it with: schedlab run experiment={path.stem}")
 
         with ui.dialog(value=True) as dialog, card("Save as experiment", "dialog"):
             name = ui.input("Name").props("dense outlined autofocus")

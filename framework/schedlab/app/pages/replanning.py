@@ -1,4 +1,4 @@
-"""The Schedule page's dialogs: fixing a job, and replanning."""
+"""The Schedule page's dialogs: pinning a job to a start and a machine, and replanning."""
 
 from datetime import datetime
 from functools import partial
@@ -8,55 +8,57 @@ from nicegui import ui
 from schedlab.app.pages.run import follow
 from schedlab.app.session import Session
 from schedlab.app.widgets import box, button, card, hint
-from schedlab.app.work import schedules, starts
+from schedlab.app.work import loading, schedules
 from schedlab.app.work.draft import Draft
 from schedlab.errors import counted
-from schedlab.report.dates import when
-from schedlab.report.timeline import Timeline
+from schedlab.report.dates import as_date
+from schedlab.report.gantt.timeline import Timeline
 from schedlab.solving.result import Result
 from schedlab.tracking.stored import StoredRun
 
 
-def ask_to_fix(session: Session, run: StoredRun, result: Result, job: str) -> None:
+def ask_to_pin(session: Session, run: StoredRun, result: Result, job: str) -> None:
     assert result.schedule is not None
     operation = next(each for each in result.schedule.operations if each.job == job)
     title, *facts = next(bar.facts for bar in Timeline.of(result).bars if bar.job == job)
     machines = list({**result.details.get("breaks", {}), **result.schedule.sequences()})
 
-    async def fix(replan: bool, free: bool = False) -> None:
+    async def pin(replan: bool, free: bool = False) -> None:
         if not (free or start.value):
-            session.say("Give a start.", "negative")
+            session.notify("Give a start.", "negative")
             return
         time = "" if free else start.value
         place = None if free else machine.value
 
-        def fixed(draft: Draft) -> Draft:
+        def pinned(draft: Draft) -> Draft:
             own = schedules.draft_for(session.lab, draft, run)
-            return schedules.with_job_fixed(session.lab, own, job, time, place)
+            return schedules.with_job_pinned(session.lab, own, job, time, place)
 
-        if await session.change(fixed):
+        if await session.change(pinned):
             dialog.close()
             if replan:
                 await _replan(session, run, schedules.planned_at(result), "0", revised=True)
             else:
-                session.say(f"{job} is {'no longer ' * free}fixed in the data. Replan to see what follows.")
+                session.notify(
+                    f"{job} is {'no longer ' * free}pinned in the data. Replan to see what follows."
+                )
 
     with ui.dialog(value=True) as dialog, card(title, "dialog"):
         for fact in facts:
             ui.label(fact)
         if "data.path" not in run.params:
-            hint("Generated data has no table to fix a job in.")
+            hint("Generated data has no table to pin a job in.")
             return
         with box("form"):
-            moment = when(result, operation.start)
+            moment = as_date(result, operation.start)
             start = _time_input("Start", result, _for_input(moment))
             machine = ui.select(machines, label="Machine", value=operation.machine).props("dense outlined")
         hint("Replanning looks for the best plan around this job, which may move many others.")
         with box("bar"):
-            button("Fix and replan", partial(fix, True), "push_pin", main=True)
-            button("Fix only", partial(fix, False))
+            button("Pin and replan", partial(pin, True), "push_pin", main=True)
+            button("Pin only", partial(pin, False))
             if result.jobs.get(job, {}).get("fixed"):
-                button("Unfix", partial(fix, False, True))
+                button("Unpin", partial(pin, False, True))
             button("Cancel", dialog.close)
 
 
@@ -76,17 +78,17 @@ def ask_to_replan(session: Session, run: StoredRun, result: Result) -> None:
             now = _time_input("Now", result, schedules.suggested_now(result))
             freeze = ui.input("Freeze", placeholder="8h" if result.calendar else "0")
             freeze.props("dense outlined stack-label")
-        data = ui.radio(sources, value=draft.label == starts.label_of(run)).props("dense").classes("stack")
+        data = ui.radio(sources, value=draft.label == loading.label_of(run)).props("dense").classes("stack")
         with box("bar"):
             button("Start replanning", replan, "update", main=True)
             button("Cancel", dialog.close)
 
 
 async def _replan(session: Session, run: StoredRun, now: str, freeze: str, revised: bool) -> bool:
-    draft = session.draft if revised else await session.attempt(starts.from_run, session.lab, run)
+    draft = session.draft if revised else await session.try_compute(loading.from_run, session.lab, run)
     if draft is None:
         return False
-    launch = await session.attempt(schedules.replan, session.lab, draft, run, now, freeze)
+    launch = await session.try_compute(schedules.replan, session.lab, draft, run, now, freeze)
     await follow(session, launch)
     return launch is not None
 

@@ -11,26 +11,26 @@ from schedlab.app.work.launches import Launch, Progress
 from schedlab.errors import listing
 from schedlab.report.sheet import shown
 
-MOST_LAUNCHES = 8
+MAX_LAUNCHES = 8
 POLL_SECONDS = 0.4
 
 
 async def start_draft(session: Session) -> None:
-    await session.change(lambda draft: draft)  # which waits for what was typed last
-    if keys := [key for key, each in session.mistyped.items() if each.error and not each.is_deleted]:
-        session.say(f"Mend {listing(keys)} first.", "negative")
+    await session.change(lambda draft: draft)  # waits until the last typed value is in the draft
+    if keys := [key for key, each in session.invalid_inputs.items() if each.error and not each.is_deleted]:
+        session.notify(f"Correct {listing(keys)} first.", "negative")
         return
-    await follow(session, await session.attempt(launches.run, session.lab, session.draft))
+    await follow(session, await session.try_compute(launches.run, session.lab, session.draft))
 
 
 async def follow(session: Session, launch: Launch | None) -> None:
-    """Shows its progress, and then its result."""
+    """Opens the Run page, which shows the launch's progress and then opens its result."""
     if launch:
         await session.go("Run", following=launch.folder.name)
 
 
 async def show(session: Session) -> None:
-    found = launches.latest(session.lab, MOST_LAUNCHES)
+    found = launches.latest(session.lab, MAX_LAUNCHES)
     with box("narrow stack"):
         with box("bar"):
             hint("Runs go on if you close this tab." if found else "Nothing has been run from the app yet.")

@@ -1,4 +1,4 @@
-"""The Schedule page: one run's answer, its Gantt chart, its late orders and its other schedules."""
+"""The Schedule page: one run's key figures, Gantt chart, orders and alternative schedules."""
 
 from functools import partial
 from typing import Any
@@ -12,6 +12,7 @@ from schedlab.app.widgets import (
     box,
     button,
     card,
+    figure_card,
     hint,
     markup,
     notice,
@@ -19,16 +20,15 @@ from schedlab.app.widgets import (
     sheet_grid,
     show_key_figures,
 )
-from schedlab.app.work import launches, schedules, starts
+from schedlab.app.work import launches, loading, schedules
 from schedlab.model.schedule import Schedule
-from schedlab.report.answer import orders_sheet
 from schedlab.report.drawing import inline_svg
-from schedlab.report.gantt_html import gantt_html
-from schedlab.report.page import run_page
-from schedlab.report.replan_sheets import replan_sheets
-from schedlab.report.run_figures import GANTT_CHART, PARETO_FRONT, front, run_figures
-from schedlab.report.run_sheets import headline, quotation_line, workbook
-from schedlab.report.timeline import Timeline
+from schedlab.report.gantt.html import gantt_html
+from schedlab.report.gantt.timeline import Timeline
+from schedlab.report.run.figures import GANTT_CHART, PARETO_FRONT, front, run_figures
+from schedlab.report.run.page import run_page
+from schedlab.report.run.sheets import orders_sheet, replan_sheets, workbook
+from schedlab.report.run.summary import headline, quote_or_replan_line
 from schedlab.solving.result import Result
 from schedlab.tracking.history import everything
 from schedlab.tracking.stored import StoredRun, find
@@ -39,18 +39,18 @@ CLICKED_POINT = """(event) => {
     const link = event.target.closest('a');
     if (link) { event.preventDefault(); emit(Number(link.href.baseVal.split('-').pop())); }
 }"""
-MOST_JOB_ROWS = 300
+MAX_JOB_ROWS = 300
 
 
 async def show(session: Session) -> None:
-    runs = [run for run in await session.work(everything, session.lab.store) if "status" in run.tags]
+    runs = [run for run in await session.compute(everything, session.lab.store) if "status" in run.tags]
     if any(not launch.progress().ended for launch in launches.latest(session.lab, 3)):
         notice("A run is under way. The Run page shows its progress, and then its schedule.")
     if not runs:
         notice("There is no schedule yet. Load some data, choose the methods and run.")
         return
     run = find(runs, session.memory.get("run") or "latest")
-    await SchedulePage(session, run, await session.work(run.result)).build()
+    await SchedulePage(session, run, await session.compute(run.result)).build()
 
 
 def title_of(run: StoredRun) -> str:
@@ -77,7 +77,7 @@ class SchedulePage:
         if result.schedule is None:
             notice(headline(result), "error")
             return
-        if line := quotation_line(result):
+        if line := quote_or_replan_line(result):
             notice(line)
         self.figures = box("card")
         with box("beside-front" if self.is_beside_front else "stack"):
@@ -90,9 +90,7 @@ class SchedulePage:
             sheet_card(sheet)
         for title, draw in run_figures(result).items():
             if title not in (GANTT_CHART, PARETO_FRONT):
-                svg = await self.session.work(inline_svg, draw, title)
-                with card(title, "figure"):
-                    markup(svg)
+                figure_card(title, await self.session.compute(inline_svg, draw, title))
 
     def _show_actions(self) -> None:
         session, run, name = self.session, self.run, self.run.run_id[:8]
@@ -128,32 +126,34 @@ class SchedulePage:
         return f"{number + 1}: {values}{' (suggested)' if schedule == self.result.schedule else ''}"
 
     async def _show_schedule(self) -> None:
-        timeline, chart = await self.session.work(_chart, self.shown, self.row_per_job, self.is_beside_front)
+        timeline, chart = await self.session.compute(
+            _chart, self.shown, self.row_per_job, self.is_beside_front
+        )
         if len(self.result.front) > 1:
             draw = partial(front, self.result, self.shown.schedule)
-            self.front.set_content(str(await self.session.work(inline_svg, draw, PARETO_FRONT)))
+            self.front.set_content(str(await self.session.compute(inline_svg, draw, PARETO_FRONT)))
         with self.figures.clear():
             show_key_figures(self.shown)
         with self.chart.clear():
             markup(chart).classes("clickable").on("click", self._open_job, js_handler=CLICKED_JOB)
             with box("bar chart-tools"):
-                hint("Click a job to fix it. Ctrl and the wheel zoom, and dragging scrolls.")
-                if len(timeline.bars) <= MOST_JOB_ROWS:
+                hint("Click a job to pin it. Ctrl and the wheel zoom, and dragging scrolls.")
+                if len(timeline.bars) <= MAX_JOB_ROWS:
                     ui.switch("A row per job", value=timeline.row_per_job, on_change=self._regroup).props(
                         "dense"
                     )
-        sheet = await self.session.work(orders_sheet, self.shown)
+        sheet = await self.session.compute(orders_sheet, self.shown)
         with self.orders.clear():
             is_late = any(bar.late for bar in timeline.bars)
             ui.label("Orders, late ones first" if is_late else "Orders").classes("heading")
             orders = sheet_grid(sheet, rowClassRules={":late-row": "(row) => row.data.c1"} if is_late else {})
             orders.style(f"height: {min(420, 52 + 28 * len(sheet.rows))}px")
             jobs = [row[0] for row in sheet.rows]
-            orders.on("rowClicked", lambda event: self._fix(jobs[event.args["data"]["place"]]), ["data"])
+            orders.on("rowClicked", lambda event: self._pin(jobs[event.args["data"]["place"]]), ["data"])
 
     async def _pick(self, event: Any) -> None:
         picked = self.others[event.value]
-        if shown := await self.session.attempt(schedules.with_schedule, self.run, self.result, picked):
+        if shown := await self.session.try_compute(schedules.with_schedule, self.run, self.result, picked):
             self.shown = shown
             await self._show_schedule()
 
@@ -162,13 +162,13 @@ class SchedulePage:
         await self._show_schedule()
 
     def _open_job(self, event: Any) -> None:
-        self._fix(event.args)
+        self._pin(event.args)
 
-    def _fix(self, job: str) -> None:
-        replanning.ask_to_fix(self.session, self.run, self.shown, job)
+    def _pin(self, job: str) -> None:
+        replanning.ask_to_pin(self.session, self.run, self.shown, job)
 
     async def _revise(self) -> None:
-        if await self.session.change(lambda _: starts.from_run(self.session.lab, self.run)):
+        if await self.session.change(lambda _: loading.from_run(self.session.lab, self.run)):
             await self.session.go("Data", table=None)
 
 

@@ -17,7 +17,7 @@ from schedlab.errors import InputError, counted
 from schedlab.tables.faults import column_letters
 
 WEIGHTS, FUZZY = "Weights", "Fuzzified"
-MOST_CELLS = 400_000
+MAX_CELLS = 400_000
 SPARE_ROWS = 3
 """Empty rows below a table, to type new ones in. There is an empty column too."""
 
@@ -33,7 +33,7 @@ class Tables:
         self._sent_columns: list[dict[str, Any]] = []
 
     async def show(self, preview: Preview) -> None:
-        """What is on view is updated in place, so that its scrolling and its focus stay."""
+        """Updates the open table in place, so that it keeps its scroll position and focus."""
         self.preview = preview
         names = sorted(preview.tables, key=lambda name: name != "jobs") + [WEIGHTS] * bool(preview.tables)
         if preview.instance:
@@ -74,7 +74,7 @@ class Tables:
             if self._current in self.preview.tables:
                 button("Delete selected rows", self._delete_rows, "delete_outline")
                 if any(fault.table == self._current for fault in self.preview.faults):
-                    button("Next fault", self._next_fault, "error_outline")
+                    button("Next error", self._next_fault, "error_outline")
             ui.space()
             if session.draft.edits:
                 hint(counted(session.draft.edits, "change"))
@@ -86,7 +86,7 @@ class Tables:
         table = self.preview.tables[self._current]
         width = max((len(row.cells) for row in table.rows), default=0) + 1
         height = (table.rows[-1].number if table.rows else 0) + SPARE_ROWS
-        if width * height > MOST_CELLS:
+        if width * height > MAX_CELLS:
             self.body.clear()
             notice(f"This table has {width * height:,} cells, which is too many to edit here.")
             return
@@ -132,14 +132,14 @@ class Tables:
 
     async def _show_fuzzified(self) -> None:
         try:
-            sheet = await self.session.work(fuzzified, self.session.lab, self.session.draft)
+            sheet = await self.session.compute(fuzzified, self.session.lab, self.session.draft)
         except InputError as error:
             notice(self.session.explain(error), "error")
             return
         self.body.clear()
         if len(sheet.header) == 1:
             notice(
-                "No job has a vague number. Type one as (4, 5, 7), or choose a fuzzification under Methods."
+                "No job has a fuzzy number. Type one as (4, 5, 7), or choose a fuzzification under Methods."
             )
             return
         sheet_grid(sheet).classes("grow")
@@ -163,7 +163,7 @@ class Tables:
         if self._grid is None or not (
             rows := await self._grid.run_grid_method("getSelectedRows", timeout=30)
         ):
-            self.session.say("Tick the rows first.", "primary")
+            self.session.notify("Tick the rows first.", "primary")
             return
         self._grid.run_grid_method("deselectAll")
         table, numbers = self._current, [row["row"] for row in rows]

@@ -1,12 +1,12 @@
-"""What the pages do, with nothing of the browser in it.
+"""The logic behind the pages. Nothing here imports NiceGUI.
 
 lab        the study, the store and the plugins on offer
 draft      the data and methods that a tab has chosen, and their overrides
 forms      a plugin's fields, and typed text as their values
-starts     drafts from examples, experiments and stored runs
+loading    drafts from examples, experiments and stored runs
 uploads    the user's files, under names of the app's own
 editing    changes to a draft's tables; `saving` writes them as files
 preview    how a draft's data is read; `judgments` does so for the pairwise matrices
 launches   starts, follows and stops the `runner`, which is a process of its own
-schedules  a stored run's other schedules, and fixing one of its jobs
+schedules  a stored run's other schedules, and pinning one of its jobs
 """

@@ -1,4 +1,4 @@
-"""The data and the methods that a tab has chosen, and the overrides that say the same."""
+"""A draft: the data and methods chosen in a browser tab, and the equivalent Hydra overrides."""
 
 import math
 import re
@@ -17,7 +17,7 @@ PATH = "data.path"
 
 @dataclass(frozen=True)
 class Draft:
-    """It is never changed in place, so undoing is keeping the old one, and no two tabs share anything.
+    """A config in the making. It is immutable, so that undo can keep old ones and tabs share no state.
 
     `choices` has the chosen options by kind of plugin, and `values` the settings by config key. Several of
     either make a sweep. `label` is what the user calls the data, and `edits` counts the changes to it.
@@ -42,17 +42,17 @@ class Draft:
 
     @property
     def runs(self) -> int:
-        """At most, since combinations that come to the same config run once."""
+        """The number of runs. It is an upper bound, since combinations with the same config run once."""
         return math.prod(len(each) for each in (*self.choices.values(), *self.values.values()))
 
     def with_values(self, key: str, values: list[Any]) -> "Draft":
-        """With no values, the key has its default again."""
+        """Sets a config key. An empty list restores its default."""
         changed = {**self.values, key: values}
         return replace(self, values={name: each for name, each in changed.items() if each})
 
     def overrides(self) -> list[str]:
         groups = [
-            f"{registry.group(kind)}={','.join(map(_spelled, self.choices[kind]))}"
+            f"{registry.group(kind)}={','.join(map(_hydra_value, self.choices[kind]))}"
             for kind in registry.METHODS
             if kind in self.choices
         ]
@@ -64,7 +64,7 @@ class Draft:
 
 
 def command_of(words: list[str]) -> str:
-    """For a shell. Hydra's single quotes read better within double ones, where those are safe."""
+    """The command quoted for a shell. Single quotes go within double ones where that is safe."""
     quoted = (
         f'"{word}"' if "'" in word and not re.search(r'["$`\\!]', word) else shlex.quote(word)
         for word in words
@@ -77,17 +77,19 @@ def _lines(key: str, values: list[Any]) -> Iterator[str]:
         for name, item in values[0].items():
             yield from _lines(f"{key}.{odd_keys.encoded(name)}", [item])
     else:
-        yield f"{key}={','.join(map(_spelled, values))}"
+        yield f"{key}={','.join(map(_hydra_value, values))}"
 
 
-def _spelled(value: Any) -> str:
-    """As Hydra's grammar wants it. Text stays text, whatever is in it."""
+def _hydra_value(value: Any) -> str:
+    """A value in Hydra's override grammar. Text is quoted if Hydra would take it for anything else."""
     if isinstance(value, Mapping):
         return (
-            "{" + ",".join(f"{odd_keys.encoded(key)}:{_spelled(item)}" for key, item in value.items()) + "}"
+            "{"
+            + ",".join(f"{odd_keys.encoded(key)}:{_hydra_value(item)}" for key, item in value.items())
+            + "}"
         )
     if isinstance(value, list | tuple):
-        return f"[{','.join(map(_spelled, value))}]"
+        return f"[{','.join(map(_hydra_value, value))}]"
     if not isinstance(value, str):
         return as_text(value)
     is_plain = re.fullmatch(r"[A-Za-z/][\w/.:-]*", value, re.ASCII)

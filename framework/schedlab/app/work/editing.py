@@ -120,5 +120,5 @@ def _as_typed(typed: str) -> Cell:
 
 def _saved(lab: Lab, draft: Draft, tables: dict[str, Grid], in_workbook: bool) -> Draft:
     files = {"jobs.xlsx": saving.as_workbook(tables)} if in_workbook else saving.as_csv_files(tables)
-    revised = draft.with_values(PATH, [uploads.keep(lab, files)]).with_values("data.encoding", [])
+    revised = draft.with_values(PATH, [uploads.store_files(lab, files)]).with_values("data.encoding", [])
     return replace(revised, edits=draft.edits + 1)

@@ -13,7 +13,7 @@ from schedlab.extension.parameters import alternatives, convert, describe, mappi
 from schedlab.solving.result import strict
 from schedlab.tracking.record import as_text
 
-MOST_VALUES = 1000
+MAX_VALUES = 1000
 _NAMES_A_FILE = re.compile(r"(^|[._])(path|file|filename|folder|dir|directory|export)$")
 
 
@@ -35,7 +35,7 @@ class Field:
 
     @property
     def is_offered(self) -> bool:
-        """Nothing that is typed in the app may become a path."""
+        """Whether the form shows the field. Paths are hidden, so that the browser can't name a file."""
         return not (_NAMES_A_FILE.search(self.key) and {str, Any} & set(self._types))
 
     @property
@@ -81,10 +81,10 @@ class Field:
         values: list[Any] = []
         for word in re.split(r"[\s,;]+", typed.strip(",; ")):
             span = re.fullmatch(r"(\d+)\.\.(\d+)", word)
-            more = range(int(span[1]), int(span[2]) + 1)[: MOST_VALUES + 1] if span else ()
+            more = range(int(span[1]), int(span[2]) + 1)[: MAX_VALUES + 1] if span else ()
             values += more or [_typed(word)]
-        if len(values) > MOST_VALUES:
-            raise InputError(f"{self.key} can take up to {MOST_VALUES:,} values.")
+        if len(values) > MAX_VALUES:
+            raise InputError(f"{self.key} can take up to {MAX_VALUES:,} values.")
         return list(dict.fromkeys(values))
 
     def _structure(self, typed: str) -> Any:
@@ -97,17 +97,17 @@ class Field:
             readings = [f"[{typed}]", typed]
         else:
             return _typed(typed)
-        fault = InputError(f"{self.key} must be {self.accepts}.")
+        failure = InputError(f"{self.key} must be {self.accepts}.")
         for reading in readings:
             try:
                 # The base loader leaves every word as text, so that a priority called "No" stays a word.
                 spaced = re.sub(r":(?=\d)", ": ", reading) if reading.startswith("{") else reading
                 return convert(self.key, _typed(yaml.load(spaced, yaml.BaseLoader)), self.hint)
             except InputError as error:
-                fault = error
+                failure = error
             except (yaml.YAMLError, RecursionError):
                 continue
-        raise fault
+        raise failure
 
 
 def _typed(node: Any) -> Any:

@@ -18,10 +18,10 @@ from schedlab.tables.layout.pairwise import compared_items, in_words, labelled_b
 from schedlab.tables.names import Labels
 from schedlab.tracking.inputs import load_instance, read_input
 
-MOST_ITEMS = 12
+MAX_ITEMS = 12
 """A larger matrix is easier to fill in as a table."""
-ANY_RATIO = 1e9
-BY_CUSTOMERS, BY_HIERARCHY = "topsis", "ahp"
+UNLIMITED_RATIO = 1e9
+CUSTOMER_WEIGHTING, HIERARCHY_WEIGHTING = "topsis", "ahp"
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,10 @@ class Pair:
 
 
 def pairs_of(table: str, grid: Grid) -> list[Pair]:
-    """Empty for a matrix that is large, or has three columns per judgment."""
+    """A pairwise comparison matrix as pairs. Empty if it is large, or has three columns per judgment."""
     matrix = Matrix.of(labelled_both_ways(grid), Faults())
     items, rows = compared_items(matrix), list(matrix.rows.values())
-    if matrix.span > 1 or len(items) > MOST_ITEMS:
+    if matrix.span > 1 or len(items) > MAX_ITEMS:
         return []
 
     def judged(first: str, second: str) -> tuple[list[tuple[int, int]], float | None]:
@@ -73,7 +73,7 @@ def pairs_of(table: str, grid: Grid) -> list[Pair]:
     return pairs
 
 
-def things_to_judge(preview: Preview) -> list[str]:
+def items_to_compare(preview: Preview) -> list[str]:
     """For data without judgments: the customers' criteria, or else the customers or jobs themselves."""
     if (criteria := preview.tables.get("criteria")) and criteria.rows:
         return [text(row.cells[row.filled[0]]) for row in criteria.rows[1:]]
@@ -93,12 +93,12 @@ def equal_judgments(items: list[str]) -> list[Edit]:
     return edits
 
 
-def judging(lab: Lab, draft: Draft, preview: Preview) -> Draft:
+def with_judged_weights(lab: Lab, draft: Draft, preview: Preview) -> Draft:
     """The draft itself if its weighting uses judgments, and otherwise one whose weighting does."""
     if any(field.key == "weighting.max_cr" for field in lab.chosen(draft, "weighting")[0].fields):
         return draft
     is_flat = not any(name.startswith("judgments_") for name in preview.tables)
-    name = BY_CUSTOMERS if "customers" in preview.tables and is_flat else BY_HIERARCHY
+    name = CUSTOMER_WEIGHTING if "customers" in preview.tables and is_flat else HIERARCHY_WEIGHTING
     return lab.choose(draft, "weighting", [name])
 
 
@@ -106,7 +106,7 @@ def weights_of(lab: Lab, draft: Draft) -> tuple[Weights, float]:
     """The weights, however inconsistent the judgments, and the consistency ratio that a run would allow."""
     config = lab.first_config(draft)
     weighting = config.plugin("weighting")
-    weights = replace(weighting, max_cr=ANY_RATIO).weigh(load_instance(config, read_input(config)))
+    weights = replace(weighting, max_cr=UNLIMITED_RATIO).weigh(load_instance(config, read_input(config)))
     if weights is None:
         raise InputError("This weighting keeps the data's own weights.")
     return weights, weighting.max_cr

@@ -58,7 +58,7 @@ class Lab:
         return [self.options[kind][name] for name in draft.chosen(kind) if name in self.options[kind]]
 
     def fields(self, draft: Draft, kind: str) -> list[Field]:
-        """Those of all the chosen options. A key that several of them have comes once."""
+        """The parameters of all the chosen options of a kind, each key once."""
         found: dict[str, Field] = {}
         for option in self.chosen(draft, kind):
             found |= {field.key: field for field in option.fields if field.key not in found}
@@ -66,16 +66,16 @@ class Lab:
 
     def choose(self, draft: Draft, kind: str, names: list[str]) -> Draft:
         known = [name for name in names if name in self.options[kind]]
-        return self._without_strays(replace(draft, choices={**draft.choices, kind: known}))
+        return self._without_unused_settings(replace(draft, choices={**draft.choices, kind: known}))
 
     def first_config(self, draft: Draft) -> RunConfig:
         """The config of the draft's first run."""
         choices = {kind: names[:1] for kind, names in draft.choices.items()}
         values = {key: each[:1] for key, each in draft.values.items()}
-        first = self._without_strays(replace(draft, choices=choices, values=values))
+        first = self._without_unused_settings(replace(draft, choices=choices, values=values))
         return self.composer.single(first.overrides())[0]
 
-    def _without_strays(self, draft: Draft) -> Draft:
+    def _without_unused_settings(self, draft: Draft) -> Draft:
         """Without the settings that none of the chosen options has."""
         kinds = self.kinds(draft)
         keys = {field.key for kind in kinds for field in (*self.fields(draft, kind), *RUN_FIELDS)}

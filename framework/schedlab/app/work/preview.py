@@ -21,7 +21,7 @@ from schedlab.tables.reading import column_fields
 from schedlab.tracking.inputs import load_instance, read_input
 
 SEVERAL_MACHINES = "parallel_machines"
-MOST_FUZZY_MACHINES = 12
+MAX_FUZZY_MACHINES = 12
 
 
 @dataclass(frozen=True)
@@ -37,8 +37,8 @@ class Preview:
     error: str | None = None
     faults: tuple[Fault, ...] = ()
 
-    def after(self, readable: "Preview") -> "Preview":
-        """A faulty cell doesn't change how the columns were read before it, if they are the same."""
+    def with_columns_from(self, readable: "Preview") -> "Preview":
+        """After an error, keeps the column mapping of the last readable data if the headers are the same."""
         same = [each.header for each in self.columns] == [each.header for each in readable.columns]
         return replace(self, columns=readable.columns) if self.error and same else self
 
@@ -50,7 +50,7 @@ class Preview:
 
 def preview_of(lab: Lab, draft: Draft) -> Preview:
     found = Preview()
-    with suppress(InputError):  # which reading the instance meets again, unless the file is a benchmark's
+    with suppress(InputError):  # loading the instance reports it below; benchmark files have no tables
         found = replace(found, tables=tables_of(draft))
         found = _with_headers(found, draft)
     try:
@@ -58,28 +58,28 @@ def preview_of(lab: Lab, draft: Draft) -> Preview:
         instance = load_instance(config, read_input(config))
     except InputError as error:
         faults = error.faults if isinstance(error, FaultyCells) else ()
-        return replace(found, error=labelled(draft, str(error)), faults=faults)
+        return replace(found, error=with_data_name(draft, str(error)), faults=faults)
     reading = instance.reading or Reading.of(instance.mode, "the generator", instance.calendar)
     notes = [*doubts_if_posed(instance, config.plugin("problem")), *reading.notes]
     return Preview(
         {} if reading.form else found.tables,
         instance,
-        [labelled(draft, line) for line in reading.summary()],
-        [labelled(draft, note) for note in notes],
+        [with_data_name(draft, line) for line in reading.summary()],
+        [with_data_name(draft, note) for note in notes],
         reading.columns,
         None if reading.jobs_in_columns else reading.header_row,
     )
 
 
-def with_fitting_problem(lab: Lab, draft: Draft, preview: Preview) -> Draft:
+def with_matching_problem(lab: Lab, draft: Draft, preview: Preview) -> Draft:
     """Data with several machines is scheduled on them, unless the user has chosen a problem."""
     if preview.instance and len(preview.instance.mode.machines) > 1 and "problem" not in draft.choices:
         return lab.choose(draft, "problem", [SEVERAL_MACHINES])
     return draft
 
 
-def labelled(draft: Draft, message: str) -> str:
-    """With the user's name for the data in place of the path of its copy."""
+def with_data_name(draft: Draft, message: str) -> str:
+    """The message, with the user's name for the data in place of the path of its stored copy."""
     if draft.path is None:
         return message
     return message.replace(f"{draft.path}/", "").replace(draft.path, draft.label)
@@ -106,7 +106,7 @@ def fuzzified(lab: Lab, draft: Draft) -> Sheet:
     for name in instance.fuzzy_numbers:
         arrays = [*instance.triangle(name), getattr(crisp, name)]
         if name in ("processing_time", "machine_cost"):
-            machines = list(enumerate(crisp.machines))[:MOST_FUZZY_MACHINES]
+            machines = list(enumerate(crisp.machines))[:MAX_FUZZY_MACHINES]
             parts = {f"{name}:{machine}": [each[:, k] for each in arrays] for k, machine in machines}
             parts = parts if len(parts) > 1 else {name: next(iter(parts.values()))}
         else:

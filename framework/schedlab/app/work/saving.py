@@ -48,7 +48,7 @@ def as_workbook(tables: Mapping[str, Grid]) -> bytes:
 
 
 def with_numbers(grid: Grid) -> Grid:
-    """A table of text, with numbers where a spreadsheet would have them and no doubt is possible."""
+    """Converts a text table's cells to numbers where that is unambiguous."""
     texts = {cell for row in grid.rows for cell in row.cells if isinstance(cell, str)}
     marks = {mark for mark in ".," if any(re.fullmatch(rf"-?\d+[{mark}]\d+", cell) for cell in texts)}
     mark = grid.decimal or grid.usual_decimal
@@ -67,7 +67,7 @@ def with_numbers(grid: Grid) -> Grid:
 
 
 def _columns_of_names(grid: Grid) -> set[int]:
-    """In these, 1.10 is not 1.1."""
+    """The columns that hold names, in which 1.10 must not become 1.1."""
     top = grid.rows[:HEADER_SEARCH]
     headers = ((k, meaning(text(row.cells[k]))) for row in top[:5] for k in row.filled[:100])
     return {row.filled[0] for row in top} | {k for k, header in headers if header and header.field in TEXTS}

@@ -1,9 +1,9 @@
-"""What is done with a stored schedule: looking at its alternatives, fixing a job, and replanning."""
+"""Actions on a stored schedule: viewing its alternatives, pinning a job, and replanning."""
 
 from dataclasses import replace
 from datetime import datetime
 
-from schedlab.app.work import launches, starts
+from schedlab.app.work import launches, loading
 from schedlab.app.work.draft import Draft, command_of
 from schedlab.app.work.editing import Edit, edited
 from schedlab.app.work.lab import Lab
@@ -13,7 +13,7 @@ from schedlab.model.reading import Reading
 from schedlab.model.replay import breaks_of, job_details
 from schedlab.model.schedule import Schedule
 from schedlab.model.time_axis import TimeAxis
-from schedlab.report.timeline import time_axis
+from schedlab.report.dates import time_axis
 from schedlab.solving.result import Result
 from schedlab.solving.times import as_duration, as_time
 from schedlab.tables.cells.grid import Grid, text
@@ -37,18 +37,16 @@ def with_schedule(run: StoredRun, result: Result, schedule: Schedule) -> Result:
 
 def draft_for(lab: Lab, draft: Draft, run: StoredRun) -> Draft:
     """The tab's draft if it holds this run's data, perhaps revised since, and otherwise the run's own."""
-    return draft if draft.label == starts.label_of(run) else starts.from_run(lab, run)
+    return draft if draft.label == loading.label_of(run) else loading.from_run(lab, run)
 
 
-def with_job_fixed(lab: Lab, draft: Draft, job: str, start: str, machine: str | None) -> Draft:
-    """Sets the job's `fixed_start` and `machine` cells. An empty start frees it."""
+def with_job_pinned(lab: Lab, draft: Draft, job: str, start: str, machine: str | None) -> Draft:
+    """Sets the job's `fixed_start` and `machine` cells. An empty start unpins it."""
     preview = preview_of(lab, draft)
     if (instance := preview.instance) is None or instance.reading is None or not preview.tables:
-        raise InputError(preview.error or "A job can be fixed only in data that has a jobs table.")
-    grid, machines = (
-        preview.tables["jobs"],
-        lab.first_config(draft).plugin("problem").pose(instance).mode.machines,
-    )
+        raise InputError(preview.error or "A job can be pinned only in data that has a jobs table.")
+    grid = preview.tables["jobs"]
+    machines = lab.first_config(draft).plugin("problem").pose(instance).mode.machines
     cells = {"fixed_start": start and _as_cell(start, instance.calendar, grid)}
     edits = []
     if machine is not None and len(machines) > 1:
@@ -88,7 +86,7 @@ def _edits_of_job(grid: Grid, reading: Reading, job: str, values: dict[str, str]
 
 
 def planned_at(result: Result) -> str:
-    """The time from which the schedule was free to change."""
+    """The time of the replanning that made the schedule, or else its start, as text for `--now`."""
     time, axis = result.details.get("replan", {}).get("now", 0.0), time_axis(result)
     return f"{axis.date(time):%Y-%m-%dT%H:%M:%S}".removesuffix(":00") if axis else f"{time:.15g}"
 
@@ -103,7 +101,7 @@ def suggested_now(result: Result) -> str:
 
 
 def replan(lab: Lab, draft: Draft, run: StoredRun, now: str, freeze: str) -> launches.Launch:
-    """With the run's methods, on the draft's data."""
+    """Starts a replanning with the run's methods, on the draft's data."""
     axis, freeze = time_axis(run.result()), freeze.strip() or "0"
     as_time("Now", now, axis)
     as_duration("The freeze", freeze, axis)

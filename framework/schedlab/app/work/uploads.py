@@ -36,7 +36,7 @@ def table_names(files: Mapping[str, bytes]) -> dict[str, str]:
     return tables
 
 
-def keep(lab: Lab, files: Mapping[str, bytes]) -> str:
+def store_files(lab: Lab, files: Mapping[str, bytes]) -> str:
     """Stores files, given by the user's names for them, and gives the `data.path` that reads them."""
     for name, content in files.items():
         if len(content) > limits.FILE_BYTES:
@@ -50,7 +50,7 @@ def keep(lab: Lab, files: Mapping[str, bytes]) -> str:
     for name, content in own.items():
         if not (folder / name).exists():
             write_atomically(folder / name, content)
-    return short(folder if len(own) > 1 else folder / next(iter(own)))
+    return _relative_path(folder if len(own) > 1 else folder / next(iter(own)))
 
 
 def table_title(table: str, given: str) -> str:
@@ -63,7 +63,7 @@ def table_title(table: str, given: str) -> str:
     return f"{kind}{f' ({unit})' if unit else ''}{mark}{owner}"
 
 
-def short(path: Path) -> str:
+def _relative_path(path: Path) -> str:
     """Relative to the current folder, if it lies within."""
     return Path(os.path.relpath(path)).as_posix() if path.is_relative_to(Path.cwd()) else str(path)
 

@@ -16,7 +16,7 @@ def save(path: str | Path, content: bytes, what: str) -> None:
     except (StoreError, ValueError) as error:
         cause = getattr(error.__context__, "strerror", None) or error
         raise InputError(f"Can't write the {what} to {path}: {cause}.") from None
-    terminal.complain(f"The {what} is in {path}")
+    terminal.print_stderr(f"The {what} is in {path}")
 
 
 def export_csv(path: str, sheet: Sheet) -> None:

@@ -1,5 +1,6 @@
 """The options that several commands have."""
 
+import socket
 from argparse import ArgumentParser, Namespace
 
 from schedlab.errors import InputError
@@ -43,6 +44,14 @@ def add_selection(parser: ArgumentParser) -> None:
     parser.add_argument("--sweep", action="append", default=[], metavar="ID", help=about)
     parser.add_argument("--since", metavar="DATE", help="from this date or time")
     parser.add_argument("--until", metavar="DATE", help="up to and including this date")
+
+
+def listen_on(port: int) -> socket.socket:
+    """Opens the port of `--port` on 127.0.0.1."""
+    try:
+        return socket.create_server(("127.0.0.1", port))
+    except (OSError, OverflowError):
+        raise InputError(f"Port {port} is taken or not allowed. Choose another with --port.") from None
 
 
 def config_filters(options: Namespace, words: list[str]) -> dict[str, str]:

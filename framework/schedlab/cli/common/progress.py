@@ -1,12 +1,19 @@
-"""What a sweep prints: its progress, failures as they happen, and a table at the end."""
+"""The progress bar of a long command, and what a sweep prints: progress, failures and a summary."""
 
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
+from contextlib import closing
 
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    ProgressColumn,
+    TextColumn,
+    TimeRemainingColumn,
+)
 
-from schedlab.cli.common import terminal
-from schedlab.cli.common.exit_codes import DONE, FAILED, NO_SCHEDULE
+from schedlab.cli.common import DONE, FAILED, NO_SCHEDULE, terminal
 from schedlab.errors import counted, listing
 from schedlab.report.sheet import Sheet
 from schedlab.sweeps.composer import Composer
@@ -14,15 +21,35 @@ from schedlab.sweeps.sweep import Sweep, run_sweep
 from schedlab.tracking.ledger import Summary
 from schedlab.tracking.store import Store
 
-LOG_SECONDS = 10
-"""Without a terminal, progress is a line this often."""
+MAX_LISTED_RUNS = 24
+"""Of a larger sweep, the runs are only counted by status."""
+
+
+class ProgressBar:
+    """A bar on a terminal. Piped, it is a line after 10 seconds, and then at ever longer intervals."""
+
+    def __init__(self, time_column: ProgressColumn) -> None:
+        columns = BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}"), time_column
+        self._bar = Progress(*columns, console=terminal.stderr, transient=True)
+        self._task = self._bar.add_task("")
+        self._interval, self._last_line = 10, time.monotonic()
+
+    def update(self, done: int, total: int, description: str) -> None:
+        if terminal.stderr.is_terminal:
+            self._bar.update(self._task, completed=done, total=total, description=description)
+            self._bar.start()
+        elif done and time.monotonic() > self._last_line + self._interval:
+            self._interval, self._last_line = min(2 * self._interval, 300), time.monotonic()
+            terminal.print_stderr(f"{done} of {total} {description}")
+
+    def close(self) -> None:
+        if terminal.stderr.is_terminal:
+            self._bar.stop()
 
 
 def print_sweep(composer: Composer, overrides: list[str], store: Store) -> int:
-    """Runs a sweep for the terminal, and gives the exit code."""
-    columns = BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
-    bar = Progress(*columns, console=terminal.errors, transient=True, disable=not terminal.errors.is_terminal)
-    task, last = bar.add_task(""), time.monotonic()
+    """Runs a sweep, prints its progress and its outcome, and returns the exit code."""
+    bar = ProgressBar(TimeRemainingColumn())
 
     def on_start(sweep: Sweep) -> None:
         sentences = [f"A sweep of {counted(len(sweep.plan.runs), 'run')}."]
@@ -30,34 +57,31 @@ def print_sweep(composer: Composer, overrides: list[str], store: Store) -> int:
             sentences.append(f"Leaving out {counted(sweep.plan.repeats, 'repeat')} of the same configs.")
         if sweep.reused:
             sentences.append(f"Skipping {len(sweep.reused)} that finished before (resume=false skips none).")
-        terminal.say(" ".join(sentences))
-        bar.update(task, total=len(sweep.plan.runs), completed=len(sweep.reused))
-        bar.start()
+        terminal.print_line(" ".join(sentences))
+        bar.update(len(sweep.reused), len(sweep.plan.runs), "runs done")
 
     def on_run(sweep: Sweep, summary: Summary) -> None:
-        nonlocal last
-        bar.advance(task)
         if summary.status == "FAILED":
-            terminal.complain(f"FAILED {sweep.plan.runs[summary.key].name}: {summary.error}")
-        if bar.disable and time.monotonic() > last + LOG_SECONDS:
-            last = time.monotonic()
-            terminal.complain(f"{len(sweep.summaries)} of {len(sweep.plan.runs)} runs done")
+            terminal.print_stderr(f"FAILED {sweep.plan.runs[summary.key].name}: {summary.error}")
+        bar.update(len(sweep.summaries), len(sweep.plan.runs), "runs done")
 
-    try:
+    with closing(bar):
         sweep = run_sweep(composer, overrides, store, on_start, on_run)
-    finally:
-        if not bar.disable:
-            bar.stop()
     _print_runs(sweep)
-    has_faults = _print_faults(sweep)
+    has_failures = _print_failures(sweep)
     name = f"Sweep {sweep.record.run_id[:8]}. " if sweep.record.run_id else ""
-    terminal.say(f"\n{name}`schedlab compare` gives the verdict, and `schedlab ui` opens MLflow's UI.")
-    if has_faults:
+    terminal.print_line(f"\n{name}`schedlab compare` gives the verdict, and `schedlab ui` opens MLflow's UI.")
+    if has_failures:
         return FAILED
     return DONE if any(each.objective is not None for each in sweep.summaries.values()) else NO_SCHEDULE
 
 
 def _print_runs(sweep: Sweep) -> None:
+    if len(sweep.summaries) > MAX_LISTED_RUNS:
+        statuses = Counter(summary.status for summary in sweep.summaries.values())
+        counts = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
+        terminal.print_line(f"Results: {counts}. `schedlab history --sweep latest` lists the runs.")
+        return
     rows = []
     for key, planned in sweep.plan.runs.items():
         if summary := sweep.summaries.get(key):
@@ -65,24 +89,23 @@ def _print_runs(sweep: Sweep) -> None:
             rows.append(
                 [(summary.run_id or "")[:8], planned.name, summary.status, summary.objective, seconds]
             )
-    sheet = Sheet("Runs", ["run", "what varies", "status", "objective", "seconds"], rows)
-    terminal.print_sheet(sheet, 200, "`schedlab history --sweep latest` lists them all.")
+    terminal.print_sheet(Sheet("Runs", ["run", "what varies", "status", "objective", "seconds"], rows))
 
 
-def _print_faults(sweep: Sweep) -> bool:
-    """Says whether there were any."""
+def _print_failures(sweep: Sweep) -> bool:
+    """Prints the runs that failed, didn't finish or couldn't be logged. Returns whether there were any."""
     names = defaultdict(list)
     for summary in sweep.failed:
         names[summary.error].append(sweep.plan.runs[summary.key].name)
     if names:
-        terminal.complain(f"\n{len(sweep.failed)} of {len(sweep.plan.runs)} runs failed:")
+        terminal.print_stderr(f"\n{len(sweep.failed)} of {len(sweep.plan.runs)} runs failed:")
     for reason, alike in names.items():
-        terminal.complain(f"  {listing(alike, 20)}: {reason}")
+        terminal.print_stderr(f"  {listing(alike, 20)}: {reason}")
     if sweep.unfinished:
         left = counted(sweep.unfinished, "run")
-        terminal.complain(f"\n{left} didn't finish. Type the same sweep again to go on.")
+        terminal.print_stderr(f"\n{left} didn't finish. Type the same sweep again to go on.")
     if refused := sweep.refused():
-        terminal.complain(
+        terminal.print_stderr(
             f"\nMLflow refused {listing(record.name for record in refused)}. What it refused is kept in "
             f"{sweep.store.folder / 'refused'}; `schedlab sync` tries again, and gives the reason."
         )

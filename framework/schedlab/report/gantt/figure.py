@@ -1,4 +1,4 @@
-"""The Gantt chart for paper."""
+"""The Gantt chart as a matplotlib figure, for print."""
 
 from typing import Any
 
@@ -8,9 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from schedlab.report.drawing import GREY, LIGHT, WIDTH, canvas, label
+from schedlab.report.gantt.timeline import BREAK, LATE, SETUP, Timeline, ticks
 from schedlab.report.sheet import shown
-from schedlab.report.time_ticks import ticks
-from schedlab.report.timeline import BREAK, LATE, SETUP, Timeline
 from schedlab.solving.result import Result
 
 LABELLED_JOBS = 1000
@@ -27,7 +26,7 @@ def gantt(result: Result) -> Figure:
     entries = [*legend.items(), *_draw_bars(axes, timeline), *_draw_marks(axes, timeline)]
     if not timeline.row_per_job and len(timeline.bars) <= LABELLED_JOBS:
         _name_bars(axes, timeline)
-    _frame(axes, timeline)
+    _label_axes(axes, timeline)
     if timeline.bars:
         names, handles = zip(*entries) if entries else ((), ())
         figure.legend(handles, [label(name, 20) for name in names], loc="outside upper right", ncols=8)
@@ -45,7 +44,7 @@ def _boxes(axes: Axes, boxes: list[Box], top: float, bottom: float, **style: Any
 
 
 def _draw_bars(axes: Axes, timeline: Timeline) -> list[tuple[str, Any]]:
-    """Gives the entries for the legend. Breaks lie over the jobs, which pause in them."""
+    """Returns the legend's entries. Breaks are drawn over the jobs that they interrupt."""
     bars, entries = timeline.bars, []
     edge = 0.4 if len(bars) < 60 * len(timeline.rows) else 0
     jobs, fills = [(bar.row, bar.start, bar.end) for bar in bars], [bar.colour for bar in bars]
@@ -77,10 +76,10 @@ def _name_bars(axes: Axes, timeline: Timeline) -> None:
         inches = (end - begin) / (timeline.last - timeline.first) * WIDTH
         if inches > 0.07 * (1 + len(bar.job)):
             place = {"x": (begin + end) / 2, "y": bar.row, "ha": "center", "va": "center_baseline"}
-            axes.text(s=shown(bar.job), color=bar.ink, size=7, in_layout=False, **place)  # type: ignore[arg-type]
+            axes.text(s=shown(bar.job), color=bar.text_colour, size=7, in_layout=False, **place)  # type: ignore[arg-type]
 
 
-def _frame(axes: Axes, timeline: Timeline) -> None:
+def _label_axes(axes: Axes, timeline: Timeline) -> None:
     names = timeline.rows
     every = 1 + len(names) // 301
     axes.set_yticks(

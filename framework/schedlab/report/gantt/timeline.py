@@ -1,38 +1,47 @@
-"""What a Gantt chart shows, as plain data. `gantt.py` draws it for paper, and `gantt_html.py` for screens."""
+"""What a Gantt chart shows, as plain data: rows, bars, breaks, colours and the ticks of the time axis."""
 
+import math
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from colorsys import hsv_to_rgb, rgb_to_hsv
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from matplotlib.colors import CSS4_COLORS, to_hex, to_rgb
+from matplotlib.ticker import MaxNLocator
 
 from schedlab.model.schedule import Operation
-from schedlab.model.time_axis import TimeAxis
-from schedlab.report.dates import when
+from schedlab.model.time_axis import SECONDS, TimeAxis
+from schedlab.report.dates import format_duration, format_time, time_axis
 from schedlab.report.drawing import BLUE, ORANGE
 from schedlab.report.sheet import shown
 from schedlab.solving.result import Result
 
 ROW_PER_JOB = 40
 """On one machine, up to this many jobs each have a row, so that a due date can't be mistaken."""
-MOST_BREAKS = 2000
+MAX_BREAKS = 2000
 """More than this many in a row would be too narrow to see."""
-MOST_FAMILIES_NAMED = 30
+MAX_FAMILIES_NAMED = 30
 LATE, SETUP, BREAK = "#d92d20", "#98a2b3", "#e4e7ec"
 _PALETTE = (
     "#3b75af #e9a23b #4c9f70 #8e6bbf #45b3c2 #a9745b #e48cb5 #9aa832 #2b4a7a #f2d05b "
     "#9cc3e6 #20705a #c7b2e5 #a5d8a7 #7a3f6b #f5c49c #5c6bd6 #6b5b24 #b7e4e0 #c2569a"
 )
+_MINUTE, _HOUR, _DAY, _WEEK = (SECONDS[unit] for unit in ("minutes", "hours", "days", "weeks"))
+_TICK_STEPS = [
+    *(count * _MINUTE for count in (1, 2, 5, 10, 15, 30)),
+    *(count * _HOUR for count in (1, 2, 3, 6, 12)),
+    _DAY,
+    2 * _DAY,
+]
 
 
 @dataclass(frozen=True)
 class Bar:
-    """A job. Its setup is done in the stretches of `setup`, since it pauses in breaks.
+    """A job's bar. `setup` lists the intervals of its setup, which breaks may interrupt.
 
-    Its name goes on `longest`, the longest stretch in which it runs without a break.
+    Its name goes on `longest`, its longest interval without a break. `facts` are the lines of its tooltip.
     """
 
     job: str
@@ -48,8 +57,7 @@ class Bar:
     fixed: bool = False
 
     @property
-    def ink(self) -> str:
-        """A colour for text on the bar."""
+    def text_colour(self) -> str:
         red, green, blue = to_rgb(self.colour)
         return "#101828" if 0.3 * red + 0.59 * green + 0.11 * blue > 0.58 else "#ffffff"
 
@@ -93,7 +101,7 @@ class Timeline:
         breaks = list(_breaks(result, row_machines, first, last))
         now = result.details.get("replan", {}).get("now")
         now = now if now is not None and first <= now <= last else None
-        legend = colours if len(colours) <= MOST_FAMILIES_NAMED else {}
+        legend = colours if len(colours) <= MAX_FAMILIES_NAMED else {}
         return cls(rows, bars, breaks, legend, first, last, axis, now, row_per_job, tuple(rejected))
 
     @property
@@ -104,27 +112,10 @@ class Timeline:
         return f"{self.axis.date(self.first):%d %b %Y} to {self.axis.date(self.last):%d %b %Y}"
 
 
-def time_axis(result: Result) -> TimeAxis | None:
-    calendar = result.calendar
-    return TimeAxis(datetime.fromisoformat(calendar["start"]), calendar["time_unit"]) if calendar else None
-
-
-def moment(result: Result, time: float) -> str:
-    """A time for reading, as in "Mon 2 Mar 06:00"."""
-    date = when(result, time)
-    return f"{date:%a} {date.day} {date:%b %H:%M}" if isinstance(date, datetime) else shown(round(time, 2))
-
-
-def duration(result: Result, time: float) -> str:
-    number = f"{time:.2g}" if time < 0.1 else shown(round(float(time), 2 if time < 100 else 0))
-    unit = result.calendar["time_unit"] if result.calendar else ""
-    return f"{number} {unit.removesuffix('s') if number == '1' else unit}".strip()
-
-
 def _colours(result: Result) -> dict[str, str]:
     """By family. Families that are named after colours, as in a dye house, get those."""
     families = sorted(
-        {about["family"] for about in result.jobs.values() if about.get("family")}, key=_natural
+        {about["family"] for about in result.jobs.values() if about.get("family")}, key=_natural_sort_key
     )
     if not families:
         return {"on time": BLUE, "late": ORANGE}
@@ -137,13 +128,13 @@ def _colours(result: Result) -> dict[str, str]:
     }
 
 
-def _natural(name: str) -> str:
+def _natural_sort_key(name: str) -> str:
     """Sorts F2 before F10."""
     return re.sub(r"\d+", lambda number: number[0].zfill(12), name)
 
 
 def _named_colour(name: str) -> str | None:
-    """Softened, so that the marks of lateness stand out."""
+    """The CSS colour of that name, if any. It is softened, so that the marks of lateness stand out."""
     if (colour := CSS4_COLORS.get(name.lower().replace(" ", ""))) is None:
         return None
     hue, saturation, brightness = rgb_to_hsv(*to_rgb(colour))
@@ -154,37 +145,30 @@ def _bar(result: Result, operation: Operation, row: int, colours: dict[str, str]
     job, machine, start, end = operation
     about = result.jobs.get(job, {})
     setup, due, tardiness = about.get("setup", 0.0), about.get("due_date"), about.get("tardiness")
-    facts = [f"{job} on {machine}", f"{moment(result, start)} to {moment(result, end)}"]
+    facts = [f"{job} on {machine}", f"{format_time(result, start)} to {format_time(result, end)}"]
     if family := about.get("family"):
         facts.append(f"Family: {family}")
     if fixed := bool(about.get("fixed")):
         facts.append("Its start is fixed")
     if setup:
-        facts.append(f"Setup: {duration(result, setup)}")
+        facts.append(f"Setup: {format_duration(result, setup)}")
     if due is not None:
-        verdict = f"late by {duration(result, tardiness)}" if tardiness else "on time"
-        facts.append(f"Due {moment(result, due)}, {verdict}")
+        status = f"late by {format_duration(result, tardiness)}" if tardiness else "on time"
+        facts.append(f"Due {format_time(result, due)}, {status}")
     colour = colours.get(family or ("late" if tardiness else "on time"), BLUE)
     breaks = result.details.get("breaks", {}).get(machine, [])
-    stretches = list(_between(breaks, about.get("setup_begin", start - setup), start)) if setup else []
-    longest = max(_between(breaks, start, end), key=lambda each: each[1] - each[0], default=(start, end))
-    return Bar(
-        job,
-        row,
-        stretches,
-        start,
-        end,
-        longest,
-        due,
-        bool(tardiness),
-        colour,
-        [shown(fact) for fact in facts],
-        fixed,
+    intervals = (
+        list(_working_intervals(breaks, about.get("setup_begin", start - setup), start)) if setup else []
     )
+    longest = max(
+        _working_intervals(breaks, start, end), key=lambda each: each[1] - each[0], default=(start, end)
+    )
+    facts = [shown(fact) for fact in facts]
+    return Bar(job, row, intervals, start, end, longest, due, bool(tardiness), colour, facts, fixed)
 
 
-def _between(breaks: list[list[float]], begin: float, end: float) -> Iterator[tuple[float, float]]:
-    """The stretches from `begin` to `end` that lie in no break."""
+def _working_intervals(breaks: list[list[float]], begin: float, end: float) -> Iterator[tuple[float, float]]:
+    """The intervals from `begin` to `end` that lie outside the breaks."""
     for pause, resumption in breaks[bisect_right(breaks, begin, key=lambda each: each[1]) :]:
         if pause >= end:
             break
@@ -196,7 +180,7 @@ def _between(breaks: list[list[float]], begin: float, end: float) -> Iterator[tu
 
 
 def _span(bars: list[Bar], dated: bool, with_due_dates: bool) -> tuple[float, float]:
-    """Due dates that lie far beyond the work are left off the chart."""
+    """The range of the time axis. Due dates far beyond the last job are left off the chart."""
     end = max((bar.end for bar in bars), default=0.0) or 1.0
     first = min((bar.setup[0][0] if bar.setup else bar.start for bar in bars), default=0.0) if dated else 0.0
     dues = [bar.due for bar in bars if with_due_dates and bar.due is not None]
@@ -210,6 +194,27 @@ def _breaks(
 ) -> Iterator[tuple[int, float, float]]:
     for row, machine in enumerate(machines):
         spans = result.details.get("breaks", {}).get(machine, ())
-        for begin, end in spans if len(spans) <= MOST_BREAKS else ():
+        for begin, end in spans if len(spans) <= MAX_BREAKS else ():
             if (end := min(end, last)) > max(begin, first):
                 yield row, max(begin, first), end
+
+
+def ticks(first: float, last: float, axis: TimeAxis | None, most: int) -> list[tuple[float, str]]:
+    """Up to about `most` round times or dates for the axis, with labels. Weeks begin on Monday."""
+    if axis is None:
+        times = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(first, last)
+        return [(float(time), shown(float(time))) for time in times if first <= time <= last]
+    least = (last - first) * SECONDS[axis.unit] / most
+    step = next((each for each in _TICK_STEPS if each >= least), math.ceil(least / _WEEK) * _WEEK)
+    midnight = axis.start.replace(hour=0, minute=0, second=0, microsecond=0)
+    monday = midnight - timedelta(days=midnight.weekday())
+    origin, length = axis.time(monday), step / SECONDS[axis.unit]
+    numbers = range(math.ceil((first - origin) / length), math.floor((last - origin) / length) + 1)
+    dates = [monday + timedelta(seconds=number * step) for number in numbers]
+    return [(axis.time(date), _tick_label(date, step)) for date in dates]
+
+
+def _tick_label(date: datetime, step: float) -> str:
+    if step > 3 * _WEEK:
+        return f"{date.day} {date:%b %Y}"
+    return f"{date:%a %H:%M}" if date.hour or date.minute else f"{date:%a} {date.day} {date:%b}"

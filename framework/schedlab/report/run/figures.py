@@ -1,21 +1,24 @@
-"""The figures of one result."""
+"""The figures of one result: weights, Pareto front, memberships, a quote's trade-off, and convergence."""
 
+import math
 from functools import partial
 from itertools import combinations
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from schedlab.model.schedule import Schedule
-from schedlab.report.convergence import convergence
-from schedlab.report.drawing import BLUE, ORANGE, WIDTH, Drawings, canvas, label
-from schedlab.report.gantt import gantt
+from schedlab.report.drawing import BLUE, LIGHT, ORANGE, WIDTH, Drawings, canvas, label
+from schedlab.report.gantt.figure import gantt
+from schedlab.report.sheet import shown
 from schedlab.solving.result import Result
 
 GANTT_CHART, PARETO_FRONT = "Gantt chart", "Pareto front"
+SHORTEST_SECONDS = 1e-4
 
 
 def run_figures(result: Result) -> Drawings:
-    """Those that apply."""
+    """The figures that apply, by title."""
     figures = {
         GANTT_CHART: (gantt, result.schedule is not None),
         "Trade-off": (_trade_off, "quotation" in result.details),
@@ -48,7 +51,7 @@ def _weights(result: Result) -> Figure:
 
 
 def front(result: Result, chosen: Schedule | None = None) -> Figure:
-    """For a screen, `chosen` gets a ring, and each point links to `#point-N`, its place in the front."""
+    """The Pareto front. In the app, `chosen` gets a ring, and the Nth point links to `#point-N`."""
     pairs = list(combinations(list(result.objectives)[:4], 2))
     columns = min(3, len(pairs))
     figure = Figure((0.44 * WIDTH if chosen and columns == 1 else WIDTH, 3.3 * len(pairs) / columns))
@@ -70,12 +73,8 @@ def _memberships(result: Result) -> Figure:
     curves = result.score.details["curves"]
     figure = Figure((WIDTH, 2.6))
     for axes, (name, curve) in zip(figure.subplots(1, len(curves), squeeze=False).flat, curves.items()):
-        x, y, value, grade = (
-            curve["x"],
-            curve["y"],
-            result.objectives[name],
-            result.details["memberships"][name],
-        )
+        x, y = curve["x"], curve["y"]
+        value, grade = result.objectives[name], result.details["memberships"][name]
         margin = 0.1 * (x[-1] - x[0])
         axes.plot([min(x[0], value) - margin, *x, max(x[-1], value) + margin], [y[0], *y, y[-1]], color=BLUE)
         axes.plot(value, grade, "o", color=ORANGE)
@@ -91,4 +90,42 @@ def _trade_off(result: Result) -> Figure:
     axes.plot(quoted["date"], quoted["rise"], "*", color=ORANGE, markersize=14, label="quoted")
     axes.set(xlabel="due date of the new order", ylabel="rise in weighted tardiness")
     axes.legend()
+    return figure
+
+
+def _finite_curve(result: Result) -> list[tuple[float, int, float]]:
+    """Without the infinite values that a plugin may record, which the store keeps as null."""
+    return [point for point in result.curve if point[2] is not None and math.isfinite(point[2])]
+
+
+def gaps(result: Result) -> tuple[list[float], str]:
+    """The gap at each point of the curve, and what it measures: percent, unless the reference is 0."""
+    values = [value for _, _, value in _finite_curve(result)]
+    has_bound = result.bound is not None and not result.front
+    reference = result.bound if result.bound is not None and has_bound else values[-1]
+    name = "optimum" if result.status == "optimal" else "bound" if has_bound else "best found"
+    distances = [abs(value - reference) for value in values]
+    if abs(reference) < 1e-9:
+        return distances, f"gap to the {name}"
+    return [100 * each / abs(reference) for each in distances], f"gap to the {name} (%)"
+
+
+def convergence(result: Result) -> Figure:
+    """The gap over time, on logarithmic axes. A gap of 0 is drawn on the bottom edge."""
+    figure, axes = canvas(2.8)
+    seconds = [max(time, SHORTEST_SECONDS) for time, _, _ in _finite_curve(result)]
+    heights, measure = gaps(result)
+    positive = [gap for gap in heights if gap > 1e-9] or [1.0]
+    bottom, end = min(positive) / 5, max(result.seconds, seconds[-1])
+    heights = [max(gap, bottom) for gap in heights]
+    axes.step([*seconds, end], [*heights, heights[-1]], where="post", color=BLUE, clip_on=False)
+    found = f"best found: {shown(result.curve[-1][2])}, after {seconds[-1]:.2g} s"
+    axes.plot(seconds[-1], heights[-1], "o", color=ORANGE, clip_on=False, zorder=3, label=found)
+    axes.set(xscale="log", yscale="log", xlabel="seconds", ylabel=measure)
+    axes.set(xlim=(min(seconds[0] / 1.5, end / 12), 1.2 * end), ylim=(bottom, 3 * max(positive)))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.set_minor_formatter(NullFormatter())
+    axes.grid(color=LIGHT, linewidth=0.5)
+    axes.legend(loc="upper right")
     return figure

@@ -6,9 +6,8 @@ from statistics import median
 from markupsafe import Markup
 
 from schedlab.errors import listing
-from schedlab.report.templates import template
-from schedlab.report.time_ticks import ticks
-from schedlab.report.timeline import BREAK, LATE, SETUP, Timeline
+from schedlab.report.gantt.timeline import BREAK, LATE, SETUP, Timeline, ticks
+from schedlab.report.html import template
 
 ZOOMS = (1, 2, 4, 8, 16, 32, 64, 128)
 """`gantt.css` has a rule for each."""
@@ -18,7 +17,7 @@ JOBS_PER_SCREEN = 6
 
 
 def gantt_html(timeline: Timeline, is_narrow: bool = False) -> Markup:
-    """It needs `gantt.css` on its page. One that `is_narrow` has about half the page's width."""
+    """The page must include `gantt.css`. `is_narrow` is for a chart of about half the page's width."""
     span = timeline.last - timeline.first
 
     def place(begin: float, end: float, first: float = timeline.first, last: float = timeline.last) -> str:

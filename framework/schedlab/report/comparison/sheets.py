@@ -20,13 +20,13 @@ MARKS = {
     "§": "Instances whose reference value is 0 have no relative gap, and are left out.",
 }
 LEVELS = "The goal has several levels: a gap is on the first level at which a run falls behind."
-TARGET = "Runs stopped at a target, so a smaller gap is no merit: compare their success and their times."
+TARGET = "Runs stopped at a target, so a smaller gap is not better: compare their success and their times."
 ZERO_BEST = "Missing a best value of 0 counts as a gap of 100% plus the value."
 EVENT_COLUMNS = {"target": "on_target_%", "proof": "proved_%", "value": "reached_%"}
 
 
 def comparison_sheets(comparison: Comparison) -> dict[str, Sheet]:
-    """Those that apply, with all their columns and with the warnings of unfairness, by `--table`'s names."""
+    """The tables for export, by the names that `--table` takes. Each carries the fairness warnings."""
     return {
         name: replace(sheet, caveats=[*sheet.caveats, *comparison.notes])
         for name, sheet in plain_sheets(comparison).items()
@@ -34,7 +34,7 @@ def comparison_sheets(comparison: Comparison) -> dict[str, Sheet]:
 
 
 def plain_sheets(comparison: Comparison) -> dict[str, Sheet]:
-    """For a place where the comparison's warnings are shown anyway."""
+    """The tables without the fairness warnings, for a place that shows those anyway."""
     sheets = {name: build(comparison) for name, build in _BUILDERS.items()}
     return {name: sheet.without_empty_columns() for name, sheet in sheets.items() if sheet and sheet.rows}
 
@@ -69,9 +69,7 @@ def _combinations(comparison: Comparison) -> Sheet | None:
     if comparison.common.zero_best:
         caveats.append(ZERO_BEST)
     if comparison.common.is_regret:
-        caveats.append(
-            "Gaps are means over the yardsticks of this sweep, so they measure regret among these."
-        )
+        caveats.append("Gaps are means over the models and goals swept, so they measure regret among these.")
     header = [*keys, "score", "95% interval", "mean_rank", "among_best", EVENT_COLUMNS[event], "seconds"]
     return Sheet("Combinations", header, rows, note, len(keys), caveats)
 
@@ -169,7 +167,7 @@ def _methods(comparison: Comparison) -> Sheet:
 
 
 def _marks(*applies: object) -> str:
-    """Whether each of `MARKS` applies, in their order."""
+    """The footnote marks that apply, given a flag for each of `MARKS` in their order."""
     return "".join(mark for mark, is_set in zip(MARKS, applies) if is_set)
 
 

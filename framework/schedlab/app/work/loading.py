@@ -1,4 +1,4 @@
-"""Drafts to start from: uploads, examples, experiments and stored runs. And a draft as an experiment."""
+"""Loads a draft from an upload, example, experiment or stored run, and saves one as an experiment."""
 
 import json
 import re
@@ -29,12 +29,12 @@ EXAMPLE_TITLES = {
     DYE_HOUSE: "A dye house: three machines, shifts and colours",
     "textile": "A textile mill: 11 orders, weighed by customer",
     "setups": "Six jobs with setups and three objectives",
-    "fuzzy_orders": "Ten vague orders, some to be rejected",
+    "fuzzy_orders": "Ten fuzzy orders, some to be rejected",
     "parallel": "Ten jobs on unrelated machines",
     "hierarchy": "Job weights from a hierarchy of judgments",
     "fuzzy_goals": "Two fuzzy goals",
 }
-"""By experiment."""
+"""The examples on the Data page, by the name of their experiment."""
 
 
 def from_upload(lab: Lab, draft: Draft, files: dict[str, bytes]) -> Draft:
@@ -48,7 +48,7 @@ def from_upload(lab: Lab, draft: Draft, files: dict[str, bytes]) -> Draft:
     kept = ("data.start", "data.time_unit", "data.holidays") if label == draft.label else ()
     values = {key: each for key, each in draft.values.items() if not key.startswith("data.") or key in kept}
     choices = {kind: names for kind, names in draft.choices.items() if kind != "data"}
-    return Draft(label, choices, {PATH: [uploads.keep(lab, files)], **values})
+    return Draft(label, choices, {PATH: [uploads.store_files(lab, files)], **values})
 
 
 def from_generator(lab: Lab, name: str) -> Draft:
@@ -67,7 +67,7 @@ def own_experiments(lab: Lab) -> list[str]:
 
 
 def from_experiment(lab: Lab, name: str) -> Draft:
-    """With the values that it sweeps over, as far as a form can hold them."""
+    """The experiment's config, with the values that it sweeps over as far as the forms can hold them."""
     composer, line = Composer(Study.open(lab.config_dir)), f"experiment={name}"
     swept = composer.outline([line]).hydra.sweeper.get("params") or {}
     overrides = composer.parse(spelled([f"{key}={values}" for key, values in swept.items()], sweep=True))
@@ -85,7 +85,7 @@ def from_experiment(lab: Lab, name: str) -> Draft:
 
 
 def from_run(lab: Lab, run: StoredRun) -> Draft:
-    """On the stored copy of its data."""
+    """The run's config, reading the stored copy of its data."""
     about = run.about()
     return _from_config(lab, RunConfig(about["config"], about["labels"]), label_of(run), run.source())
 
@@ -114,9 +114,9 @@ def save_experiment(lab: Lab, draft: Draft, name: str) -> Path:
         section = content
         for parent in parents:
             section = section.setdefault(parent, {})
-        section[last] = _uninterpolated(draft.value(key))
+        section[last] = _escape_interpolations(draft.value(key))
     if params := dict(line.split("=", 1) for line in spelled(swept.overrides(), sweep=True)):
-        content["hydra"] = {"mode": "MULTIRUN", "sweeper": {"params": _uninterpolated(params)}}
+        content["hydra"] = {"mode": "MULTIRUN", "sweeper": {"params": _escape_interpolations(params)}}
     text = yaml.safe_dump(content, sort_keys=False, allow_unicode=True)
     write_atomically(
         path.absolute(), f"# @package _global_\n# schedlab run experiment={name}\n{text}".encode()
@@ -124,11 +124,11 @@ def save_experiment(lab: Lab, draft: Draft, name: str) -> Path:
     return path
 
 
-def remember(lab: Lab, draft: Draft) -> None:
+def save_last_draft(lab: Lab, draft: Draft) -> None:
     write_atomically(lab.folder / "last-draft.json", as_json(asdict(draft)))
 
 
-def remembered(lab: Lab) -> Draft | None:
+def last_draft(lab: Lab) -> Draft | None:
     """The draft that any tab changed last, for a new tab to offer."""
     with suppress(OSError, ValueError, TypeError):
         return Draft(**json.loads((lab.folder / "last-draft.json").read_bytes()))
@@ -144,16 +144,16 @@ def _is_swept(draft: Draft, key: str) -> bool:
     return len(draft.values[key]) > 1 or key.split(".")[0] in varied
 
 
-def _uninterpolated(value: Any) -> Any:
+def _escape_interpolations(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _uninterpolated(item) for key, item in value.items()}
+        return {key: _escape_interpolations(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_uninterpolated(item) for item in value]
+        return [_escape_interpolations(item) for item in value]
     return re.sub(r"(\\*)\$\{", r"\1\1\\${", value) if isinstance(value, str) else value
 
 
 def _from_config(lab: Lab, config: RunConfig, label: str, source: Source | None) -> Draft:
-    """Holds only what differs from the defaults."""
+    """A draft with the settings in which the config differs from the defaults."""
 
     def setting(key: str) -> Any:
         node: Any = config.config
@@ -176,5 +176,5 @@ def _from_config(lab: Lab, config: RunConfig, label: str, source: Source | None)
         if is_stored and (setting(field.key) != field.default or field.key == PATH):
             draft = draft.with_values(field.key, [setting(field.key)])
     if source and not source.path.startswith("example:"):
-        draft = draft.with_values(PATH, [uploads.keep(lab, source.files)])
+        draft = draft.with_values(PATH, [uploads.store_files(lab, source.files)])
     return draft

@@ -1,18 +1,18 @@
-"""A comparison's tables as people read them: without what says nothing. Exports keep every column."""
+"""A comparison's tables for people, without uninformative columns. Exports keep every column."""
 
 import re
 from dataclasses import replace
 
 from schedlab.comparison.analysis import Comparison
 from schedlab.errors import listing
-from schedlab.report.comparison_sheets import plain_sheets
+from schedlab.report.comparison.sheets import plain_sheets
 from schedlab.report.sheet import Sheet
 
-MOST_FULL_NAMES = 3
+MAX_FULL_NAMES = 3
 
 
-def sheets_for_reading(comparison: Comparison) -> dict[str, Sheet]:
-    """By the names that `--table` takes."""
+def abridged_sheets(comparison: Comparison) -> dict[str, Sheet]:
+    """The tables, by the names that `--table` takes."""
     sheets, evidence, tests = plain_sheets(comparison), comparison.evidence, comparison.tests
     if tests and all(pair.p == 1 for pair in tests.pairs):
         del sheets["pairs"]
@@ -26,10 +26,10 @@ def sheets_for_reading(comparison: Comparison) -> dict[str, Sheet]:
         sheets["combinations"] = _without(sheets["combinations"], ["reached_%"])
     once = ["runs", "best_gap", "total_seconds"] if (comparison.methods["runs"] == 1).all() else []
     sheets["methods"] = _without(sheets["methods"], ["instances", "zero_references", *once])
-    if "regret" in sheets and len(sheets["regret"].header) > sheets["regret"].labels + MOST_FULL_NAMES:
+    if "regret" in sheets and len(sheets["regret"].header) > sheets["regret"].labels + MAX_FULL_NAMES:
         short = [short_setting(name) for name in sheets["regret"].header]
         sheets["regret"] = replace(sheets["regret"], header=short)
-    # In these, a column of zeros says something.
+    # In these tables, a column of zeros is a method that was always best.
     return {
         name: sheet if name in ("by", "by_time", "regret") else _without_zeros(sheet)
         for name, sheet in sheets.items()
@@ -37,13 +37,13 @@ def sheets_for_reading(comparison: Comparison) -> dict[str, Sheet]:
 
 
 def short_setting(setting: str) -> str:
-    """A plugin goes by its name alone, and a parameter by its last word."""
+    """Shortens "ranking=alpha_cut ranking.alpha=0.5" to "alpha_cut alpha=0.5"."""
     without_groups = re.sub(r"(^| )\w+=", r"\1", setting)
     return re.sub(r"(^| )(?:\w+\.)+(?=\w+=)", r"\1", without_groups)
 
 
 def _without(sheet: Sheet, names: list[str]) -> Sheet:
-    """Also without the sentences of its note that explain those columns."""
+    """Drops these columns, and the sentences of the note that explain them."""
     sentences = re.split(r"(?<=\.) ", sheet.note)
     note = " ".join(each for each in sentences if each.partition(" ")[0] not in names)
     kept = [number for number, name in enumerate(sheet.header) if name not in names]

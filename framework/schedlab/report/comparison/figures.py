@@ -8,25 +8,26 @@ from matplotlib.figure import Figure
 
 from schedlab.comparison.analysis import Comparison
 from schedlab.comparison.scores.gaps import gap
-from schedlab.report import ranking_figures
-from schedlab.report.comparison_reading import short_setting
+from schedlab.report.comparison import ranking_figures
+from schedlab.report.comparison.abridged import short_setting
 from schedlab.report.drawing import BLUE, GREY, LIGHT, Drawings, canvas, colour, label
 
-MOST_METHODS = 20
+SCORES = "Scores"
+"""The title of the figure that shows the verdict."""
+MAX_METHODS = 20
 CURVES_PER_METHOD = 60
-MOST_NUMBERS = 240
+MAX_NUMBERS = 240
 """A larger table of regrets is drawn in colours alone."""
 
 
 def comparison_figures(comparison: Comparison) -> Drawings:
-    """Those that apply."""
+    """The figures that apply, by title."""
     scored, tests = comparison.runs["gap"].notna().any(), comparison.tests
     evidence = comparison.evidence
     ranked = evidence is not None and len(evidence.examples) > 1
     instances = len(evidence.instances) if evidence else 0
-    with_intervals = evidence is not None and (instances > 1 or evidence.unit == "scenarios")
     figures = {
-        "Scores": (ranking_figures.scores, ranked and with_intervals),
+        SCORES: (ranking_figures.scores, ranked),
         "Shares of the variation": (ranking_figures.shares, instances > 1 and len(comparison.factors) > 1),
         "Performance profiles": (ranking_figures.performance_profiles, ranked and instances > 1),
         "Gap distributions": (_gaps, scored),
@@ -39,7 +40,7 @@ def comparison_figures(comparison: Comparison) -> Drawings:
 
 def _methods(comparison: Comparison) -> list[str]:
     means = comparison.runs.dropna(subset="gap").groupby("method", sort=False)["own_score"].mean()
-    return list(means.sort_values(kind="stable").index[:MOST_METHODS])
+    return list(means.sort_values(kind="stable").index[:MAX_METHODS])
 
 
 def _gaps(comparison: Comparison) -> Figure:
@@ -56,15 +57,8 @@ def _gaps(comparison: Comparison) -> Figure:
     )
     for row, values in enumerate(gaps):
         jitter = np.random.default_rng(0).uniform(-0.22, 0.22, len(values))
-        axes.scatter(
-            values,
-            row + 1 + jitter,
-            s=14,
-            alpha=0.6,
-            color=colour(row),
-            linewidths=0,
-            rasterized=len(values) > 300,
-        )
+        style = {"s": 14, "alpha": 0.6, "color": colour(row), "linewidths": 0}
+        axes.scatter(values, row + 1 + jitter, rasterized=len(values) > 300, **style)
     top = runs["gap"].max()
     if top > 20:
         axes.set_xscale("symlog", linthresh=1)
@@ -78,7 +72,7 @@ def _gaps(comparison: Comparison) -> Figure:
 
 
 def _anytime(comparison: Comparison) -> Figure:
-    """Each line starts once all its runs have a schedule. Of many runs, only the first are read."""
+    """Each method's mean gap over time, from when all its runs have a schedule, for its first runs."""
     figure, axes = canvas(3.6)
     runs = comparison.runs.dropna(subset="gap").sort_values(["seeds", "instance", "setting"], kind="stable")
     top = 0.0
@@ -92,14 +86,9 @@ def _anytime(comparison: Comparison) -> Figure:
             seconds, _, values = np.array(result.curve).T
             costs = run.sign * values[np.searchsorted(seconds, times * (1 + 1e-9), side="right") - 1]
             lines.append(gap(costs, run.best).clip(0))
-        top = max(top, np.mean(lines, axis=0).max())
-        axes.plot(
-            times,
-            np.mean(lines, axis=0),
-            color=colour(index),
-            linestyle="-" if index < 10 else "--",
-            label=label(method, 30),
-        )
+        mean, style = np.mean(lines, axis=0), "-" if index < 10 else "--"
+        top = max(top, mean.max())
+        axes.plot(times, mean, color=colour(index), linestyle=style, label=label(method, 30))
     axes.set_xscale("log")
     if top > 20:
         axes.set_yscale("symlog", linthresh=1)
@@ -136,13 +125,8 @@ def _critical_difference(comparison: Comparison) -> Figure:
         outward, side = (-reach / 5, "right") if k < left else (reach / 5, "left")
         axes.text(edge + outward, level, f"{label(name, 34)} ({rank:.2f})", ha=side, va="center")
     for level, (first, last) in enumerate(bars, start=1):
-        axes.plot(
-            [ranks[first] - reach / 5, ranks[last] + reach / 5],
-            [0.45 * level] * 2,
-            color=BLUE,
-            linewidth=4,
-            clip_on=False,
-        )
+        ends = [ranks[first] - reach / 5, ranks[last] + reach / 5]
+        axes.plot(ends, [0.45 * level] * 2, color=BLUE, linewidth=4, clip_on=False)
     axes.set(xlim=(low, high), ylim=(depth + left - 0.5, 0), yticks=[])
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set_visible(True)
@@ -156,30 +140,22 @@ def _regret(comparison: Comparison) -> Figure:
     assert regret is not None
     regret = regret.iloc[:60, :20]
     values = regret.to_numpy()
-    figure, axes = canvas(1.8 + (0.3 if values.size <= MOST_NUMBERS else 0.18) * len(values))
+    figure, axes = canvas(1.8 + (0.3 if values.size <= MAX_NUMBERS else 0.18) * len(values))
     top = max(values[np.isfinite(values)].max(initial=0), 1e-6)
     mesh = axes.pcolormesh(
         np.minimum(values, top), cmap="Oranges", vmin=0, vmax=top, edgecolors="white", linewidth=1
     )
-    for (row, column), value in np.ndenumerate(values) if values.size <= MOST_NUMBERS else ():
+    for (row, column), value in np.ndenumerate(values) if values.size <= MAX_NUMBERS else ():
         text = "infeasible" if np.isinf(value) else "" if np.isnan(value) else f"{value:.3g}"
-        axes.text(
-            column + 0.5,
-            row + 0.5,
-            text,
-            ha="center",
-            va="center",
-            color="white" if value > 0.6 * top else "black",
-            size=8,
-            in_layout=False,
-        )
+        shade = "white" if value > 0.6 * top else "black"
+        axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", c=shade, size=8, in_layout=False)
     names = [label(short_setting(name), 18) for name in regret]
     axes.set_xticks(np.arange(len(names)) + 0.5, names, rotation=90 if len(names) > 6 else 0, size=8)
     axes.set_yticks(
         np.arange(len(values)) + 0.5,
         [label(f"{short_setting(setting)}, {method}", 50) for setting, method in regret.index],
     )
-    axes.set(xlabel="scored on the yardstick of")
+    axes.set(xlabel="scored on the model and goal of")
     axes.invert_yaxis()
     figure.colorbar(mesh, label="regret (%)")
     return figure

@@ -1,0 +1,1 @@
+"""A comparison of runs: its tables, figures and HTML report."""

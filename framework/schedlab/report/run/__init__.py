@@ -1,0 +1,1 @@
+"""The result of one run: its summary, tables, figures and HTML report."""

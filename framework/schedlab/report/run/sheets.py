@@ -1,0 +1,188 @@
+"""The tables of one result: objectives, schedule, orders, weights, and what a replanning changed."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import Any
+
+from schedlab.errors import counted
+from schedlab.extension.contracts import Weights
+from schedlab.report.dates import as_date
+from schedlab.report.sheet import Rounded, Sheet, as_workbook, shown
+from schedlab.solving.result import Result
+
+_STATUS_BY_LATENESS = {
+    (False, True): "now late",
+    (True, False): "now on time",
+    (True, True): "still late",
+    (False, False): "on time",
+}
+"""By whether an order was late before a replanning, and whether it is late after it."""
+
+
+def result_sheets(result: Result) -> list[Sheet]:
+    if result.schedule is None:
+        return []
+    timed = [*_schedule_for_reading(result), *replan_sheets(result)]
+    sheets = [_objectives(result), *(_to_the_minute(result, sheet) for sheet in timed)]
+    if quoted := result.details.get("quotation"):
+        note = "The rise is in the other jobs' weighted tardiness, with their weights scaled to sum to 1."
+        rows = [
+            [as_date(result, date), rise, quoted["weight"] * date + rise] for date, rise in quoted["curve"]
+        ]
+        sheets.append(Sheet("Trade-off", ["date", "rise", "weight × date + rise"], rows, note))
+    if result.front:
+        rows = [
+            [*each.objectives.values(), "compromise" if each == result.schedule else ""]
+            for each in result.front
+        ]
+        sheets.append(Sheet(f"Pareto front of {counted(len(rows), 'point')}", [*result.objectives, ""], rows))
+    if result.alternatives:
+        orders = [
+            " | ".join(" ".join(jobs) for jobs in each.sequences().values()) for each in result.alternatives
+        ]
+        rows = [[order, " ".join(each.rejected)] for order, each in zip(orders, result.alternatives)]
+        sheets.append(Sheet("Equally good schedules", ["order", "rejected"], rows))
+    return sheets
+
+
+def schedule_sheet(result: Result) -> Sheet:
+    """With dates in place of times if the data had a calendar."""
+    assert result.schedule is not None
+    header = ["job", "machine", "family", "setup", "start", "end", "due_date", "tardiness", "weight"]
+    if is_fuzzy := any("completion" in job for job in result.jobs.values()):
+        header += ["completion", "possibility", "necessity"]
+    rows: list[list[Any]] = []
+    for job, machine, start, end in result.schedule.operations:
+        about = result.jobs.get(job, {})
+        row = [job, machine, about.get("family"), about.get("setup") or None]
+        row += as_date(result, [start, end, about.get("due_date")])
+        row += [about.get("tardiness"), result.weights.jobs.get(job)]
+        if is_fuzzy:
+            row += [shown(as_date(result, about["completion"])), about["possibility"], about["necessity"]]
+        rows.append(row)
+    rows += [[job, "rejected", *[None] * (len(header) - 2)] for job in result.schedule.rejected]
+    return Sheet("Schedule", header, rows).without_empty_columns()
+
+
+def _schedule_for_reading(result: Result) -> list[Sheet]:
+    """Six dates are too wide for one row, so fuzzy ends with dates get a table of their own."""
+    whole = schedule_sheet(result)
+    if result.calendar is None or "completion" not in whole.header:
+        return [whole]
+    assert result.schedule is not None
+    jobs = [(each.job, result.jobs[each.job]) for each in result.schedule.operations]
+    rows = [
+        [job, *as_date(result, about["completion"]), about["possibility"], about["necessity"]]
+        for job, about in jobs
+    ]
+    header = ["job", "earliest", "likely", "latest", "possibility", "necessity"]
+    note = "Possibility and necessity are those of ending by the due date, from 0 to 1."
+    crisp = whole.with_columns(range(whole.header.index("completion")))
+    return [crisp, Sheet("When the jobs may end", header, rows, note).without_empty_columns()]
+
+
+def _to_the_minute(result: Result, sheet: Sheet) -> Sheet:
+    """Rounds dates to the minute if the time unit is hours or longer. Exports keep the seconds."""
+    if result.calendar is None or result.calendar["time_unit"] in ("seconds", "minutes"):
+        return sheet
+
+    def rounded(cell: Any) -> Any:
+        if not isinstance(cell, datetime) or cell.year == datetime.max.year:
+            return cell
+        return (cell + timedelta(seconds=30)).replace(second=0, microsecond=0)
+
+    return replace(sheet, rows=[list(map(rounded, row)) for row in sheet.rows])
+
+
+def workbook(result: Result) -> bytes:
+    """The schedule for Excel: all of it, then a work list per machine, then what a replanning changed."""
+    whole, lists = schedule_sheet(result), []
+    assert result.schedule is not None
+    for machine in result.schedule.sequences() if "machine" in whole.header else ():
+        rows = [row for row, each in zip(whole.rows, result.schedule.operations) if each.machine == machine]
+        others = [k for k, name in enumerate(whole.header) if name != "machine"]
+        lists.append(Sheet(machine, whole.header, rows).with_columns(others))
+    return as_workbook(
+        [replace(whole, title="schedule"), *(lists if len(lists) > 1 else ()), *replan_sheets(result)]
+    )
+
+
+def weight_sheets(weights: Weights) -> list[Sheet]:
+    sheets = []
+    for matrix in weights.matrices:
+        measures = [
+            f"{label} = {shown(matrix[key])}"
+            for key, label in (("consistency_ratio", "CR"), ("G", "G"))
+            if key in matrix
+        ]
+        rows = list(matrix.get("priorities", {}).items())
+        sheets.append(
+            Sheet(f"Priorities under {matrix.get('name')}", ["item", "priority"], rows, ", ".join(measures))
+        )
+    if weights.criteria and len(weights.matrices) != 1:
+        sheets.append(Sheet("Criteria", ["criterion", "global weight"], list(weights.criteria.items())))
+    return [*sheets, Sheet("Job weights", ["job", "weight"], list(weights.jobs.items()))]
+
+
+def _objectives(result: Result) -> Sheet:
+    scales: Mapping[str, Any] = result.score.details if result.score else {}
+    columns = {
+        "ideal": scales.get("ideal"),
+        "nadir": scales.get("nadir"),
+        "membership": result.details.get("memberships"),
+    }
+    rows = [
+        [name, value, *((each or {}).get(name) for each in columns.values())]
+        for name, value in result.objectives.items()
+    ]
+    note = ", ".join(
+        f"{name} = {shown(value)}" for name, value in result.details.get("distances", {}).items()
+    )
+    return Sheet("Objectives", ["objective", "value", *columns], rows, note).without_empty_columns()
+
+
+def orders_sheet(result: Result, only_late: bool = False) -> Sheet:
+    """The most tardy orders first, and then the others by start time."""
+    assert result.schedule is not None
+    rows = []
+    delays = {job: about.get("tardiness") or 0.0 for job, about in result.jobs.items()}
+    ordered = sorted(result.schedule.operations, key=lambda each: (-delays.get(each.job, 0.0), each.start))
+    for job, machine, start, end in ordered:
+        about = result.jobs.get(job, {})
+        if (delay := delays.get(job)) or not only_late:
+            late = Rounded(delay, 2 if delay >= 0.01 else None) if delay else None
+            times = as_date(result, [start, end, about.get("due_date")])
+            rows.append([job, late, machine, about.get("family"), *times, result.weights.jobs.get(job)])
+    unit = f" ({result.calendar['time_unit']})" if result.calendar else ""
+    header = ["job", f"late by{unit}", "machine", "family", "start", "end", "due date", "weight"]
+    return Sheet("Late orders" if only_late else "Orders", header, rows).without_empty_columns()
+
+
+def replan_sheets(result: Result) -> list[Sheet]:
+    if not (about := result.details.get("replan")):
+        return []
+    moved = [
+        [
+            each["job"],
+            each["old_machine"],
+            each["machine"],
+            *as_date(result, [each["old_start"], each["start"]]),
+        ]
+        for each in about["moved"]
+    ]
+    promises = [
+        [
+            each["job"],
+            *as_date(result, [each["old_end"], each["end"], each["due_date"]]),
+            _STATUS_BY_LATENESS[each["was_late"], each["late"]],
+        ]
+        for each in sorted(
+            about["promises"], key=lambda each: (each["was_late"] or not each["late"], not each["late"])
+        )
+    ]
+    sheets = [
+        Sheet("Orders that moved", ["job", "old_machine", "machine", "old_start", "start"], moved),
+        Sheet("Promised dates that changed", ["job", "old_end", "end", "due_date", "status"], promises),
+    ]
+    return [sheet for sheet in sheets if sheet.rows]

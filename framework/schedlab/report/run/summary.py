@@ -1,0 +1,84 @@
+"""A result in brief: its status line, the answer to a quote or a replanning, and its key figures."""
+
+import math
+from typing import NamedTuple
+
+from schedlab.errors import counted, listing
+from schedlab.report.dates import as_date, format_duration, format_time
+from schedlab.report.sheet import shown
+from schedlab.solving.result import Result
+
+MAX_OBJECTIVES = 4
+
+
+class KeyFigure(NamedTuple):
+    name: str
+    value: str
+    is_alarming: bool = False
+
+
+def key_figures(result: Result) -> list[KeyFigure]:
+    """What a planner asks first: which orders are late, and when the last one ends."""
+    if result.schedule is None:
+        return []
+    operations, rejected = result.schedule.operations, result.schedule.rejected
+    delays = [about["tardiness"] for about in result.jobs.values() if about.get("tardiness")]
+    figures = [KeyFigure("late orders", f"{len(delays):,} of {len(operations):,}", bool(delays))]
+    if delays:
+        figures.append(KeyFigure("longest delay", format_duration(result, max(delays))))
+    if rejected:
+        figures.append(KeyFigure("rejected orders", f"{len(rejected):,}", True))
+    if operations:
+        figures.append(KeyFigure("all done", format_time(result, max(each.end for each in operations))))
+    if setups := sum(about.get("setup", 0.0) for about in result.jobs.values()):
+        figures.append(KeyFigure("all setups", format_duration(result, setups)))
+    for name, value in list(result.objectives.items())[:MAX_OBJECTIVES]:
+        figures.append(KeyFigure(name.replace("_", " "), shown(round(value, 3) if value > 1 else value)))
+    return figures
+
+
+def headline(result: Result) -> str:
+    """The status, objective, bound and time, or why there is no schedule."""
+    if result.schedule is None:
+        reasons = {
+            "infeasible": "No schedule meets every deadline and fixed start.",
+            "unknown": "No schedule that meets every deadline and fixed start was found in the budget.",
+        }
+        return f"{result.status}: {result.details.get('reason', reasons[result.status])}"
+    words = f"{result.status}: {'hypervolume' if result.front else 'objective'} {shown(result.objective)}"
+    bound = (
+        f", bound {shown(result.bound)}" if result.status != "optimal" and result.bound is not None else ""
+    )
+    if result.gap:
+        bound += f" (at most {_rounded_up(result.gap)}% from optimal)"
+    line = f"{words}{bound}, in {result.seconds:.2f} s{' (interrupted)' if result.interrupted else ''}"
+    return ". ".join(filter(None, [line, result.details.get("reason")]))
+
+
+def _rounded_up(percent: float) -> str:
+    """To two digits, and never below the true figure."""
+    step = 10.0 ** (math.floor(math.log10(percent)) - 1)
+    return f"{math.ceil(percent / step - 1e-9) * step:g}"
+
+
+def quote_or_replan_line(result: Result) -> str | None:
+    """The answer of a quotation or of a replanning, in a sentence or two."""
+    if not (quoted := result.details.get("quotation")):
+        return _replan_line(result)
+    date = shown(as_date(result, quoted["date"]))
+    return (
+        f"Quote the due date {date} for job {quoted['job']}. "
+        f"The other jobs' weighted tardiness rises by {shown(quoted['rise'])}."
+    )
+
+
+def _replan_line(result: Result) -> str | None:
+    if not (about := result.details.get("replan")) or result.schedule is None:
+        return None
+    late = [each["job"] for each in about["promises"] if each["late"] and not each["was_late"]]
+    kept, promises = counted(len(about["kept"]), "order"), counted(len(about["promises"]), "promised date")
+    counts = f"{kept} fixed, {len(about['moved'])} moved, {promises} changed"
+    sentences = [f"Replanned at {shown(as_date(result, about['now']))}: {counts}."]
+    lists = {"Newly late": late, "Added": about["added"], "No longer in the data": about["dropped"]}
+    lists |= {"Now rejected": about["rejected"], "Now accepted": about["accepted"]}
+    return " ".join([*sentences, *(f"{title}: {listing(jobs)}." for title, jobs in lists.items() if jobs)])
