@@ -5,11 +5,19 @@ BIN = $(VENV)/bin
 .PHONY: demo test lint constraints
 
 demo: $(VENV)/installed
-	$(BIN)/schedlab run experiment=demo
-	$(BIN)/schedlab compare
-	@printf '\nTo browse these runs in MLflow: %s ui\n' "$(BIN)/schedlab"
-	@printf '\nAnd if the given weights are the true costs, and durations turn out as their spreads allow:\n\n'
-	@$(BIN)/schedlab compare --brief --yardstick simulation weighting=given
+	@printf '%s\n' \
+	  'One machine has 25 orders to make, and any of them may take far longer than planned.' \
+	  'Which way of planning keeps the cost of late orders lowest?' \
+	  '  weighting  Heed what each order costs when late (given), or treat all alike (equal)?' \
+	  '  ranking    Plan with likely (modal), average (signed_distance) or cautious (necessity) durations?' \
+	  '  solver     Search for a good sequence (ils), or follow a priority rule (dispatch)?' \
+	  'All 12 combinations plan the same 16 sets of orders, and a simulation tries out each plan.' ''
+	@$(BIN)/schedlab run experiment=demo
+	@printf '\nThe verdict, from `schedlab compare --yardstick weighting=given`\n'
+	@printf '(the yardstick is the model and goal by which all plans are measured):\n\n'
+	@$(BIN)/schedlab compare --yardstick weighting=given --brief --report runs/demo.html
+	@printf '\nFor the picture and the tables, open that report in a browser.\n'
+	@printf 'To see the schedules, or to plan your own orders, start the app: %s app\n' "$(BIN)/schedlab"
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal

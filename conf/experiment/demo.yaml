@@ -1,6 +1,7 @@
 # @package _global_
 # schedlab run experiment=demo
 # Which weights, which durations and which solver, if orders may take far longer than planned?
+# The verdict: schedlab compare --yardstick weighting=given
 defaults:
   - override /data: orlib
   - override /fuzzification: random
