@@ -32,6 +32,7 @@ import psutil
 
 from schedlab import Budget, cli, plugin, solve
 from schedlab.cli.common import progress  # noqa: F401 (imported here, and not by each attempt)
+from schedlab.sweeps.channel import is_alive
 from schedlab.tracking import journal
 from schedlab.tracking.connection import connected, import_mlflow
 from schedlab.tracking.store import Store
@@ -78,10 +79,6 @@ def create(store: Store) -> None:
         os._exit(0)
 
 
-def has_ended(process: psutil.Process) -> bool:
-    return process.status() == psutil.STATUS_ZOMBIE
-
-
 def begun_runs(store: Store) -> int:
     return len(list(store.folder.glob("multirun/*/*/*/.hydra")))
 
@@ -91,7 +88,7 @@ def wait_for_random_moment(driver: psutil.Process, store: Store, rng: random.Ran
         time.sleep(rng.uniform(0, START_SECONDS))
         return
     wanted = begun_runs(store) + rng.randint(1, 3)
-    while begun_runs(store) < wanted and not has_ended(driver):
+    while begun_runs(store) < wanted and is_alive(driver.pid):
         time.sleep(0.01)
     time.sleep(rng.uniform(0, RUN_SECONDS))
 
@@ -135,7 +132,7 @@ def one_sweep(store: Store, workers: int, most_kills: int, rng: random.Random) -
         groups.append(driver.pid)
         if to_kill := counts["kills"] < most_kills:
             wait_for_random_moment(driver, store, rng)
-        if to_kill and not has_ended(driver):
+        if to_kill and is_alive(driver.pid):
             with suppress(psutil.NoSuchProcess):
                 kill(driver, rng)
                 counts["kills"] += 1

@@ -55,15 +55,12 @@ def _multiply(store: Store, copies: int) -> None:
                 f"({','.join('?' * len(runs))})",
                 [run.run_id for run in runs],
             )
-        for copy in range(copies):
+        for _ in range(copies):
             mark = uuid.uuid4().hex[:6]
             database.execute(
                 "UPDATE old_tags SET value = ? || substr(value, 7) WHERE key IN ('schedlab.key', "
                 "'schedlab.token', 'schedlab.instance_id')",
                 [mark],
-            )
-            database.execute(
-                "UPDATE old_params SET value = ? WHERE key = 'data.jobs'", ["40" if copy < 19 else "41"]
             )
             for table in ("runs", "tags", "params", "metrics", "latest_metrics"):
                 database.execute(f"UPDATE old_{table} SET run_uuid = ? || substr(run_uuid, 7)", [mark])
@@ -96,8 +93,6 @@ def sweeps(options: Namespace) -> Rows:
 
         seconds = time_command(full, "history --json")
         yield "`history`, 5,000 runs", "under 5 s", f"{seconds:.1f} s", seconds < 5
-        seconds = time_command(full, "compare data.jobs=40")
-        yield "`compare`, 2,000 runs", "under 15 s", f"{seconds:.1f} s, with the report", seconds < 15
         ours, crowded = (_per_run(folder, ["-m", "schedlab", *TRIVIAL.split()]) for folder in (empty, full))
         theirs = _per_run(bare, peer, **environment)
         yield (

@@ -1,9 +1,12 @@
-"""Composes configs with Hydra: for one run, and for a sweep and each of its runs."""
+"""Composes configs with Hydra and resolves them: for one run, and for a sweep and each of its runs."""
 
 import os
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from copy import deepcopy
+from dataclasses import dataclass, replace
+from typing import Any
 
 from hydra import version
 from hydra.core.hydra_config import HydraConfig
@@ -14,12 +17,59 @@ from omegaconf import DictConfig, OmegaConf
 
 from schedlab.errors import InputError
 from schedlab.extension.study import Study, report_broken
-from schedlab.sweeps import instance_sets, plugin_options
+from schedlab.sweeps import instance_sets
 from schedlab.sweeps.config_errors import plain_errors, require_known
-from schedlab.sweeps.hydra_internals import Hydra, Loader
-from schedlab.sweeps.resolved_config import ResolvedConfig, has_interpolation
+from schedlab.sweeps.hydra_internals import Hydra, Loader, load_plugins, register_plugins
 from schedlab.sweeps.spelling import key_of, literal, readable, spelled
-from schedlab.tracking.run_config import RunConfig
+from schedlab.tracking.run_config import KEYS, RunConfig
+
+KeyPath = tuple[Any, ...]
+FixedValues = Sequence[tuple[Sequence[Any], Any]]
+"""The values of interpolations, each after the keys that lead to it."""
+_OUTPUT_FOLDER = re.compile(r"\$\{hydra:\s*(runtime\.output_dir|sweep\.|run\.dir)")
+_INCIDENTAL = re.compile(r"\$\{(now|hydra):")
+
+
+@dataclass(frozen=True)
+class ResolvedConfig:
+    """A run's config before it is checked. `choices` are the groups' options, `typed` the keys on the
+    command line, and `templates` the unresolved text of each value that has an interpolation."""
+
+    values: dict[str, Any]
+    choices: Mapping[str, Any]
+    typed: Collection[str]
+    templates: Mapping[KeyPath, str]
+
+    @classmethod
+    def of(
+        cls,
+        config: DictConfig,
+        choices: Mapping[str, Any],
+        typed: Collection[str] = (),
+        fixed: FixedValues = (),
+    ) -> "ResolvedConfig":
+        """Resolves a config that has no `hydra` section. `fixed` values are taken as they are given."""
+        values: Any = OmegaConf.to_container(config, throw_on_missing=True)
+        templates = {path: _expanded(text, values) for path, text in _interpolated(values)}
+        given = {tuple(path): value for path, value in fixed}
+        for path in templates:
+            *parents, last = path
+            _at(values, parents)[last] = given[path] if path in given else _plain(_at(config, path))
+        return cls(values, dict(choices), typed, templates)
+
+    def fixed_values(self) -> FixedValues:
+        """The interpolated values that a worker takes from the driver: all but its own output folder."""
+        paths = [path for path, text in self.templates.items() if not _OUTPUT_FOLDER.search(text)]
+        return [(path, _at(self.values, path)) for path in paths]
+
+    def checked(self) -> RunConfig:
+        incidental = {
+            ".".join(map(str, path)): text
+            for path, text in self.templates.items()
+            # A plugin's parameter may change the result, whereas a key that the user added only labels it.
+            if _OUTPUT_FOLDER.search(text) or (path[0] not in KEYS and _INCIDENTAL.search(text))
+        }
+        return replace(RunConfig.checked(self.values, self.choices, self.typed), templates=incidental)
 
 
 class Composer:
@@ -30,7 +80,7 @@ class Composer:
 
     def __init__(self, study: Study, config_name: str | None = None, quoting: bool = False) -> None:
         version.setbase("1.3")
-        plugin_options.register_names()
+        register_plugins()
         report_broken()
         self.study, self.config_name = study, config_name or "config"
         self.extra = ["+order=new"] if quoting else []
@@ -39,7 +89,7 @@ class Composer:
 
     def load_all_plugins(self) -> None:
         """Loads schedlab's plugins and Hydra's. A single run loads only those that it uses."""
-        plugin_options.load_all()
+        load_plugins()
         self._start_hydra(scan=True)
 
     def is_sweep(self, overrides: Sequence[str]) -> bool:
@@ -76,7 +126,7 @@ class Composer:
         """The config of a sweep's run with this number. All its runs share one `${now:...}`."""
         task = self._task_config(lines)
         with plain_errors():
-            if not has_interpolation(task):
+            if not _has_interpolation(task):
                 return ResolvedConfig.of(
                     task, self.outline(lines).hydra.runtime.choices, {*map(key_of, lines)}
                 )
@@ -165,7 +215,7 @@ class Composer:
     ) -> ResolvedConfig:
         config.hydra.runtime.output_dir = os.path.abspath(str(folder))
         OmegaConf.copy_cache(config, task)
-        with _as_current(config) if has_interpolation(task) else nullcontext():
+        with _as_current(config) if _has_interpolation(task) else nullcontext():
             return ResolvedConfig.of(task, config.hydra.runtime.choices, {*map(key_of, lines)})
 
 
@@ -180,3 +230,40 @@ def _as_current(config: DictConfig) -> Iterator[None]:
     finally:
         holder.cfg = before
         OmegaConf.set_readonly(config.hydra, False)
+
+
+def _has_interpolation(config: DictConfig) -> bool:
+    return any(_interpolated(OmegaConf.to_container(config)))
+
+
+def _interpolated(node: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, str]]:
+    """The path and text of each value that has an interpolation. A list counts as one value."""
+    if isinstance(node, dict):
+        for key, value in node.items():
+            yield from _interpolated(value, (*path, key))
+    elif "${" in str(node):
+        yield path, str(node)
+
+
+def _expanded(template: str, values: Mapping[str, Any], depth: int = 10) -> str:
+    """A template with its references to other keys expanded, so that it shows all that it depends on."""
+
+    def referred(reference: re.Match[str]) -> str:
+        try:
+            return _expanded(str(_at(values, reference[1].split("."))), values, depth - 1)
+        except (KeyError, TypeError):
+            return reference[0]
+
+    return re.sub(r"\$\{([\w.]+)\}", referred, template) if depth else template
+
+
+def _at(node: Any, path: Sequence[Any]) -> Any:
+    for key in path:
+        node = node[key]
+    return node
+
+
+def _plain(value: Any) -> Any:
+    if OmegaConf.is_config(value):
+        return OmegaConf.to_container(value, resolve=True, throw_on_missing=True)
+    return value

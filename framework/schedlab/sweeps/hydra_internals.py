@@ -1,7 +1,8 @@
 """All that schedlab uses of Hydra's private parts.
 
 Hydra's public `compose` takes a tenth of a second for each run of a sweep, and `hydra.main` ends the
-process on an error. So schedlab has its own subclass of Hydra's config loader.
+process on an error. So schedlab has its own subclass of Hydra's config loader, which also imports
+each plugin only when its option is read.
 """
 
 import copy
@@ -21,6 +22,7 @@ from hydra._internal.hydra import Hydra as Hydra
 from hydra._internal.sources_registry import SourcesRegistry
 from hydra._internal.utils import create_config_search_path
 from hydra.core.config_search_path import ConfigSearchPath, SearchPathQuery
+from hydra.core.config_store import ConfigStore
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
 from hydra.core.plugins import Plugins
@@ -30,13 +32,20 @@ from hydra.plugins.config_source import ConfigResult
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
-from schedlab.sweeps import plugin_options, spelling
+from schedlab.errors import InputError
+from schedlab.extension import registry
+from schedlab.extension.study import report_broken
+from schedlab.solving.quotation import Order
+from schedlab.solving.result import strict
+from schedlab.sweeps import spelling
 
 BASIC_LAUNCHER = "hydra._internal.core_plugins.basic_launcher.BasicLauncher"
 BASIC_SWEEPER = "hydra._internal.core_plugins.basic_sweeper.BasicSweeper"
 LAUNCHER_PACKAGES = {"hydra_joblib_launcher", "hydra_ray_launcher", "hydra_submitit_launcher"}
 _composed: dict[tuple[str, ...], DictConfig] = {}
 """Composed configs. The cache is outside the loader, which a launcher sends to a worker for every run."""
+_unloaded: dict[str, tuple[str, str]] = {}
+"""The kind and name of each option that has only its name so far, by its config path."""
 
 
 class Loader(ConfigLoaderImpl):
@@ -113,7 +122,7 @@ class Loader(ConfigLoaderImpl):
 
 class _Repository(ConfigRepository):
     def load_config(self, config_path: str) -> ConfigResult | None:
-        plugin_options.load(config_path)
+        _load_plugin(config_path)
         return super().load_config(config_path)
 
     def __deepcopy__(self, memo: Any) -> "_Repository":
@@ -156,3 +165,37 @@ def _with_decoded_keys(value: Any) -> Any:
     if not isinstance(value, dict):
         return value
     return {spelling.decode_keys(str(key)): _with_decoded_keys(item) for key, item in value.items()}
+
+
+def register_plugins() -> None:
+    """Makes every plugin an option of its config group. It is imported only when the option is chosen."""
+    for kind in registry.METHODS:
+        for name in registry.names(kind):
+            _unloaded[f"{registry.group(kind)}/{name}"] = kind, name
+            ConfigStore.instance().store(name, {}, registry.group(kind), provider="schedlab")
+    ConfigStore.instance().store("new", registry.Plugin(Order, "").defaults(), "order", provider="schedlab")
+
+
+def _load_plugin(config_path: str) -> None:
+    """Fills an option with its plugin's parameters, just before Hydra reads it."""
+    if (path := config_path.removesuffix(".yaml")) in _unloaded:
+        kind, name = _unloaded[path]
+        defaults = registry.find(kind, name).defaults()
+        if kind == "weighting":
+            defaults.pop("criteria", None)  # which is a group of its own
+        node = {"name": name, **strict(defaults)}
+        ConfigStore.instance().store(name, node, registry.group(kind), provider="schedlab")
+        del _unloaded[path]
+
+
+def load_plugins() -> None:
+    """Loads every option. A broken plugin is removed from its group, and reported."""
+    for path, (kind, name) in list(_unloaded.items()):
+        try:
+            _load_plugin(path)
+        except InputError:
+            options = ConfigStore.instance().repo
+            for part in registry.group(kind).split("/"):
+                options = options[part]
+            del options[f"{name}.yaml"], _unloaded[path]
+    report_broken()

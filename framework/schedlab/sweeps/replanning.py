@@ -25,14 +25,11 @@ log = logging.getLogger("schedlab")
 def old_plan(runs: list[StoredRun], name: str) -> StoredRun:
     """The run of that name. A replanning that gave no schedule leaves the plan before it as the "latest"."""
     stored = find(runs, name)
-    if name == "latest" and (before := stored.tags.get("replan_of")) and not _has_schedule(stored):
+    before = stored.tags.get("replan_of") if name == "latest" else None
+    if before and (stored.state == "FAILED" or stored.result().schedule is None):
         log.warning(f"The last replanning gave no schedule, so its old plan, {before[:8]}, is used again.")
         return find(runs, before)
     return stored
-
-
-def _has_schedule(stored: StoredRun) -> bool:
-    return stored.state != "FAILED" and stored.result().schedule is not None
 
 
 def replan_run(

@@ -20,10 +20,9 @@ from schedlab.errors import StoreError
 from schedlab.model.instance import Instance
 from schedlab.solving.interrupts import stop_on_signals
 from schedlab.solving.result import Result
-from schedlab.sweeps import plugin_options
 from schedlab.sweeps.composer import Composer
 from schedlab.sweeps.execution import Run, describe
-from schedlab.sweeps.hydra_internals import Callbacks
+from schedlab.sweeps.hydra_internals import Callbacks, load_plugins
 from schedlab.sweeps.spelling import key_of
 from schedlab.tracking import journal
 from schedlab.tracking.inputs import Input, read_input
@@ -72,7 +71,7 @@ def run_from_overrides(
     with writing(store.folder):
         returned = run_job(task, whole, "hydra.run.dir", None, HydraContext(composer.loader, callbacks))
     callbacks.on_run_end(config=whole, config_name=composer.config_name, job_return=returned)
-    plugin_options.load_all()  # to name those that are broken
+    load_plugins()  # to name those that are broken
     run: Run = returned.return_value
     return run
 

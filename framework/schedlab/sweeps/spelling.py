@@ -11,7 +11,7 @@ Only `data.path` and the parameters that are mappings are touched.
 import os
 import re
 from collections.abc import Iterable
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, get_origin
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -21,6 +21,7 @@ from hydra.errors import HydraException
 from schedlab.extension import registry
 from schedlab.extension.parameters import alternatives, hints, mapping_values
 
+_PARSER = OverridesParser.create()
 _ENCODED_KEY = re.compile(r"\b_utf8_((?:[0-9a-f]{2})*)\b")
 _CONSTANTS = ("null", "true", "false", "inf", "nan")
 _PARAMETER = re.compile(r"\+{0,2}((?:weighting\.(?=criteria\.))?(\w+)\.(\w+))(?:\.([^=]+))?=(.*)", re.DOTALL)
@@ -36,7 +37,7 @@ def spelled(overrides: Iterable[str], sweep: bool) -> list[str]:
 @lru_cache(maxsize=4096)
 def parse(override: str) -> Override:
     """One override, as Hydra's parser reads it."""
-    return _parser().parse_overrides([override])[0]
+    return _PARSER.parse_overrides([override])[0]
 
 
 def key_of(override: str) -> str:
@@ -191,11 +192,6 @@ def _is_quoted(text: str) -> bool:
 
 def _unescaped(text: str) -> str:
     return re.sub(r"\\(\W)", r"\1", text)
-
-
-@cache
-def _parser() -> OverridesParser:
-    return OverridesParser.create()
 
 
 def _quoted(text: str) -> str:

@@ -1,8 +1,10 @@
-"""Runs a sweep on one of Hydra's launchers, and accounts for every run however it ends."""
+"""Runs or resumes a sweep on one of Hydra's launchers, and accounts for every run however it ends."""
 
 import logging
 import threading
-from collections.abc import Callable, Mapping, Sequence
+import time
+from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,11 +12,10 @@ from typing import Any
 from omegaconf import OmegaConf
 
 from schedlab.errors import StoreError
-from schedlab.sweeps import launchers, resume
 from schedlab.sweeps.channel import Message
 from schedlab.sweeps.composer import Composer
 from schedlab.sweeps.config_errors import plain_errors
-from schedlab.sweeps.driver import Driver, LauncherError
+from schedlab.sweeps.driver import GRACE_SECONDS, Driver, LauncherError, prepare_launcher
 from schedlab.sweeps.plan import SweepPlan
 from schedlab.sweeps.single import stopping
 from schedlab.sweeps.spelling import spelled
@@ -24,7 +25,7 @@ from schedlab.tracking import journal, mlflow_writer
 from schedlab.tracking.record import Record, Summary, versions
 from schedlab.tracking.run_config import digest
 from schedlab.tracking.store import Store, as_json, write_atomically
-from schedlab.tracking.stored import read_all
+from schedlab.tracking.stored import StoredRun, read_all
 from schedlab.tracking.titles import sweep_title
 
 log = logging.getLogger("schedlab")
@@ -63,7 +64,9 @@ class Sweep:
         composer.load_all_plugins()
         lines = spelled(overrides, sweep=True)
         self.store, self.master = store, composer.master(lines)
-        self._driver = Driver(composer, self.master, store, self._on_reply, may_interrupt=self._is_idle)
+        self._driver = Driver(
+            composer, self.master, store, self._on_reply, lambda: not _has_live_runs(store, self.record)
+        )
         with plain_errors():
             self._skips_finished = self.master.get("resume", True)
         self.plan = SweepPlan.of(composer, self.master, lines)
@@ -77,9 +80,9 @@ class Sweep:
         self._on_run = on_run
 
     def run(self, on_start: Callable[["Sweep"], None] | None, given_stop: threading.Event | None) -> None:
-        resume.await_earlier_attempt(self.store, self.record)
+        _await_earlier_attempt(self.store, self.record)
         if left := self._skip_finished():
-            launchers.prepare(self.master, [self.plan.runs[key].config for key in left])
+            prepare_launcher(self.master, [self.plan.runs[key].config for key in left])
             self.plan.prepare_solvers(left)
         with journal.tracked(self.store, self.record), stopping(given_stop) as stop:
             left = (
@@ -113,7 +116,7 @@ class Sweep:
     def _skip_finished(self) -> list[str]:
         """Takes the runs that finished before as `reused`, and returns the keys of those that are left."""
         if self._skips_finished:
-            self.reused |= resume.finished(self.store, self.plan.runs.keys())
+            self.reused |= _finished_before(self.store, self.plan.runs.keys())
             self.summaries |= self.reused
         reused = [summary.token for summary in self.reused.values()]
         self.record.about = {"keys": list(self.plan.runs), "reused": reused, "versions": versions()}
@@ -136,9 +139,6 @@ class Sweep:
         if folders["subdir"] == "${hydra.job.num}":  # a run keeps its number when earlier ones are skipped
             lines.append(f"hydra.sweep.subdir='{planned.number}'")
         return lines
-
-    def _is_idle(self) -> bool:
-        return not resume.has_live_runs(self.store, self.record)
 
     def _on_reply(self, reply: Message) -> None:
         if "record" in reply:
@@ -167,3 +167,39 @@ class Sweep:
                     mlflow_writer.mark_killed(self.store, run.run_id)
         except StoreError as error:
             journal.warn_not_logged(self.store, error)
+
+
+def _await_earlier_attempt(store: Store, sweep: Record) -> None:
+    """Waits for the workers of a killed attempt to save their runs, or those would be repeated."""
+    deadline = time.monotonic() + GRACE_SECONDS
+    while _has_live_runs(store, sweep) and time.monotonic() < deadline and not journal.is_live(store, sweep):
+        time.sleep(0.1)
+    with suppress(StoreError):
+        journal.recover(store)
+
+
+def _has_live_runs(store: Store, sweep: Record) -> bool:
+    ours = (each for each in journal.pending(store) if each.tags.get("sweep") == sweep.token)
+    return any(journal.is_live(store, record) for record in ours)
+
+
+def _finished_before(store: Store, keys: Collection[str]) -> dict[str, Summary]:
+    """By key, the runs that are in the store already, or safely on their way there."""
+    # The queue is read first: a record that leaves it meanwhile is then found in the store.
+    waiting = [*journal.pending(store), *journal.refused(store)]
+    summaries = [Summary.of(each) for each in waiting if each.is_finished_run]
+    try:
+        runs = [run for run in reversed(read_all(store, keys)) if run.tags["kind"] == "run"]
+        summaries += [_summary(run) for run in runs if run.state == "FINISHED" and "key" in run.tags]
+    except StoreError as error:
+        log.warning(
+            f"{error} So the sweep can't ask which runs have finished before. It skips those that were made "
+            f"with the folder {store.folder}, and may repeat those that were made elsewhere."
+        )
+        summaries += journal.logged(store)
+    return {summary.key: summary for summary in summaries if summary.key in keys}
+
+
+def _summary(run: StoredRun) -> Summary:
+    numbers = run.metrics.get("objective"), run.metrics.get("seconds")
+    return Summary(run.tags["key"], run.tags["token"], run.run_id, run.status, *numbers)

@@ -20,8 +20,8 @@ from schedlab.extension import registry
 from schedlab.solving.interrupts import stop_on_signals
 from schedlab.solving.result import strict
 from schedlab.sweeps.channel import Channel, Message, is_alive
+from schedlab.sweeps.composer import ResolvedConfig
 from schedlab.sweeps.execution import Run
-from schedlab.sweeps.resolved_config import ResolvedConfig
 from schedlab.tracking import journal
 from schedlab.tracking.inputs import Input, StoredInput
 from schedlab.tracking.record import Record, Summary

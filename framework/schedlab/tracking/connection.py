@@ -190,8 +190,7 @@ def _open_folder(store: Store) -> Connection:
 
 def _migrate(store: Store) -> None:
     """Upgrades a copy of an older schema, and keeps the original as a backup."""
-    with mlflow_internals.reading(store.database, BUSY_SECONDS) as database:
-        found = mlflow_internals.schema_revision(database)
+    found = mlflow_internals.schema_revision(store.database, BUSY_SECONDS)
     if found == mlflow_internals.latest_schema_revision():
         return
     copy, backup = Store(store.folder / "migrating"), store.folder / f"mlflow-{found}.backup.db"

@@ -12,7 +12,7 @@ from schedlab.errors import InputError, StoreError, suggestion
 from schedlab.solving.result import Result
 from schedlab.tracking import journal, relocation
 from schedlab.tracking.mlflow_limits import safe_name
-from schedlab.tracking.record import Record, as_text
+from schedlab.tracking.record import as_text
 from schedlab.tracking.store import Store
 from schedlab.tracking.stored import StoredRun, find, members, read_all
 from schedlab.tracking.yardsticks import StoredYardsticks
@@ -67,20 +67,18 @@ def everything(store: Store) -> list[StoredRun]:
     relocation.settle(store)
     with suppress(StoreError, OSError):
         journal.recover(store)
-    in_progress = [
-        record for record in journal.live(store) if (record.kind, record.state) == ("run", "RUNNING")
-    ]
+    in_progress = []
+    with suppress(OSError):  # the folder may be read-only
+        running = (each for each in journal.pending(store) if (each.kind, each.state) == ("run", "RUNNING"))
+        in_progress = [record for record in running if journal.is_live(store, record)]
     runs = read_all(store)
     logged = {run.tags["token"] for run in runs} if in_progress else ()
-    unlogged = [_unlogged(store, record) for record in in_progress if record.token not in logged]
+    unlogged = [  # a run that MLflow doesn't have yet goes by its token
+        StoredRun(store, each.token, each.name, each.state, each.started, each.params, each.own_tags())
+        for each in in_progress
+        if each.token not in logged
+    ]
     return [run for run in (*unlogged, *runs) if run.tags["kind"] in ("run", "sweep")]
-
-
-def _unlogged(store: Store, record: Record) -> StoredRun:
-    """A run in progress that MLflow doesn't have yet. Its token stands in for its id."""
-    return StoredRun(
-        store, record.token, record.name, record.state, record.started, record.params, record.own_tags()
-    )
 
 
 def select(

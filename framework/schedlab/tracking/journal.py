@@ -60,7 +60,11 @@ def tracked(store: Store, record: Record, online: bool = True, announce: bool = 
                 record.end("KILLED", "Interrupted.")
             save(store, record)
             if online:
-                _deliver_or_warn(store, record)
+                insist = record.kind == "sweep" and record.run_id is not None
+                try:
+                    _deliver(store, record, recovering=False, insist=insist)
+                except StoreError as error:
+                    warn_not_logged(store, error)
     finally:
         _release(lock, path)
 
@@ -98,14 +102,6 @@ def logged(store: Store) -> list[Summary]:
             if server_name == store.server_name:
                 summaries.append(Summary(**fields))
     return summaries
-
-
-def live(store: Store) -> list[Record]:
-    """The records that a process is working on. Empty if the folder is read-only."""
-    try:
-        return [record for record in pending(store) if is_live(store, record)]
-    except OSError:
-        return []
 
 
 def _records(folder: Path) -> list[Record]:
@@ -183,13 +179,6 @@ def _deliver(store: Store, record: Record, recovering: bool, insist: bool) -> bo
     _refused_path(store, record).unlink(missing_ok=True)  # an earlier attempt of the same sweep
     _path(store, record).unlink()
     return True
-
-
-def _deliver_or_warn(store: Store, record: Record) -> None:
-    try:
-        _deliver(store, record, recovering=False, insist=record.kind == "sweep" and record.run_id is not None)
-    except StoreError as error:
-        warn_not_logged(store, error)
 
 
 def warn_not_logged(store: Store, error: StoreError) -> None:

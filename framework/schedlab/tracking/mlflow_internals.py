@@ -138,8 +138,9 @@ def _moved_experiments(store: Store, database: sqlite3.Connection) -> list[int]:
     ]
 
 
-def schema_revision(database: sqlite3.Connection) -> str:
-    return str(database.execute("SELECT version_num FROM alembic_version").fetchone()[0])
+def schema_revision(path: Path, wait: float) -> str:
+    with reading(path, wait) as database:
+        return str(database.execute("SELECT version_num FROM alembic_version").fetchone()[0])
 
 
 def latest_schema_revision() -> str:

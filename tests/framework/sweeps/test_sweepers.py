@@ -9,7 +9,7 @@ from hydra.core.plugins import Plugins
 from hydra.plugins.sweeper import Sweeper
 
 from schedlab.sweeps import hydra_internals
-from schedlab.sweeps.sweepers import drop_inapplicable_keys
+from schedlab.sweeps.plan import drop_inapplicable_keys
 
 
 class Zipping(Sweeper):

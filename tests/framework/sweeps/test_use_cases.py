@@ -7,7 +7,7 @@ from threading import Event
 import pytest
 
 from schedlab.extension.study import Study
-from schedlab.sweeps import launchers
+from schedlab.sweeps import driver
 from schedlab.sweeps.composer import Composer
 from schedlab.sweeps.replanning import old_plan, replan_run
 from schedlab.sweeps.single import Watcher, run_from_overrides
@@ -91,7 +91,7 @@ def test_other_kinds_of_record_stay_out_of_the_history(lab):
 
 
 def test_no_fork_server_starts_unless_several_runs_are_left(lab, monkeypatch):
-    monkeypatch.setattr(launchers, "_start_fork_server", lambda: pytest.fail("The fork server started."))
+    monkeypatch.setattr(driver, "_start_fork_server", lambda: pytest.fail("The fork server started."))
     sweep = "run -m solver=dispatch hydra/launcher=joblib hydra.launcher.n_jobs=2"
     lab(f"{sweep} seed=1,x", code=2)
     lab(f"{sweep} seed=1")

@@ -52,8 +52,7 @@ def test_the_tables_say_what_mlflows_client_says(lab, client):
     own = {key[9:]: value for key, value in run.data.tags.items() if key.startswith("schedlab.")}
     assert row == (*info, run.data.params, own, run.data.metrics), MLFLOW_CHANGED
     assert run.info.artifact_uri == lab.store.run_folder(record.run_id).as_uri(), MLFLOW_CHANGED
-    with closing(sqlite3.connect(lab.store.database)) as database:
-        revision = mlflow_internals.schema_revision(database)
+    revision = mlflow_internals.schema_revision(lab.store.database, 1)
     assert revision == mlflow_internals.latest_schema_revision(), MLFLOW_CHANGED
     shared = mlflow_internals.artifact_repository(lab.store.artifacts.as_uri(), lab.store.uri)
     assert [each.path for each in shared.list_artifacts()] == [record.run_id], MLFLOW_CHANGED

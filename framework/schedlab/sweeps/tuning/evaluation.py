@@ -9,9 +9,8 @@ from pathlib import Path
 from schedlab.comparison.tuning import Keys
 from schedlab.errors import CheckError, InputError
 from schedlab.extension import abilities
-from schedlab.sweeps import launchers
 from schedlab.sweeps.composer import Composer
-from schedlab.sweeps.driver import Driver, LauncherError
+from schedlab.sweeps.driver import Driver, LauncherError, is_serial, prepare_launcher, worker_count
 from schedlab.sweeps.tuning.plan import TuningPlan
 from schedlab.sweeps.tuning.race import FIRST_CHECK, ROUND
 from schedlab.sweeps.tuning.space import Setting
@@ -42,7 +41,10 @@ class Evaluation:
         self._driver = Driver(
             composer, plan.master, store, lambda reply: self._save(Outcome(**reply["outcome"]))
         )
-        self.outcomes = _read(file)
+        self.outcomes: dict[str, Outcome] = {}
+        for fields in read_json_lines(file)[0]:
+            with suppress(TypeError):
+                self.outcomes[fields["key"]] = Outcome(**fields)
         self.asked: set[str] = set()
 
     def __call__(self, pairs: Sequence[tuple[Setting, str]]) -> list[Keys]:
@@ -75,10 +77,10 @@ class Evaluation:
     def _solve(self, runs: list[TuningRun]) -> None:
         master, start = self._plan.master, self._plan.start
         if not self._is_prepared:
-            launchers.prepare(master, [start] * ROUND * FIRST_CHECK)
+            prepare_launcher(master, [start] * ROUND * FIRST_CHECK)
             abilities.prepare_solver(start.plugin("solver"))
             self._is_prepared = True
-        if launchers.is_serial(master):
+        if is_serial(master):
             for outcome in solve_each(runs, self._plan.inputs.__getitem__, self._store, self._stop):
                 self._save(outcome)
             return
@@ -92,7 +94,7 @@ class Evaluation:
 
     def _launch(self, runs: list[TuningRun]) -> None:
         """One job for each worker, since a job costs more than a short run does."""
-        count = min(len(runs), launchers.worker_count(self._plan.master, self._plan.start))
+        count = min(len(runs), worker_count(self._plan.master, self._plan.start))
         batches = [runs[len(runs) * k // count : len(runs) * (k + 1) // count] for k in range(count)]
         inputs = {run.config.path: self._plan.inputs[run.config.path] for run in runs}
         jobs = [[job_override(batch=number), "hydra.output_subdir=null"] for number in range(count)]
@@ -104,12 +106,3 @@ class Evaluation:
             self._file.parent.mkdir(parents=True, exist_ok=True)
             append_json_line(self._file, vars(outcome))
         self._on_run()
-
-
-def _read(file: Path) -> dict[str, Outcome]:
-    outcomes = {}
-    for fields in read_json_lines(file)[0]:
-        with suppress(TypeError):
-            outcome = Outcome(**fields)
-            outcomes[outcome.key] = outcome
-    return outcomes

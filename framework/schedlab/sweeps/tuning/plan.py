@@ -14,9 +14,8 @@ from schedlab.extension import registry
 from schedlab.sweeps.composer import Composer
 from schedlab.sweeps.plan import PlannedRun, SweepPlan
 from schedlab.sweeps.spelling import key_of, spelled
-from schedlab.sweeps.tuning.declared import declared_space
 from schedlab.sweeps.tuning.space import Setting, Space
-from schedlab.sweeps.tuning.swept import swept_space
+from schedlab.sweeps.tuning.space_builder import declared_space, swept_space
 from schedlab.tables.source import Source
 from schedlab.tracking.inputs import Input, load_instance, prepared_for
 from schedlab.tracking.record import flatten

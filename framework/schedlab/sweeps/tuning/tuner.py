@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 
-from schedlab.comparison.tuning import FEWEST_TEST_INSTANCES, Tuning
+from schedlab.comparison.tuning import FEWEST_TEST_INSTANCES, RacedTrial, Tuning
 from schedlab.errors import CheckError, InputError, StoreError, counted
 from schedlab.report.tuning_sheets import headline
 from schedlab.solving.result import strict
@@ -20,12 +20,67 @@ from schedlab.sweeps.tuning.plan import TuningPlan
 from schedlab.sweeps.tuning.preset import PresetFile, preset_text
 from schedlab.sweeps.tuning.proposals import importance
 from schedlab.sweeps.tuning.race import Race, held_out_test, split
-from schedlab.sweeps.tuning.records import TrialLog, parent_record
+from schedlab.sweeps.tuning.worker import Outcome
 from schedlab.tracking import journal
-from schedlab.tracking.run_config import TUNED_ON
+from schedlab.tracking.record import Record, as_text, versions
+from schedlab.tracking.run_config import TUNED_ON, digest
 from schedlab.tracking.store import Store
+from schedlab.tracking.stored import read_all
 
 log = logging.getLogger("schedlab")
+
+
+def _parent_record(plan: TuningPlan, overrides: Sequence[str]) -> Record:
+    """A tuning's record. MLflow can't change a parameter, so it has only those that all runs share."""
+    first, *others = (run.params() for each in plan.instances.values() for run in each.runs.values())
+    shared = {key: value for key, value in first.items() if all(each.get(key) == value for each in others)}
+    params = {key: plan.start.templates.get(key, value) for key, value in shared.items()}
+    params |= {f"solver.{name}": str(values) for name, values in plan.space.items()}
+    record = Record(" ".join(["tune", *overrides]), "tuning", {"versions": versions()}, params)
+    if plan.master.get("resume", True):
+        record.token = plan.key
+    return record
+
+
+class TrialLog:
+    """Logs each trial as a child of the tuning's run in MLflow, once however often the tuning is resumed."""
+
+    def __init__(self, store: Store, parent: Record) -> None:
+        self._store, self._parent = store, parent
+        self._logged: set[str] = set()
+        with suppress(StoreError):  # then they are looked up one by one, as they are delivered
+            runs = read_all(store, [parent.token])
+            self._logged = {run.tags["token"] for run in runs if run.state != "RUNNING"}
+
+    def add(self, trial: RacedTrial, outcomes: Sequence[Outcome]) -> None:
+        parent = self._parent
+        record = Record(
+            f"trial {trial.number}",
+            "trial",
+            params={f"solver.{name}": as_text(value) for name, value in trial.parameters.items()},
+            tags={"sweep": parent.token, "key": parent.token, "stopped_early": as_text(trial.stopped_early)},
+            token=digest(parent.token, trial.parameters),
+            server=parent.server,
+            metrics={
+                "behind": trial.behind,
+                "instances": trial.instances,
+                "seconds": sum(outcome.seconds for outcome in outcomes),
+            },
+        )
+        if all(outcome.error for outcome in outcomes):
+            record.end("FAILED", outcomes[0].error)
+        else:
+            record.end("FINISHED")
+        if record.token not in self._logged:
+            journal.save(self._store, record)
+
+    def deliver(self) -> None:
+        """While MLflow lacks their parent, the trials wait in the queue with it."""
+        if self._parent.run_id:
+            try:
+                journal.recover(self._store)
+            except StoreError as error:
+                journal.warn_not_logged(self._store, error)
 
 
 class Tuner:
@@ -48,7 +103,7 @@ class Tuner:
             raise InputError(f"--trials must be at least 1, not {trials}.")
         self._composer, self._overrides, self._store = composer, overrides, store
         self.plan = plan = TuningPlan.of(composer, overrides)
-        self.record = parent_record(plan, overrides)
+        self.record = _parent_record(plan, overrides)
         self._folder = store.folder / "tunings" / self.record.token
         self.name = f"{plan.start.labels['solver']}_tuned" if name is None else name
         self._preset = PresetFile.named(self.name, composer.study, self._folder, force)

@@ -11,10 +11,9 @@ from schedlab import Range, plugin
 from schedlab.errors import InputError
 from schedlab.extension import registry
 from schedlab.extension.parameters import Count, Positive, Seed, Share
-from schedlab.sweeps.tuning.declared import declared_space
 from schedlab.sweeps.tuning.proposals import propose
 from schedlab.sweeps.tuning.space import Choice, Interval
-from schedlab.sweeps.tuning.swept import swept_space
+from schedlab.sweeps.tuning.space_builder import declared_space, swept_space
 
 
 @dataclass(frozen=True)
