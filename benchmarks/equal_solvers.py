@@ -18,8 +18,8 @@ from schedlab.comparison.analysis import compare
 from schedlab.tracking.history import everything
 from schedlab.tracking.store import Store
 
-INSTANCES = 12
-DESIGNS = [("swaps", "own", 60), ("ga", "own", 60), ("swaps", "shared", 20)]
+INSTANCES = 20
+DESIGNS = [("swaps", "own", 40), ("ga", "own", 40), ("swaps", "shared", 20)]
 """The solver, its streams, and the number of pairs."""
 PLUGIN = """
 from dataclasses import dataclass
@@ -40,7 +40,7 @@ class Copy:
         random = np.random.default_rng([seed if self.streams == "own" else 0, self.number])
         if self.of == "ga":
             return schedlab.plugin("solver", "ga").solve(model, score, clock, int(random.integers(2**30)))
-        evaluate, order = schedlab.Evaluator(model, score), np.arange(len(model.jobs))
+        evaluate, order = schedlab.Evaluator(model, score), np.argsort(model.due_date)
         best = evaluate(order)
         while clock.tick():
             swapped, pair = order.copy(), random.integers(len(order), size=2)

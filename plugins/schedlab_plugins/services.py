@@ -12,4 +12,10 @@ def _prover(model: Model, score: Score) -> DynamicProgramming | None:
 
 
 _search = IteratedLocalSearch()
-SERVICES = Services(search=_search, retime=Milp().retime, prover=_prover, nearest=_search.nearest)
+SERVICES = Services(
+    search=_search,
+    retime=Milp().retime,
+    prover=_prover,
+    nearest=_search.nearest,
+    break_ties=_search.break_ties,
+)

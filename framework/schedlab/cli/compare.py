@@ -84,6 +84,8 @@ def main(options: Namespace) -> int:
 def _export(options: Namespace, sheet: Sheet) -> None:
     if options.csv:
         export_csv(options.csv, sheet)
+    if options.latex and (letters := sorted({each for each in sheet.latex() if each > "ſ"})):
+        terminal.print_stderr(f"Note: pdfLaTeX may not know {listing(letters)}. XeLaTeX and LuaLaTeX do.")
     if options.latex == "-":
         print(sheet.latex(), end="")
     elif options.latex:

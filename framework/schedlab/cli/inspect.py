@@ -8,7 +8,7 @@ from schedlab.extension.study import Study
 from schedlab.model.reading import Reading
 from schedlab.report.sheet import Sheet
 from schedlab.sweeps.composer import Composer
-from schedlab.tables.doubts import doubts_if_posed
+from schedlab.tables.sanity_checks import preview_warnings
 from schedlab.tracking.inputs import load_instance, read_input
 
 
@@ -24,7 +24,7 @@ def main(options: Namespace) -> int:
     reading = instance.reading or Reading.of(
         instance.mode, f"the generator ({instance.name})", instance.calendar
     )
-    warnings = doubts_if_posed(instance, run_config.plugin("problem"))
+    warnings = preview_warnings(instance, run_config.plugin("problem"))
     if options.json:
         terminal.print_json(reading.to_dict() | {"doubts": warnings})
         return DONE

@@ -17,7 +17,7 @@ from schedlab.report.sensitivity import (
     sensitivity_sheets,
 )
 from schedlab.solving.result import strict
-from schedlab.solving.sensitivity.analysis import Effort
+from schedlab.solving.sensitivity.analysis import SensitivitySettings
 from schedlab.tracking.history import everything
 from schedlab.tracking.sensitivity import sensitivity_of
 from schedlab.tracking.store import Store
@@ -29,16 +29,18 @@ def add_options(parser: ArgumentParser) -> None:
     add_json(parser)
     add_report(parser)
     about = "the time for all solving together (default: %(default)g)"
-    parser.add_argument("--seconds", type=float, default=Effort.seconds, metavar="S", help=about)
+    parser.add_argument("--seconds", type=float, default=SensitivitySettings.seconds, metavar="S", help=about)
     about = "how often the judgments are drawn (default: %(default)s)"
-    parser.add_argument("--samples", type=int, default=Effort.samples, metavar="N", help=about)
-    parser.add_argument("--seed", type=int, default=Effort.seed, metavar="N", help="of those draws")
+    parser.add_argument("--samples", type=int, default=SensitivitySettings.samples, metavar="N", help=about)
+    parser.add_argument(
+        "--seed", type=int, default=SensitivitySettings.seed, metavar="N", help="of those draws"
+    )
     add_study(parser)
 
 
 def main(options: Namespace) -> int:
     try:
-        effort = Effort(options.seconds, options.samples, options.seed)
+        effort = SensitivitySettings(options.seconds, options.samples, options.seed)
     except ParameterError as error:
         raise InputError(f"--{error}") from None
     Study.open(options.config_dir)

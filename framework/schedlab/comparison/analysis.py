@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 
 from schedlab.comparison.design import Trial, trials_of
-from schedlab.comparison.design_warnings import FAIRNESS_CHECKS, Design, design_warnings
+from schedlab.comparison.design_warnings import FAIRNESS_CHECKS, RANKING_CHECKS, Design, design_warnings
 from schedlab.comparison.evidence import Evidence, collect_evidence, method_tests
 from schedlab.comparison.scores.common import CommonScores, common_scores
 from schedlab.comparison.scores.own import run_table
-from schedlab.comparison.scores.published import read_references
-from schedlab.comparison.scores.references import Claims
+from schedlab.comparison.scores.references import Claims, read_references
 from schedlab.comparison.selection import Selection
 from schedlab.comparison.statistics.pairs import Tests
 from schedlab.comparison.summaries.classes import Classes, class_table
@@ -32,13 +31,15 @@ class Comparison:
     """`runs` has a row per trial, and the other frames one per setting and method.
 
     `evidence` ranks and tests the combinations on the common yardstick. `tests` is between the methods,
-    each on its own yardstick. `notes` are the `warnings` that an exported table must carry with it.
+    each on its own yardstick. `notes` are the `warnings` that an exported table must carry with it,
+    and `ranking_notes` those that the tables of ranks and tests carry too.
     What doesn't apply is None.
     """
 
     verdict: str
     warnings: list[str]
     notes: list[str]
+    ranking_notes: list[str]
     common: CommonScores
     trials: list[Trial]
     runs: pd.DataFrame
@@ -146,12 +147,13 @@ def compare(
         verdict=verdict(evidence, common, regret),
         warnings=[*design_warnings(design), *unpublished, *common.notes],
         notes=design_warnings(design, FAIRNESS_CHECKS),
+        ranking_notes=design_warnings(design, RANKING_CHECKS),
         common=common,
         trials=trials,
         runs=table,
         evidence=evidence,
         methods=method_table(table),
-        tests=method_tests(trials, table),
+        tests=None if evidence and evidence.ranks_by_target else method_tests(trials, table),
         regret=regret,
         simulation=mean_table(common.outcomes),
         fronts=mean_table(front_indicators(trials)),
@@ -166,7 +168,7 @@ def _published(trials: list[Trial], path: str | None) -> tuple[dict[str, float],
         return {}, []
     if any(trial.setting for trial in trials):
         raise InputError(
-            "Reference values hold for one yardstick, and these runs have several. Filter them first."
+            "Reference values hold for one model and goal, and these runs have several. Filter them first."
         )
     instances = list(dict.fromkeys(trial.instance for trial in trials))
     found = read_references(path, instances)

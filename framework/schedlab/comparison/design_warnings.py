@@ -13,7 +13,6 @@ from schedlab.comparison.evidence import MOST_PAIRED_METHODS, Evidence, scenario
 from schedlab.comparison.scores.common import CommonScores
 from schedlab.comparison.scores.references import Claims
 from schedlab.comparison.summaries.methods import BLOCK
-from schedlab.comparison.tuned_presets import judged_on_training
 from schedlab.errors import counted, listing
 
 
@@ -69,9 +68,9 @@ def _incomplete_factors(design: Design) -> Iterator[str]:
     measured = {effect.name for effect in evidence.effects}
     keys = dict.fromkeys(key for each in levels for key in each)
     varied = [key for key in keys if len({each[key] for each in levels if key in each}) > 1]
-    if tangled := [key for key in varied if key not in measured]:
+    if confounded := [key for key in varied if key not in measured]:
         yield (
-            f"Incomplete design: the effect of {listing(tangled)} can't be told from that of the other "
+            f"Incomplete design: the effect of {listing(confounded)} is confounded with that of the other "
             "factors. Run every value with the same values of the others."
         )
     plain = [key for key in varied if all(key in each for each in levels)]
@@ -79,7 +78,7 @@ def _incomplete_factors(design: Design) -> Iterator[str]:
     for key in plain:
         possible *= len({each[key] for each in levels})
     present = len({tuple(each[key] for key in plain) for each in levels})
-    if present < possible and not tangled:
+    if present < possible and not confounded:
         yield (
             f"Incomplete design: {present} of the {possible} combinations of {listing(plain)} were run. "
             "Each effect is measured only where the other factors are equal."
@@ -95,17 +94,16 @@ def _edited_plugins(design: Design) -> Iterator[str]:
 def _odd_references(design: Design) -> Iterator[str]:
     runs = design.runs
     if zero := runs.loc[runs["zero_reference"] | runs["zero_best"], "instance"].nunique():
+        ranking = " In the ranking, missing the 0 scores 100 plus the value." * bool(runs["zero_best"].any())
         yield (
-            f"The best value is 0 on {counted(zero, 'instance')}, so a relative gap is undefined there. Mean "
-            "gaps leave such an instance out; in the ranking, missing the 0 scores 100 plus the value."
+            f"The reference is 0 on {counted(zero, 'instance')}, where a relative gap is undefined. "
+            f"Mean gaps leave such instances out.{ranking}"
         )
-    if (undercut := runs.loc[runs["undercuts_proof"], "instance"].unique()).size:
-        yield (
-            f"The published value is better than a proved optimum for {listing(undercut, 3)}. "
-            "It is used as the reference, so check that it is for the same problem."
-        )
+    for conflict, instances in runs[runs["conflict"] != ""].groupby("conflict")["instance"]:
+        names = listing(instances.unique(), 3)
+        yield f"For {names}, the published value {conflict}. Check that it is for the same problem."
     if runs.dropna(subset="cost").groupby(BLOCK)["yardstick"].nunique().max() > 1:
-        yield "Some runs with the same setting have different yardsticks; each gap is within its own."
+        yield "Some runs with the same setting have different models or goals; each gap is within its own."
     if runs["method"].nunique() > MOST_PAIRED_METHODS:
         yield f"There is no table of pairs for more than {MOST_PAIRED_METHODS} methods."
 
@@ -145,13 +143,13 @@ FAIRNESS_CHECKS: list[Check] = [
     lambda design: fairness.overruns(design.trials),
     lambda design: fairness.unequal_budgets(design.trials),
     lambda design: fairness.shared_streams(design.trials),
-    lambda design: judged_on_training(design.trials),
+    lambda design: fairness.tuned_on_these_instances(design.trials),
 ]
+RANKING_CHECKS: list[Check] = [_missing_cells, _incomplete_factors]
 CHECKS: list[Check] = [
     _lost_runs,
     *FAIRNESS_CHECKS,
-    _missing_cells,
-    _incomplete_factors,
+    *RANKING_CHECKS,
     _edited_plugins,
     _odd_references,
     _arithmetic_mean_disagrees,

@@ -50,6 +50,11 @@ class Evidence:
         return max(map(len, self.columns))
 
     @property
+    def noun(self) -> str:
+        """What a sentence calls one of the `count` observations, if they are different data sets."""
+        return "instance" if self.count == len(self.instances) else "data set"
+
+    @property
     def ranks_by_target(self) -> bool:
         return self.speed is not None and self.speed.event == "target"
 
@@ -117,9 +122,14 @@ def scenario_evidence(evidence: Evidence, batches: dict[Trial, np.ndarray]) -> E
 def method_tests(trials: list[Trial], runs: pd.DataFrame) -> Tests | None:
     """Between the methods, each on its own yardstick. Settings on one instance are averaged like seeds."""
     done = runs.dropna(subset="own_score")
-    cells = done.groupby(["instance", "setting", "method"], sort=False)["own_score"].mean().unstack().dropna()
+    if done.empty:
+        return None
+    cells = _complete(
+        done.groupby(["instance", "setting", "method"], sort=False)["own_score"].mean().unstack()
+    )
     if cells.empty or not 1 < cells.shape[1] <= MOST_PAIRED_METHODS:
         return None
+    done = done[done["method"].isin(cells.columns)]
     methods = list(done["method"].unique())
     done = done[pd.MultiIndex.from_frame(done[["instance", "setting"]]).isin(cells.index)]
     if block := _block(done):
@@ -148,8 +158,11 @@ def _with_speed(evidence: Evidence, runs: pd.DataFrame, block: str | None, own_y
     to_target = runs["seconds_to_target"]
     if own_yardstick and len(names) > 1 and to_target.notna().all() and np.isfinite(to_target).any():
         speed = compare_speed(runs, {number: names[number] for number in ranked.order}, "target", block)
-        p = [speed.standing.p[speed.numbers.index(number)] for number in names]
-        return replace(evidence, speed=speed, standing=replace(ranked, order=speed.numbers, p=p))
+        places = [speed.numbers.index(number) for number in names]
+        p, ranks = ([values[place] for place in places] for values in (speed.standing.p, speed.mean_ranks))
+        return replace(
+            evidence, speed=speed, standing=replace(ranked, order=speed.numbers, p=p, mean_ranks=ranks)
+        )
     tied = {number: names[number] for number in ranked.order if evidence.same(ranked.leader, number)}
     if len(tied) < 2 or ranked.leader in ranked.disqualified:
         return evidence

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from schedlab.comparison.statistics.best import Standing, standing
+from schedlab.comparison.statistics.pairs import mean_ranks
 
 SHIFT_SECONDS, MARGIN = 0.01, math.log(1.25)
 """Times are compared as log(seconds + SHIFT_SECONDS), and a lead counts only beyond MARGIN. Equal methods
@@ -35,6 +36,7 @@ class Speed:
     seconds: list[float]
     columns: list[np.ndarray]
     standing: Standing
+    mean_ranks: list[float]
 
     def leads(self, number: int) -> bool:
         """Whether the fastest is ahead of another combination by more than the noise in a timing."""
@@ -65,6 +67,7 @@ def compare_speed(runs: pd.DataFrame, names: dict[int, str], event: Event, block
         [float(own[number]["time"].replace(np.inf, np.nan).mean()) for number in order],
         ordered,
         standing(handicapped, paired=block is not None, order=list(range(len(order)))),
+        mean_ranks(ordered, paired=True) if block else list(range(1, len(order) + 1)),
     )
 
 

@@ -40,6 +40,13 @@ class MayBeDeterministic(Protocol):
 
 
 @runtime_checkable
+class MayLeaveTies(Protocol):
+    """If this is true, a solver's optimal schedule goes on to a search for better `problem.tie_break` values."""
+
+    leaves_ties: bool
+
+
+@runtime_checkable
 class Explains(Protocol):
     """A goal that reports details about a schedule besides its value."""
 
@@ -93,6 +100,10 @@ def finds_fronts(solver: object) -> bool:
 
 def is_deterministic(solver: object) -> bool:
     return isinstance(solver, MayBeDeterministic) and solver.deterministic
+
+
+def leaves_ties(solver: object) -> bool:
+    return isinstance(solver, MayLeaveTies) and solver.leaves_ties
 
 
 def explanation(goal: object, score: Score, objectives: Mapping[str, float]) -> Mapping[str, Any]:

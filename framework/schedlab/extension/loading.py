@@ -35,7 +35,7 @@ def loading() -> Iterator[None]:
 
 
 @contextmanager
-def loading_for_good() -> Iterator[None]:
+def loading_long_lived() -> Iterator[None]:
     """Like `loading`, for what makes many objects that live as long as the process.
 
     A garbage collection that went through them would stall a search for a tenth of a second.

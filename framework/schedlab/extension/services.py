@@ -6,6 +6,7 @@ from functools import cache
 from importlib.metadata import entry_points
 from threading import Event
 
+from schedlab.extension.budget import Clock
 from schedlab.extension.contracts import Solver
 from schedlab.model import Model
 from schedlab.model.schedule import Schedule
@@ -22,6 +23,8 @@ class Services:
     """An exact solver, if one is likely to prove this model within seconds."""
     nearest: Callable[[Model, Score, Schedule, int, Event], Schedule]
     """A schedule that is at least as good, and as near to the model's baseline as a seeded search gets."""
+    break_ties: Callable[[Model, Score, Schedule, Clock, int], Schedule | None]
+    """A schedule that may be as good, with better tie-breaks. It searches within what is left of the budget."""
 
 
 @cache

@@ -14,7 +14,7 @@ from schedlab.kernels.shop import Shop
 
 
 @inlined
-def slack(time: float) -> float:
+def time_tolerance(time: float) -> float:
     """The model's tolerance on times."""
     return 1e-7 + 1e-12 * time
 
@@ -38,21 +38,21 @@ def period_at(shop: Shop, machine: int, time: float) -> tuple[float, float, floa
 
 @inlined
 def start_on_clock(shop: Shop, machine: int, start: float) -> float:
-    return start + period_at(shop, machine, start + slack(start))[2]
+    return start + period_at(shop, machine, start + time_tolerance(start))[2]
 
 
 @inlined
 def end_on_clock(shop: Shop, machine: int, start: float, end: float) -> float:
-    return end + period_at(shop, machine, max(end - slack(end), start + slack(start)))[2]
+    return end + period_at(shop, machine, max(end - time_tolerance(end), start + time_tolerance(start)))[2]
 
 
 @inner
 def fit(shop: Shop, machine: int, start: float, time: float, deterioration: float) -> tuple[float, float]:
     """The start and end of a job that is ready at `start`. To avoid a break it takes a later shift."""
     while start < NEVER:
-        _, period_end, offset = period_at(shop, machine, start + slack(start))
+        _, period_end, offset = period_at(shop, machine, start + time_tolerance(start))
         length = time + deterioration * (start + offset)
-        if not shop.rules.avoid or start + length <= period_end + slack(period_end):
+        if not shop.rules.avoid or start + length <= period_end + time_tolerance(period_end):
             return start, min(start + length, NEVER)
         if length > shop.machines[machine].longest_period or period_end <= start:
             break
@@ -64,8 +64,8 @@ def fit(shop: Shop, machine: int, start: float, time: float, deterioration: floa
 def latest_fit(shop: Shop, machine: int, end: float, time: float, earliest: float) -> float:
     """The latest end, from `earliest` up to `end`, of a job that must avoid breaks."""
     while end > earliest:
-        begin = period_at(shop, machine, end - slack(end))[0]
-        if end - time >= begin - slack(begin):
+        begin = period_at(shop, machine, end - time_tolerance(end))[0]
+        if end - time >= begin - time_tolerance(begin):
             return end
         end = begin
     return earliest

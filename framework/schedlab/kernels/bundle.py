@@ -10,6 +10,7 @@ import numba
 import numpy as np
 
 from schedlab.extension.loading import loading
+from schedlab.kernels.layout import DEBUG
 from schedlab.kernels.private_numba import WORDS, BundleType
 
 _types: dict[tuple[Any, ...], BundleType] = {}
@@ -20,10 +21,12 @@ class Bundle:
     """A base for frozen dataclasses of C-ordered arrays and records, whose fields kernels can read.
 
     Kernels can also read a bundle's class attributes: constants, and other kernels as static methods.
-    They are settled at compile time, so each subclass gets code of its own, and only when it is used.
+    They are can_stop at compile time, so each subclass gets code of its own, and only when it is used.
     """
 
     def __post_init__(self) -> None:
+        if DEBUG:
+            return
         fields = dict(vars(self))
         table, layout = np.zeros((len(fields), WORDS), np.intp), []
         for row, value in zip(table, fields.values()):

@@ -14,7 +14,7 @@ SOONEST = -1
 
 @inner
 def decode(shop: Shop, genome: np.ndarray, around_fixed: bool) -> None:
-    """Fills `shop.lines`. An optional job that would miss its deadline is rejected.
+    """Fills `shop.sequences`. An optional job that would miss its deadline is rejected.
 
     With `around_fixed`, the fixed jobs' places in the order don't count. Each stays at its time, and
     a job that doesn't fit in before it goes after it.
@@ -95,5 +95,5 @@ def append_fixed(shop: Shop, machine: int, stop: int) -> None:
 
 @inlined
 def _append(shop: Shop, machine: int, job: int) -> None:
-    shop.lines[machine, shop.lengths[machine]] = job
+    shop.sequences[machine, shop.lengths[machine]] = job
     shop.lengths[machine] += 1

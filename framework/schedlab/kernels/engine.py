@@ -8,7 +8,7 @@ import numpy as np
 from schedlab.errors import InputError
 from schedlab.kernels import layout
 from schedlab.kernels.decoding import MACHINE, ORDER, SOONEST
-from schedlab.kernels.genome import evaluate_all
+from schedlab.kernels.evaluation import evaluate_all
 from schedlab.kernels.shop import pack, total_names
 from schedlab.model import Model
 from schedlab.model.schedule import Operation, Schedule
@@ -51,8 +51,8 @@ class Engine:
         """The genome with the machine that each job really gets, rejections included."""
         self.evaluate(genome[None])
         decoded = genome.astype(np.int32)
-        for machine, (line, length) in enumerate(zip(self.shop.lines, self.shop.lengths)):
-            decoded[MACHINE, line[:length]] = machine
+        for machine, (sequence, length) in enumerate(zip(self.shop.sequences, self.shop.lengths)):
+            decoded[MACHINE, sequence[:length]] = machine
         return decoded
 
     def schedule(self, genome: np.ndarray) -> Schedule | None:
@@ -79,13 +79,13 @@ class Engine:
         """The schedule of the genome that was evaluated last, with its own times or with these."""
         jobs, shop = self.model.jobs, self.shop
         starts, ends = (self.times() if times is None else times).T.tolist()
-        lines = [line[:length].tolist() for line, length in zip(shop.lines, shop.lengths)]
+        sequences = [sequence[:length].tolist() for sequence, length in zip(shop.sequences, shop.lengths)]
         operations = (
             Operation(jobs[j], machine, starts[j], ends[j])
-            for machine, line in zip(self.model.machines, lines)
-            for j in line
+            for machine, sequence in zip(self.model.machines, sequences)
+            for j in sequence
         )
-        return Schedule(tuple(operations), tuple(jobs[j] for j in sorted(lines[-1])), objectives)
+        return Schedule(tuple(operations), tuple(jobs[j] for j in sorted(sequences[-1])), objectives)
 
     def _add_custom(self, totals: Any) -> None:
         if self._failure is None:

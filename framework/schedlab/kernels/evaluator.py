@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from schedlab.errors import InputError
-from schedlab.extension.loading import loading, loading_for_good
+from schedlab.extension.loading import loading, loading_long_lived
 from schedlab.model import Model
 from schedlab.model.schedule import Schedule
 from schedlab.model.score import Score
@@ -23,7 +23,7 @@ class Evaluator:
     """
 
     def __init__(self, model: Model, score: Score) -> None:
-        with loading() if "schedlab.kernels.engine" in sys.modules else loading_for_good():
+        with loading() if "schedlab.kernels.engine" in sys.modules else loading_long_lived():
             from schedlab.kernels.engine import Engine  # Numba is slow to import
 
         self._engine = Engine(model, score)

@@ -10,8 +10,8 @@ timing, but not always the best.
 
 import numpy as np
 
+from schedlab.kernels.breakpoints import add_breakpoint, cap_breakpoints, pop_breakpoint
 from schedlab.kernels.breaks import latest_fit, machine_time
-from schedlab.kernels.corners import add_corner, cap_corners, drop_top
 from schedlab.kernels.jit import inlined, inner
 from schedlab.kernels.layout import LATEST, NOT_FIXED
 from schedlab.kernels.shop import Shop
@@ -19,13 +19,13 @@ from schedlab.kernels.timing import FIRST, on_clock, run_next, setup_time
 
 
 @inner
-def choose_ends(shop: Shop, machine: int, line: np.ndarray, count: int) -> None:
-    """Sets `steps[k].best` to the cheapest end of each job, and `earliest` to its end without waiting."""
-    steps, heap, rules = shop.steps, shop.corners, shop.rules
+def choose_ends(shop: Shop, machine: int, sequence: np.ndarray, count: int) -> None:
+    """Sets `steps[k].best` to the best_move end of each job, and `earliest` to its end without waiting."""
+    steps, heap, rules = shop.steps, shop.breakpoints, shop.rules
     end, base, growth = shop.machines[machine].free, 0.0, 1.0
-    previous, corners = FIRST, 0
+    previous, breakpoints = FIRST, 0
     for k in range(count):
-        j = line[k]
+        j = sequence[k]
         job, step = shop.jobs[j], steps[k]
         start, end = run_next(shop, machine, previous, end, j)
         base = (base + setup_time(shop, machine, previous, j)) * (1 + job.deterioration)
@@ -42,27 +42,31 @@ def choose_ends(shop: Shop, machine: int, line: np.ndarray, count: int) -> None:
         if due < LATEST:
             tardy_rate = job.tardy_rate + rules.max_tardiness_rate
             slope += tardy_rate
-            corners = add_corner(heap, corners, (due - base) / growth, (tardy_rate + job.early_rate) * growth)
-        corners = cap_corners(heap, _flatten(heap, corners, slope * growth), (latest - base) / growth)[0]
+            breakpoints = add_breakpoint(
+                heap, breakpoints, (due - base) / growth, (tardy_rate + job.early_rate) * growth
+            )
+        breakpoints = cap_breakpoints(
+            heap, _flatten(heap, breakpoints, slope * growth), (latest - base) / growth
+        )[0]
         lowest = (end - base) / growth
         step.earliest, step.base, step.growth = end, base, growth
-        step.best = max(heap[0].corner, lowest) if corners > 0 else lowest
-    _settle_backwards(shop, machine, line, count)
+        step.best = max(heap[0].point, lowest) if breakpoints > 0 else lowest
+    _settle_backwards(shop, machine, sequence, count)
 
 
 @inlined
-def _flatten(heap: np.ndarray, corners: int, slope: float) -> int:
-    """Takes away the highest corners until the cost, which rises by `slope` above them all, is flat."""
-    while corners > 0 and heap[0].bend <= slope * (1 + 1e-12):
-        slope = max(slope - heap[0].bend, 0.0)
-        corners = drop_top(heap, corners)
-    if corners > 0:
-        heap[0].bend -= slope
-    return corners
+def _flatten(heap: np.ndarray, breakpoints: int, slope: float) -> int:
+    """Takes away the highest breakpoints until the cost, which rises by `slope` above them all, is flat."""
+    while breakpoints > 0 and heap[0].slope_change <= slope * (1 + 1e-12):
+        slope = max(slope - heap[0].slope_change, 0.0)
+        breakpoints = pop_breakpoint(heap, breakpoints)
+    if breakpoints > 0:
+        heap[0].slope_change -= slope
+    return breakpoints
 
 
 @inlined
-def _settle_backwards(shop: Shop, machine: int, line: np.ndarray, count: int) -> None:
+def _settle_backwards(shop: Shop, machine: int, sequence: np.ndarray, count: int) -> None:
     """Each job takes its own best x, unless the job after it needs it to end sooner."""
     x = np.inf
     for k in range(count - 1, -1, -1):
@@ -70,6 +74,6 @@ def _settle_backwards(shop: Shop, machine: int, line: np.ndarray, count: int) ->
         x = min(x, step.best)
         wanted = step.base + step.growth * x
         if shop.rules.breaks and shop.rules.avoid:
-            wanted = latest_fit(shop, machine, wanted, shop.options[line[k], machine].time, step.earliest)
+            wanted = latest_fit(shop, machine, wanted, shop.options[sequence[k], machine].time, step.earliest)
             x = wanted - step.base
         step.best = wanted if wanted > step.earliest * (1 + 1e-13) else step.earliest

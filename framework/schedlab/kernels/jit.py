@@ -1,4 +1,7 @@
-"""How kernels are compiled. They allocate nothing: Python hands them every array."""
+"""How kernels are compiled. They allocate nothing: Python hands them every array.
+
+With SCHEDLAB_DEBUG_KERNELS=1 nothing is compiled, so that a debugger can step through them.
+"""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -7,29 +10,31 @@ from functools import cache
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from filelock import FileLock
 from numba.core import event
 
 from schedlab.errors import InputError
-from schedlab.extension.loading import loading_for_good
+from schedlab.extension.loading import loading_long_lived
 from schedlab.kernels.cache import cache_folder
+from schedlab.kernels.layout import DEBUG
 from schedlab.kernels.private_numba import OPTIONS, PART_OPTIONS, around_compiling, compile_lightly
 
 log = logging.getLogger("schedlab")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 if numba.config.DISABLE_JIT:
-    raise InputError("schedlab's kernels run only when compiled: unset NUMBA_DISABLE_JIT.")
+    raise InputError("To run kernels as Python, set SCHEDLAB_DEBUG_KERNELS=1 and unset NUMBA_DISABLE_JIT.")
 
 
 def inner(function: Function) -> Function:
     """A kernel that only other kernels call."""
-    return compile_lightly(numba.njit(**PART_OPTIONS)(function))
+    return function if DEBUG else compile_lightly(numba.njit(**PART_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
     """A small kernel on a hot path, copied into its callers."""
-    return compile_lightly(numba.njit(forceinline=True, **PART_OPTIONS)(function))
+    return function if DEBUG else compile_lightly(numba.njit(forceinline=True, **PART_OPTIONS)(function))
 
 
 def merged(function: Function) -> Function:
@@ -38,7 +43,7 @@ def merged(function: Function) -> Function:
     Numba optimises a kernel again with each of its callers, and with theirs. Merging the layers
     between an entry and the large kernels saves most of that.
     """
-    return numba.njit(inline="always", **OPTIONS)(function)
+    return function if DEBUG else numba.njit(inline="always", **OPTIONS)(function)
 
 
 def entry(function: Function) -> Function:
@@ -46,12 +51,14 @@ def entry(function: Function) -> Function:
 
     Its first call loads it from the cache or compiles it, while every solver's clock stands still.
     """
+    if DEBUG:  # compiled code wraps around and divides by zero without a word
+        return np.errstate(all="ignore")(function)
     folder = cache_folder(function.__module__)
 
     @contextmanager
     def alone() -> Iterator[None]:
         """Processes that start together wait for one compilation."""
-        with loading_for_good(), FileLock(folder / f"{function.__name__}.lock"):
+        with loading_long_lived(), FileLock(folder / f"{function.__name__}.lock"):
             yield
 
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)

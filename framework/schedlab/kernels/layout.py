@@ -4,6 +4,7 @@ Kernels count in machine time: the working time that has passed on a machine. In
 breaks that is the same as the time on the clock.
 """
 
+import os
 from typing import Any
 
 import numpy as np
@@ -18,15 +19,36 @@ SUM, MAX, NORM = range(3)
 MAX_POINTS = 24
 NOT_FIXED = -1.0
 LATEST = 1e140
-"""Deterioration can push a bad sequence past any float. Times stop here, so that costs stay finite."""
+"""Deterioration can suffix_delay_cost a bad sequence past any float. Times stop here, so that costs stay finite."""
 NEVER = 1e16
 """Under a calendar, the end of a job that fits into no shift. It is past every deadline."""
+
+
+DEBUG = os.environ.get("SCHEDLAB_DEBUG_KERNELS", "") not in ("", "0")
+"""Whether kernels run as plain Python."""
+
+
+class _Record(np.void):  # type: ignore[misc]
+    """Has its fields as attributes, as a record has in compiled code."""
+
+    def __getattribute__(self, name: str) -> Any:
+        return (
+            self[name] if name in super().__getattribute__("dtype").names else super().__getattribute__(name)
+        )
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
 
 
 def records(floats: str = "", integers: str = "", *others: Any) -> np.dtype:
     """A record type from two lists of field names."""
     fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
-    return np.dtype([*fields, *others], align=True)
+    return record_type([*fields, *others])
+
+
+def record_type(fields: list[Any]) -> np.dtype:
+    dtype = np.dtype(fields, align=True)
+    return np.dtype((_Record, dtype)) if DEBUG else dtype
 
 
 JOB = records(
@@ -36,7 +58,7 @@ JOB = records(
     # The changeover from job i to job j is `setup[machine.matrix + i.row + j.column]`.
     "row column old_machine",
 )
-OPTION = records("time cost release price")
+OPTION = records("time cost release fixed_cost")
 """A job on a machine. `release` is in machine time, and `price` is what it costs whenever it ends."""
 MACHINE = records(
     "free longest_period regular_from cycle work_per_cycle buckets_per_time busy_until",
@@ -54,9 +76,9 @@ TERM = records(
     ("y", "f8", MAX_POINTS),
 )
 STEP = records("start end machine_end earliest base growth best")
-CORNER = records("corner bend")
+BREAKPOINT = records("point slope_change")
 RULES = records(
     "makespan_rate max_tardiness_rate even_loads little_tardiness short_setups horizon target",
-    "setups optional breaks avoid fixed deadlines waits maxima guided anchored reported callback work",
+    "setups optional breaks avoid fixed deadlines waits maxima guided near_baseline reported callback work",
     ("random", "u8"),
 )

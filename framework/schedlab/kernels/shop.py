@@ -13,16 +13,16 @@ from schedlab.kernels.calendars import machine_times, pack_calendars
 from schedlab.kernels.layout import records as records
 from schedlab.model import OBJECTIVES, Model, bounds, with_tolerance
 from schedlab.model.conflicts import fixed_sequences
-from schedlab.model.idle_time import idle_time_pays
 from schedlab.model.score import Score
-from schedlab.model.setups import depends_on_sequence, own_setups
+from schedlab.model.score_properties import idle_time_can_help
+from schedlab.model.setups import depends_on_sequence, job_setups
 
 
 @dataclass(frozen=True)
 class Shop(Bundle):
-    """`steps`, `corners`, `lines` and `lengths` are scratch space, so each thread needs a shop of its own.
+    """`steps`, `breakpoints`, `sequences` and `lengths` are scratch space, so each thread needs a shop of its own.
 
-    `lines[k, :lengths[k]]` are the jobs of machine k; the row after the machines' holds the rejected.
+    `sequences[k, :lengths[k]]` are the jobs of machine k; the row after the machines' holds the rejected.
     `rules.work` counts job visits, which bounds the length of an iteration without a clock.
     """
 
@@ -37,8 +37,8 @@ class Shop(Bundle):
     terms: np.ndarray
     floor: np.ndarray
     steps: np.ndarray
-    corners: np.ndarray
-    lines: np.ndarray
+    breakpoints: np.ndarray
+    sequences: np.ndarray
     lengths: np.ndarray
 
 
@@ -64,7 +64,7 @@ def pack(model: Model, score: Score) -> Shop:
         _terms(model, score),
         np.array([0.0, 0.0, *bounds.floor(model, score), 0.0]),
         np.zeros(n, layout.STEP),
-        np.zeros(n + 4, layout.CORNER),
+        np.zeros(n + 4, layout.BREAKPOINT),
         np.zeros((m + 1, n), np.int32),
         np.zeros(m + 1, np.int64),
     )
@@ -80,7 +80,7 @@ def set_rates(shop: Shop, slopes: dict[str, float]) -> None:
     jobs["end_rate"] = slopes["weighted_completion"] * jobs["weight"] + slopes["flow_time"]
     jobs["tardy_cost"] = slopes["weighted_tardy_jobs"] * jobs["weight"]
     constant = slopes["net_revenue"] * jobs["revenue"] - slopes["flow_time"] * jobs["release"]
-    shop.options["price"] = slopes["machine_cost"] * shop.options["cost"] + constant[:, None]
+    shop.options["fixed_cost"] = slopes["machine_cost"] * shop.options["cost"] + constant[:, None]
     shop.rules["makespan_rate"], shop.rules["max_tardiness_rate"] = (
         slopes["makespan"],
         slopes["max_tardiness"],
@@ -95,7 +95,7 @@ def _jobs(model: Model) -> np.ndarray:
         jobs["deadline"] = np.minimum(jobs["deadline"], limits.MAGNITUDE)
     jobs["weight"], jobs["revenue"] = model.weight, model.revenue
     jobs["earliness_weight"] = np.where(np.isfinite(model.due_date), model.earliness_weight, 0.0)
-    jobs["deterioration"], jobs["own_setup"] = model.deterioration_rate, own_setups(model)
+    jobs["deterioration"], jobs["own_setup"] = model.deterioration_rate, job_setups(model)
     jobs["old_machine"] = -1
     if model.baseline is not None:
         numbers = {job: j for j, job in enumerate(model.jobs)}
@@ -140,7 +140,7 @@ def _rules(model: Model, score: Score) -> Any:
     rules["setups"], rules["optional"] = depends_on_sequence(model), model.optional
     rules["breaks"], rules["avoid"] = model.has_breaks, model.breaks == "avoid"
     rules["fixed"], rules["deadlines"] = model.is_fixed.any(), np.isfinite(model.deadline).any()
-    rules["waits"] = idle_time_pays(model, score) and not (
+    rules["waits"] = idle_time_can_help(model, score) and not (
         model.has_breaks and model.deterioration_rate.any()
     )
     rules["maxima"] = bool(score.objectives & {"makespan", "max_tardiness"})

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from schedlab.kernels.breaks import end_on_clock, fit, slack
+from schedlab.kernels.breaks import end_on_clock, fit, time_tolerance
 from schedlab.kernels.jit import inlined
 from schedlab.kernels.layout import LATEST, NOT_FIXED
 from schedlab.kernels.shop import Shop
@@ -47,4 +47,4 @@ def on_clock(shop: Shop, machine: int, start: float, end: float) -> float:
 def past_fixed_start(shop: Shop, job: int, start: float) -> float:
     """By how much a job starts too late for its fixed start."""
     fixed = shop.jobs[at(job)].fixed_start
-    return max(start - fixed - slack(fixed), 0.0) if fixed != NOT_FIXED else 0.0
+    return max(start - fixed - time_tolerance(fixed), 0.0) if fixed != NOT_FIXED else 0.0

@@ -9,7 +9,7 @@ from schedlab.model.crisp import (
     Model,
     Objective,
 )
-from schedlab.model.tolerance import with_tolerance
+from schedlab.model.schedule import with_tolerance
 
 __all__ = [
     "JOB_DEFAULTS",

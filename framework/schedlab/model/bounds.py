@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from schedlab.model.crisp import Model
+from schedlab.model.schedule import with_tolerance
 from schedlab.model.score import Score
 from schedlab.model.setups import shortest_setups
-from schedlab.model.tolerance import with_tolerance
 
 
 def available_from(model: Model) -> np.ndarray:
@@ -23,12 +23,12 @@ def earliest_ends(model: Model) -> np.ndarray:
     return start * (1 + model.deterioration_rate[:, None]) + model.processing_time
 
 
-def hopeless_jobs(model: Model) -> np.ndarray:
+def jobs_missing_deadline(model: Model) -> np.ndarray:
     """Whether each job misses its deadline however it is scheduled."""
     return earliest_ends(model).min(axis=1) > with_tolerance(model.deadline)
 
 
-def best_cases(model: Model) -> dict[str, float]:
+def objective_bounds(model: Model) -> dict[str, float]:
     """A bound on each objective: a lower bound if it is minimised, an upper bound if maximised."""
     end = earliest_ends(model).min(axis=1)
     tardiness = np.where(end > with_tolerance(model.due_date), end - model.due_date, 0.0)
@@ -48,7 +48,7 @@ def best_cases(model: Model) -> dict[str, float]:
     net = model.revenue - model.weight * tardiness
     if model.optional:
         values = dict.fromkeys(values, 0.0)
-        net = np.where(hopeless_jobs(model), 0.0, net.clip(0))
+        net = np.where(jobs_missing_deadline(model), 0.0, net.clip(0))
     values["net_revenue"] = net.sum()
     values |= {each.name: -model.sign(each.name) * math.inf for each in model.custom_objectives}
     return {name: float(value) for name, value in values.items()}
@@ -56,4 +56,4 @@ def best_cases(model: Model) -> dict[str, float]:
 
 def floor(model: Model, score: Score) -> tuple[float, ...]:
     """A lower bound on each level of the score. A schedule that reaches it is optimal."""
-    return score.key(best_cases(model))
+    return score.key(objective_bounds(model))

@@ -4,12 +4,34 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import count, islice, takewhile
 
 from schedlab import limits
 from schedlab.errors import InputError
-from schedlab.model.tolerance import with_tolerance
+from schedlab.model.schedule import with_tolerance
+
+SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
+
+
+@dataclass(frozen=True)
+class TimeAxis:
+    """Time 0 is `start`. A bare date means its 00:00."""
+
+    start: datetime
+    unit: str
+
+    def time(self, date: datetime) -> float:
+        return (date - self.start).total_seconds() / SECONDS[self.unit]
+
+    def date(self, time: float) -> datetime | None:
+        """None if the time lies beyond the calendar."""
+        try:
+            return self.start + timedelta(seconds=round(time * SECONDS[self.unit]))
+        except OverflowError:
+            return None
+
 
 Period = tuple[float, float]
 """From a time up to another."""

@@ -4,9 +4,8 @@ import math
 
 from schedlab.errors import CheckError
 from schedlab.model.crisp import OBJECTIVES, Model
-from schedlab.model.schedule import Operation, Schedule
-from schedlab.model.timing import earliest_start, end_of
-from schedlab.model.tolerance import with_tolerance
+from schedlab.model.schedule import Operation, Schedule, with_tolerance
+from schedlab.model.timing import completion_time, earliest_start
 
 
 def check(model: Model, schedule: Schedule) -> dict[str, float]:
@@ -69,7 +68,7 @@ def _check_times(model: Model, operation: Operation, j: int, k: int, begin: floa
         _require(_same(start, earliest) or model.idle, f"job {job} waits, but idle is false")
     allowed = earliest_start(model, k, start, 0.0, time, rate)
     _require(_same(start, allowed), f"job {job} starts in a break, or runs into one that it must avoid")
-    expected = end_of(model, k, start, time, rate)
+    expected = completion_time(model, k, start, time, rate)
     _require(_same(end, expected), f"job {job} ends at {end}, not at {expected}")
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from schedlab.errors import listing
 from schedlab.model import bounds
 from schedlab.model.crisp import Model
+from schedlab.model.schedule import with_tolerance
 from schedlab.model.setups import setups_after
-from schedlab.model.timing import earliest_start, end_of
-from schedlab.model.tolerance import with_tolerance
+from schedlab.model.timing import completion_time, earliest_start
 
 TimeFormat = Callable[[float], str]
 """Writes a time as the user knows it."""
@@ -19,7 +19,7 @@ TimeFormat = Callable[[float], str]
 def conflicts(model: Model, shown: TimeFormat = "{:g}".format) -> Iterator[str]:
     """A message for each cause of infeasibility found. `shown` formats the times in it."""
     required = model.is_fixed | (not model.optional)
-    if late := [model.jobs[j] for j in np.flatnonzero(required & bounds.hopeless_jobs(model))]:
+    if late := [model.jobs[j] for j in np.flatnonzero(required & bounds.jobs_missing_deadline(model))]:
         yield f"Job {listing(late)} can't meet its deadline."
     if model.has_breaks and model.breaks == "avoid":
         longest = np.array([calendar.longest_period for calendar in model.calendars])
@@ -59,9 +59,13 @@ def _fixed_start_conflict(
         return f"inside a break or before the machine is free: it next works at {shown(works)}"
     if earliest_start(model, machine, start, 0.0, times[job], rates[job]) > with_tolerance(start):
         return "but would run into a break, which problem.breaks=avoid forbids"
-    if end_of(model, machine, start, times[job], rates[job]) > with_tolerance(model.deadline[job]):
+    if completion_time(model, machine, start, times[job], rates[job]) > with_tolerance(model.deadline[job]):
         return "and so misses its deadline"
-    free = 0.0 if previous < 0 else end_of(model, machine, starts[previous], times[previous], rates[previous])
+    free = (
+        0.0
+        if previous < 0
+        else completion_time(model, machine, starts[previous], times[previous], rates[previous])
+    )
     if free > with_tolerance(start):
         return f"over the fixed job {model.jobs[previous]}, which runs until {shown(free)}"
 

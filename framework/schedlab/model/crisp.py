@@ -118,6 +118,9 @@ class Model:
     """No job begins its setup before this, unless it is fixed."""
     baseline: Schedule | None
     """An earlier plan. Searches start from it, and among equally good schedules stay near it."""
+    tie_break: tuple[str, ...] | None
+    """The objectives that decide between schedules that the goal finds equal. None stands for the least setup
+    time and then the earliest ends if there are families or calendars, and otherwise for nothing."""
 
     def __init__(
         self,
@@ -149,6 +152,7 @@ class Model:
         fixed_start: ArrayLike | Sequence[float | None] | None = None,
         now: float = 0.0,
         baseline: Schedule | None = None,
+        tie_break: str | Iterable[str] | None = None,
     ) -> None:
         times = as_array("processing_time", processing_time)
         speed, machines = tuple(speed), as_texts(machines)
@@ -197,6 +201,11 @@ class Model:
             fixed_start=None if fixed is None or np.isnan(fixed).all() else fixed,
             now=float(now),
             baseline=baseline,
+            tie_break=(tie_break,)
+            if isinstance(tie_break, str)
+            else None
+            if tie_break is None
+            else tuple(tie_break),
         )
         self._set_changeovers(as_texts(families), changeover_time)
         self._require_known_objectives()
@@ -240,7 +249,7 @@ class Model:
             raise InputError("A custom objective needs a name of its own.")
         if not self.objectives or len(set(self.objectives)) < len(self.objectives):
             raise InputError("objectives must name at least one objective, and each only once.")
-        for name in self.objectives:
+        for name in (*self.objectives, *(self.tie_break or ())):
             if name not in known:
                 raise InputError(f"Unknown objective '{name}'. {suggestion(name, known)}")
 

@@ -8,9 +8,9 @@ from typing import Any, Protocol
 import numpy as np
 
 from schedlab.errors import InputError
+from schedlab.model.calendar import TimeAxis
 from schedlab.model.crisp import MORE_IS_BETTER, NUMBERS, Model
 from schedlab.model.reading import Reading
-from schedlab.model.time_axis import TimeAxis
 
 
 class Ranking(Protocol):

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from schedlab.errors import counted, listing
+from schedlab.model.calendar import TimeAxis
 from schedlab.model.crisp import Model
-from schedlab.model.time_axis import TimeAxis
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,14 @@
 """Simulates a schedule's job sequences under other times, such as fuzzy bounds or random scenarios."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NotRequired, TypedDict
 
 import numpy as np
 
 from schedlab.model.crisp import Model
 from schedlab.model.instance import Instance
-from schedlab.model.schedule import Operation, Schedule
-from schedlab.model.timing import earliest_start, earliest_times, end_of
-from schedlab.model.tolerance import with_tolerance
+from schedlab.model.schedule import Operation, Schedule, with_tolerance
+from schedlab.model.timing import completion_time, earliest_start, earliest_times
 
 Numbers = Callable[[str, tuple[int, ...]], Any]
 """Given the name of one of the model's numbers and an index into it, its value in each scenario."""
@@ -67,18 +66,36 @@ def _ends_under_calendar(model: Model, machine: int, *scenarios: Any) -> np.ndar
     def end(begin: float, setup: float, planned: float, time: float, rate: float) -> float:
         ready = max(calendar.after_work(begin, setup), planned)
         start = earliest_start(model, machine, ready, 0.0, time, rate)
-        return end_of(model, machine, start if start < np.inf else calendar.first_start(ready), time, rate)
+        return completion_time(
+            model, machine, start if start < np.inf else calendar.first_start(ready), time, rate
+        )
 
     return np.vectorize(end, [float])(*scenarios)
 
 
-def job_details(instance: Instance, model: Model, schedule: Schedule) -> dict[str, dict[str, Any]]:
+class JobDetails(TypedDict):
+    """A scheduled job in `Result.jobs`. The optional keys are there if the model has what they describe."""
+
+    setup: float
+    due_date: float | None
+    tardiness: float
+    fixed: NotRequired[bool]
+    family: NotRequired[str]
+    setup_begin: NotRequired[float]
+    """Under a calendar, where a break may lie within the setup."""
+    completion: NotRequired[list[float]]
+    """For fuzzy data: the triangular completion time, and the degrees to which it meets the due date."""
+    possibility: NotRequired[float]
+    necessity: NotRequired[float]
+
+
+def job_details(instance: Instance, model: Model, schedule: Schedule) -> dict[str, JobDetails]:
     """Each scheduled job's setup, due date and tardiness.
 
     With fuzzy data, also its fuzzy completion time, and the possibility and necessity of being on time.
     """
     plan = list(steps(model, schedule))
-    details: dict[str, dict[str, Any]] = {}
+    details: dict[str, JobDetails] = {}
     for step in plan:
         due, end = float(model.due_date[step.job]), step.operation.end
         late = end - due if end > with_tolerance(due) else 0.0

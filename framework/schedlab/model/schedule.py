@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Operation(NamedTuple):
@@ -32,3 +32,8 @@ class Schedule:
         for operation in self.operations:
             sequences.setdefault(operation.machine, []).append(operation.job)
         return sequences
+
+
+def with_tolerance(date: Any) -> Any:
+    """The latest end that still meets a date, or each of an array of dates."""
+    return date + 1e-7 + 1e-12 * abs(date)

@@ -14,7 +14,7 @@ def earliest_start(model: Model, machine: int, begin: float, setup: float, time:
     return calendar.first_start(ready, time, rate) if model.breaks == "avoid" else calendar.first_start(ready)
 
 
-def end_of(model: Model, machine: int, start: float, time: float, rate: float) -> float:
+def completion_time(model: Model, machine: int, start: float, time: float, rate: float) -> float:
     """The completion time of a job with processing time `time` and deterioration rate `rate`."""
     if start == math.inf:
         return start
@@ -32,4 +32,4 @@ def earliest_times(model: Model, machine: int, previous: int, free: float, job: 
     start = earliest_start(model, machine, begin, setup, time, rate)
     if model.fixed_start is not None and model.is_fixed[job]:
         start = max(start, float(model.fixed_start[job]))
-    return start, end_of(model, machine, start, time, rate)
+    return start, completion_time(model, machine, start, time, rate)

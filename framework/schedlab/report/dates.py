@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from schedlab.model.time_axis import TimeAxis
+from schedlab.model.calendar import TimeAxis
 from schedlab.report.sheet import shown
 from schedlab.solving.result import Result
 

@@ -5,11 +5,18 @@ import io
 import math
 import re
 import textwrap
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
+_GREEK = {
+    letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+    for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+}
+LATEX_LINE = 70
+"""About how many characters fit across a page."""
 _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -20,8 +27,6 @@ _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "[": "{[}",
     "*": "{*}",
     "–": "--",
-    "α": r"$\alpha$",
-    "Δ": r"$\Delta$",
     "†": r"$\dagger$",
     "‡": r"$\ddagger$",
     "§": r"\S{}",
@@ -29,6 +34,7 @@ _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "×": r"$\times$",
     "−": "$-$",
     "`": r"\textasciigrave{}",
+    **{letter: f"$\\{name.title() if letter.isupper() else name}$" for letter, name in _GREEK.items()},
 }
 MAX_EXCEL_TITLE = 31
 
@@ -140,7 +146,10 @@ class Sheet:
         return text.encode("utf-8" if text.isascii() else "utf-8-sig", "replace")
 
     def latex(self) -> str:
-        """A tabular for the booktabs package, with the footer in its last rows."""
+        """A tabular for the booktabs package, with the footer in its last rows.
+
+        A wide one is scaled to the line if the document loads graphicx.
+        """
 
         def escaped(cell: Any) -> str:
             text = "".join(_LATEX.get(letter, letter) for letter in shown(cell))
@@ -160,9 +169,12 @@ class Sheet:
         width = sum(max(len(shown(cell)) for cell in column) + 2 for column in zip(self.header, *self.rows))
         footer = [
             rf"\multicolumn{{{len(columns)}}}{{l}}{{\footnotesize {escaped(text)}}} \\"
-            for text in textwrap.wrap(self.footer, min(max(width, 60), 90), break_on_hyphens=False)
+            for text in textwrap.wrap(self.footer, max(width, LATEX_LINE), break_on_hyphens=False)
         ]
-        return "\n".join([*top, *map(line, self.rows), r"\bottomrule", *footer, r"\end{tabular}", ""])
+        body = [*top[1:], *map(line, self.rows), r"\bottomrule", *footer, r"\end{tabular}"]
+        if width > LATEX_LINE:
+            body = [r"{\providecommand{\resizebox}[3]{#3}\resizebox{\linewidth}{!}{%", *body, "}}"]
+        return "\n".join([top[0], *body, ""])
 
 
 def shown(value: Any) -> str:

@@ -9,10 +9,9 @@ import numpy as np
 
 from schedlab.errors import InputError, listing
 from schedlab.model import Model, with_tolerance
-from schedlab.model.calendar import Calendar
+from schedlab.model.calendar import Calendar, TimeAxis
 from schedlab.model.schedule import Operation, Schedule
-from schedlab.model.time_axis import TimeAxis
-from schedlab.model.timing import earliest_start, end_of
+from schedlab.model.timing import completion_time, earliest_start
 from schedlab.solving.times import shown_time
 
 log = logging.getLogger("schedlab")
@@ -168,5 +167,5 @@ def _kept_on(
             if not (started and start < now):
                 continue
             kept[job] = machine, start
-        previous, free = job, end_of(model, machine, start, time, rate)
+        previous, free = job, completion_time(model, machine, start, time, rate)
     return kept

@@ -1,6 +1,7 @@
 """The payoff table: each objective optimised first, with the others breaking ties."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from threading import Event
 from typing import Any, Protocol
 
@@ -49,7 +50,7 @@ def payoff_table(model: Model, cache: Cache | None = None, stop: Event | None = 
 
 
 def _rows(model: Model, stop: Event | None) -> list[dict[str, float]]:
-    solver = services().search
+    solver, model = services().search, replace(model, tie_break=())
     abilities.prepare_solver(solver)
     orders = [[first, *(name for name in model.objectives if name != first)] for first in model.objectives]
     found = []

@@ -28,7 +28,7 @@ from schedlab.solving.interrupts import stop_on_signals
 from schedlab.solving.random_stream import RandomStream
 from schedlab.solving.result import Result
 from schedlab.solving.solver_run import Prepared, run_solver
-from schedlab.tables.doubts import warn_of_doubts
+from schedlab.tables.sanity_checks import log_sanity_warnings
 
 Jobs = Model | Instance | Data | str | os.PathLike[str]
 """What there is to schedule: a model, an instance, a generator or a path."""
@@ -98,7 +98,7 @@ def prepare(
         problem = resolve("problem", problem)
     if problem is not None:
         instance = _apply("problem", problem, instance)
-    warn_of_doubts(instance)
+    log_sanity_warnings(instance)
     instance = _apply("fuzzification", fuzzification, instance)
     weights = _apply("weighting", weighting, instance)
     if weights is not None:

@@ -26,7 +26,7 @@ from schedlab.solving.order import with_order
 from schedlab.solving.payoff import in_order
 from schedlab.solving.pipeline import Jobs, prepare, run_interruptibly
 from schedlab.solving.random_stream import RandomStream
-from schedlab.solving.result import Result
+from schedlab.solving.result import Details, Quotation, Result
 from schedlab.solving.solver_run import Prepared, run_solver
 
 CURVE_SHARE = 0.1
@@ -53,7 +53,7 @@ def quote(
 def quotation(
     prepared: Prepared, order: Order, solver: Solver, budget: Budget, stream: RandomStream, stop: Event
 ) -> Result:
-    model, total = prepared.model, float(prepared.model.weight.sum())
+    model, total = replace(prepared.model, tie_break=()), float(prepared.model.weight.sum())
     if model.optional or model.objectives != ("weighted_tardiness",) or total == 0:
         raise Unsupported(
             "A quotation needs problem.objectives=[weighted_tardiness], weights, and no rejections."
@@ -107,7 +107,12 @@ def quotation(
     quoted = replace(larger, due_date=np.append(model.due_date, date))
     objectives, value = {"weighted_tardiness": (base + rise) * total}, weight / total * date + rise
     proved = before.status == main.status == "optimal"
-    details = {"job": order.job, "date": date, "rise": rise, "weight": weight / total, "curve": curve}
+    details = Details(
+        quotation=Quotation(job=order.job, date=date, rise=rise, weight=weight / total, curve=curve)
+    )
+    for key in ("breaks", "reading"):
+        if key in main.details:
+            details[key] = main.details[key]
     return replace(
         main,
         status="optimal" if proved else "feasible",
@@ -122,10 +127,7 @@ def quotation(
         curve=tuple((seconds, count, cost - base) for seconds, count, cost in main.curve),
         replayable=budget.seconds is None and budget.iterations is not None and main.replayable,
         interrupted=stop.is_set(),
-        details={
-            "quotation": details,
-            **{key: main.details[key] for key in main.details.keys() & {"breaks", "reading"}},
-        },
+        details=details,
     )
 
 

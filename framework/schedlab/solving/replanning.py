@@ -1,5 +1,6 @@
 """A new schedule from changed data, which keeps what has begun and stays near the old plan."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
@@ -11,12 +12,11 @@ from schedlab.extension.budget import Budget
 from schedlab.extension.contracts import Fuzzification, Goal, Problem, Ranking, Solver, Weighting
 from schedlab.extension.registry import resolve
 from schedlab.model import Model
+from schedlab.model.calendar import SECONDS, TimeAxis
 from schedlab.model.schedule import Operation, Schedule
-from schedlab.model.time_axis import SECONDS, TimeAxis
-from schedlab.solving.changes import changes
 from schedlab.solving.commitments import commitments
 from schedlab.solving.pipeline import Jobs, prepare, run_interruptibly
-from schedlab.solving.result import Result
+from schedlab.solving.result import Replan, Result
 from schedlab.solving.solver_run import Prepared, run_solver
 from schedlab.solving.times import as_duration, as_time
 
@@ -98,8 +98,7 @@ class Replanning:
         return replace(prepared, instance=instance, model=replace(prepared.model, **fields(prepared.model)))
 
     def described_in(self, result: Result, model: Model) -> Result:
-        found = changes(self.baseline, self.late, result, model)
-        about = {"now": self.now, "freeze": self.freeze, **found}
+        about = _changes(self, result, model)
         return replace(result, details={**result.details, "replan": about})
 
 
@@ -115,3 +114,36 @@ def _on_axis(calendar: Mapping[str, str] | None, axis: TimeAxis | None, time: fl
             "data.start must have a time zone in both the old run and the new one, or in neither."
         )
     return axis.time(old.start) + time * SECONDS[old.unit] / SECONDS[axis.unit]
+
+
+def _changes(replanning: Replanning, new: Result, model: Model) -> Replan:
+    old, late_before = replanning.baseline, replanning.late
+    before, known = {each.job: each for each in old.operations}, set(model.jobs)
+    after = {each.job: each for each in new.schedule.operations} if new.schedule else {}
+    moved, promises = [], []
+    for job, now in after.items():
+        if (then := before.get(job)) is None:
+            continue
+        if then.machine != now.machine or _differ(then.start, now.start):
+            place = {"old_machine": then.machine, "machine": now.machine}
+            moved.append({"job": job, **place, "old_start": then.start, "start": now.start})
+        was_late, is_late = job in late_before, new.jobs[job]["tardiness"] > 0
+        if _differ(then.end, now.end) or was_late != is_late:
+            dates = {"old_end": then.end, "end": now.end, "due_date": new.jobs[job]["due_date"]}
+            promises.append({"job": job, **dates, "was_late": was_late, "late": is_late})
+    unmoved = before.keys() - {each["job"] for each in moved}
+    return {
+        "now": replanning.now,
+        "freeze": replanning.freeze,
+        "kept": [job for job, fixed in zip(model.jobs, model.is_fixed) if fixed and job in unmoved],
+        "moved": moved,
+        "promises": promises,
+        "added": [job for job in model.jobs if job not in before and job not in old.rejected],
+        "dropped": [job for job in (*before, *old.rejected) if job not in known],
+        "rejected": [job for job in (new.schedule.rejected if new.schedule else ()) if job in before],
+        "accepted": [job for job in old.rejected if job in after],
+    }
+
+
+def _differ(first: float, second: float) -> bool:
+    return not math.isclose(first, second, rel_tol=1e-11, abs_tol=1e-6)

@@ -3,14 +3,61 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict
 
 from schedlab.errors import InputError
 from schedlab.extension.contracts import Weights
+from schedlab.model.replay import JobDetails
 from schedlab.model.schedule import Operation, Schedule
 from schedlab.model.score import Score
 
 FORMAT_VERSION = 1
+
+
+class Quotation(TypedDict):
+    """The `date` to promise a new `job`, and the `rise` in the others' cost. `curve` has other such pairs."""
+
+    job: str
+    date: float
+    rise: float
+    weight: float
+    curve: list[tuple[float, float]]
+
+
+class Replan(TypedDict):
+    """What a new plan changed: `moved` jobs have another machine or start, and `promises` another end.
+
+    The other lists are of job names. `dropped` jobs are no longer in the data.
+    """
+
+    now: float
+    freeze: float
+    kept: list[str]
+    moved: list[dict[str, Any]]
+    promises: list[dict[str, Any]]
+    added: list[str]
+    dropped: list[str]
+    rejected: list[str]
+    accepted: list[str]
+
+
+class Details(TypedDict, total=False):
+    """What the framework and the built-in plugins say about a run. Other plugins add keys of their own."""
+
+    reading: list[str]
+    """How the input was read."""
+    reason: str
+    """Why there is no schedule, or no proof."""
+    breaks: dict[str, list[tuple[float, float]]]
+    quotation: Quotation
+    replan: Replan
+    memberships: dict[str, float]
+    distances: dict[str, float]
+    strategy: str
+    rule: str
+    formulation: str
+    method: str
+    stages: list[dict[str, Any]]
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,7 +80,7 @@ class Result:
     weights: Weights = field(default_factory=lambda: Weights({}))
     front: tuple[Schedule, ...] = ()
     alternatives: tuple[Schedule, ...] = ()
-    jobs: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    jobs: Mapping[str, JobDetails] = field(default_factory=dict)
     iterations: int = 0
     curve: tuple[tuple[float, int, float], ...] = ()
     score: Score | None = None
@@ -41,7 +88,7 @@ class Result:
     replayable: bool = True
     interrupted: bool = False
     calendar: Mapping[str, str] | None = None
-    details: Mapping[str, Any] = field(default_factory=dict)
+    details: Details = field(default_factory=Details)
     run_id: str | None = None
 
     @property

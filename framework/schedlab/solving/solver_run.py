@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cmp_to_key, partial
 from itertools import islice
 from threading import Event
+from typing import cast
 
 from schedlab.errors import CheckError, Unsupported, listing
 from schedlab.extension import abilities, registry
@@ -17,15 +18,14 @@ from schedlab.model import Model, bounds
 from schedlab.model.checking import check
 from schedlab.model.conflicts import conflicts
 from schedlab.model.fronts import as_costs, hypervolume, non_dominated
-from schedlab.model.idle_time import idle_time_pays, timing_is_exact
 from schedlab.model.instance import Instance
 from schedlab.model.replay import breaks_of, job_details
 from schedlab.model.schedule import Schedule
 from schedlab.model.score import Score, better
-from schedlab.model.units import level_units
+from schedlab.model.score_properties import idle_time_can_help, level_units, tie_breaks, timing_is_exact
 from schedlab.solving.payoff import Cache, NoSchedule, payoff_table
 from schedlab.solving.random_stream import RandomStream
-from schedlab.solving.result import Result
+from schedlab.solving.result import Details, Result
 from schedlab.solving.times import shown_time
 from schedlab.solving.yardstick import yardstick
 
@@ -76,11 +76,18 @@ def run_solver(
     if model.baseline is not None and score.reference is None and any(outcome.schedules):
         found = _sorted(model, score, [_checked(model, score, each) for each in outcome.schedules if each])
         outcome = replace(outcome, schedules=[services().nearest(model, score, found[0], seed, clock.stop)])
-    if model.has_breaks and idle_time_pays(model, score):
+    if model.has_breaks and idle_time_can_help(model, score):
         log.warning(
             "With breaks, the idle time before early jobs is chosen by a heuristic, so no result is proved. "
             "problem.idle=false makes the timing exact."
         )
+    schedules = [_checked(model, score, each) for each in outcome.schedules if each is not None]
+    if schedules and tie_breaks(model, score) and abilities.leaves_ties(solver):
+        best = _sorted(model, score, schedules)[0]
+        if _is_optimal(model, score, best, outcome) and not clock.expired:
+            clock.record_value(score.value(best.objectives))
+            tidier = services().break_ties(model, score, best, clock, seed)
+            schedules += [_checked(model, score, tidier)] if tidier else []
     result = replace(
         blank,
         status="infeasible" if outcome.proved else "unknown",
@@ -91,9 +98,8 @@ def run_solver(
         yardstick=yardstick(model, score),
         replayable=outcome.replayable,
         interrupted=clock.stop.is_set(),
-        details={**blank.details, **outcome.details},
+        details=cast(Details, {**blank.details, **outcome.details}),
     )
-    schedules = [_checked(model, score, each) for each in outcome.schedules if each is not None]
     if not schedules:
         return result
     result = (_best if score.reference is None else _front)(model, score, schedules, outcome, result)
@@ -107,7 +113,7 @@ def run_solver(
         objectives=result.schedule.objectives,
         jobs=job_details(prepared.instance, model, result.schedule),
         curve=tuple((min(seconds, result.seconds), count, value) for seconds, count, value in clock.curve),
-        details={**result.details, **explanation},
+        details=cast(Details, {**result.details, **explanation}),
     )
 
 
@@ -117,7 +123,8 @@ def _score(model: Model, goal: Goal, payoffs: Cache | None, stop: Event | None) 
     except NoSchedule:
         # The solver may still prove the model infeasible, or find what the table's search missed.
         best = {
-            name: value if math.isfinite(value) else 0.0 for name, value in bounds.best_cases(model).items()
+            name: value if math.isfinite(value) else 0.0
+            for name, value in bounds.objective_bounds(model).items()
         }
         score = goal.score(model, lambda: Payoff(best, best))
     for level in returned("goal", goal, score).levels:
@@ -143,14 +150,27 @@ def _checked(model: Model, score: Score, schedule: Schedule) -> Schedule:
 
 
 def _sorted(model: Model, score: Score, schedules: list[Schedule]) -> list[Schedule]:
-    """The best first. Those that differ only by rounding keep their order."""
-    units = level_units(model, score.levels)
+    """The best first: by the score, and then by the tie-breaks. Equal ones keep their order."""
+    units, names = level_units(model, score.levels), tie_breaks(model, score) if len(schedules) > 1 else ()
+    keys = {}
+    for schedule in schedules:
+        values = check(model, schedule) if names else {}
+        keys[schedule] = (
+            *score.key(schedule.objectives),
+            *(model.sign(name) * values[name] for name in names),
+        )
 
     def compare(first: Schedule, second: Schedule) -> int:
-        ours, theirs = score.key(first.objectives), score.key(second.objectives)
-        return better(theirs, ours, units) - better(ours, theirs, units)
+        return better(keys[second], keys[first], units) - better(keys[first], keys[second], units)
 
     return sorted(schedules, key=cmp_to_key(compare))
+
+
+def _is_optimal(model: Model, score: Score, schedule: Schedule, outcome: Outcome) -> bool:
+    """By the solver's proof, or because it meets a simple bound."""
+    floor, units = bounds.floor(model, score), level_units(model, score.levels)
+    meets_floor = all(map(math.isfinite, floor)) and not better(floor, score.key(schedule.objectives), units)
+    return outcome.proved or meets_floor
 
 
 def _best(model: Model, score: Score, schedules: list[Schedule], outcome: Outcome, result: Result) -> Result:
@@ -162,13 +182,16 @@ def _best(model: Model, score: Score, schedules: list[Schedule], outcome: Outcom
         for each in dict.fromkeys(others)
         if each != best and not better(key, score.key(each.objectives), units)
     ]
+    if tie_breaks(
+        model, score
+    ):  # those that lost the tie-break are an alternative only if they take other orders
+        ties = [each for each in ties if set(each.rejected) != set(best.rejected)]
     tolerance = 1e-5 * (1 + abs(value))
     if outcome.bound is not None and score.shown(value) < score.shown(outcome.bound) - tolerance:
         raise CheckError(
             f"The solver's bound {outcome.bound} is beaten by its own schedule, of value {value}."
         )
-    floor = bounds.floor(model, score)
-    proved = outcome.proved or (all(map(math.isfinite, floor)) and not better(floor, key, units))
+    proved = _is_optimal(model, score, best, outcome)
     return replace(
         result,
         status="optimal" if proved else "feasible",

@@ -5,7 +5,7 @@ import re
 from datetime import date, datetime, timedelta
 
 from schedlab.errors import InputError
-from schedlab.model.time_axis import SECONDS, TimeAxis
+from schedlab.model.calendar import SECONDS, TimeAxis
 
 _UNITS = {"s": "seconds", "m": "minutes", "min": "minutes", "h": "hours", "d": "days", "w": "weeks"}
 _UNITS |= {word: unit for unit in SECONDS for word in (unit, unit[:-1])}

@@ -3,10 +3,12 @@
 import math
 from dataclasses import dataclass, replace
 
+from schedlab.extension import registry
 from schedlab.extension.code import product_digest
+from schedlab.extension.parameters import hints
 from schedlab.solving.result import Result
 from schedlab.sweeps.execution import Run
-from schedlab.sweeps.single import Watcher, run_from_config
+from schedlab.sweeps.single import RunCallbacks, run_from_config
 from schedlab.tracking.record import versions
 from schedlab.tracking.run_config import RunConfig
 from schedlab.tracking.stored import StoredRun
@@ -28,11 +30,13 @@ class Repeat:
         """The number that replaces the stored run's time limit, if its steps can be replayed."""
         return self.before.iterations or None if self.before and self.before.replayable else None
 
-    def run(self, watcher: Watcher | None = None) -> Run:
+    def run(self, watcher: RunCallbacks | None = None) -> Run:
         stored, about = self.stored, self.stored.about()
         values = about["config"]
         if self.iterations:
             values["budget"] |= {"seconds": None, "iterations": self.iterations}
+        if "tie_break" in hints(registry.find("problem", values["problem"]["name"]).cls):
+            values["problem"].setdefault("tie_break", [])  # version 1.1.0 broke no ties
         if values["solver"].get("export"):
             values["solver"]["export"] = None
         config = RunConfig.checked(values, {})

@@ -11,7 +11,7 @@ from schedlab.extension import registry
 from schedlab.solving.replanning import plan_of
 from schedlab.sweeps.composer import Composer
 from schedlab.sweeps.execution import Run
-from schedlab.sweeps.single import Watcher, run_from_config
+from schedlab.sweeps.single import RunCallbacks, run_from_config
 from schedlab.sweeps.spelling import key_of
 from schedlab.tables.source import Source
 from schedlab.tracking.inputs import Input, read_input
@@ -38,7 +38,7 @@ def replan_run(
     freeze: str | float,
     overrides: Sequence[str],
     composer: Composer,
-    watcher: Watcher | None = None,
+    watcher: RunCallbacks | None = None,
     tags: Mapping[str, str] | None = None,
 ) -> Run:
     """Replans from `now`. The new run's config holds the old plan, so it can be rerun like any other."""

@@ -37,7 +37,7 @@ LONG_SECONDS = 10
 
 
 @dataclass(frozen=True)
-class Watcher:
+class RunCallbacks:
     """Callbacks that follow a run. `stop` ends its search early; without one, Ctrl-C and SIGTERM do."""
 
     on_instance: Callable[[Instance], None] | None = None
@@ -49,7 +49,7 @@ def run_from_overrides(
     composer: Composer,
     overrides: Sequence[str],
     store: Store,
-    watcher: Watcher | None = None,
+    watcher: RunCallbacks | None = None,
     tags: Mapping[str, str] | None = None,
 ) -> Run:
     """The run that these overrides compose, in Hydra's output folder and with Hydra's callbacks.
@@ -81,12 +81,12 @@ def run_from_config(
     given: Input,
     name: str,
     store: Store,
-    watcher: Watcher | None = None,
+    watcher: RunCallbacks | None = None,
     tags: Mapping[str, str] | None = None,
     output: Path | None = None,
 ) -> Run:
     """The run of a config and an input that are at hand, such as a stored run's."""
-    run, watcher = Run(config, given, Record(name, tags=dict(tags or {}))), watcher or Watcher()
+    run, watcher = Run(config, given, Record(name, tags=dict(tags or {}))), watcher or RunCallbacks()
     folder = output or store.folder / "outputs" / datetime.now().strftime("%Y-%m-%d/%H-%M-%S-%f")
 
     def on_result(result: Result) -> None:
@@ -113,7 +113,7 @@ def stopping(stop: Event | None) -> AbstractContextManager[Event]:
 
 def _write_report(record: Record, result: Result, folder: Path) -> None:
     try:
-        from schedlab.report.page import run_page
+        from schedlab.report.run.page import run_page
 
         write_atomically(folder / "report.html", run_page(record.name, result, record.params))
         record.tags["report"] = "true"

@@ -1,7 +1,8 @@
 """Entry points: reads the user's files as an instance, or as plain grids of cells."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import cast
 
 from schedlab.errors import InputError
 from schedlab.model.instance import Instance
@@ -13,8 +14,7 @@ from schedlab.tables.layout.finding import HEADER_SEARCH, has_table
 from schedlab.tables.layout.table import Table, padded
 from schedlab.tables.meaning.instance import read_instance
 from schedlab.tables.meaning.stated_columns import job_terms
-from schedlab.tables.settings import Settings
-from schedlab.tables.source import Source
+from schedlab.tables.source import Settings, Source
 
 
 def read_tables(source: Source, settings: Settings) -> Instance:
@@ -50,3 +50,8 @@ def read_grids(source: Source, encoding: str | None = None, decimal: str | None 
     """The tables by name, as cells. A lone file is under "jobs", whatever it holds."""
     grids = read_cells(source, Settings(encoding, decimal))
     return {name: AnyGrid(**vars(grid)) for name, grid in grids.items()}
+
+
+def side_tables(instance: Instance) -> Mapping[str, Grid]:
+    """The tables that were read with an instance's jobs."""
+    return cast(Mapping[str, Grid], instance.tables)

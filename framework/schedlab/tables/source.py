@@ -4,7 +4,8 @@ import hashlib
 import logging
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
@@ -92,3 +93,17 @@ def _bytes(path: Path) -> bytes:
     if max(len(content), path.stat().st_size) > limits.FILE_BYTES:
         raise InputError(f"{path} is over the limit of {limits.FILE_BYTES // 2**20} MB for a file.")
     return content
+
+
+@dataclass(frozen=True)
+class Settings:
+    encoding: str | None = None
+    decimal: str | None = None
+    """The mark itself: a point or a comma."""
+    start: datetime | None = None
+    time_unit: str | None = None
+    day_first: bool | None = None
+    columns: Mapping[str, str | None] = field(default_factory=dict)
+    priorities: Mapping[str, float] = field(default_factory=dict)
+    hidden_rows: str | None = None
+    holidays: str | None = None

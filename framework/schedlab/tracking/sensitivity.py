@@ -1,7 +1,7 @@
 """The sensitivity analysis of a stored run."""
 
 from schedlab.extension.registry import plugin
-from schedlab.solving.sensitivity.analysis import Effort, analyse, require_analysable
+from schedlab.solving.sensitivity.analysis import SensitivitySettings, analyse, require_analysable
 from schedlab.solving.sensitivity.findings import Sensitivity
 from schedlab.tracking.inputs import prepared_for
 from schedlab.tracking.run_config import RunConfig
@@ -11,7 +11,7 @@ EXACT_SOLVERS = ("dp", "milp")
 """Tried in this order, whichever solver made the run."""
 
 
-def sensitivity_of(run: StoredRun, effort: Effort | None = None) -> Sensitivity:
+def sensitivity_of(run: StoredRun, effort: SensitivitySettings | None = None) -> Sensitivity:
     """Works from the stored copy of the run's input, and stores nothing."""
     result = run.result()
     require_analysable(result)

@@ -11,8 +11,7 @@ from schedlab.tables.cells.decoding import decode
 from schedlab.tables.cells.workbook import is_workbook
 from schedlab.tables.faults import Notes
 from schedlab.tables.reading import read_tables
-from schedlab.tables.settings import Settings
-from schedlab.tables.source import Source
+from schedlab.tables.source import Settings, Source
 
 
 @dataclass(frozen=True)

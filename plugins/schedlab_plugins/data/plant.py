@@ -9,7 +9,7 @@ import numpy as np
 from schedlab import Calendar, Instance, Model, Range
 from schedlab.extension.contracts import InputFiles
 from schedlab.extension.parameters import Count, Positive
-from schedlab.model.time_axis import TimeAxis
+from schedlab.model.calendar import TimeAxis
 from schedlab_plugins.data.generators import Generator
 
 MONDAY = datetime(2026, 3, 2)

@@ -35,11 +35,15 @@ class ProblemSettings(Parameters):
     max_tardiness: NonNegative | None = None
     ignore: tuple[Ignorable, ...] = ()
     breaks: Literal["pause", "avoid"] = field(default="pause", kw_only=True)
+    tie_break: tuple[str, ...] | None = field(default=None, kw_only=True)
 
     def apply(self, instance: Instance, machines: int | None = None) -> Instance:
         """Drops the ignored numbers, and sets the objectives, the deadlines and the machines."""
         given = instance.given - set(self.ignore)
-        needs = {f"the objective {name}": _REQUIRED_COLUMN.get(name) for name in self.objectives}
+        needs = {
+            f"the objective {name}": _REQUIRED_COLUMN.get(name)
+            for name in (*self.objectives, *(self.tie_break or ()))
+        }
         needs["problem.max_tardiness"] = None if self.max_tardiness is None else "due_date"
         for user, column in needs.items():
             if column and column not in given:
@@ -56,6 +60,8 @@ class ProblemSettings(Parameters):
             if "setup_time" in self.ignore:
                 changed |= dict.fromkeys(SETUP_NUMBERS)
             changed |= {"objectives": self.objectives, "idle": self.idle, "breaks": self.breaks}
+            if self.tie_break is not None:
+                changed["tie_break"] = self.tie_break
             if self.max_tardiness is not None:
                 latest = (model.due_date + self.max_tardiness).clip(0)
                 changed["deadline"] = np.minimum(latest, model.deadline) if "deadline" in given else latest

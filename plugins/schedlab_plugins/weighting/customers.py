@@ -13,7 +13,7 @@ from schedlab.tables.layout.finding import Terms, find_table
 from schedlab.tables.layout.table import Table
 from schedlab.tables.layout.vocabulary import OTHER_WORDS, SYNONYMS
 from schedlab.tables.names import Labels, by_spelling, key
-from schedlab.tables.table import side_tables
+from schedlab.tables.reading import side_tables
 from schedlab_plugins.criteria.classic import crisp
 
 _MORE_IS_BETTER = by_spelling(
@@ -42,16 +42,16 @@ class Customers:
         names = table.texts(_column(table, _CUSTOMER))
         owners = Labels([*self.instance.mode.jobs, *self.instance.mode.columns.get("customer", ())])
         working_labels = by_spelling({True: _WORKINGS})
-        workings = [
+        calculations = [
             row for row, name in zip(table.rows, names) if key(name) in working_labels and name not in owners
         ]
-        table.grid.skip([row.number for row in workings], "workings")
-        return replace(table, rows=[row for row in table.rows if row not in workings])
+        table.grid.skip([row.number for row in calculations], "calculations")
+        return replace(table, rows=[row for row in table.rows if row not in calculations])
 
     @cached_property
     def names(self) -> list[str]:
         faults = Faults()
-        self.table.refuse_stray_numbers(faults)
+        self.table.refuse_numbers_without_header(faults)
         names = self.table.labels(_column(self.table, _CUSTOMER), "customer", faults)
         faults.raise_any()
         return names

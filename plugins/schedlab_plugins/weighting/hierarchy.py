@@ -16,8 +16,9 @@ from schedlab import InputError, Instance, Judgments, Priorities, limits
 from schedlab.errors import listing
 from schedlab.extension.contracts import Criteria
 from schedlab.extension.return_values import returned
+from schedlab.tables.cells.grid import Grid
 from schedlab.tables.names import Labels, key
-from schedlab.tables.table import Grid, side_tables
+from schedlab.tables.reading import side_tables
 from schedlab_plugins.weighting.judgments import read_judgments, require_consistent
 
 ROOT = ""

@@ -7,7 +7,7 @@ from schedlab.errors import listing
 from schedlab.tables.cells.grid import DASHES, Grid, Row, text
 from schedlab.tables.faults import CellError, Faults
 from schedlab.tables.layout.matrix import Matrix
-from schedlab.tables.layout.pairwise import compared_items, in_words, is_result_row, labelled_both_ways
+from schedlab.tables.layout.pairwise import compared_items, is_result_row, labelled_both_ways, verbal_judgment
 from schedlab.tables.names import Labels
 from schedlab.tables.values.numbers import Triangle
 from schedlab_plugins.criteria.classic import principal
@@ -86,7 +86,7 @@ def _judgment(matrix: Matrix, row: Row, column: int) -> Triangle:
         if not low <= mode <= high:
             raise CellError("the three columns must hold l ≤ m ≤ u")
         return low, mode, high
-    if strength := in_words(text(row.cells[column])):
+    if strength := verbal_judgment(text(row.cells[column])):
         return (strength,) * 3
     return matrix.table.triangle(row, column)
 

@@ -281,3 +281,11 @@ def test_a_plugin_that_returns_the_wrong_type_is_named(kind, value):
         schedlab.CheckError, match=rf"The {kind} plugin 'mine' \(Wrong\) returned .* must return"
     ):
         schedlab.solve(**{"data": fuzzy, kind: wrong})
+
+
+def test_with_overlapping_sweeps_the_pairs_and_the_verdict_rest_on_the_same_instances(lab):
+    lab("run -m data=orlib data.jobs=15 data.seed=range(7) solver=dispatch solver.rule=edd,atc")
+    lab("run -m data=orlib data.jobs=15 data.seed=range(4,10) solver=dispatch solver.rule=wspt,atc")
+    found = lab("compare --json solver=dispatch").json
+    assert (found["tests"]["count"], found["tests"]["p"]) == (7, found["combinations"][1]["p"])
+    assert "too few shared instances" in table(lab("compare solver=dispatch --table pairs --csv"))[0]["note"]

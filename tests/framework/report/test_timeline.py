@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from schedlab import Result
+from schedlab.model.calendar import TimeAxis
 from schedlab.model.schedule import Operation, Schedule
-from schedlab.model.time_axis import TimeAxis
 from schedlab.report.gantt.timeline import Timeline, ticks
 from schedlab.report.run.figures import convergence, gaps
 from schedlab.report.run.page import run_page

@@ -10,11 +10,11 @@ from pytest import approx
 import oracle
 from schedlab import Budget, Judgments, Model, plugin, read, solve
 from schedlab.solving.pipeline import prepare
-from schedlab.solving.sensitivity.analysis import Effort, analyse
+from schedlab.solving.sensitivity.analysis import SensitivitySettings, analyse
 from schedlab_plugins.weighting.sampling import sampled_judgments
 
 EXACT = [plugin("solver", "dp"), plugin("solver", "milp")]
-AMPLE = Effort(seconds=3000, samples=20)
+AMPLE = SensitivitySettings(seconds=3000, samples=20)
 TABLES = {
     "jobs": "job,customer,p,d | A,W,4,5 | B,X,3,4 | C,Y,5,7 | D,Z,2,6 | E,W,3,9",
     "customers": "customer,margin,size,risk | W,9,1,3 | X,2,8,4 | Y,5,5,1 | Z,1,3,6",
@@ -167,6 +167,6 @@ def test_a_draw_stays_in_its_triangle_or_within_one_step(judgment, least, most):
 
 
 def test_without_time_nothing_is_called_proved(tmp_path):
-    found, _ = analysed(instance_of(tmp_path), "ahp", effort=Effort(seconds=1e-9))
+    found, _ = analysed(instance_of(tmp_path), "ahp", effort=SensitivitySettings(seconds=1e-9))
     assert not any(each.proved for each in found.criteria) and not found.judgments.exact
     assert any("time ran out" in note for note in found.notes)

@@ -10,7 +10,7 @@ from schedlab.extension.study import Study
 from schedlab.sweeps import driver
 from schedlab.sweeps.composer import Composer
 from schedlab.sweeps.replanning import old_plan, replan_run
-from schedlab.sweeps.single import Watcher, run_from_overrides
+from schedlab.sweeps.single import RunCallbacks, run_from_overrides
 from schedlab.sweeps.sweep import run_sweep
 from schedlab.tracking import journal
 from schedlab.tracking.history import everything
@@ -47,7 +47,7 @@ def test_a_run_tells_its_watcher_stops_when_told_and_keeps_its_tags(lab):
         seen.append(len(instance.mode.jobs))
         stop.set()
 
-    watcher = Watcher(on_instance, lambda result: seen.append(len(result.schedule.operations)), stop)
+    watcher = RunCallbacks(on_instance, lambda result: seen.append(len(result.schedule.operations)), stop)
     overrides = ["data=orlib", "budget.seconds=100"]
     run = run_from_overrides(Composer(Study.open()), overrides, lab.store, watcher, {"replan_of": "abc"})
     (stored,) = everything(lab.store)

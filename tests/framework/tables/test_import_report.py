@@ -10,9 +10,9 @@ import sys
 import pytest
 
 from schedlab import InputError, build, cli, limits, plugin
-from schedlab.tables.doubts import doubts_if_posed, sanity_warnings
 from schedlab.tables.faults import Fault
 from schedlab.tables.reading import column_fields, read_grids
+from schedlab.tables.sanity_checks import preview_warnings, sanity_warnings
 from schedlab.tables.source import Source
 from schedlab_plugins.weighting.customers import Customers
 
@@ -56,7 +56,9 @@ def test_every_listed_field_is_accepted_and_no_other(tables):
 
 def test_a_missing_due_date_comes_with_the_likeliest_column(tables):
     instance = tables(jobs="job,p,price,wanted | A,1,7,2026-03-05")
-    assert "data.columns.due_date=wanted" in doubts_if_posed(instance, plugin("problem", "single_machine"))[0]
+    assert (
+        "data.columns.due_date=wanted" in preview_warnings(instance, plugin("problem", "single_machine"))[0]
+    )
 
 
 def test_faults_of_one_kind_take_one_line_and_all_come_as_data(tables):

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from schedlab import Model
+from schedlab.tables.reading import side_tables
 from schedlab.tables.source import Source
-from schedlab.tables.table import side_tables
 from schedlab_plugins.data.file import File
 from schedlab_plugins.weighting.judgments import read_judgments
 

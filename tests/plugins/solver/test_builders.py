@@ -5,16 +5,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
+from schedlab_plugins.solver.ils.large_steps.alternation import Turns
 
 from schedlab import Budget, Model, check, plugin, solve
 from schedlab.kernels.engine import Engine
-from schedlab_plugins.solver.ils.beam import Beam
-from schedlab_plugins.solver.ils.epochs import Epochs
-from schedlab_plugins.solver.ils.partners import relatives_of
-from schedlab_plugins.solver.ils.punctual import Punctual
-from schedlab_plugins.solver.ils.resequencing import Resequencing
-from schedlab_plugins.solver.ils.time_grid import TimeGrid
-from schedlab_plugins.solver.ils.turns import Turns
+from schedlab_plugins.solver.ils.candidates import candidate_lists
+from schedlab_plugins.solver.ils.large_steps.beam import Beam
+from schedlab_plugins.solver.ils.large_steps.lawler_moore import Punctual
+from schedlab_plugins.solver.ils.large_steps.resequencing import Resequencing
+from schedlab_plugins.solver.ils.large_steps.time_grid import TimeGrid
+from schedlab_plugins.solver.ils.search import Epochs
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 EARLY_AND_TARDY = ("weighted_earliness", "weighted_tardiness")
@@ -143,9 +143,9 @@ def test_resequencing_finds_a_hidden_order_without_setups_or_tardiness(seed):
 def test_relatives_are_other_jobs_of_the_same_family():
     families = np.array(list("aabbbbbbbc"))
     model = Model(np.ones(10), range(10), family=families, families="abc", changeover_time=np.ones((1, 4, 3)))
-    relatives = relatives_of(started(model).engine, 4)
-    assert (families[relatives] == families[:, None]).all()
-    assert (relatives != np.arange(10)[:, None])[:-1].all()
+    candidates = candidate_lists(started(model).engine, 4)
+    assert (families[candidates] == families[:, None]).all()
+    assert (candidates != np.arange(10)[:, None])[:-1].all()
 
 
 def test_a_builder_that_has_stopped_gaining_gets_less_work():

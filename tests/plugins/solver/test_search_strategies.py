@@ -11,7 +11,7 @@ import oracle
 import plant_oracle
 from schedlab import Budget, Model, build, check, plugin, solve
 from schedlab.kernels.engine import Engine
-from schedlab_plugins.solver.ils.epochs import Epochs
+from schedlab_plugins.solver.ils.search import Epochs
 
 SUMS = [name for name in oracle.OBJECTIVES if name not in ("makespan", "max_tardiness")]
 EARLY_AND_TARDY = ("weighted_earliness", "weighted_tardiness")

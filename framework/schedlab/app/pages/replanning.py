@@ -57,7 +57,7 @@ def ask_to_pin(session: Session, run: StoredRun, result: Result, job: str) -> No
         with box("bar"):
             button("Pin and replan", partial(pin, True), "push_pin", main=True)
             button("Pin only", partial(pin, False))
-            if result.jobs.get(job, {}).get("fixed"):
+            if job in result.jobs and result.jobs[job].get("fixed"):
                 button("Unpin", partial(pin, False, True))
             button("Cancel", dialog.close)
 

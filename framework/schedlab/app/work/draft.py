@@ -8,8 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from schedlab.extension import registry
-from schedlab.sweeps import odd_keys
-from schedlab.sweeps.spelling import literal
+from schedlab.sweeps.spelling import encode_key, literal
 from schedlab.tracking.record import as_text
 
 PATH = "data.path"
@@ -75,7 +74,7 @@ def command_of(words: list[str]) -> str:
 def _lines(key: str, values: list[Any]) -> Iterator[str]:
     if len(values) == 1 and isinstance(values[0], Mapping):
         for name, item in values[0].items():
-            yield from _lines(f"{key}.{odd_keys.encoded(name)}", [item])
+            yield from _lines(f"{key}.{encode_key(name)}", [item])
     else:
         yield f"{key}={','.join(map(_hydra_value, values))}"
 
@@ -83,11 +82,7 @@ def _lines(key: str, values: list[Any]) -> Iterator[str]:
 def _hydra_value(value: Any) -> str:
     """A value in Hydra's override grammar. Text is quoted if Hydra would take it for anything else."""
     if isinstance(value, Mapping):
-        return (
-            "{"
-            + ",".join(f"{odd_keys.encoded(key)}:{_hydra_value(item)}" for key, item in value.items())
-            + "}"
-        )
+        return "{" + ",".join(f"{encode_key(key)}:{_hydra_value(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
         return f"[{','.join(map(_hydra_value, value))}]"
     if not isinstance(value, str):

@@ -16,8 +16,7 @@ from schedlab.tables.cells.grid import Cell, Grid, Measured, Row, clean, text, t
 from schedlab.tables.cells.workbook import is_workbook
 from schedlab.tables.layout.finding import has_table
 from schedlab.tables.meaning.stated_columns import job_terms
-from schedlab.tables.settings import Settings
-from schedlab.tables.source import Source
+from schedlab.tables.source import Settings, Source
 
 
 class Edit(NamedTuple):

@@ -14,7 +14,7 @@ from schedlab.extension.contracts import Weights
 from schedlab.tables.cells.grid import DASHES, Grid, text
 from schedlab.tables.faults import CellError, Faults
 from schedlab.tables.layout.matrix import Matrix
-from schedlab.tables.layout.pairwise import compared_items, in_words, labelled_both_ways
+from schedlab.tables.layout.pairwise import compared_items, labelled_both_ways, verbal_judgment
 from schedlab.tables.names import Labels
 from schedlab.tracking.inputs import load_instance, read_input
 
@@ -62,7 +62,7 @@ def pairs_of(table: str, grid: Grid) -> list[Pair]:
         row, column, ratio = rows[place], matrix.columns[second], None
         with suppress(CellError):
             if row.cells[column] not in DASHES:
-                ratio = in_words(text(row.cells[column])) or matrix.table.triangle(row, column)[1]
+                ratio = verbal_judgment(text(row.cells[column])) or matrix.table.triangle(row, column)[1]
         return [(row.number, column)], ratio if ratio and ratio > 0 else None
 
     pairs = []

@@ -12,12 +12,12 @@ from schedlab.model.instance import Instance
 from schedlab.model.reading import ColumnReading, Reading
 from schedlab.report.sheet import Sheet, shown
 from schedlab.tables.cells.grid import Grid
-from schedlab.tables.doubts import doubts_if_posed
 from schedlab.tables.faults import Fault, FaultyCells, column_letters
 from schedlab.tables.layout.finding import find_table
 from schedlab.tables.layout.headers import Header
 from schedlab.tables.meaning.stated_columns import job_terms
 from schedlab.tables.reading import column_fields
+from schedlab.tables.sanity_checks import preview_warnings
 from schedlab.tracking.inputs import load_instance, read_input
 
 SEVERAL_MACHINES = "parallel_machines"
@@ -60,7 +60,7 @@ def preview_of(lab: Lab, draft: Draft) -> Preview:
         faults = error.faults if isinstance(error, FaultyCells) else ()
         return replace(found, error=with_data_name(draft, str(error)), faults=faults)
     reading = instance.reading or Reading.of(instance.mode, "the generator", instance.calendar)
-    notes = [*doubts_if_posed(instance, config.plugin("problem")), *reading.notes]
+    notes = [*preview_warnings(instance, config.plugin("problem")), *reading.notes]
     return Preview(
         {} if reading.form else found.tables,
         instance,

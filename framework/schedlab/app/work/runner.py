@@ -12,13 +12,13 @@ from schedlab.app.work.launches import Launch, Progress
 from schedlab.errors import counted
 from schedlab.extension.budget import Budget, Clock, clock_watchers
 from schedlab.extension.study import Study
-from schedlab.report.run_sheets import headline
+from schedlab.report.run.summary import headline
 from schedlab.solving.interrupts import stop_on_signals
 from schedlab.sweeps.channel import in_background
 from schedlab.sweeps.composer import Composer
 from schedlab.sweeps.execution import Run, describe
 from schedlab.sweeps.replanning import replan_run
-from schedlab.sweeps.single import Watcher, run_from_overrides
+from schedlab.sweeps.single import RunCallbacks, run_from_overrides
 from schedlab.sweeps.sweep import Sweep, run_sweep
 from schedlab.tracking.history import everything
 from schedlab.tracking.record import Summary
@@ -58,7 +58,7 @@ class Runner(logging.Handler):
     def _do_request(self) -> None:
         request, store = self.launch.request, Store.current()
         composer, tags = Composer(Study.open(request.config_dir)), {"dataset": request.label}
-        watcher = Watcher(stop=self.stop)
+        watcher = RunCallbacks(stop=self.stop)
         if request.is_sweep:
             sweep = run_sweep(
                 composer, request.overrides, store, self._on_sweep_start, self._on_sweep_run, self.stop, tags

@@ -9,12 +9,12 @@ from schedlab.app.work.editing import Edit, edited
 from schedlab.app.work.lab import Lab
 from schedlab.app.work.preview import preview_of
 from schedlab.errors import InputError
+from schedlab.model.calendar import TimeAxis
 from schedlab.model.reading import Reading
 from schedlab.model.replay import breaks_of, job_details
 from schedlab.model.schedule import Schedule
-from schedlab.model.time_axis import TimeAxis
 from schedlab.report.dates import time_axis
-from schedlab.solving.result import Result
+from schedlab.solving.result import Details, Result
 from schedlab.solving.times import as_duration, as_time
 from schedlab.tables.cells.grid import Grid, text
 from schedlab.tracking.inputs import prepared_for
@@ -28,7 +28,7 @@ def with_schedule(run: StoredRun, result: Result, schedule: Schedule) -> Result:
         return result
     about = run.about()
     prepared = prepared_for(RunConfig(about["config"], about["labels"]), run.source())
-    details = {name: each for name, each in result.details.items() if name in ("reading", "breaks")}
+    details = Details(reading=result.details.get("reading", []))
     if prepared.model.calendars:
         details["breaks"] = breaks_of(prepared.model, schedule)
     jobs = job_details(prepared.instance, prepared.model, schedule)

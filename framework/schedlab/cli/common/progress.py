@@ -18,7 +18,7 @@ from schedlab.errors import counted, listing
 from schedlab.report.sheet import Sheet
 from schedlab.sweeps.composer import Composer
 from schedlab.sweeps.sweep import Sweep, run_sweep
-from schedlab.tracking.ledger import Summary
+from schedlab.tracking.record import Summary
 from schedlab.tracking.store import Store
 
 MAX_LISTED_RUNS = 24

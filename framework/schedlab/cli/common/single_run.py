@@ -7,7 +7,7 @@ from schedlab.cli.common import BAD_INPUT, DONE, FAILED, NO_SCHEDULE, terminal
 from schedlab.errors import InputError
 from schedlab.model.instance import Instance
 from schedlab.sweeps.execution import Run, describe
-from schedlab.sweeps.single import Watcher
+from schedlab.sweeps.single import RunCallbacks
 from schedlab.tracking import journal
 from schedlab.tracking.store import Store
 
@@ -17,7 +17,7 @@ def _print_data_summary(instance: Instance) -> None:
         terminal.print_line(line, "dim")
 
 
-PRINTER = Watcher(on_instance=_print_data_summary, on_result=terminal.print_result)
+PRINTER = RunCallbacks(on_instance=_print_data_summary, on_result=terminal.print_result)
 
 
 def print_outcome(run: Run, store: Store) -> int:

@@ -81,7 +81,7 @@ def common_scores(trials: Sequence[Trial], yardstick: Sequence[str] = ()) -> Com
         raise InputError(f"--yardstick: {next(iter(left_out)).removeprefix('--yardstick: ')}")
     for reason, names in left_out.items():
         common.notes.append(
-            f"Left out of the ranking, for lack of a common yardstick: {listing(names, 3)}. {reason}"
+            f"Left out of the ranking, for lack of a common model and goal: {listing(names, 3)}. {reason}"
         )
     common.open_keys = [key for key in open_keys if not (common.simulated and key.startswith("ranking"))]
     common.notes = list(dict.fromkeys(common.notes))
@@ -113,17 +113,17 @@ def _keys_of_instance(trials: list[Trial], request: _Request, common: CommonScor
             _try_simulation(trials, common, request.one_instance)
         return [keys]
     if quotations:
-        raise InputError("A quotation can't be scored on another yardstick.")
+        raise InputError("A quotation can't be scored under another model or goal.")
 
     own = own_yardsticks(trials)
-    faithful = _faithful(own, common)
-    if not (chosen := named_yardsticks(trials, own, request.choice) if request.choice else faithful):
-        raise InputError("No yardstick can be built.")
-    every = {each.fingerprint: each for each in (*chosen, *faithful)}
+    reproducible = _reproducible(own, common)
+    if not (chosen := named_yardsticks(trials, own, request.choice) if request.choice else reproducible):
+        raise InputError("No run's model can be built again.")
+    every = {each.fingerprint: each for each in (*chosen, *reproducible)}
     rows = dict(zip(every, rescored(trials, own, list(every.values()))))
     _keep_regrets(trials, rows, common)
     simulations = _keep_simulation(trials, own, chosen, common, request.one_instance, every=simulating)
-    can_simulate = len(faithful) == len(own) and any(each.goals for each in simulations)
+    can_simulate = len(reproducible) == len(own) and any(each.goals for each in simulations)
     if request.required or (simulating and can_simulate):
         simulated = simulated_keys(simulations)
         common.simulated = True
@@ -131,19 +131,21 @@ def _keys_of_instance(trials: list[Trial], request: _Request, common: CommonScor
     return [rows[each.fingerprint] for each in chosen]
 
 
-def _faithful(own: Mapping[str, Yardstick], common: CommonScores) -> list[Yardstick]:
+def _reproducible(own: Mapping[str, Yardstick], common: CommonScores) -> list[Yardstick]:
     for yardstick in own.values():
-        if not yardstick.is_faithful:
+        if not yardstick.is_reproducible:
             whose = yardstick.setting or "some runs"
-            common.notes.append(f"The yardstick of {whose} is not used: today's code builds another model.")
-    return [yardstick for yardstick in own.values() if yardstick.is_faithful]
+            common.notes.append(
+                f"Nothing is scored on the model of {whose}: today's code builds another model."
+            )
+    return [yardstick for yardstick in own.values() if yardstick.is_reproducible]
 
 
 def _try_simulation(trials: list[Trial], common: CommonScores, one_instance: bool) -> None:
     """Where the ranking doesn't depend on it."""
     try:
         own = own_yardsticks(trials)
-        _keep_simulation(trials, own, _faithful(own, common), common, one_instance, every=False)
+        _keep_simulation(trials, own, _reproducible(own, common), common, one_instance, every=False)
     except InputError as error:
         common.notes.append(f"{trials[0].instance} is not simulated, as it can't be rebuilt: {error}")
 
@@ -157,9 +159,9 @@ def _keep_regrets(trials: list[Trial], keys: Mapping[str, list[Key]], common: Co
     means = {
         setting: np.mean([gaps[name] for name in names], axis=0) for setting, names in of_setting.items()
     }
-    telling = {setting: row.tolist() for setting, row in means.items() if np.isfinite(row).any()}
+    informative = {setting: row.tolist() for setting, row in means.items() if np.isfinite(row).any()}
     for number, trial in enumerate(trials):
-        common.regrets[trial] = {setting: row[number] for setting, row in telling.items()}
+        common.regrets[trial] = {setting: row[number] for setting, row in informative.items()}
 
 
 def _keep_simulation(

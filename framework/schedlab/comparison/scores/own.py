@@ -15,8 +15,9 @@ from schedlab.model.score import better
 
 _WITHOUT_SCHEDULE = {
     **dict.fromkeys(("cost", "gap", "best"), np.nan),
-    **dict.fromkeys(("hit", "zero_reference", "undercuts_proof"), False),
+    **dict.fromkeys(("hit", "zero_reference"), False),
     "reference": None,
+    "conflict": "",
 }
 
 
@@ -40,7 +41,7 @@ def run_table(trials: list[Trial], claims: Claims, published: Mapping[str, float
             rows[trial] |= {
                 "reference": reference.kind,
                 "zero_reference": zero,
-                "undercuts_proof": reference.undercuts_proof,
+                "conflict": reference.conflict,
                 "best": reference.key[level],
                 "cost": key[level],
                 "gap": np.nan if zero else key_gap(key, reference.key),

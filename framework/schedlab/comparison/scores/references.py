@@ -4,18 +4,27 @@ A solver's claims are checked against all stored schedules for the same model an
 claims is refuted, none of them serves as a reference.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import NamedTuple
 
 from schedlab.comparison.scores.gaps import best_key
-from schedlab.errors import StoreError
+from schedlab.errors import InputError, StoreError
 from schedlab.model.score import Score, better
+from schedlab.tables.cells.decoding import decode
+from schedlab.tables.cells.grid import text
+from schedlab.tables.faults import Faults
+from schedlab.tables.reading import read_grids
+from schedlab.tables.source import Source
 from schedlab.tracking.stored import StoredRun
 from schedlab.tracking.yardsticks import StoredYardsticks, key_of
 
 OPTIMUM, PUBLISHED, BOUND, BEST_FOUND = "proved optimum", "published", "bound", "best found"
+BEATS_PROOF = "is better than a proved optimum, and is the reference all the same"
+IS_BEATEN = "is beaten by a run, and so is not the reference"
 WEAK_BOUND = 10
 """A bound is not used if the best value is further from it than this many times its size."""
 PROOF_TOLERANCE = 1e-6
@@ -26,13 +35,13 @@ Levels = tuple[float, ...]
 class Reference(NamedTuple):
     """`key` is what gaps are taken to. `attained` is the best key that some schedule is known to have.
 
-    `undercuts_proof` says that a published value is better than a proved optimum.
+    `conflict` says how a published value disagrees with the runs, if it does.
     """
 
     kind: str
     key: Levels
     attained: Levels
-    undercuts_proof: bool = False
+    conflict: str = ""
 
 
 def reported_level(score: Score) -> int:
@@ -78,18 +87,20 @@ class Claims:
 
         claimed = None if published is None else with_value(score.shown(published))
         if claimed and better(claimed, best):
-            return Reference(PUBLISHED, claimed, claimed, bool(optima) and _clearly_better(claimed, best))
+            impossible = optima and _clearly_better(claimed, best)
+            return Reference(PUBLISHED, claimed, claimed, BEATS_PROOF if impossible else "")
+        conflict = IS_BEATEN if claimed and _clearly_better(best, claimed) else ""
         if optima:
-            return Reference(OPTIMUM, best, best)
+            return Reference(OPTIMUM, best, best, conflict)
         if claimed and not better(best, claimed):
             return Reference(PUBLISHED, best, best)
         trusted = [run for run in runs if _solver_of(run) not in self._distrusted]
         bounds = [bound for run in trusted if (bound := _bound(run, score)) is not None]
         if bounds and best[0] - max(bounds) <= WEAK_BOUND * abs(max(bounds)):
             if better((max(bounds),), best[:1]):
-                return Reference(BOUND, with_value(max(bounds)), best)
-            return Reference(OPTIMUM if len(best) == 1 else BOUND, best, best)
-        return Reference(BEST_FOUND, best, best)
+                return Reference(BOUND, with_value(max(bounds)), best, conflict)
+            return Reference(OPTIMUM if len(best) == 1 else BOUND, best, best, conflict)
+        return Reference(BEST_FOUND, best, best, conflict)
 
     def _find_refuted(self, yardstick: str) -> None:
         runs = self._runs[yardstick]
@@ -126,3 +137,30 @@ def _solver_of(run: StoredRun) -> tuple[str | None, ...]:
 
 def _hash_of(yardstick: str) -> str:
     return yardstick.partition("-")[0]
+
+
+def read_references(path: str, instances: list[str]) -> dict[str, float]:
+    """Values by instance name: from a table of names and values, or from OR-Library's bare list by index."""
+    source = Source.read(path)
+    content = next(iter(source.files.values()))
+    if not content.startswith(b"PK") and re.fullmatch(r"[\d\s]+", words := decode(content, path)):
+        values = list(map(float, words.split()))
+        indexed = {name: match for name in instances if (match := re.fullmatch(r"(.*)#(\d+)", name))}
+        if len({match[1] for match in indexed.values()}) > 1:
+            raise InputError(
+                f"{path} is a bare list, but the runs use several files. Use a table of names and values."
+            )
+        return {
+            name: values[int(match[2]) - 1] for name, match in indexed.items() if int(match[2]) <= len(values)
+        }
+    table, faults = read_grids(source)["jobs"].table(lambda cells: sum(map(bool, cells)) > 1), Faults()
+    if len(table.filled) < 2 or re.fullmatch(r"[-\d.,]+", table.header[table.filled[1]]):
+        raise InputError(f"{path} needs a header and two columns: the instance's name, then its value.")
+    table.labels(table.filled[0], "instance", faults)
+    found = {}
+    for row in table.rows:
+        name = text(row.cells[table.filled[0]])
+        with faults.at(table, row, table.filled[1]):
+            found[name if name in instances else Path(name).stem] = table.triangle(row, table.filled[1])[1]
+    faults.raise_any()
+    return {name: value for name, value in found.items() if name in instances}

@@ -42,7 +42,9 @@ def _keys(
     """
     model = target.prepared.model.fingerprint
     alike = {
-        name for name, each in own.items() if each.is_faithful and each.prepared.model.fingerprint == model
+        name
+        for name, each in own.items()
+        if each.is_reproducible and each.prepared.model.fingerprint == model
     }
     kept = {
         trial: target.score.key(objectives_of(trial.run, target.score))

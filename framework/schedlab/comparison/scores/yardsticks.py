@@ -63,7 +63,7 @@ class Yardstick:
         return cls(trial.setting, trial.yardstick, prepared, trial.score)
 
     @cached_property
-    def is_faithful(self) -> bool:
+    def is_reproducible(self) -> bool:
         """Whether today's code still builds the model that was stored, which an edited plugin may not."""
         return yardstick(self.prepared.model, self.score) == self.fingerprint
 
@@ -140,7 +140,7 @@ def named_yardsticks(
         trial
         for trial in trials
         if trial.yardstick
-        and own[trial.yardstick].is_faithful
+        and own[trial.yardstick].is_reproducible
         and all(trial.run.params.get(key) == as_text(value) for key, value in choice.items())
     ]
     if matching:

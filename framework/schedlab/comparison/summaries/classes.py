@@ -84,15 +84,16 @@ def class_table(trials: list[Trial], runs: pd.DataFrame, keys: Sequence[str], sc
     if len(rows) > 1:
         rows.append(ALL if ALL not in rows else f"({ALL})")
         runs = pd.concat([runs, runs.assign(row=rows[-1])])
-    by_row = runs.groupby("row")
-    instances, references = by_row["instance"].nunique(), by_row["reference"].agg(reference_kinds)
+    instances, references = runs.groupby("row")["instance"].nunique(), reference_kinds(runs, ["row"])
     cells = _cells(runs).reindex(pd.MultiIndex.from_product([rows, columns], names=["row", "column"]))
     counts = ["met", "lost", "zeros", "runs", "proofs"]
     cells[counts] = cells[counts].fillna(0).astype(int)
     # Gaps on different levels of a goal can't be set against each other, but scores can.
     has_levels = any(trial.score and len(trial.key) > 1 for trial in trials if trial.scheduled)
     cells["best"] = _is_best(cells, cells["rank_by" if has_levels else "mean"], instances)
-    if runs["seconds_to_target"].notna().any():  # a run that stops at its target has no better gap for it
+    if np.isfinite(
+        runs["seconds_to_target"]
+    ).any():  # a run that stops at its target has no better gap for it
         cells["best"] = False
     return Classes(", ".join(keys), "score" if scored else "gap", rows, columns, cells, instances, references)
 

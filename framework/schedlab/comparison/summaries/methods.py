@@ -33,12 +33,12 @@ def method_table(runs: pd.DataFrame) -> pd.DataFrame:
             "mean_objective": counted["objective"].mean() if runs["instance"].nunique() == 1 else np.nan,
             "best_gap": counted["gap"].min().fillna(exact),
             "mean_gap": means["gap"].fillna(exact),
-            "gap_sd": counted["gap"].std(),
+            "gap_sd": counted["gap"].std().round(DIGITS),
             "hits": counted["hit"].sum(),
             "seconds_to_best": means["seconds_to_best"],
             "mean_rank": means["rank"],
             **{name: counted[name].sum() for name in ("failed", "no_schedule", "unfinished")},
-            "reference": counted["reference"].agg(reference_kinds),
+            "reference": reference_kinds(runs, ROW),
             "instances": counted["instance"].nunique(),
             "zero_references": counted["left_out"].nunique(),
             "proofs": counted["proved"].sum(),
@@ -51,12 +51,17 @@ def method_table(runs: pd.DataFrame) -> pd.DataFrame:
     return table.sort_values(["order", "mean_rank", "mean_gap"], kind="stable").drop(columns="order")
 
 
-def reference_kinds(kinds: pd.Series) -> str:
-    """What some runs' gaps are against. If that differs, each kind has its number of runs."""
-    counts = kinds.value_counts()
-    if len(counts) == 1:
-        return str(counts.index[0])
-    return ", ".join(f"{kind} ({count})" for kind, count in counts.items())
+def reference_kinds(runs: pd.DataFrame, groups: list[str]) -> pd.Series:
+    """What each group's gaps are against. If that differs, each kind has its number of instances."""
+
+    def described(kinds: pd.Series) -> str:
+        counts = kinds.value_counts()
+        return ", ".join(
+            f"{kind} ({count})" if len(counts) > 1 else str(kind) for kind, count in counts.items()
+        )
+
+    distinct = runs.drop_duplicates([*groups, "instance", "reference"])
+    return distinct.groupby(groups, sort=False)["reference"].agg(described)
 
 
 def mean_table(values: Mapping[Trial, Mapping[str, float]]) -> pd.DataFrame | None:

@@ -24,9 +24,9 @@ def more_instances(evidence: Evidence) -> list[str]:
     runner_up, rivals = evidence.examples[unsettled[0]].name, len({tuple(columns[k]) for k in unsettled})
     needed = max(instances_needed(columns[leader], columns[unsettled[0]], rivals), fewest_instances(rivals))
     if needed > evidence.count + MOST_INSTANCES:
-        return [f"Against {runner_up}, even {MOST_INSTANCES} more instances might not settle it."]
+        return [f"Against {runner_up}, even {MOST_INSTANCES} more {evidence.noun}s might not settle it."]
     more = max(int(needed) - evidence.count, 1)
-    roughly = counted(more if more < 20 else 10 * math.ceil(more / 10), "more instance")
+    roughly = counted(more if more < 20 else 10 * math.ceil(more / 10), f"more {evidence.noun}")
     return [f"Roughly {roughly} would settle it against {runner_up}, if the lead holds."]
 
 

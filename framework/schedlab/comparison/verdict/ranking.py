@@ -132,9 +132,9 @@ def _tested(
         yield f"{subject} is not distinguishable from {_names(evidence, undecided)} ({figure})."
     if tied:
         yield f"It is not distinguishable from {_names(evidence, tied)} by quality: they score the same."
-    outrun = [rival for rival in undecided if columns[leader].max() < columns[rival].min()]
-    if outrun and evidence.unit == "seeds":
-        yield f"Still, each of its runs beat each run of {_names(evidence, outrun)}."
+    dominated = [rival for rival in undecided if columns[leader].max() < columns[rival].min()]
+    if dominated and evidence.unit == "seeds":
+        yield f"Still, each of its runs beat each run of {_names(evidence, dominated)}."
 
 
 def _speed(evidence: Evidence, speed: Speed) -> Iterator[str]:
@@ -153,13 +153,13 @@ def _speed(evidence: Evidence, speed: Speed) -> Iterator[str]:
         return
     test = f"{_test_name(evidence, speed.columns)}, "
     for places, claim in (
-        (speed.standing.beaten, "is faster"),
-        (speed.standing.undecided, "is not shown to be faster"),
+        (speed.standing.beaten, "is over 25% faster"),
+        (speed.standing.undecided, "is not shown to be over 25% faster"),
     ):
         if places:
             others = _names(evidence, [speed.numbers[place] for place in places])
             figure = _p_value([speed.standing.p[place] for place in places], len(names))
-            yield f"It {claim} than {others} ({test}{figure})."
+            yield f"{names[0]} {claim} than {others} ({test}{figure})."
             test = ""
 
 
@@ -167,8 +167,7 @@ def _test_name(evidence: Evidence, columns: list[np.ndarray]) -> str:
     """Of the test between the first of the columns and the others."""
     count = max(map(len, columns))
     if evidence.unit == "instances":
-        noun = "instance" if count == len(evidence.instances) else "data set"
-        return f"Wilcoxon over {counted(count, noun)}"
+        return f"Wilcoxon over {counted(count, evidence.noun)}"
     if evidence.unit == "variants":
         return f"Wilcoxon over {count} variants of it"
     return f"{seed_test_name(columns)} over {counted(count, 'seed')}"

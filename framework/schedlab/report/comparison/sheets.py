@@ -17,18 +17,25 @@ from schedlab.report.sheet import Rounded, Sheet
 MARKS = {
     "†": "Some runs gave no feasible schedule, and are left out.",
     "‡": "Not run on all the instances, so it can't be compared with the others.",
-    "§": "Instances whose reference value is 0 have no relative gap, and are left out.",
+    "§": "Instances whose reference value is 0 are left out. A 0 then says that all were reached.",
 }
-LEVELS = "The goal has several levels: a gap is on the first level at which a run falls behind."
+LEVELS = (
+    "The goal has several levels, and a gap is on the first at which a run falls behind. For "
+    "lexicographic those are the objectives in order; for fuzzy_goals, the least membership, "
+    "then the mean."
+)
 TARGET = "Runs stopped at a target, so a smaller gap is not better: compare their success and their times."
 ZERO_BEST = "Missing a best value of 0 counts as a gap of 100% plus the value."
+RANKED = ("combinations", "factors", "pairs")
 EVENT_COLUMNS = {"target": "on_target_%", "proof": "proved_%", "value": "reached_%"}
 
 
 def comparison_sheets(comparison: Comparison) -> dict[str, Sheet]:
     """The tables for export, by the names that `--table` takes. Each carries the fairness warnings."""
     return {
-        name: replace(sheet, caveats=[*sheet.caveats, *comparison.notes])
+        name: replace(
+            sheet, caveats=[*sheet.caveats, *comparison.notes, *comparison.ranking_notes * (name in RANKED)]
+        )
         for name, sheet in plain_sheets(comparison).items()
     }
 
@@ -63,7 +70,7 @@ def _combinations(comparison: Comparison) -> Sheet | None:
     event = evidence.speed.event if evidence.speed else "value"
     if evidence.speed:
         note += f" seconds is the mean time to {'that score' if event == 'value' else f'the {event}'}."
-    caveats = []
+    caveats = ["The order is by success rate, and then by time."] if evidence.ranks_by_target else []
     if np.isinf(comparison.runs["common_gap"]).any():
         caveats.append(f"No feasible schedule counts as a gap of {NO_SCHEDULE:,.0f}%.")
     if comparison.common.zero_best:
@@ -173,7 +180,7 @@ def _marks(*applies: object) -> str:
 
 def _gap_caveats(comparison: Comparison) -> list[str]:
     has_levels = any(len(trial.key) > 1 for trial in comparison.trials if trial.scheduled)
-    has_target = comparison.runs["seconds_to_target"].notna().any()
+    has_target = np.isfinite(comparison.runs["seconds_to_target"]).any()
     return [caveat for caveat, applies in ((LEVELS, has_levels), (TARGET, has_target)) if applies]
 
 
@@ -193,15 +200,15 @@ def _pairs(comparison: Comparison) -> Sheet | None:
     ]
     note = (
         f"{'Mann-Whitney, or the sign test against a constant,' if tests.unit == 'seeds' else 'Wilcoxon'} "
-        f"over {tests.unit}, with each run on its own model and goal. The effect is the rank-biserial "
-        "correlation, and gap_difference the difference of the mean gaps to the best schedule found."
+        f"over {tests.count} {tests.unit}, with each run on its own model and goal. The effect is "
+        "the rank-biserial correlation, and gap_difference that of the mean gaps to the best found."
     )
     caveats = _gap_caveats(comparison)
     if (comparison.runs["own_score"] >= NO_SCHEDULE).any():
         caveats.append(f"No feasible schedule counts as a gap of {NO_SCHEDULE:,.0f}%.")
     if comparison.runs["zero_reference"].any():
         caveats.append(ZERO_BEST)
-    if len(rows) > 1:
+    if len(rows) > 1 and tests.unit != "seeds":
         note += (
             f" The correction is for all {counted(len(rows), 'pair')}, and so is stricter than the verdict's."
         )

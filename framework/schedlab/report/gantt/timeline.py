@@ -3,16 +3,17 @@
 import math
 import re
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from colorsys import hsv_to_rgb, rgb_to_hsv
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Any
 
 from matplotlib.colors import CSS4_COLORS, to_hex, to_rgb
 from matplotlib.ticker import MaxNLocator
 
+from schedlab.model.calendar import SECONDS, TimeAxis
 from schedlab.model.schedule import Operation
-from schedlab.model.time_axis import SECONDS, TimeAxis
 from schedlab.report.dates import format_duration, format_time, time_axis
 from schedlab.report.drawing import BLUE, ORANGE
 from schedlab.report.sheet import shown
@@ -143,7 +144,7 @@ def _named_colour(name: str) -> str | None:
 
 def _bar(result: Result, operation: Operation, row: int, colours: dict[str, str]) -> Bar:
     job, machine, start, end = operation
-    about = result.jobs.get(job, {})
+    about: Mapping[str, Any] = result.jobs.get(job, {})
     setup, due, tardiness = about.get("setup", 0.0), about.get("due_date"), about.get("tardiness")
     facts = [f"{job} on {machine}", f"{format_time(result, start)} to {format_time(result, end)}"]
     if family := about.get("family"):
@@ -167,7 +168,9 @@ def _bar(result: Result, operation: Operation, row: int, colours: dict[str, str]
     return Bar(job, row, intervals, start, end, longest, due, bool(tardiness), colour, facts, fixed)
 
 
-def _working_intervals(breaks: list[list[float]], begin: float, end: float) -> Iterator[tuple[float, float]]:
+def _working_intervals(
+    breaks: Sequence[Sequence[float]], begin: float, end: float
+) -> Iterator[tuple[float, float]]:
     """The intervals from `begin` to `end` that lie outside the breaks."""
     for pause, resumption in breaks[bisect_right(breaks, begin, key=lambda each: each[1]) :]:
         if pause >= end:

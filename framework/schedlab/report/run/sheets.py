@@ -54,7 +54,7 @@ def schedule_sheet(result: Result) -> Sheet:
         header += ["completion", "possibility", "necessity"]
     rows: list[list[Any]] = []
     for job, machine, start, end in result.schedule.operations:
-        about = result.jobs.get(job, {})
+        about: Mapping[str, Any] = result.jobs.get(job, {})
         row = [job, machine, about.get("family"), about.get("setup") or None]
         row += as_date(result, [start, end, about.get("due_date")])
         row += [about.get("tardiness"), result.weights.jobs.get(job)]
@@ -149,7 +149,7 @@ def orders_sheet(result: Result, only_late: bool = False) -> Sheet:
     delays = {job: about.get("tardiness") or 0.0 for job, about in result.jobs.items()}
     ordered = sorted(result.schedule.operations, key=lambda each: (-delays.get(each.job, 0.0), each.start))
     for job, machine, start, end in ordered:
-        about = result.jobs.get(job, {})
+        about: Mapping[str, Any] = result.jobs.get(job, {})
         if (delay := delays.get(job)) or not only_late:
             late = Rounded(delay, 2 if delay >= 0.01 else None) if delay else None
             times = as_date(result, [start, end, about.get("due_date")])

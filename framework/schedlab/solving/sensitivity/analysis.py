@@ -13,8 +13,8 @@ from schedlab.extension.contracts import Goal, Payoff, Solver, Weighting, Weight
 from schedlab.extension.parameters import Count, Parameters, Positive, Seed
 from schedlab.model import Model
 from schedlab.model.checking import check
-from schedlab.model.idle_time import idle_time_pays
 from schedlab.model.score import Score
+from schedlab.model.score_properties import idle_time_can_help
 from schedlab.solving.payoff import payoff_table
 from schedlab.solving.result import Result
 from schedlab.solving.sensitivity import ranges, samples
@@ -25,7 +25,7 @@ from schedlab.solving.solver_run import Prepared
 
 
 @dataclass(frozen=True)
-class Effort(Parameters):
+class SensitivitySettings(Parameters):
     """`seconds` is the time for all solving together. `samples` and `seed` are for the drawn judgments."""
 
     seconds: Positive = 30.0
@@ -46,12 +46,16 @@ def analyse(
     weighting: Weighting,
     goal: Goal,
     exact_solvers: Sequence[Solver] = (),
-    effort: Effort | None = None,
+    effort: SensitivitySettings | None = None,
 ) -> Sensitivity:
     """`result` is of the `prepared` model under `goal`. Without an exact solver, no range is proved."""
     require_analysable(result)
     assert result.schedule is not None and result.score is not None
-    model, effort, notes = prepared.model, effort or Effort(), _changed_weight_notes(prepared.model, result)
+    model, effort, notes = (
+        prepared.model,
+        effort or SensitivitySettings(),
+        _changed_weight_notes(prepared.model, result),
+    )
     nominal = Scenario(model, model.weight, for_one_schedule(result.score))
     weights = _weight_model(prepared, weighting, notes)
     criteria = _criteria_axes(nominal, weights, notes) if weights else []
@@ -154,7 +158,7 @@ def _caveats(model: Model, score: Score, pool: SchedulePool, job_weights_vary: b
         notes.append("The analysis is of the front's suggested compromise.")
     if job_weights_vary and "ideal" in score.details:
         notes.append("As the jobs' weights change, the goal keeps this run's ideal, nadir and targets.")
-    if idle_time_pays(model, score):
+    if idle_time_can_help(model, score):
         notes.append("The schedule includes its waits: the same order with other waits counts as another.")
     if pool.timed_out:
         notes.append("The time ran out, so there was less solving than planned. --seconds allows more.")

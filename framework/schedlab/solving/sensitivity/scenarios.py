@@ -15,9 +15,8 @@ from schedlab.extension.services import services
 from schedlab.model import Model
 from schedlab.model.checking import check
 from schedlab.model.instance import Instance
-from schedlab.model.schedule import Schedule
+from schedlab.model.schedule import Schedule, with_tolerance
 from schedlab.model.score import Score, better
-from schedlab.model.tolerance import with_tolerance
 from schedlab.solving.random_stream import RandomStream
 from schedlab.solving.solver_run import Prepared, run_solver
 
@@ -33,9 +32,11 @@ class Candidate:
     def __init__(self, model: Model, schedule: Schedule) -> None:
         self.schedule = replace(schedule, objectives={})
         self.values = check(model, self.schedule)
-        end_of = {operation.job: operation.end for operation in schedule.operations}
-        ends = np.array([end_of.get(job, 0.0) for job in model.jobs])
-        late = np.array([job in end_of for job in model.jobs]) & (ends > with_tolerance(model.due_date))
+        completion_time = {operation.job: operation.end for operation in schedule.operations}
+        ends = np.array([completion_time.get(job, 0.0) for job in model.jobs])
+        late = np.array([job in completion_time for job in model.jobs]) & (
+            ends > with_tolerance(model.due_date)
+        )
         tardiness = np.where(late, ends - model.due_date, 0.0)
         self._rates = np.array([tardiness, late, ends, -tardiness])
         self._revenue = self.values["net_revenue"] + self.values["weighted_tardiness"]

@@ -8,7 +8,7 @@ from typing import Any
 from omegaconf import DictConfig, OmegaConf, open_dict
 
 from schedlab.comparison.design import DATA_SEED
-from schedlab.comparison.tuned_presets import instance_mark
+from schedlab.comparison.fairness import instance_mark
 from schedlab.errors import InputError, listing
 from schedlab.extension import registry
 from schedlab.sweeps.composer import Composer

@@ -11,7 +11,7 @@ from dataclasses import asdict, replace
 
 from schedlab.comparison.tuning import FEWEST_TEST_INSTANCES, RacedTrial, Tuning
 from schedlab.errors import CheckError, InputError, StoreError, counted
-from schedlab.report.tuning_sheets import headline
+from schedlab.report.tuning import headline
 from schedlab.solving.result import strict
 from schedlab.sweeps.composer import Composer
 from schedlab.sweeps.single import stopping

@@ -10,8 +10,7 @@ from schedlab.tables.cells.delimited import read_delimited
 from schedlab.tables.cells.grid import Grid
 from schedlab.tables.cells.workbook import Workbook, is_workbook
 from schedlab.tables.faults import Notes
-from schedlab.tables.settings import Settings
-from schedlab.tables.source import Source
+from schedlab.tables.source import Settings, Source
 from schedlab.tables.table_names import table_name
 
 

@@ -56,7 +56,7 @@ class Matrix:
         titles += footnotes(body, rows) + ([f"({unit})"] if unit else [])
         table = Table(grid, grid.rows[index].number, names, rows, titles, is_matrix=True)
         if span == 1:
-            table.refuse_stray_numbers(faults)
+            table.refuse_numbers_without_header(faults)
         columns: dict[str, int] = {}
         for column, label in enumerate(names):
             is_label = column != corner and label and (column > corner or corner == len(names) - 1)

@@ -32,7 +32,7 @@ _RANKS = key_set("rank ranking rang sira siralama rango")
 _RESULTS = key_set("priority priorities weight weights vector eigenvector rank score product root")
 
 
-def in_words(cell: str) -> float | None:
+def verbal_judgment(cell: str) -> float | None:
     """The ratio for `Strong`, `1/Strong`, `strongly less important` or `5 - Strong`; else None."""
     words = words_of(cell.removeprefix("1/").replace("+", " plus"))
     term = "".join(
@@ -85,7 +85,7 @@ def compared_items(matrix: Matrix) -> list[str]:
     after_results = False
     for label, column in matrix.columns.items():
         cells = [row.cells[column + matrix.span // 2] for row in rows]
-        numbers = [in_words(text(cell)) or approximate_value(cell) for cell in cells]
+        numbers = [verbal_judgment(text(cell)) or approximate_value(cell) for cell in cells]
         if (own := named.find(label)) is not None:
             is_item = not is_summary_word(label) or numbers[own] == 1 or not _look_computed(numbers)
         else:

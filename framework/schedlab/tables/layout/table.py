@@ -87,7 +87,7 @@ class Table:
                 faults.add(self.place(row.number, column), f"{what} '{label}' is also in {also}")
         return self.texts(column)
 
-    def refuse_stray_numbers(self, faults: Faults) -> None:
+    def refuse_numbers_without_header(self, faults: Faults) -> None:
         """Refuses numbers under no header in a CSV line that is too long, as an unquoted 1,5 makes it."""
         fields = next(row.fields for row in self.grid.rows if row.number == self.header_row)
         longer = [row for row in self.rows if row.fields > fields]

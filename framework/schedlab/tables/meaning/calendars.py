@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from schedlab import limits
 from schedlab.errors import InputError, listing
-from schedlab.model.calendar import Calendar, Period
-from schedlab.model.time_axis import TimeAxis
+from schedlab.model.calendar import Calendar, Period, TimeAxis
 from schedlab.tables.cells.grid import DASHES, Grid, Row, text
 from schedlab.tables.faults import CellError, Faults
 from schedlab.tables.layout.finding import Terms, find_table
@@ -234,6 +233,6 @@ class CalendarTables:
 
     def _finish(self, name: str, used: set[int]) -> None:
         table = self._tables[name]
-        table.refuse_stray_numbers(self._faults)
+        table.refuse_numbers_without_header(self._faults)
         note_ignored(table, used)
         self.contents[name] = f"{len(table.rows)} {'row' if len(table.rows) == 1 else 'rows'}"

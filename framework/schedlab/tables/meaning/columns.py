@@ -12,7 +12,7 @@ from schedlab.tables.layout.table import Table
 from schedlab.tables.meaning import related_columns
 from schedlab.tables.meaning.stated_columns import WORK, field_of, likeliest, setting, stated_columns
 from schedlab.tables.names import Labels, key
-from schedlab.tables.settings import Settings
+from schedlab.tables.source import Settings
 from schedlab.tables.values import approximate_value, dates, is_value
 
 Candidate = tuple[int, Header]

@@ -30,7 +30,7 @@ from schedlab.tables.meaning.priorities import choose_priority_column, priority_
 from schedlab.tables.meaning.scale import TimeScale
 from schedlab.tables.meaning.setups import Setups, SetupTables
 from schedlab.tables.meaning.stated_columns import job_terms
-from schedlab.tables.settings import Settings
+from schedlab.tables.source import Settings
 
 _PLANT = ("jobs", "setups", "machines", "shifts", "downtime")
 
@@ -97,7 +97,7 @@ class _Reader:
 
     def _read_jobs(self) -> list[str]:
         table, columns = self.table, self.columns
-        table.refuse_stray_numbers(self.faults)
+        table.refuse_numbers_without_header(self.faults)
         jobs = [str(j + 1) for j in range(len(table.rows))]
         if (column := columns.of("job")) is not None:
             jobs = table.labels(column, "job", self.faults)

@@ -113,7 +113,7 @@ def read_machines(grid: Grid, scale: TimeScale, faults: Faults) -> Machines:
     fields = columns_by_field(table, MACHINE_TERMS, "machine")
     if not table.rows:
         raise InputError(f"{table.where} has no machines under its header.")
-    table.refuse_stray_numbers(faults)
+    table.refuse_numbers_without_header(faults)
     machines = Machines(table.labels(fields["machine"][0], "machine", faults), table.where)
     if "speed" in fields:
         machines.speed = _read_speeds(table, fields["speed"][0], faults)

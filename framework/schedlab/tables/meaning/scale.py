@@ -4,12 +4,12 @@ from datetime import datetime, timedelta
 
 from schedlab import limits
 from schedlab.errors import InputError, listing
-from schedlab.model.time_axis import SECONDS, TimeAxis
+from schedlab.model.calendar import SECONDS, TimeAxis
 from schedlab.tables.cells.grid import Cell, Measured, text
 from schedlab.tables.faults import CellError, Notes
 from schedlab.tables.layout.headers import Header
 from schedlab.tables.layout.table import Table
-from schedlab.tables.settings import Settings
+from schedlab.tables.source import Settings
 from schedlab.tables.values import durations
 from schedlab.tables.values.numbers import Triangle
 

@@ -106,7 +106,7 @@ class SetupList:
         self.machine_cells = [self.machine] if self._machine is None else table.texts(self._machine)
         self.after = list(dict.fromkeys(table.texts(self._to)))
         self.before = self.after if self._from is None else list(dict.fromkeys(table.texts(self._from)))
-        table.refuse_stray_numbers(faults)
+        table.refuse_numbers_without_header(faults)
         note_ignored(table, used | {self._time, self._unit or 0})
 
     @property

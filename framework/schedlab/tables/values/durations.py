@@ -4,7 +4,7 @@ import re
 from datetime import datetime, time, timedelta
 from typing import NamedTuple
 
-from schedlab.model.time_axis import SECONDS
+from schedlab.model.calendar import SECONDS
 from schedlab.tables.cells.grid import Cell, since_midnight, text
 from schedlab.tables.faults import CellError
 from schedlab.tables.units import unit_after_number

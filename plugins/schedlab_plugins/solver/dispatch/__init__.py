@@ -21,6 +21,7 @@ class Dispatch(Parameters, Compiled):
     setup_look_ahead: Positive = 0.5
     default_seconds: ClassVar[float] = 60.0
     deterministic: ClassVar[bool] = True
+    leaves_ties: ClassVar[bool] = False
     modules: ClassVar[tuple[str, ...]] = ("schedlab_plugins.solver.dispatch.rules",)
 
     def solve(self, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from schedlab import Model, Score
-from schedlab.model.idle_time import idle_time_pays
+from schedlab.model.score_properties import idle_time_can_help
 from schedlab_plugins.solver.dp import tuning
 from schedlab_plugins.solver.dp.time_grid import discretise
 
@@ -57,7 +57,7 @@ def obstacle_to_subsets(model: Model, score: Score, memory: float) -> str | None
     obstacles = {
         "there are several machines": len(model.machines) > 1,
         "an objective is written in Python": has_python_objective(model, score),
-        "idle time can lower the cost (problem.idle=false forbids it)": idle_time_pays(model, score),
+        "idle time can lower the cost (problem.idle=false forbids it)": idle_time_can_help(model, score),
         "there are calendars, changeovers or fixed starts": (
             bool(model.calendars or model.now) or any(each is not None for each in plant)
         ),

@@ -10,15 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from schedlab import Model, Score
+from schedlab.kernels.layout import record_type
 from schedlab.model import OBJECTIVES, bounds
-from schedlab.model.tolerance import with_tolerance
+from schedlab.model.schedule import with_tolerance
 from schedlab_plugins.solver.dp.time_grid import TimeGrid, common_step
 
 RANGE = 2**44
 """About what the best schedule costs, after scaling."""
 INFINITE = 2**61
 """The cost of anything infeasible. Two of these add up without overflow."""
-CURVE = np.dtype(
+CURVE = record_type(
     [(name, "i8") for name in ("length", "release", "first", "last", "on_time", "anchor")]
     + [(name, "f8") for name in ("early_cost", "early_slope", "late_cost", "late_slope")]
 )
@@ -179,4 +180,4 @@ def _least_max_tardiness(model: Model) -> float:
     order = np.argsort(model.due_date)
     work = np.cumsum(model.processing_time.min(axis=1)[order]) / len(model.machines)
     late = (model.release_date.min() + work - model.due_date[order]).max()
-    return max(late if late > 1e-6 else 0.0, bounds.best_cases(model)["max_tardiness"])
+    return max(late if late > 1e-6 else 0.0, bounds.objective_bounds(model)["max_tardiness"])

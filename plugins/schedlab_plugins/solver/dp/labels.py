@@ -14,15 +14,16 @@ from schedlab.kernels import layout
 from schedlab.kernels.bundle import Bundle
 from schedlab.kernels.engine import Engine
 from schedlab.kernels.jit import entry, inlined
+from schedlab.kernels.layout import record_type
 from schedlab.kernels.shop import Shop, records
 from schedlab.kernels.timing import run_next, setup_time
 from schedlab.model.fronts import non_dominated
-from schedlab.model.idle_time import earliness_costs
+from schedlab.model.score_properties import penalises_earliness
 
 MAX_LABELS = 30_000_000
 WORK_PER_ITERATION = 500_000
 STATE = records("", "next count lasts worst_column same_end full")
-LINK = np.dtype([("parent", "i4"), ("job", "i4")])
+LINK = record_type([("parent", "i4"), ("job", "i4")])
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def solve(engine: Engine, score: Score, clock: Clock) -> list[np.ndarray] | None
     state = np.zeros(1, STATE)[0]
     state["lasts"] = lasts = 1 if model.setup_time is None else len(model.jobs)
     state["worst_column"] = len(rates) if "max_tardiness" in score.objectives else -1
-    state["same_end"] = earliness_costs(model, score)  # ending sooner may then cost later jobs more
+    state["same_end"] = penalises_earliness(model, score)  # ending sooner may then cost later jobs more
     state["next"], state["count"] = lasts, 1
     starts = np.ones(2 ** len(model.jobs) * lasts + 1, np.int32)
     starts[0] = 0

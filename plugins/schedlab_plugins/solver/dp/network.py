@@ -12,6 +12,7 @@ import numpy as np
 
 from schedlab.kernels.bundle import Bundle
 from schedlab.kernels.jit import entry, inlined, inner
+from schedlab.kernels.layout import record_type
 from schedlab.kernels.shop import records
 from schedlab_plugins.solver.dp.bundle_method import Cuts
 from schedlab_plugins.solver.dp.costs import INFINITE
@@ -29,7 +30,7 @@ from schedlab_plugins.solver.dp.problem import (
 )
 
 STATE = records("", "nodes arcs full kept_nodes kept_arcs")
-NODE = np.dtype([("cost", "i8"), ("time", "i4"), ("group", "i4"), ("start", "u4"), ("stop", "u4")])
+NODE = record_type([("cost", "i8"), ("time", "i4"), ("group", "i4"), ("start", "u4"), ("stop", "u4")])
 NODE_BYTES, ARC_BYTES = NODE.itemsize + 2 * LABEL.itemsize + 44, 5
 """With what propagation, dominance and sublimation need beside them."""
 NO_NODE = 0

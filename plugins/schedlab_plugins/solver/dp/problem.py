@@ -7,12 +7,13 @@ import numpy as np
 
 from schedlab.kernels.bundle import Bundle
 from schedlab.kernels.jit import inlined
+from schedlab.kernels.layout import record_type
 from schedlab.kernels.shop import records
 from schedlab_plugins.solver.dp.costs import INFINITE, Costs
 from schedlab_plugins.solver.dp.time_grid import TimeGrid
 
 TRAITS = records("finish_rate", "horizon first_finish waits gaps setups swaps_from")
-LABEL = np.dtype([("best", "i8"), ("second", "i8"), ("neighbour", "i4"), ("job", "i4")], align=True)
+LABEL = record_type([("best", "i8"), ("second", "i8"), ("neighbour", "i4"), ("job", "i4")])
 NO_JOB = -1
 signed: Any = np.int64
 """Casts an index. They are stored unsigned for speed, and Numba makes floats of mixed arithmetic."""

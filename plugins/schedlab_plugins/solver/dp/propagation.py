@@ -9,12 +9,13 @@ import numpy as np
 
 from schedlab.kernels.bundle import Bundle
 from schedlab.kernels.jit import entry
+from schedlab.kernels.layout import record_type
 from schedlab_plugins.solver.dp.costs import INFINITE
 from schedlab_plugins.solver.dp.multipliers import DUMMY_JOBS
 from schedlab_plugins.solver.dp.network import NO_NODE, Network, arcs_into
 
 WORD = 64
-SETS = np.dtype([("always", "i8"), ("ever", "i8")])
+SETS = record_type([("always", "i8"), ("ever", "i8")])
 """The jobs that all of some paths run, and those that any of them runs."""
 
 

@@ -106,7 +106,7 @@ class Run:
 
     def _lower_bound(self) -> tuple[float, ...]:
         """A lower bound on each level of the score."""
-        best = bounds.best_cases(self.model)
+        best = bounds.objective_bounds(self.model)
         for proof in reversed(self.proofs):
             bound, slopes = proof.cost if proof.proved else proof.bound, proof.score.slopes()
             if proof.score is self.score:

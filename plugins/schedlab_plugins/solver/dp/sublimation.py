@@ -9,13 +9,14 @@ import numpy as np
 
 from schedlab.kernels.bundle import Bundle
 from schedlab.kernels.jit import entry, inlined, inner
+from schedlab.kernels.layout import record_type
 from schedlab_plugins.solver.dp.network import NO_NODE, Network, arcs_into, label_node
 from schedlab_plugins.solver.dp.problem import START, Problem, cheapest, signed
 from schedlab_plugins.solver.dp.propagation import JobSets
 
 HASH_FACTOR = 0x2545F4914F6CDD1D
 """An odd number with well mixed bits, for hashing."""
-LINK = np.dtype([("tail", "u4"), ("head", "u4")])
+LINK = record_type([("tail", "u4"), ("head", "u4")])
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from fractions import Fraction
 import numpy as np
 
 from schedlab import Model, Score
-from schedlab.model.idle_time import earliness_costs
-from schedlab.model.tolerance import with_tolerance
+from schedlab.model.schedule import with_tolerance
+from schedlab.model.score_properties import penalises_earliness
 from schedlab_plugins.solver.dp import tuning
 
 CELL_BYTES, LINKED_CELL_BYTES = 24, 120
@@ -62,7 +62,7 @@ class TimeGrid:
 
 def discretise(model: Model, score: Score, memory: float) -> TimeGrid:
     """`score` must be linear, and `memory` is in bytes."""
-    n, regular = len(model.jobs), not earliness_costs(model, score)
+    n, regular = len(model.jobs), not penalises_earliness(model, score)
     groups = _identical_machines(model, score)
     leaders = [group[0] for group in groups]
     release = model.earliest_begin

@@ -12,6 +12,7 @@ import numpy as np
 
 from schedlab.kernels.bundle import Bundle
 from schedlab.kernels.jit import entry, inlined, inner
+from schedlab.kernels.layout import record_type
 from schedlab.kernels.shop import records
 from schedlab_plugins.solver.dp.bundle_method import Cuts
 from schedlab_plugins.solver.dp.costs import INFINITE
@@ -30,7 +31,7 @@ from schedlab_plugins.solver.dp.problem import (
 )
 
 STATE = records("", "arcs")
-SPAN = np.dtype([("start", "u4"), ("stop", "u4")])
+SPAN = record_type([("start", "u4"), ("stop", "u4")])
 
 
 @dataclass(frozen=True)

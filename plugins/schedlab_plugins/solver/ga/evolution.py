@@ -8,16 +8,16 @@ from schedlab import Model, Score
 from schedlab.kernels import layout
 from schedlab.kernels.decoding import MACHINE, ORDER, SOONEST
 from schedlab.kernels.engine import Engine
-from schedlab.kernels.genome import evaluate
-from schedlab.kernels.grading import settled
+from schedlab.kernels.evaluation import evaluate
 from schedlab.kernels.jit import entry, inlined, inner, merged
+from schedlab.kernels.keys import can_stop
 from schedlab.kernels.shop import Shop
 from schedlab_plugins.solver.dispatch.rules import applicable, dispatch
 from schedlab_plugins.solver.ga.operators import any_machine, cross, extreme, mutate, randomise, select, worse
 from schedlab_plugins.solver.ga.population import GENES, STEADY, Population, new_population
-from schedlab_plugins.solver.search.best import Best, copy, deserves, keep
-from schedlab_plugins.solver.search.chance import between, uniform
 from schedlab_plugins.solver.search.driver import WORK_PER_ITERATION, Search
+from schedlab_plugins.solver.search.incumbent import Incumbent, copy, is_worth_keeping, keep
+from schedlab_plugins.solver.search.random_numbers import between, uniform
 
 
 class Evolution(Search):
@@ -35,8 +35,8 @@ class Evolution(Search):
         return _evolve(self.shop, self.people, self.best, most)
 
     @property
-    def settled(self) -> bool:
-        return 0 < self.people.state["generations"] <= self.people.state["generation"] or super().settled
+    def can_stop(self) -> bool:
+        return 0 < self.people.state["generations"] <= self.people.state["generation"] or super().can_stop
 
     def details(self) -> dict[str, float]:
         return {
@@ -46,7 +46,7 @@ class Evolution(Search):
 
 
 @entry
-def _evolve(shop: Shop, people: Population, best: Best, most: int) -> int:
+def _evolve(shop: Shop, people: Population, best: Incumbent, most: int) -> int:
     state = people.state
     for done in range(1, most + 1):
         shop.rules.work = 0
@@ -62,16 +62,16 @@ def _evolve(shop: Shop, people: Population, best: Best, most: int) -> int:
                 state.born += 1
         if state.born == state.population:
             _next_generation(shop, people)
-        if settled(shop, best.key) or 0 < state.generations <= state.generation:
+        if can_stop(shop, best.key) or 0 < state.generations <= state.generation:
             return done
     return most
 
 
 @inner
-def _judge(shop: Shop, people: Population, best: Best, row: int) -> None:
+def _judge(shop: Shop, people: Population, best: Incumbent, row: int) -> None:
     evaluate(shop, people.genomes[row], people.totals, people.keys[row], people.spare)
     people.state.evaluations += 1
-    if deserves(shop, best, people.keys[row]):
+    if is_worth_keeping(shop, best, people.keys[row]):
         keep(shop, best, people.keys[row])
 
 
@@ -83,7 +83,7 @@ def _clone(people: Population, target: int, source: int) -> None:
 
 
 @merged
-def _breed(shop: Shop, people: Population, best: Best, row: int) -> None:
+def _breed(shop: Shop, people: Population, best: Incumbent, row: int) -> None:
     state, child = people.state, people.genomes[row]
     first = select(shop, people, -1)
     if uniform(shop) < state.crossover_rate:
@@ -103,7 +103,7 @@ def _breed(shop: Shop, people: Population, best: Best, row: int) -> None:
 
 
 @merged
-def _swap_neighbours(shop: Shop, people: Population, best: Best, row: int) -> None:
+def _swap_neighbours(shop: Shop, people: Population, best: Incumbent, row: int) -> None:
     """One pass of adjacent swaps, keeping those that gain. A long order gets a random stretch of a pass."""
     order, before = people.genomes[row, ORDER], len(people.keys) - 1
     tries = min(len(order) - 1, 1 + WORK_PER_ITERATION // (len(order) * (400 if shop.rules.callback else 1)))

@@ -3,12 +3,12 @@
 import numpy as np
 
 from schedlab.kernels.decoding import MACHINE, ORDER, SOONEST
-from schedlab.kernels.grading import difference
 from schedlab.kernels.jit import inlined, merged
+from schedlab.kernels.keys import difference
 from schedlab.kernels.shop import Shop
 from schedlab_plugins.solver.ga import population as choice
 from schedlab_plugins.solver.ga.population import Population
-from schedlab_plugins.solver.search.chance import between, shuffle, uniform
+from schedlab_plugins.solver.search.random_numbers import between, shuffle, uniform
 
 
 @inlined

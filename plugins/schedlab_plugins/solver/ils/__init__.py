@@ -1,30 +1,45 @@
-"""Iterated local search, the default solver."""
+"""The default solver: a local search whose strategy is chosen by what the model contains."""
 
 from dataclasses import dataclass
+from functools import partial
 from threading import Event
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Literal
 
 from schedlab import Clock, Model, Outcome, Parameters, Range, Schedule, Score
 from schedlab_plugins.solver.warm_up import Compiled
+
+StrategyName = Literal[
+    "auto", "memetic", "annealing", "batching", "beam", "resequencing", "v_shape", "knapsack"
+]
+Factor = Annotated[float, Range(0.1, 10)]
 
 
 @dataclass(frozen=True)
 class IteratedLocalSearch(Parameters, Compiled):
     """The default, and the best choice for most plans: it improves a schedule until the time is up.
 
-    It is an iterated local search that adapts to the model. Each of the `threads` runs a search of its own.
+    Each of the `threads` runs a search of its own. `epoch_length`, `temperature`, `setup_penalty` and
+    `perturbation` multiply the values that the `strategy` has for the model.
     """
 
     threads: Annotated[int, Range(1, 256)] = 1
-    modules: ClassVar[tuple[str, ...]] = ("schedlab_plugins.solver.ils.epochs",)
+    strategy: StrategyName = "auto"
+    epoch_length: Factor = 1.0
+    temperature: Factor = 1.0
+    setup_penalty: Factor = 1.0
+    perturbation: Factor = 1.0
+    modules: ClassVar[tuple[str, ...]] = ("schedlab_plugins.solver.ils.tie_break",)
 
     def solve(self, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:
         self.prepare()
-        from schedlab.kernels.engine import Engine
-        from schedlab_plugins.solver.ils.epochs import Epochs
+        from schedlab_plugins.solver.ils.parameters import Factors
+        from schedlab_plugins.solver.ils.tie_break import TieBreakingSearch
         from schedlab_plugins.solver.search.driver import drive
 
-        return drive(lambda stream: Epochs(Engine(model, score), score, stream), clock, seed, self.threads)
+        factors = Factors(self.epoch_length, self.temperature, self.setup_penalty, self.perturbation)
+        return drive(
+            partial(TieBreakingSearch, model, score, self.strategy, factors), clock, seed, self.threads
+        )
 
     def nearest(self, model: Model, score: Score, schedule: Schedule, seed: int, stop: Event) -> Schedule:
         """A schedule that is at least as good, and nearer to the model's baseline if one can be found."""
@@ -32,3 +47,12 @@ class IteratedLocalSearch(Parameters, Compiled):
         from schedlab_plugins.solver.ils.nearest import nearest
 
         return nearest(model, score, schedule, seed, stop)
+
+    def break_ties(
+        self, model: Model, score: Score, schedule: Schedule, clock: Clock, seed: int
+    ) -> Schedule | None:
+        """For what is left of the clock's budget, looks for an equally good schedule with better tie-breaks."""
+        self.prepare()
+        from schedlab_plugins.solver.ils.tie_break import break_ties
+
+        return break_ties(model, score, schedule, clock, seed)

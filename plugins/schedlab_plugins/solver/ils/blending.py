@@ -15,11 +15,11 @@ from schedlab import CheckError, Schedule, Score, check
 from schedlab.kernels import layout
 from schedlab.kernels.decoding import MACHINE, ORDER
 from schedlab.kernels.engine import Engine, public_key
-from schedlab.kernels.grading import difference, grade
 from schedlab.kernels.jit import entry, inner
+from schedlab.kernels.keys import compute_key, difference
 from schedlab.kernels.shop import Shop, set_rates
-from schedlab.model.idle_time import timing_is_exact
-from schedlab_plugins.solver.search.best import copy
+from schedlab.model.score_properties import timing_is_exact
+from schedlab_plugins.solver.search.incumbent import copy
 
 WEIGHTINGS = 12
 PATIENCE = 3
@@ -31,7 +31,7 @@ FINALISTS = 3
 
 def needs_blending(engine: Engine, score: Score) -> bool:
     model, first = engine.model, replace(score, levels=score.levels[:1])
-    applies = not (model.has_breaks or engine.shop.rules["callback"] or engine.shop.rules["anchored"])
+    applies = not (model.has_breaks or engine.shop.rules["callback"] or engine.shop.rules["near_baseline"])
     return applies and len(model.jobs) <= MOST_JOBS and not timing_is_exact(model, first)
 
 
@@ -160,21 +160,21 @@ def _best_share(
     low, high = 0.0, 0.0 if first[layout.EARLINESS] == second[layout.EARLINESS] else 1.0
     while high - low > 1e-3:
         middle = (low + high) / 2
-        _grade_blend(shop, first, second, middle - 1e-4, blend, trials[0])
-        _grade_blend(shop, first, second, middle + 1e-4, blend, trials[1])
+        _blend_key(shop, first, second, middle - 1e-4, blend, trials[0])
+        _blend_key(shop, first, second, middle + 1e-4, blend, trials[1])
         if difference(trials[1], trials[0], shop.rules.guided != 0, False) < 0:
             low = middle
         else:
             high = middle
     share = high if high == 1 else low
-    _grade_blend(shop, first, second, share, blend, trials[0])
+    _blend_key(shop, first, second, share, blend, trials[0])
     return share
 
 
 @inner
-def _grade_blend(
+def _blend_key(
     shop: Shop, first: np.ndarray, second: np.ndarray, share: float, blend: np.ndarray, key: np.ndarray
 ) -> None:
     for k in range(len(blend)):
         blend[k] = first[k] + share * (second[k] - first[k])
-    grade(shop, blend, key)
+    compute_key(shop, blend, key)

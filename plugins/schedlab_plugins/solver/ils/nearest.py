@@ -13,9 +13,9 @@ from schedlab.kernels.engine import Engine
 from schedlab.model import with_tolerance
 from schedlab.model.replay import steps
 from schedlab.model.score import better
-from schedlab.model.timing import earliest_start, earliest_times, end_of
-from schedlab.model.units import level_units
-from schedlab_plugins.solver.ils.epochs import Epochs
+from schedlab.model.score_properties import level_units
+from schedlab.model.timing import completion_time, earliest_start, earliest_times
+from schedlab_plugins.solver.ils.search import StrategySearch
 from schedlab_plugins.solver.search.driver import drive
 from schedlab_plugins.solver.search.local import baseline_genome
 
@@ -24,31 +24,29 @@ ITERATIONS = 400
 """And one more per job. Each takes a millisecond at most."""
 
 
-class Nearest(Epochs):
+class Nearest(StrategySearch):
     """The usual search, with the distance from the baseline as the last level of its key."""
 
     def __init__(self, model: Model, score: Score, found: Schedule, seed: np.random.SeedSequence) -> None:
         engine = Engine(model, score)
-        engine.shop.rules["anchored"] = True
+        engine.shop.rules["near_baseline"] = True
         super().__init__(engine, score, seed)
         self.found = found
 
-    def start_from_rules(self) -> Iterator[int]:
+    def start(self) -> Iterator[int]:
         """Tries the new schedule up to each of several times, with the baseline after it."""
         model, jobs = self.engine.model, self.shop.jobs
-        starts, machines = np.full(len(jobs), np.inf), np.full(len(jobs), len(model.machines))
-        plan = list(steps(model, self.found))
-        for step in plan:
-            starts[step.job], machines[step.job] = step.operation.start, step.machine
-        rejected = np.flatnonzero(np.isinf(starts))
-        self.load(self.engine.genome([*(step.job for step in plan), *rejected], machines))
+        new, starts = self.genome_of(self.found), np.full(len(jobs), np.inf)
+        for step in steps(model, self.found):
+            starts[step.job] = step.operation.start
+        self.load(new)
         old = baseline_genome(self.engine)
         self.load(old)
         is_old = jobs["old_machine"] >= 0
         for cut in np.quantile([0.0, *starts[np.isfinite(starts)]], np.linspace(0, 1, CUTS, endpoint=False)):
             back = is_old & (starts >= cut) & ~model.is_fixed
             order = np.argsort(np.where(back, np.maximum(jobs["old_start"], cut), starts), kind="stable")
-            self.load(self.engine.genome(order, np.where(back, old[MACHINE], machines)))
+            self.load(self.engine.genome(order, np.where(back, old[MACHINE], new[MACHINE])))
         self.load_best()
         yield 1
 
@@ -81,7 +79,7 @@ def _at_old_times(model: Model, score: Score, schedule: Schedule) -> Schedule:
         time, rate = model.processing_time[job, machine], model.deterioration_rate[job]
         if start > operation.start and earliest_start(model, machine, start, 0.0, time, rate) == start:
             end, (successor, its_start) = (
-                end_of(model, machine, start, time, rate),
+                completion_time(model, machine, start, time, rate),
                 following.get(machine, (-1, 0)),
             )
             in_the_way = successor >= 0 and earliest_times(model, machine, job, end, successor)[0] > its_start

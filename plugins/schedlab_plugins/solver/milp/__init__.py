@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 
 from schedlab import Clock, Model, Outcome, Parameters, Schedule, Score, Unsupported, plugin
 from schedlab.extension.parameters import ParameterError
-from schedlab.model.idle_time import idle_time_pays
+from schedlab.model.score_properties import idle_time_can_help
 from schedlab_plugins.solver.dp import proves_quickly
 
 log = logging.getLogger("schedlab")
@@ -27,6 +27,7 @@ class Milp(Parameters):
     warm_start: bool = True
     export: str | None = None
     default_seconds: ClassVar[float] = 60.0
+    leaves_ties: ClassVar[bool] = True
     finds_fronts: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
@@ -46,7 +47,7 @@ class Milp(Parameters):
         from schedlab_plugins.solver.milp.run import Run
 
         require_supported(model, score, self.formulation)
-        if score.reference is not None and idle_time_pays(model, score):
+        if score.reference is not None and idle_time_can_help(model, score):
             raise Unsupported(
                 "Idle time makes this Pareto front continuous, so milp can't list its points. "
                 "Set problem.idle=false, or use nsga2."

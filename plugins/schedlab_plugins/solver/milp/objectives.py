@@ -133,7 +133,7 @@ class Objectives:
             "machine_cost": model.machine_cost.max(axis=1).sum(),
             "net_revenue": -(model.weight @ late),
         }
-        ends = sorted((float(worst[name]), bounds.best_cases(model)[name]))
+        ends = sorted((float(worst[name]), bounds.objective_bounds(model)[name]))
         return ends[0], ends[1]
 
     def _name(self, stem: str) -> str:

@@ -5,8 +5,8 @@ from dataclasses import replace
 from schedlab import CheckError, Model, Operation, Schedule, Score, check
 from schedlab.model.replay import Step, steps
 from schedlab.model.score import better
+from schedlab.model.score_properties import level_unit, level_units, scaled
 from schedlab.model.timing import earliest_times
-from schedlab.model.units import level_unit, level_units, scaled
 from schedlab_plugins.solver.milp.formulation import Formulation, Placement
 from schedlab_plugins.solver.milp.objectives import Objectives
 from schedlab_plugins.solver.milp.program import PER_UNIT, Program, value

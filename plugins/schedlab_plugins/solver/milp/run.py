@@ -10,10 +10,15 @@ import numpy as np
 from schedlab import Budget, Clock, Evaluator, Level, Model, Outcome, Schedule, Score, plugin
 from schedlab.model import bounds
 from schedlab.model.fronts import as_costs, hypervolume
-from schedlab.model.idle_time import idle_time_pays, timing_is_exact
 from schedlab.model.replay import steps
 from schedlab.model.score import better
-from schedlab.model.units import level_unit, level_units, scaled
+from schedlab.model.score_properties import (
+    idle_time_can_help,
+    level_unit,
+    level_units,
+    scaled,
+    timing_is_exact,
+)
 from schedlab_plugins.solver.milp.choice import choose
 from schedlab_plugins.solver.milp.network import Network
 from schedlab_plugins.solver.milp.objectives import Objectives
@@ -123,7 +128,7 @@ class Run:
         least = level(known.objectives) if known else math.inf
         limits = [(each, cap, level_unit(model, each)) for each, cap in [*caps, (level, least)]]
         scale = PER_UNIT / level_unit(model, level)
-        timed_exactly = not (model.has_breaks and idle_time_pays(model, self.score))
+        timed_exactly = not (model.has_breaks and idle_time_can_help(model, self.score))
 
         def acceptable(objectives: Mapping[str, float]) -> bool:
             return all(each(objectives) <= cap + 1e-7 * (unit + abs(cap)) for each, cap, unit in limits)
@@ -160,6 +165,6 @@ class Run:
         found = None
         if answer.value is not None:
             found = Evaluator(model, self.score).schedule(*formulation.solution())
-        if kind is Network and idle_time_pays(model, self.score) and (caps or known or found):
+        if kind is Network and idle_time_can_help(model, self.score) and (caps or known or found):
             answer = Solution(answer.value, False)  # without idle time, it proves only infeasibility
         return replace(answer, bound=answer.bound / scale), found and self._retimed(found)

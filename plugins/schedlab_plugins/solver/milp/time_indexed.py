@@ -7,8 +7,8 @@ import numpy as np
 
 from schedlab import Model, Score
 from schedlab.model import bounds
-from schedlab.model.idle_time import earliness_costs, idle_time_pays
 from schedlab.model.replay import Step
+from schedlab.model.score_properties import idle_time_can_help, penalises_earliness
 from schedlab_plugins.solver.milp.formulation import Formulation, Placement
 from schedlab_plugins.solver.milp.program import Expression, MipStart, total, value
 from schedlab_plugins.solver.milp.windows import Windows
@@ -17,13 +17,13 @@ from schedlab_plugins.solver.milp.windows import Windows
 def obstacle(model: Model, score: Score) -> str | None:
     """Why the formulation can't express this model, if so."""
     times = [model.processing_time, bounds.earliest_ends(model)]
-    if idle_time_pays(model, score):
+    if idle_time_can_help(model, score):
         times += [model.due_date, model.deadline]
     if model.has_setups or model.has_breaks or model.deterioration_rate.any():
         return "setups, breaks or deterioration"
     if any((values[np.isfinite(values)] % 1).any() for values in times) or model.processing_time.min() < 1:
         return "times that are 0 or not whole numbers"
-    if earliness_costs(model, score) and not (model.idle and score.linear):
+    if penalises_earliness(model, score) and not (model.idle and score.linear):
         return "earliness, unless machines may wait and the goal is linear"
     return None
 

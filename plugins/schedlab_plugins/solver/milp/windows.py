@@ -7,7 +7,7 @@ import numpy as np
 
 from schedlab import Model, Score, limits
 from schedlab.model import bounds
-from schedlab.model.idle_time import earliness_costs, idle_time_pays
+from schedlab.model.score_properties import idle_time_can_help, penalises_earliness
 from schedlab.model.setups import longest_setups
 
 Acceptable = Callable[[Mapping[str, float]], bool]
@@ -33,7 +33,7 @@ class Windows:
 
 def windows(model: Model, score: Score, acceptable: Acceptable) -> Windows:
     earliest = bounds.earliest_ends(model)
-    soonest, best = earliest.min(axis=1), bounds.best_cases(model)
+    soonest, best = earliest.min(axis=1), bounds.objective_bounds(model)
     latest = np.maximum(soonest, np.minimum(model.deadline, _horizon(model, score)))
     for j in range(len(model.jobs)):
         low, high = float(soonest[j]), float(latest[j])
@@ -45,7 +45,9 @@ def windows(model: Model, score: Score, acceptable: Acceptable) -> Windows:
                 high = middle
         latest[j] = soonest[j] if model.is_fixed[j] and not model.has_breaks else min(high, model.deadline[j])
     earliest = np.where(earliest <= latest[:, None] + 1e-7, earliest, np.inf)
-    return Windows(earliest, np.maximum(latest, soonest), earliness_costs(model, score) and not model.idle)
+    return Windows(
+        earliest, np.maximum(latest, soonest), penalises_earliness(model, score) and not model.idle
+    )
 
 
 def _horizon(model: Model, score: Score) -> float:
@@ -53,7 +55,7 @@ def _horizon(model: Model, score: Score) -> float:
     first = max(model.earliest_begin.max(), bounds.available_from(model).max())
     if model.fixed_start is not None:
         first = max(first, np.nanmax(model.fixed_start))
-    if idle_time_pays(model, score):
+    if idle_time_can_help(model, score):
         first = model.due_date[np.isfinite(model.due_date)].max(initial=first)
     work = np.where(np.isinf(model.processing_time), 0.0, model.processing_time).max(axis=1).sum()
     work += longest_setups(model).sum()

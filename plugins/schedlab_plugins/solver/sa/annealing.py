@@ -10,15 +10,15 @@ from schedlab import Model, Score
 from schedlab.kernels import layout
 from schedlab.kernels.bundle import Bundle
 from schedlab.kernels.engine import Engine
-from schedlab.kernels.grading import settled
 from schedlab.kernels.jit import entry, inlined, merged
+from schedlab.kernels.keys import can_stop
 from schedlab.kernels.shop import Shop, records
-from schedlab_plugins.solver.search.best import Best
-from schedlab_plugins.solver.search.chance import allowance, between, uniform
 from schedlab_plugins.solver.search.driver import WORK_PER_ITERATION
-from schedlab_plugins.solver.search.local import LocalSearch, note
-from schedlab_plugins.solver.search.moves import cheapest, listed, make, offer
+from schedlab_plugins.solver.search.incumbent import Incumbent
+from schedlab_plugins.solver.search.local import LocalSearch, update_incumbent
+from schedlab_plugins.solver.search.moves import add_move, apply_move, best_move, move_at
 from schedlab_plugins.solver.search.plan import CURRENT, NONE, Plan, pool, position_at, segment
+from schedlab_plugins.solver.search.random_numbers import acceptance_threshold, between, uniform
 
 SWAP, SHIFT, BLOCK, TRANSFER = range(4)
 MOVES_PER_ITERATION = 200
@@ -53,48 +53,48 @@ class Annealing(LocalSearch):
         kinds += [TRANSFER] * 2 * (TRANSFER in kinds)
         self.heat = Heat(state, np.array(kinds))
 
-    def course(self) -> Iterator[int]:
+    def iterations(self) -> Iterator[int]:
         if self.starts_at_random:
             self.load(self.random_genome())
             yield 1
         else:
-            yield from self.start_from_rules()
+            yield from self.start()
         while True:
             yield _anneal(self.shop, self.plan, self.heat, self.best, self.most)
 
 
 @entry
-def _anneal(shop: Shop, plan: Plan, heat: Heat, best: Best, most: int) -> int:
+def _anneal(shop: Shop, plan: Plan, heat: Heat, best: Incumbent, most: int) -> int:
     state = heat.state
     for done in range(1, most + 1):
         shop.rules.work = 0
         for _ in range(MOVES_PER_ITERATION):
             _propose(shop, plan, heat.kinds[between(shop, 0, len(heat.kinds) - 1)])
             measuring = state.temperature == 0
-            limit = np.inf if measuring else allowance(shop, state.temperature)
-            chosen, price = cheapest(shop, plan, limit)
+            limit = np.inf if measuring else acceptance_threshold(shop, state.temperature)
+            chosen, delta = best_move(shop, plan, limit)
             accepted = chosen != NONE
-            if accepted and (price <= 0 or not measuring):
-                first, second = listed(plan, chosen)
-                make(shop, plan, first, second)
-                note(shop, plan, best)
+            if accepted and (delta <= 0 or not measuring):
+                first, second = move_at(plan, chosen)
+                apply_move(shop, plan, first, second)
+                update_incumbent(shop, plan, best)
             if measuring:
-                _sample(state, price if accepted else 0.0)
+                _sample(state, delta if accepted else 0.0)
             else:
                 _cool(shop, state, accepted, plan.keys[CURRENT, layout.FIRST_LEVEL])
             if shop.rules.work > WORK_PER_ITERATION:
                 break
-        if settled(shop, best.key):
+        if can_stop(shop, best.key):
             return done
     return most
 
 
 @inlined
-def _sample(state: Any, price: float) -> None:
+def _sample(state: Any, delta: float) -> None:
     """Sets the first temperature from the geometric mean of some rises, which outliers hardly move."""
     state.samples += 1
-    if price > 1e-12:
-        state.log_rises += np.log(price)
+    if delta > 1e-12:
+        state.log_rises += np.log(delta)
         state.rises += 1
     if state.samples >= SAMPLES and state.rises:
         state.temperature = state.hottest = 0.4 * np.exp(state.log_rises / state.rises)
@@ -144,7 +144,7 @@ def _propose(shop: Shop, plan: Plan, kind: int) -> None:
             target = min(max(near, 1), plan.lengths[other] + 1)
         if other != machine:
             taken = between(shop, 0, 1) if target <= plan.lengths[other] else 0
-            offer(plan, segment(machine, position, 1), segment(other, target, taken))
+            add_move(plan, segment(machine, position, 1), segment(other, target, taken))
     elif machine < pool(plan) and length > 1:
         # The distance is uniform in its logarithm, so long machines still get enough short moves.
         other = position + int(length ** uniform(shop)) * (2 * between(shop, 0, 1) - 1)
@@ -152,7 +152,7 @@ def _propose(shop: Shop, plan: Plan, kind: int) -> None:
         if low < 1 or high > length:
             return
         if kind == SWAP:
-            offer(plan, segment(machine, low, 1), segment(machine, high, 1))
+            add_move(plan, segment(machine, low, 1), segment(machine, high, 1))
         else:
             size = between(shop, 1, high - low) if kind == BLOCK else 1 if position == low else high - low
-            offer(plan, segment(machine, low, size), segment(machine, high + 1, 0))
+            add_move(plan, segment(machine, low, size), segment(machine, high + 1, 0))

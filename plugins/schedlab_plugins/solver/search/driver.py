@@ -1,25 +1,25 @@
 """Runs compiled searches in short slices, between which Python looks at the clock."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from schedlab import Clock, Outcome, Schedule
 from schedlab.kernels.engine import Engine, public_key
-from schedlab.kernels.grading import settled
 from schedlab.kernels.jit import entry
+from schedlab.kernels.keys import can_stop
 from schedlab.kernels.shop import Shop
 from schedlab.model.score import better
-from schedlab_plugins.solver.search.best import Best
+from schedlab_plugins.solver.search.incumbent import Incumbent
 
 WORK_PER_ITERATION = 300_000
 """About a millisecond. Longer work carries on in the next iteration, so that any budget can be kept."""
 
 
 @entry
-def _settled(shop: Shop, key: np.ndarray) -> bool:
-    return settled(shop, key)
+def _can_stop(shop: Shop, key: np.ndarray) -> bool:
+    return can_stop(shop, key)
 
 
 class Search:
@@ -30,13 +30,13 @@ class Search:
         self.shop = self.engine.shop
         self.random = np.random.default_rng(seed)
         self.shop.rules["random"] = self.random.integers(2**63)
-        self.best = Best.empty(self.shop)
+        self.best = Incumbent.empty(self.shop)
 
     def step(self, most: int) -> int:
-        """Does from one to `most` iterations and says how many. It returns once the search is settled."""
+        """Does from one to `most` iterations and says how many. It returns early once it can stop."""
         raise NotImplementedError
 
-    def details(self) -> dict[str, float]:
+    def details(self) -> Mapping[str, object]:
         return {}
 
     def schedules(self) -> list[Schedule | None]:
@@ -44,13 +44,13 @@ class Search:
         return [self.engine.schedule(genome) for genome in self.best.genomes[: self.best.state["count"]]]
 
     @property
-    def settled(self) -> bool:
+    def can_stop(self) -> bool:
         """Whether there is no reason to go on."""
-        return _settled(self.shop, self.best.key)
+        return _can_stop(self.shop, self.best.key)
 
     def advance(self, iterations: int) -> int:
         done = self.step(iterations)
-        while done < iterations and not self.settled:
+        while done < iterations and not self.can_stop:
             done += self.step(iterations - done)
         self.engine.raise_failure()
         return done
@@ -73,7 +73,7 @@ def drive(
             leader = _leader(searches, done)
             clock.iterations += done[leader]
             clock.record(public_key(searches[leader].best.key))
-            if clock.expired or searches[leader].settled:
+            if clock.expired or searches[leader].can_stop:
                 break
             # Early slices are short, so that the curve resolves quick improvements.
             wanted = min(max(0.05 * began, 3e-4), 0.01 * threads, clock.seconds_left / 2 + 1e-3)
@@ -83,8 +83,8 @@ def drive(
 
 
 def _leader(searches: list[Search], done: list[int]) -> int:
-    """The search that settled first, as it would have under any slicing; otherwise the best."""
-    if finished := [index for index, search in enumerate(searches) if search.settled]:
+    """The search that could stop first, as it would have under any slicing; otherwise the best."""
+    if finished := [index for index, search in enumerate(searches) if search.can_stop]:
         return min(finished, key=done.__getitem__)
     leader = 0
     for index in range(1, len(searches)):

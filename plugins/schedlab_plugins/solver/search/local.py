@@ -4,68 +4,70 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from schedlab import Score
+from schedlab import Schedule, Score
 from schedlab.kernels.decoding import SOONEST
 from schedlab.kernels.engine import Engine
 from schedlab.kernels.jit import entry, inner
 from schedlab.kernels.shop import Shop
+from schedlab.model.replay import steps
 from schedlab_plugins.solver.dispatch.rules import applicable, dispatch
-from schedlab_plugins.solver.search.best import Best, deserves, keep
+from schedlab_plugins.solver.search.delta.choice import new_plan
 from schedlab_plugins.solver.search.driver import Search
-from schedlab_plugins.solver.search.plan import CURRENT, Plan, adopt, pool, publish
-from schedlab_plugins.solver.search.strategy import new_plan
+from schedlab_plugins.solver.search.incumbent import Incumbent, is_worth_keeping, keep
+from schedlab_plugins.solver.search.plan import CURRENT, Plan, copy_to_shop, pool, restore
 
 QUICK_RULES_JOBS = 1000
 
 
 @inner
-def note(shop: Shop, plan: Plan, best: Best) -> None:
+def update_incumbent(shop: Shop, plan: Plan, best: Incumbent) -> None:
     """Keeps the plan's schedule if it is the best so far."""
     is_whole = shop.rules.optional or plan.lengths[pool(plan)] == 0
-    if is_whole and deserves(shop, best, plan.keys[CURRENT]):
-        publish(shop, plan)
+    if is_whole and is_worth_keeping(shop, best, plan.keys[CURRENT]):
+        copy_to_shop(shop, plan)
         keep(shop, best, plan.keys[CURRENT])
 
 
 @entry
-def _load(shop: Shop, plan: Plan, best: Best, lines: np.ndarray, lengths: np.ndarray) -> None:
+def _load(shop: Shop, plan: Plan, best: Incumbent, sequences: np.ndarray, lengths: np.ndarray) -> None:
     for machine in range(len(lengths)):
         plan.lengths[machine] = -1  # so that every machine is worked out anew
-    adopt(shop, plan, lines, lengths)
-    note(shop, plan, best)
+    restore(shop, plan, sequences, lengths)
+    update_incumbent(shop, plan, best)
 
 
 class LocalSearch(Search):
-    """A subclass writes its algorithm as `course`, which yields after each batch of iterations."""
+    """A subclass writes its algorithm as `iterations`, which yields after each batch of iterations."""
 
     def __init__(
-        self, engine: Engine, score: Score, seed: np.random.SeedSequence, guides: bool = False
+        self, engine: Engine, score: Score, seed: np.random.SeedSequence, surrogates: bool = False
     ) -> None:
         super().__init__(engine, seed)
-        self.plan = new_plan(engine, score, guides)
+        self.plan = new_plan(engine, score, surrogates)
+        self.score, self.mean_time = score, float(engine.model.processing_time.min(axis=1).mean()) or 1.0
         self.most = 1
         """The most iterations that the next batch may have."""
-        self._course = self.course()
+        self._iterations = self.iterations()
 
-    def course(self) -> Iterator[int]:
+    def iterations(self) -> Iterator[int]:
         """Yields how many iterations it has just done, for ever."""
         raise NotImplementedError
 
     def step(self, most: int) -> int:
         self.most = most
-        return next(self._course)
+        return next(self._iterations)
 
     def load(self, genome: np.ndarray) -> None:
         self.engine.evaluate(genome[None])
-        self.load_lines(self.shop.lines.copy(), self.shop.lengths.copy())
+        self.load_sequences(self.shop.sequences.copy(), self.shop.lengths.copy())
 
-    def load_lines(self, lines: np.ndarray, lengths: np.ndarray) -> None:
-        _load(self.shop, self.plan, self.best, lines, lengths)
+    def load_sequences(self, sequences: np.ndarray, lengths: np.ndarray) -> None:
+        _load(self.shop, self.plan, self.best, sequences, lengths)
 
     def load_best(self) -> None:
         self.load(self.best.genomes[0].copy())
 
-    def start_from_rules(self) -> Iterator[int]:
+    def start(self) -> Iterator[int]:
         """The baseline, if there is one, is an iteration. So are all rules, or on a large model each."""
         model = self.engine.model
         if model.baseline is not None:
@@ -78,9 +80,16 @@ class LocalSearch(Search):
         self.load_best()
         yield 1
 
-    def present_genome(self) -> np.ndarray:
+    def current_genome(self) -> np.ndarray:
         places = self.plan.places
         return self.engine.genome(np.argsort(places["position"], kind="stable"), places["machine"])
+
+    def genome_of(self, schedule: Schedule) -> np.ndarray:
+        model = self.engine.model
+        plan, machines = list(steps(model, schedule)), np.full(len(model.jobs), len(model.machines))
+        order = [step.job for step in plan]
+        machines[order] = [step.machine for step in plan]
+        return self.engine.genome([*order, *np.flatnonzero(machines == len(model.machines))], machines)
 
     def random_genome(self) -> np.ndarray:
         """A random order, and for each job a random machine that can run it."""

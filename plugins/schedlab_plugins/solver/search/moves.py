@@ -19,15 +19,15 @@ from schedlab_plugins.solver.search.plan import (
     Plan,
     Segment,
     after,
-    draft_exchange,
     pool,
     rewrite,
     segment,
+    sequence_after_exchange,
 )
 
 
 @inlined
-def offer(plan: Plan, first: Segment, second: Segment) -> None:
+def add_move(plan: Plan, first: Segment, second: Segment) -> None:
     """Lists a move."""
     move = plan.moves[at(plan.state.listed)]
     move.machine, move.start, move.size = first
@@ -36,7 +36,7 @@ def offer(plan: Plan, first: Segment, second: Segment) -> None:
 
 
 @inlined
-def listed(plan: Plan, index: int) -> tuple[Segment, Segment]:
+def move_at(plan: Plan, index: int) -> tuple[Segment, Segment]:
     move = plan.moves[at(index)]
     return segment(move.machine, move.start, move.size), segment(
         move.other, move.other_start, move.other_size
@@ -44,20 +44,20 @@ def listed(plan: Plan, index: int) -> tuple[Segment, Segment]:
 
 
 @inner
-def cheapest(shop: Shop, plan: Plan, limit: float) -> tuple[int, float]:
-    """The cheapest listed move under a limit, or NONE, and its price. Empties the list."""
+def best_move(shop: Shop, plan: Plan, limit: float) -> tuple[int, float]:
+    """The best_move listed move under a limit, or NONE, and its delta. Empties the list."""
     chosen, count = NONE, plan.state.listed
     plan.state.listed, has_fixed = 0, shop.rules.fixed
     shop.rules.work += 2 * count
     for index in range(count):
-        first, second = listed(plan, index)
+        first, second = move_at(plan, index)
         if has_fixed and (
             _rejects_fixed(shop, plan, first, second) or _rejects_fixed(shop, plan, second, first)
         ):
             continue
-        price = plan.price(shop, plan, first, second, limit)
-        if price < limit:
-            chosen, limit = index, price
+        delta = plan.delta(shop, plan, first, second, limit)
+        if delta < limit:
+            chosen, limit = index, delta
     return chosen, limit
 
 
@@ -70,19 +70,19 @@ def _rejects_fixed(shop: Shop, plan: Plan, part: Segment, target: Segment) -> bo
 
 
 @inner
-def make(shop: Shop, plan: Plan, first: Segment, second: Segment) -> None:
-    ours, theirs = plan.drafts[0], plan.drafts[1]
-    count = draft_exchange(plan, first, second, first.start, plan.lengths[first.machine] + 1, ours)
+def apply_move(shop: Shop, plan: Plan, first: Segment, second: Segment) -> None:
+    ours, theirs = plan.buffers[0], plan.buffers[1]
+    count = sequence_after_exchange(plan, first, second, first.start, plan.lengths[first.machine] + 1, ours)
     if second.machine != first.machine:
         stop = plan.lengths[second.machine] + 1
-        other_count = draft_exchange(plan, second, first, second.start, stop, theirs)
+        other_count = sequence_after_exchange(plan, second, first, second.start, stop, theirs)
         rewrite(shop, plan, second.machine, second.start, theirs, other_count)
     rewrite(shop, plan, first.machine, first.start, ours, count)
-    plan.regrade(shop, plan)
+    plan.update_key(shop, plan)
 
 
 @inlined
-def is_barred(shop: Shop, plan: Plan, machine: int, part: Segment) -> bool:
+def is_ineligible(shop: Shop, plan: Plan, machine: int, part: Segment) -> bool:
     """Whether a machine can't run one of a segment's jobs."""
     barred = False
     for position in range(part.start, after(part) if machine < pool(plan) else 0):

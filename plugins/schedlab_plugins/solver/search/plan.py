@@ -12,7 +12,9 @@ from schedlab.kernels.layout import records
 from schedlab.kernels.shop import Shop
 from schedlab.kernels.timing import FIRST, at
 
-SLOT = records("end clock setup time release price timed rate idle slack growth own_setup", "job row column")
+SLOT = records(
+    "end clock setup time release fixed_cost timed rate idle slack growth own_setup", "job row column"
+)
 """A job in its place. `end` is in machine time, and `clock` is the same instant on the clock.
 
 `own_setup`, `row` and `column` are copies of the job's. The other fields belong to the pricing strategies.
@@ -20,9 +22,9 @@ SLOT = records("end clock setup time release price timed rate idle slack growth 
 PLACE = records("", "machine position queued")
 MOVE = records("", "machine start size other other_start other_size")
 STATE = records(
-    "cost setups constant setup_rate setup_toll overrun_rate noise doubt delay_stretch gain_stretch "
-    "end_rate peak_rate threshold",
-    "listed alike stepped guide has_fixed_costs",
+    "cost setups constant setup_rate setup_penalty overrun_rate noise tolerance delay_stretch gain_stretch "
+    "end_rate excess_rate threshold",
+    "listed identical has_tardy_costs surrogate has_fixed_costs",
 )
 """`cost` is what a search minimises. `noise` is how much of a price may be rounding error."""
 MAX_MOVES = 2048
@@ -64,14 +66,14 @@ class Plan(Bundle):
     places: np.ndarray
     totals: np.ndarray
     keys: np.ndarray
-    drafts: np.ndarray
+    buffers: np.ndarray
     moves: np.ndarray
 
-    price: ClassVar[Any]
+    delta: ClassVar[Any]
     """(shop, plan, first, second, limit): what exchanging two segments costs, or at least `limit`."""
     refresh: ClassVar[Any]
     """(shop, plan, machine, position): brings a machine's slots up to date, from this position on."""
-    regrade: ClassVar[Any]
+    update_key: ClassVar[Any]
     """(shop, plan): sums the machines into the current key and cost."""
     has_cost: ClassVar[bool] = True
     """Whether one number says how good a plan is. If not, plans are compared by their keys."""
@@ -86,7 +88,7 @@ def empty_fields(engine: Engine) -> dict[str, Any]:
     slots["row"][:m, 0] = engine.shop.machines["initial_row"]
     state = np.zeros(1, STATE)[0]
     times = engine.model.processing_time
-    state["alike"] = m > 1 and (times == times[:, :1]).all()
+    state["identical"] = m > 1 and (times == times[:, :1]).all()
     return {
         "state": state,
         "slots": slots,
@@ -94,7 +96,7 @@ def empty_fields(engine: Engine) -> dict[str, Any]:
         "places": np.zeros(n, PLACE),
         "totals": np.zeros((m + 3, len(engine.names))),
         "keys": np.zeros((2, len(engine.shop.floor))),
-        "drafts": np.zeros((2, n), np.int32),
+        "buffers": np.zeros((2, n), np.int32),
         "moves": np.zeros(MAX_MOVES, MOVE),
     }
 
@@ -112,11 +114,11 @@ def changeover(shop: Shop, machine: int, row: int, slot: Any) -> float:
 
 
 @inlined
-def copy_jobs(plan: Plan, part: Segment, draft: np.ndarray, count: int) -> int:
-    """Appends a segment's jobs to the `count` jobs of a draft, and gives their new number."""
+def copy_jobs(plan: Plan, part: Segment, buffer: np.ndarray, count: int) -> int:
+    """Appends a segment's jobs to the `count` jobs of a buffer, and gives their new number."""
     row = plan.slots[at(part.machine)]
     for k in range(part.size):
-        draft[at(count + k)] = row[at(part.start + k)].job
+        buffer[at(count + k)] = row[at(part.start + k)].job
     return count + part.size
 
 
@@ -126,24 +128,26 @@ def between_positions(machine: int, start: int, stop: int) -> Segment:
 
 
 @inner
-def draft_exchange(plan: Plan, own: Segment, other: Segment, start: int, stop: int, draft: np.ndarray) -> int:
+def sequence_after_exchange(
+    plan: Plan, own: Segment, other: Segment, start: int, stop: int, buffer: np.ndarray
+) -> int:
     """Writes the jobs that an exchange would put in place of those from `start` up to `stop`.
 
     These positions are on the machine of `own`, and enclose all that changes there.
     """
-    count = copy_jobs(plan, between_positions(own.machine, start, own.start), draft, 0)
-    count = copy_jobs(plan, other, draft, count)
+    count = copy_jobs(plan, between_positions(own.machine, start, own.start), buffer, 0)
+    count = copy_jobs(plan, other, buffer, count)
     rest = after(own)
     if other.machine == own.machine:
-        count = copy_jobs(plan, between_positions(own.machine, rest, other.start), draft, count)
-        count = copy_jobs(plan, own, draft, count)
+        count = copy_jobs(plan, between_positions(own.machine, rest, other.start), buffer, count)
+        count = copy_jobs(plan, own, buffer, count)
         rest = after(other)
-    return copy_jobs(plan, between_positions(own.machine, rest, stop), draft, count)
+    return copy_jobs(plan, between_positions(own.machine, rest, stop), buffer, count)
 
 
 @inner
 def rewrite(shop: Shop, plan: Plan, machine: int, start: int, jobs: np.ndarray, count: int) -> None:
-    """Replaces a machine's jobs from position `start` on. Call `regrade` once all machines are in order."""
+    """Replaces a machine's jobs from position `start` on. Call `update_key` once all machines are in order."""
     row = plan.slots[at(machine)]
     plan.lengths[at(machine)] = start - 1 + count
     for k in range(count):
@@ -156,23 +160,23 @@ def rewrite(shop: Shop, plan: Plan, machine: int, start: int, jobs: np.ndarray, 
 
 
 @inner
-def publish(shop: Shop, plan: Plan) -> None:
-    """Copies the plan into `shop.lines`."""
+def copy_to_shop(shop: Shop, plan: Plan) -> None:
+    """Copies the plan into `shop.sequences`."""
     for machine in range(len(plan.lengths)):
         shop.lengths[machine] = plan.lengths[machine]
-        copy_jobs(plan, segment(machine, 1, plan.lengths[machine]), shop.lines[machine], 0)
+        copy_jobs(plan, segment(machine, 1, plan.lengths[machine]), shop.sequences[machine], 0)
 
 
 @inner
-def adopt(shop: Shop, plan: Plan, lines: np.ndarray, lengths: np.ndarray) -> None:
-    """Makes the plan equal to `lines`, working only from each machine's first difference on."""
+def restore(shop: Shop, plan: Plan, sequences: np.ndarray, lengths: np.ndarray) -> None:
+    """Makes the plan equal to `sequences`, working only from each machine's first difference on."""
     for machine in range(len(lengths)):
         same, shared = 0, min(lengths[machine], plan.lengths[machine])
-        while same < shared and lines[machine, same] == plan.slots[machine, same + 1].job:
+        while same < shared and sequences[machine, same] == plan.slots[machine, same + 1].job:
             same += 1
         if not same == lengths[machine] == plan.lengths[machine]:
-            rewrite(shop, plan, machine, same + 1, lines[machine, same:], lengths[machine] - same)
-    plan.regrade(shop, plan)
+            rewrite(shop, plan, machine, same + 1, sequences[machine, same:], lengths[machine] - same)
+    plan.update_key(shop, plan)
 
 
 @inlined

@@ -1,5 +1,0 @@
-"""The former place of `headline`."""
-
-from schedlab.report.tuning import headline
-
-__all__ = ["headline"]

@@ -1,3 +1,0 @@
-from schedlab.sweeps.spelling import encode_key
-
-encoded = encode_key

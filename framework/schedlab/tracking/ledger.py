@@ -1,1 +1,0 @@
-from schedlab.tracking.record import Summary as Summary

@@ -1,0 +1,117 @@
+"""The named strategies, and the rule that chooses among them. `benchmarks/ablation.py` measures each part."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from schedlab.errors import Unsupported
+from schedlab_plugins.solver.ils.annealing import ON_IDENTICAL_MACHINES, Annealing, annealing_for
+from schedlab_plugins.solver.ils.batching import Batching, suits_batching
+from schedlab_plugins.solver.ils.large_steps import LargeSteps
+from schedlab_plugins.solver.ils.large_steps.beam import Beam, suits_beam
+from schedlab_plugins.solver.ils.large_steps.lawler_moore import LawlerMoore, counts_tardy_jobs
+from schedlab_plugins.solver.ils.large_steps.resequencing import Resequencing, suits_resequencing
+from schedlab_plugins.solver.ils.large_steps.v_shape import VShapes, has_common_due_date
+from schedlab_plugins.solver.ils.memetic import Memetic, memetic_for
+from schedlab_plugins.solver.ils.parameters import Features, Strategy
+from schedlab_plugins.solver.search.local import LocalSearch
+
+FEW_JOBS = 20
+"""Up to here an iterated local search finds the optimum at once, whatever the model."""
+
+
+def choose(search: LocalSearch, features: Features) -> str:
+    """The strategy for a model, unless `solver.strategy` names another."""
+    if features.jobs <= FEW_JOBS or features.optional or features.python_objective or features.near_baseline:
+        return "memetic"
+    for name in ("v_shape", "knapsack", "beam", "resequencing"):
+        if STRATEGIES[name].suits(search):
+            return name
+    if (features.breaks or features.families) and suits_batching(search):
+        return "batching"
+    return "annealing" if _prefers_annealing(features) else "memetic"
+
+
+def _prefers_annealing(features: Features) -> bool:
+    """Where a descent is slow, or soon stuck."""
+    slow_timing = features.idle_time and not features.additive
+    parallel_setups = features.setups and features.machines > 1 and not features.idle_time
+    return bool(features.breaks or features.families or features.surrogate or slow_timing or parallel_setups)
+
+
+def _beam(features: Features) -> LargeSteps:
+    if features.idle_time:
+        return LargeSteps(Beam, memetic_for(features))
+    # Annealing balances the machines, and the descents settle which jobs are late.
+    balancing = replace(ON_IDENTICAL_MACHINES, moves=150, growth=1.03, polish=100, hot=0.005, reach=25)
+    memetic = Memetic(perturbations=0.2, patience=0.05, growth=1.03, population=8, reach=25, other_reach=2)
+    return LargeSteps(Beam, replace(memetic, annealing=balancing))
+
+
+def _resequencing(features: Features) -> LargeSteps:
+    if _prefers_annealing(features):
+        return LargeSteps(Resequencing, annealing_for(features))
+    memetic = memetic_for(features)
+    if features.jobs > 100:
+        memetic = replace(memetic, perturbations=0.2, growth=1.6, patience=0, acceptance=0.04, polish=0.03)
+    return LargeSteps(Resequencing, memetic)
+
+
+def _v_shape(features: Features) -> LargeSteps:
+    """On many jobs a V-shaped schedule is all but optimal, and needs only a polish."""
+    return LargeSteps(
+        VShapes, Annealing(moves=0.1, growth=1, reach=10) if features.jobs > 80 else memetic_for(features)
+    )
+
+
+def _knapsack(features: Features) -> LargeSteps:
+    """The dynamic program does most of the work, and short epochs give it an early turn."""
+    if features.identical_machines:
+        return LargeSteps(LawlerMoore, replace(annealing_for(features), growth=1.3, polish=30))
+    memetic = replace(memetic_for(features), polish=0.02)
+    if features.machines == 1 or features.jobs > 200:
+        memetic = replace(memetic, perturbations=0.02, patience=0, growth=1.3, population=1)
+    return LargeSteps(LawlerMoore, memetic)
+
+
+class Named(NamedTuple):
+    """`needs` says in words which models a strategy `suits`."""
+
+    parameters: Callable[[Features], Strategy]
+    suits: Callable[[LocalSearch], bool]
+    needs: str
+
+
+STRATEGIES = {
+    "memetic": Named(memetic_for, lambda search: True, ""),
+    "annealing": Named(
+        annealing_for, lambda search: not search.engine.model.optional, "that no job may be rejected"
+    ),
+    "batching": Named(
+        lambda features: Batching(),
+        suits_batching,
+        "a weighted sum of tardiness, completion times, setup times and machine costs, with any setups between "
+        "families, and neither rejections nor deterioration",
+    ),
+    "beam": Named(
+        _beam, suits_beam, "up to 150 jobs without setups, on identical machines or on one that may wait"
+    ),
+    "resequencing": Named(
+        _resequencing, suits_resequencing, "a setup time for each pair of jobs, and 30 jobs per machine"
+    ),
+    "v_shape": Named(
+        _v_shape, has_common_due_date, "one machine, with earliness and tardiness around one due date"
+    ),
+    "knapsack": Named(_knapsack, counts_tardy_jobs, "the objective weighted_tardy_jobs alone, and no setups"),
+}
+
+
+def strategy_for(search: LocalSearch, name: str) -> tuple[str, Strategy]:
+    """The name and the parameters of the strategy that a search runs. `name` may be "auto"."""
+    features = Features.of(search.engine, search.plan)
+    name = choose(search, features) if name == "auto" else name
+    if not STRATEGIES[name].suits(search):
+        raise Unsupported(
+            f"solver.strategy={name} needs {STRATEGIES[name].needs}. solver.strategy=auto takes any model."
+        )
+    return name, STRATEGIES[name].parameters(features)

@@ -1,0 +1,66 @@
+"""The best schedule that a search has met, with others that are as good."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from schedlab.kernels.bundle import Bundle
+from schedlab.kernels.jit import inlined, inner
+from schedlab.kernels.keys import difference
+from schedlab.kernels.shop import Shop, records
+
+ALTERNATIVES = 10
+STATE = records("", "count", ("marks", "u8", ALTERNATIVES + 1))
+
+
+@dataclass(frozen=True)
+class Incumbent(Bundle):
+    state: Any
+    key: np.ndarray
+    genomes: np.ndarray
+
+    @classmethod
+    def empty(cls, shop: Shop) -> "Incumbent":
+        """Ties are kept only with optional jobs, where they are a choice of whose orders to take."""
+        room = 1 + ALTERNATIVES * shop.rules["optional"]
+        genomes = np.zeros((room, 2, len(shop.jobs)), np.int32)
+        return cls(np.zeros(1, STATE)[0], np.full(len(shop.floor), np.inf), genomes)
+
+
+@inlined
+def copy(target: np.ndarray, source: np.ndarray) -> None:
+    for k in range(len(target)):
+        target[k] = source[k]
+
+
+@inlined
+def is_worth_keeping(shop: Shop, best: Incumbent, key: np.ndarray) -> bool:
+    """Whether `keep` might want a schedule with this key."""
+    if best.state.count == 0:
+        return True
+    worse = difference(key, best.key, False, shop.rules.near_baseline != 0)
+    return worse < 0 or (worse == 0 and best.state.count < len(best.genomes))
+
+
+@inner
+def keep(shop: Shop, best: Incumbent, key: np.ndarray) -> None:
+    """Keeps the schedule in `shop.sequences`, which `is_worth_keeping` it, unless it is there already."""
+    state = best.state
+    if state.count == 0 or difference(key, best.key, False, shop.rules.near_baseline != 0) < 0:
+        state.count = 0
+        copy(best.key, key)
+    genome = best.genomes[state.count]
+    mark, position = np.uint64(0), 0
+    for machine in range(len(shop.lengths)):
+        for k in range(shop.lengths[machine]):
+            job = shop.sequences[machine, k]
+            genome[0, position], genome[1, job] = job, machine
+            position += 1
+            if machine < len(shop.lengths) - 1:
+                mark = mark * np.uint64(0x100000001B3) + np.uint64(1 + job + machine * len(shop.jobs))
+    for k in range(state.count):
+        if state.marks[k] == mark:
+            return
+    state.marks[state.count] = mark
+    state.count += 1
