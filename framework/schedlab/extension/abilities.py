@@ -41,7 +41,7 @@ class MayBeDeterministic(Protocol):
 
 @runtime_checkable
 class MayLeaveTies(Protocol):
-    """If this is true, a solver's optimal schedule goes on to a search for better `problem.tie_break` values."""
+    """Whether a solver's optimal schedule goes on to a search for better `problem.tie_break` values."""
 
     leaves_ties: bool
 

@@ -24,7 +24,7 @@ class Services:
     nearest: Callable[[Model, Score, Schedule, int, Event], Schedule]
     """A schedule that is at least as good, and as near to the model's baseline as a seeded search gets."""
     break_ties: Callable[[Model, Score, Schedule, Clock, int], Schedule | None]
-    """A schedule that may be as good, with better tie-breaks. It searches within what is left of the budget."""
+    """A schedule that may be as good, with better tie-breaks. It uses what is left of the budget."""
 
 
 @cache

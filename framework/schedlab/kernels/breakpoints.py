@@ -1,6 +1,7 @@
 """The breakpoints of a convex, piecewise linear function, in a binary heap with the highest on top.
 
-Each has a place, `point`, and the change of slope there, `slope_change`. Each function gives their new number.
+Each has a place, `point`, and the change of slope there, `slope_change`. The functions return how many
+breakpoints the heap then holds.
 """
 
 import numpy as np

@@ -21,7 +21,7 @@ class Bundle:
     """A base for frozen dataclasses of C-ordered arrays and records, whose fields kernels can read.
 
     Kernels can also read a bundle's class attributes: constants, and other kernels as static methods.
-    They are can_stop at compile time, so each subclass gets code of its own, and only when it is used.
+    They are resolved at compile time, so each subclass gets code of its own, and only when it is used.
     """
 
     def __post_init__(self) -> None:

@@ -1,4 +1,7 @@
-"""Deals a genome's jobs to the machines. Its row 0 is an order of all jobs, and row 1 their machines."""
+"""Decodes a genome into a sequence per machine.
+
+A genome's row 0 is an order of all jobs, and its row 1 has the machine of each job.
+"""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The Python side of the compiled evaluation."""
+"""The Python side of the compiled evaluation. A genome is an order of the jobs, and a machine for each."""
 
 import ctypes
 from typing import Any
@@ -101,5 +101,5 @@ class Engine:
 
 
 def public_key(key: np.ndarray) -> tuple[float, ...]:
-    """A kernel's key without the guide and the tie-break."""
+    """A kernel's key without the surrogate objective and the tie-break."""
     return (float(key[layout.OVERRUN]), *key[layout.FIRST_LEVEL : -1].tolist())

@@ -20,7 +20,7 @@ from schedlab.kernels.timing import FIRST, on_clock, run_next, setup_time
 
 @inner
 def choose_ends(shop: Shop, machine: int, sequence: np.ndarray, count: int) -> None:
-    """Sets `steps[k].best` to the best_move end of each job, and `earliest` to its end without waiting."""
+    """Sets `steps[k].best` to the cheapest end of each job, and `earliest` to its end without waiting."""
     steps, heap, rules = shop.steps, shop.breakpoints, shop.rules
     end, base, growth = shop.machines[machine].free, 0.0, 1.0
     previous, breakpoints = FIRST, 0

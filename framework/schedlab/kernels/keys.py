@@ -1,4 +1,4 @@
-"""Turns totals into keys, and compares keys."""
+"""Turns the values of the objectives (totals) into a key, and compares keys lexicographically."""
 
 import ctypes
 from typing import Any

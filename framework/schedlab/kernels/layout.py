@@ -1,7 +1,7 @@
 """The records that kernels read, and the places in their rows of totals and keys.
 
-Kernels count in machine time: the working time that has passed on a machine. In a model without
-breaks that is the same as the time on the clock.
+A kernel is a function that Numba compiles. Kernels count in machine time: the working time that has
+passed on a machine. In a model without breaks that is the same as the time on the clock.
 """
 
 import os
@@ -13,13 +13,14 @@ import numpy as np
 OVERRUN, TIE_BREAK = 0, 1
 TARDINESS, EARLINESS, TARDY_JOBS, COMPLETION, FLOW, SETUP, COST, REVENUE = range(2, 10)
 MAKESPAN, MAX_TARDINESS, CUSTOM = range(10, 13)
-# A key: overrun of deadlines, the guide, the score's levels, and last a tie-break for the search.
+# A key, by which schedules are compared: the overrun of deadlines, the surrogate objective `Score.guide`,
+# the score's levels, and last a tie-break for the search.
 GUIDE, FIRST_LEVEL = 1, 2
 SUM, MAX, NORM = range(3)
 MAX_POINTS = 24
 NOT_FIXED = -1.0
 LATEST = 1e140
-"""Deterioration can suffix_delay_cost a bad sequence past any float. Times stop here, so that costs stay finite."""
+"""Deterioration can push a bad sequence past any float. Times stop here, so that costs stay finite."""
 NEVER = 1e16
 """Under a calendar, the end of a job that fits into no shift. It is past every deadline."""
 
@@ -59,7 +60,7 @@ JOB = records(
     "row column old_machine",
 )
 OPTION = records("time cost release fixed_cost")
-"""A job on a machine. `release` is in machine time, and `price` is what it costs whenever it ends."""
+"""A job on a machine. `release` is in machine time, and `fixed_cost` does not depend on its end."""
 MACHINE = records(
     "free longest_period regular_from cycle work_per_cycle buckets_per_time busy_until",
     "matrix initial_row first_period last_period first_bucket last_bucket first_fixed stop_fixed "

@@ -20,7 +20,7 @@ from schedlab.model.setups import depends_on_sequence, job_setups
 
 @dataclass(frozen=True)
 class Shop(Bundle):
-    """`steps`, `breakpoints`, `sequences` and `lengths` are scratch space, so each thread needs a shop of its own.
+    """All that a kernel knows of the model. It has scratch space too, so each thread needs its own.
 
     `sequences[k, :lengths[k]]` are the jobs of machine k; the row after the machines' holds the rejected.
     `rules.work` counts job visits, which bounds the length of an iteration without a clock.
@@ -73,7 +73,7 @@ def pack(model: Model, score: Score) -> Shop:
 
 
 def set_rates(shop: Shop, slopes: dict[str, float]) -> None:
-    """Sets the cost of a unit of each objective, by which idle time is inserted and moves are priced."""
+    """Sets the cost of a unit of each objective, by which idle time is inserted and moves are evaluated."""
     slopes, jobs = dict.fromkeys(OBJECTIVES, 0.0) | slopes, shop.jobs
     jobs["tardy_rate"] = (slopes["weighted_tardiness"] - slopes["net_revenue"]) * jobs["weight"]
     jobs["early_rate"] = slopes["weighted_earliness"] * jobs["earliness_weight"]

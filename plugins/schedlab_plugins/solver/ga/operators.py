@@ -12,28 +12,28 @@ from schedlab_plugins.solver.search.random_numbers import between, shuffle, unif
 
 
 @inlined
-def worse(shop: Shop, people: Population, one: int, other: int) -> float:
-    return difference(people.keys[one], people.keys[other], shop.rules.guided != 0, True)
+def worse(shop: Shop, population: Population, one: int, other: int) -> float:
+    return difference(population.keys[one], population.keys[other], shop.rules.guided != 0, True)
 
 
 @inlined
-def extreme(shop: Shop, people: Population, first: int, stop: int, sign: int) -> int:
+def extreme(shop: Shop, population: Population, first: int, stop: int, sign: int) -> int:
     """The worst of the rows (sign 1) or the best (-1)."""
     found = first
     for row in range(first + 1, stop):
-        found = row if sign * worse(shop, people, row, found) > 0 else found
+        found = row if sign * worse(shop, population, row, found) > 0 else found
     return found
 
 
 @inlined
-def select(shop: Shop, people: Population, mate: int) -> int:
+def select(shop: Shop, population: Population, mate: int) -> int:
     """A parent. `mate` is the first parent, or -1 when choosing that one."""
-    state = people.state
+    state = population.state
     if state.selection == choice.ROULETTE:
         # The chance is in proportion to how much better than the worst a member is.
-        worst, chosen, weight = extreme(shop, people, 0, state.population, 1), 0, 0.0
+        worst, chosen, weight = extreme(shop, population, 0, state.population, 1), 0, 0.0
         for row in range(state.population):
-            share = max(worse(shop, people, worst, row), 0.0) + 1e-12
+            share = max(worse(shop, population, worst, row), 0.0) + 1e-12
             weight += share
             chosen = row if uniform(shop) * weight < share else chosen
         return chosen
@@ -42,22 +42,24 @@ def select(shop: Shop, people: Population, mate: int) -> int:
         row = between(shop, 0, state.population - 1)
         if state.selection == choice.DIVERSE and mate >= 0:
             apart = 0
-            for k in range(people.genomes.shape[2]):
-                apart += people.genomes[row, ORDER, k] != people.genomes[mate, ORDER, k]
+            for k in range(population.genomes.shape[2]):
+                apart += population.genomes[row, ORDER, k] != population.genomes[mate, ORDER, k]
             if apart > farthest:
                 chosen, farthest = row, apart
-        elif chosen < 0 or worse(shop, people, row, chosen) < 0:
+        elif chosen < 0 or worse(shop, population, row, chosen) < 0:
             chosen = row
     return chosen
 
 
 @merged
-def cross(shop: Shop, people: Population, first: np.ndarray, second: np.ndarray, child: np.ndarray) -> None:
+def cross(
+    shop: Shop, population: Population, first: np.ndarray, second: np.ndarray, child: np.ndarray
+) -> None:
     """Some jobs keep the first parent's places and machines; the others follow in the second's order.
 
     `order` keeps a stretch, `same_site` also the places where the parents agree, and `uniform` any half.
     """
-    n, kind, taken = child.shape[1], people.state.crossover, people.taken
+    n, kind, taken = child.shape[1], population.state.crossover, population.taken
     low = between(shop, 0, n - 1)
     high = between(shop, low, n - 1)
     for k in range(n):
@@ -77,8 +79,8 @@ def cross(shop: Shop, people: Population, first: np.ndarray, second: np.ndarray,
 
 
 @merged
-def mutate(shop: Shop, people: Population, child: np.ndarray) -> None:
-    order, kind = child[ORDER], people.state.mutation
+def mutate(shop: Shop, population: Population, child: np.ndarray) -> None:
+    order, kind = child[ORDER], population.state.mutation
     one, other = between(shop, 0, len(order) - 1), between(shop, 0, len(order) - 1)
     if kind == choice.MIXED:
         kind = between(shop, choice.SHIFT, choice.SWAP)
@@ -113,9 +115,11 @@ def any_machine(shop: Shop, job: int, or_none: int) -> int:
 
 
 @merged
-def randomise(shop: Shop, people: Population, child: np.ndarray) -> None:
+def randomise(shop: Shop, population: Population, child: np.ndarray) -> None:
     """The same as sorting random keys."""
     for job in range(child.shape[1]):
         child[ORDER, job] = job
-        child[MACHINE, job] = any_machine(shop, job, 0) if people.state.machines == choice.GENES else SOONEST
+        child[MACHINE, job] = (
+            any_machine(shop, job, 0) if population.state.machines == choice.GENES else SOONEST
+        )
     shuffle(shop, child[ORDER], 0, child.shape[1])

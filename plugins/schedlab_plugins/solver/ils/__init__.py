@@ -51,7 +51,7 @@ class IteratedLocalSearch(Parameters, Compiled):
     def break_ties(
         self, model: Model, score: Score, schedule: Schedule, clock: Clock, seed: int
     ) -> Schedule | None:
-        """For what is left of the clock's budget, looks for an equally good schedule with better tie-breaks."""
+        """Within what is left of the budget, looks for an equally good schedule with better tie-breaks."""
         self.prepare()
         from schedlab_plugins.solver.ils.tie_break import break_ties
 

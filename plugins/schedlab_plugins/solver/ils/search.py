@@ -1,4 +1,4 @@
-"""One thread's search: it starts from the dispatch rules, and then runs its strategy epoch after epoch."""
+"""One thread's search. It starts from the dispatch rules, and runs its strategy in rounds, called epochs."""
 
 import itertools
 from collections.abc import Iterator
@@ -34,7 +34,7 @@ class StrategySearch(LocalSearch):
         yield from self.start()
         improver = self.strategy.begin(self, self.factors)
         for epoch in itertools.count():
-            # Every other epoch goes without the score's guide, in case no schedule can satisfy it.
+            # Every other epoch ignores the surrogate `Score.guide`, in case no schedule satisfies it.
             self.shop.rules["guided"] = self.score.guide is not None and epoch % 2 == 0
             yield from improver.epoch()
             yield from self.after_epoch()

@@ -90,8 +90,8 @@ STRATEGIES = {
     "batching": Named(
         lambda features: Batching(),
         suits_batching,
-        "a weighted sum of tardiness, completion times, setup times and machine costs, with any setups between "
-        "families, and neither rejections nor deterioration",
+        "a weighted sum of tardiness, completion times, setup times and machine costs, with any setups "
+        "between families, and neither rejections nor deterioration",
     ),
     "beam": Named(
         _beam, suits_beam, "up to 150 jobs without setups, on identical machines or on one that may wait"

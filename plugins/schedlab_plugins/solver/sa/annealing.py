@@ -32,7 +32,7 @@ STATE = records(
 
 
 @dataclass(frozen=True)
-class Heat(Bundle):
+class CoolingSchedule(Bundle):
     state: Any
     kinds: np.ndarray
 
@@ -51,7 +51,7 @@ class Annealing(LocalSearch):
             kinds = [kind for kind in kinds if kind != TRANSFER] or kinds
         # Most of the choices are between machines when there are many.
         kinds += [TRANSFER] * 2 * (TRANSFER in kinds)
-        self.heat = Heat(state, np.array(kinds))
+        self.schedule = CoolingSchedule(state, np.array(kinds))
 
     def iterations(self) -> Iterator[int]:
         if self.starts_at_random:
@@ -60,16 +60,16 @@ class Annealing(LocalSearch):
         else:
             yield from self.start()
         while True:
-            yield _anneal(self.shop, self.plan, self.heat, self.best, self.most)
+            yield _anneal(self.shop, self.plan, self.schedule, self.best, self.most)
 
 
 @entry
-def _anneal(shop: Shop, plan: Plan, heat: Heat, best: Incumbent, most: int) -> int:
-    state = heat.state
+def _anneal(shop: Shop, plan: Plan, schedule: CoolingSchedule, best: Incumbent, most: int) -> int:
+    state = schedule.state
     for done in range(1, most + 1):
         shop.rules.work = 0
         for _ in range(MOVES_PER_ITERATION):
-            _propose(shop, plan, heat.kinds[between(shop, 0, len(heat.kinds) - 1)])
+            _propose(shop, plan, schedule.kinds[between(shop, 0, len(schedule.kinds) - 1)])
             measuring = state.temperature == 0
             limit = np.inf if measuring else acceptance_threshold(shop, state.temperature)
             chosen, delta = best_move(shop, plan, limit)
@@ -126,7 +126,7 @@ def _cool(shop: Shop, state: Any, accepted: bool, cost: float) -> None:
         if state.reheat and state.temperature < FROZEN * state.hottest:
             state.temperature = 0.0 if state.measured else state.hottest
             state.epoch_moves += state.epoch_moves // 2
-            # Every other round goes without the guide, in case no schedule can satisfy it.
+            # Every other round ignores the surrogate `Score.guide`, in case no schedule satisfies it.
             shop.rules.guided = shop.terms[0].level == layout.GUIDE and not shop.rules.guided
 
 

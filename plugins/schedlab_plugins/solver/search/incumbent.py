@@ -11,11 +11,13 @@ from schedlab.kernels.keys import difference
 from schedlab.kernels.shop import Shop, records
 
 ALTERNATIVES = 10
-STATE = records("", "count", ("marks", "u8", ALTERNATIVES + 1))
+STATE = records("", "count", ("hashes", "u8", ALTERNATIVES + 1))
 
 
 @dataclass(frozen=True)
 class Incumbent(Bundle):
+    """The first `state.count` of the `genomes` all have the value `key`. `state.hashes` tells them apart."""
+
     state: Any
     key: np.ndarray
     genomes: np.ndarray
@@ -45,22 +47,22 @@ def is_worth_keeping(shop: Shop, best: Incumbent, key: np.ndarray) -> bool:
 
 @inner
 def keep(shop: Shop, best: Incumbent, key: np.ndarray) -> None:
-    """Keeps the schedule in `shop.sequences`, which `is_worth_keeping` it, unless it is there already."""
+    """Keeps the schedule in `shop.sequences`, unless it is there already. Ask `is_worth_keeping` first."""
     state = best.state
     if state.count == 0 or difference(key, best.key, False, shop.rules.near_baseline != 0) < 0:
         state.count = 0
         copy(best.key, key)
     genome = best.genomes[state.count]
-    mark, position = np.uint64(0), 0
+    digest, position = np.uint64(0), 0
     for machine in range(len(shop.lengths)):
         for k in range(shop.lengths[machine]):
             job = shop.sequences[machine, k]
             genome[0, position], genome[1, job] = job, machine
             position += 1
             if machine < len(shop.lengths) - 1:
-                mark = mark * np.uint64(0x100000001B3) + np.uint64(1 + job + machine * len(shop.jobs))
+                digest = digest * np.uint64(0x100000001B3) + np.uint64(1 + job + machine * len(shop.jobs))
     for k in range(state.count):
-        if state.marks[k] == mark:
+        if state.hashes[k] == digest:
             return
-    state.marks[state.count] = mark
+    state.hashes[state.count] = digest
     state.count += 1

@@ -17,6 +17,7 @@ from schedlab_plugins.solver.search.incumbent import Incumbent, is_worth_keeping
 from schedlab_plugins.solver.search.plan import CURRENT, Plan, copy_to_shop, pool, restore
 
 QUICK_RULES_JOBS = 1000
+"""With more jobs, each dispatch rule takes an iteration of its own."""
 
 
 @inner
@@ -68,7 +69,7 @@ class LocalSearch(Search):
         self.load(self.best.genomes[0].copy())
 
     def start(self) -> Iterator[int]:
-        """The baseline, if there is one, is an iteration. So are all rules, or on a large model each."""
+        """Loads the best of the earlier plan, if there is one, and the dispatch rules' schedules."""
         model = self.engine.model
         if model.baseline is not None:
             self.load(baseline_genome(self.engine))

@@ -1,6 +1,7 @@
-"""Lists moves, prices them and makes the chosen one.
+"""Lists the moves of a local search, evaluates them and makes the best.
 
-Every move exchanges two segments, either of which may be empty or in the pool:
+Every move exchanges two segments: runs of successive jobs. Either may be empty, or in the pool of the
+jobs that are on no machine.
 
     a B B c D e   →   a D c B B e      on one machine, where the first segment comes first
     a B B c       →   a D c            between two machines
@@ -45,7 +46,7 @@ def move_at(plan: Plan, index: int) -> tuple[Segment, Segment]:
 
 @inner
 def best_move(shop: Shop, plan: Plan, limit: float) -> tuple[int, float]:
-    """The best_move listed move under a limit, or NONE, and its delta. Empties the list."""
+    """The best listed move with a delta under `limit`, or NONE, and its delta. Empties the list."""
     chosen, count = NONE, plan.state.listed
     plan.state.listed, has_fixed = 0, shop.rules.fixed
     shop.rules.work += 2 * count

@@ -13,11 +13,11 @@ from schedlab.kernels.shop import Shop
 from schedlab.kernels.timing import FIRST, at
 
 SLOT = records(
-    "end clock setup time release fixed_cost timed rate idle slack growth own_setup", "job row column"
+    "end clock setup time release fixed_cost end_cost slope idle slack growth own_setup", "job row column"
 )
 """A job in its place. `end` is in machine time, and `clock` is the same instant on the clock.
 
-`own_setup`, `row` and `column` are copies of the job's. The other fields belong to the pricing strategies.
+`own_setup`, `row` and `column` are copies of the job's. The other fields belong to the delta evaluations.
 """
 PLACE = records("", "machine position queued")
 MOVE = records("", "machine start size other other_start other_size")
@@ -26,7 +26,7 @@ STATE = records(
     "end_rate excess_rate threshold",
     "listed identical has_tardy_costs surrogate has_fixed_costs",
 )
-"""`cost` is what a search minimises. `noise` is how much of a price may be rounding error."""
+"""`cost` is what a search minimises. `noise` is how much of a delta may be rounding error."""
 MAX_MOVES = 2048
 CURRENT, TRIAL = 0, 1
 NONE = -1
@@ -54,10 +54,10 @@ def after(part: Segment) -> int:
 
 @dataclass(frozen=True)
 class Plan(Bundle):
-    """`slots[k, 1 : lengths[k] + 1]` are machine k's jobs. The row after the machines' is the pool.
+    """`slots[k, 1 : lengths[k] + 1]` are machine k's jobs. One more row, the pool, has those on no machine.
 
-    `totals` has a row per machine, then their sum, then two rows of scratch space. Each subclass is a
-    strategy for pricing moves, made of these three kernels:
+    `totals` has a row per machine, then their sum, then two rows of scratch space. Each subclass is one
+    way of delta evaluation, which finds the change in cost that a move would make. It has three kernels:
     """
 
     state: Any
@@ -147,7 +147,7 @@ def sequence_after_exchange(
 
 @inner
 def rewrite(shop: Shop, plan: Plan, machine: int, start: int, jobs: np.ndarray, count: int) -> None:
-    """Replaces a machine's jobs from position `start` on. Call `update_key` once all machines are in order."""
+    """Replaces a machine's jobs from position `start` on. Call `update_key` after the last machine."""
     row = plan.slots[at(machine)]
     plan.lengths[at(machine)] = start - 1 + count
     for k in range(count):

@@ -38,7 +38,7 @@ def shuffle(shop: Shop, items: np.ndarray, low: int, high: int) -> None:
 
 @inlined
 def up_to(shop: Shop, most: int) -> int:
-    """From 1 to under twice `most`, even in its logarithm, so that there are enough short moves."""
+    """From 1 to under twice `most`, log-uniformly, so that there are enough short moves."""
     digits = 1
     while most >> digits:
         digits += 1
@@ -48,7 +48,7 @@ def up_to(shop: Shop, most: int) -> int:
 
 @inlined
 def signed_distance(shop: Shop, doublings: int) -> int:
-    """From 1 to under 2 ** `doublings`, even in its logarithm, and in either direction."""
+    """From 1 to under 2 ** `doublings`, log-uniformly, and in either direction."""
     draw = uniform(shop) * 2 * doublings
     least = 1 << (int(draw) >> 1)
     distance = least + int((draw - int(draw)) * least)

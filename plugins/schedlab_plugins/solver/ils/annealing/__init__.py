@@ -33,14 +33,14 @@ class Annealing:
     cold: float = 5e-4
     mix: MoveMix = MoveMix(shift=3, swap=1)  # noqa: RUF009 (it is immutable)
     reach: int = 50
-    """About how many positions a job moves on its machine, and `spread` how many as it changes its machine."""
+    """About how many positions a job moves on its machine, and `spread` on changing its machine."""
     spread: int = 2
     longest: int = 1
     """About the most jobs that move together."""
     scan: int = 0
     """How many more positions a move looks along for short setups."""
     undercut: tuple[float, float] = (0.3, 0.3)
-    """How far a surrogate's threshold is below the best maximum as an epoch starts and ends, in mean job times."""
+    """How far a surrogate's threshold is below the best maximum at an epoch's two ends, in job times."""
     excess_rate: float = 12.0
     """What an excess over that threshold costs, relative to the maximum itself."""
 

@@ -2,8 +2,8 @@
 
 Two things hide the worth of a good move there, and the search makes up for both while it is hot:
 
-- Setup time that is saved among punctual jobs gains nothing until some other move uses it. So setups carry
-  a penalty, which is highest for the jobs that are due first.
+- Setup time that is saved among jobs that are on time gains nothing until some other move uses it. So setups
+  carry a penalty, which is highest for the jobs that are due first.
 - Tardiness jumps at every break. So it is smoothed: counted in working time, as if the breaks were spread
   evenly. Towards the end of an epoch that blends into the true cost.
 """
@@ -36,19 +36,17 @@ LONGEST_QUEUE = 200
 class Batching:
     moves: float = 300
     """The length of the first epoch, per job. `growth` makes each longer than the last."""
-    growth: float = 1.5
-    hot: float = 1.0
+    growth: float = 2.4
+    hot: float = 1.6
     """The first temperature: what it would cost to delay a machine's jobs by this many tenths of a job."""
-    cold: float = 0.3
+    cold: float = 0.12
     """The last temperature: what it costs to delay one late job by this share of a job."""
-    reheating: float = 0.75
+    reheating: float = 0.85
     """The share of the cooling schedule that later epochs go through."""
-    setup_penalty: tuple[float, float] = (4.0, 25.0)
+    setup_penalty: tuple[float, float] = (3.0, 7.0)
     """What a setup as long as a job costs at the first and at the last temperature, in such temperatures."""
-    smoothing: tuple[float, float] = (0.6, 0.92)
+    smoothing: tuple[float, float] = (0.65, 0.8)
     """The stretch of the cooling schedule in which the smoothed cost blends into the true one."""
-    exaggeration: float = 1.5
-    """How much more the smoothed tardiness weighs."""
     mix: BatchMix = BatchMix()  # noqa: RUF009 (it is immutable)
     breaks_ties: bool = False
     """Whether the goal must stay as it is, so that the temperature is on the scale of the tie-breaks."""
@@ -60,7 +58,7 @@ class Batching:
 
 
 def suits_batching(search: LocalSearch) -> bool:
-    """Whether each job's cost is convex in its end, and any changeovers are between families of several jobs."""
+    """Whether each job's cost is convex in its end, and any changeovers are between families of jobs."""
     model, jobs, rules = search.engine.model, search.shop.jobs, search.shop.rules
     others = [
         rules["optional"],
@@ -111,7 +109,7 @@ class BatchAnnealer:
         state["blend_from"], state["blend_until"] = (
             (-1, 0) if parameters.breaks_ties else parameters.smoothing
         )
-        state["stretch"], state["smooth_stretch"] = stretch, stretch * parameters.exaggeration
+        state["stretch"] = stretch
 
 
 @entry

@@ -115,8 +115,7 @@ def _with_piece(
         return _time_rest(shop, sequences, partial, piece, limit)
     shift = partial.end - first.end
     shift = min(shift, max(shift - (last.idle - first.idle), 0.0))  # idle time absorbs a delay
-    stretch = state.stretch + state.smoothing * (state.smooth_stretch - state.stretch)
-    change = max(shift * stretch * (last.slope - first.slope), first.cost - last.cost)
+    change = max(shift * state.stretch * (last.slope - first.slope), first.cost - last.cost)
     return Partial(partial.change + change, last.end + shift, np.int64(last.row))
 
 

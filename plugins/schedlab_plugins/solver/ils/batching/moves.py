@@ -16,7 +16,7 @@ from schedlab_plugins.solver.ils.batching.sequences import Sequences, exchange
 from schedlab_plugins.solver.search.plan import NONE, Segment, after, between_positions, segment
 from schedlab_plugins.solver.search.random_numbers import between, exponential_table, signed_distance, uniform
 
-NEAR_FAMILIES = 0.6
+NEAR_FAMILIES = 0.4
 """The share of the other families, those with the shortest changeovers, beside which a batch is tried."""
 NEUTRAL_SHARE = 0.3
 """The share of moves without effect that are made."""
@@ -27,15 +27,15 @@ BEFORE, AFTER = 0, 1
 class BatchMix(NamedTuple):
     """How often each kind of move is tried."""
 
-    join: int = 8
+    join: int = 7
     """Next to a job of the same family and a similar due date."""
-    swap: int = 2
+    swap: int = 1
     """With such a job."""
-    shift: int = 3
+    shift: int = 2
     """Along the same machine."""
     near_family: int = 3
     """Next to a batch with a short changeover and a similar due date."""
-    exchange: int = 3
+    exchange: int = 4
     """With what another machine does at about the same time."""
 
 
@@ -46,7 +46,7 @@ JOIN, SWAP, SHIFT, NEAR_FAMILY, EXCHANGE = range(len(BatchMix._fields))
 class Candidates(Bundle):
     """`by_family[firsts[f] : firsts[f + 1]]` are family f's jobs by due date, and `ranks` says where each is.
 
-    `near[f, BEFORE]` are the families that f best comes before, and `near[f, AFTER]` those that it best follows.
+    `near[f, BEFORE]` are the families that f best comes before, and `near[f, AFTER]` best after.
     """
 
     by_due_date: np.ndarray
@@ -135,7 +135,7 @@ def _can_run(sequences: Sequences, machine: int, part: Segment) -> bool:
 
 @inlined
 def _batch_edge(shop: Shop, sequences: Sequences, machine: int, position: int, side: int) -> int:
-    """The first position of the batch around a position, or the first after it. Without setups, jobs stand alone."""
+    """The first position of a job's batch, or the first after it. Without setups, a batch is one job."""
     row, step = sequences.slots[at(machine)], 2 * side - 1
     family, last = row[at(position)].column, sequences.lengths[at(machine)] if side == AFTER else 1
     while shop.rules.setups and position != last and row[at(position + step)].column == family:

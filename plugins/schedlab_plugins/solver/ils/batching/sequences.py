@@ -1,4 +1,4 @@
-"""The machines' sequences under the smoothed cost. All times are machine times, which leave out the breaks."""
+"""The machines' sequences under the smoothed cost. Times are machine times: they leave out the breaks."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -19,14 +19,15 @@ TOLERANCE = 1e-7
 OPTION = records("time release due latest_end")
 """A job on a machine. `latest_end` is from its deadline or its fixed start."""
 SLOT = records(
-    "time release due latest_end due_on_clock tardy_rate own_setup fixed_start penalty_weight setup end cost slope idle",
+    "time release due latest_end due_on_clock tardy_rate own_setup fixed_start penalty_weight "
+    "setup end cost slope idle",
     "",
     *((name, "i4") for name in ("job", "row", "column")),
 )
 """A job in its place. `cost`, its `slope` and the `idle` time are sums up to and including the slot."""
 STATE = records(
     "temperature hottest coldest setup_penalty first_penalty last_penalty smoothing blend_from blend_until "
-    "stretch smooth_stretch setup_rate overrun_rate",
+    "stretch setup_rate overrun_rate",
     "stage moves_per_stage moves_left turn has_end_rates has_fixed_costs",
 )
 """`smoothing` goes from 1 to 0. `stretch` is the time that passes on the clock per unit of machine time."""
@@ -34,7 +35,7 @@ STATE = records(
 
 @dataclass(frozen=True)
 class Sequences(Bundle):
-    """`slots[k, 1 : lengths[k] + 1]` are machine k's jobs. `buffer` holds slots on their way to a new place."""
+    """`slots[k, 1 : lengths[k] + 1]` are machine k's jobs. `buffer` holds slots while they move."""
 
     state: Any
     options: np.ndarray
@@ -118,7 +119,7 @@ def cost_of_end(shop: Shop, state: Any, machine: int, end: float, slot: Any, opt
         return cost
     end_rate = shop.jobs[at(slot.job)].end_rate if state.has_end_rates else 0.0
     tardy_rate = slot.tardy_rate if is_late else 0.0
-    cost += state.smoothing * state.smooth_stretch * (tardy_rate * (end - option.due) + end_rate * end)
+    cost += state.smoothing * state.stretch * (tardy_rate * (end - option.due) + end_rate * end)
     if state.smoothing < 1:
         clock = end + period_at(shop, machine, end - TOLERANCE)[2] if shop.rules.breaks else end
         cost += (1 - state.smoothing) * (

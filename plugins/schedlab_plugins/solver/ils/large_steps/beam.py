@@ -1,9 +1,9 @@
-"""First schedules for identical machines, or for one that may wait, by a beam search under job prices.
+"""Beam search for identical machines, or for one machine with inserted idle time.
 
-Some optimum gives each job in turn to the machine that is free first, so a partial schedule is a set
-of jobs and the times at which the machines are free. The beam keeps the most promising ones of each
-size. Each is judged by its cost, less its jobs' prices, plus the best course of each machine from then
-on, plus what the jobs that it has left out must lose by coming later.
+Some optimum gives each job in turn to the machine that is free first. So a partial schedule is a set of
+jobs and the times at which the machines are free, and the beam keeps the best of each size. It estimates
+their final cost by a Lagrangian relaxation: the reduced costs of the jobs so far, plus the least reduced
+cost that each remaining job can still have.
 """
 
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from schedlab_plugins.solver.ils.large_steps.backtracking import orders_of
-from schedlab_plugins.solver.ils.large_steps.multipliers import JobPrices
+from schedlab_plugins.solver.ils.large_steps.multipliers import Multipliers
 from schedlab_plugins.solver.search.delta.additive import AdditivePlan
 from schedlab_plugins.solver.search.delta.additive_slots import NO_SURROGATE
 from schedlab_plugins.solver.search.delta.idle_time import IdlePlan
@@ -39,43 +39,48 @@ class Beam:
     def __init__(self, search: LocalSearch) -> None:
         self.engine, self.plan, self.random = search.engine, search.plan, search.random
         self.width, self.work = float(FIRST_WIDTH), 0.0
-        self.prices: JobPrices | None = None
+        self.multipliers: Multipliers | None = None
         self.built = np.empty(0)
 
     def build(self) -> Iterator[int]:
-        """Improves the prices, starting from the plan's schedule, and runs a wider beam than the last."""
-        self.prices = self.prices or JobPrices(self.engine, self.plan)
-        self.work += yield from self.prices.improve()
-        yield from self._sweep(self.prices, int(self.width))
+        """Improves the multipliers, and runs a wider beam than the last."""
+        self.multipliers = self.multipliers or Multipliers(self.engine, self.plan)
+        self.work += yield from self.multipliers.improve()
+        yield from self._search(self.multipliers, int(self.width))
         self.work += WORK_PER_CELL * self.width * len(self.plan.places) ** 2
         self.width = min(GROWTH * self.width, WIDEST)
 
     def genome(self) -> np.ndarray:
         return self.built
 
-    def _sweep(self, prices: JobPrices, width: int) -> Iterator[int]:
+    def _search(self, multipliers: Multipliers, width: int) -> Iterator[int]:
         """An iteration for each job that is added."""
-        ends, costs, regrets, later = prices.choices()
-        last, n = len(regrets) - 1, regrets.shape[1]
-        marks, time_marks = (self.random.integers(0, 2**56, (size,)) for size in (n, last + 2))
+        ends, costs, reduced_costs, later = multipliers.choices()
+        last, n = len(reduced_costs) - 1, reduced_costs.shape[1]
+        hashes, time_hashes = (self.random.integers(0, 2**56, (size,)) for size in (n, last + 2))
         # A job that has been used costs infinitely much.
-        free, used = np.sort(prices.grid.free)[None], np.zeros((1, n), np.float32)
-        loss, mark, cost, history = np.zeros(1, np.float32), np.zeros(1, np.int64), np.zeros(1), []
+        free, used = np.sort(multipliers.grid.free)[None], np.zeros((1, n), np.float32)
+        loss, digest, cost, history = np.zeros(1, np.float32), np.zeros(1, np.int64), np.zeros(1), []
         for _ in range(n):
             yield 1
             now = free[:, 0].clip(max=last)
             # A job that is waiting has lost `later` already, so taking it adds only the rest.
-            owed = np.where(used == 0, later[now], 0)
-            promise = (regrets[now] + used - owed + (loss + owed.sum(axis=1))[:, None]).ravel()
-            parent, job = np.divmod(_least(promise, SHORTLIST * width), n)
+            unavoidable = np.where(used == 0, later[now], 0)
+            estimate = (
+                reduced_costs[now] + used - unavoidable + (loss + unavoidable.sum(axis=1))[:, None]
+            ).ravel()
+            parent, job = np.divmod(_least(estimate, SHORTLIST * width), n)
             new_free, new_used = free[parent], used[parent]
             new_free[:, 0], new_used[np.arange(len(job)), job] = ends[now[parent], job], np.inf
             new_free.sort(axis=1)
-            new_loss, new_mark = loss[parent] + regrets[now[parent], job], mark[parent] ^ marks[job]
-            promise = new_loss + np.where(new_used == 0, later[new_free[:, 0].clip(max=last)], 0).sum(axis=1)
-            kept = _best_of_each(promise, new_mark + time_marks[new_free].sum(axis=1))[:width]
+            new_loss, new_digest = (
+                loss[parent] + reduced_costs[now[parent], job],
+                digest[parent] ^ hashes[job],
+            )
+            estimate = new_loss + np.where(new_used == 0, later[new_free[:, 0].clip(max=last)], 0).sum(axis=1)
+            kept = _best_of_each(estimate, new_digest + time_hashes[new_free].sum(axis=1))[:width]
             cost = (cost[parent] + costs[now[parent], job])[kept]
-            free, used, loss, mark = new_free[kept], new_used[kept], new_loss[kept], new_mark[kept]
+            free, used, loss, digest = new_free[kept], new_used[kept], new_loss[kept], new_digest[kept]
             history.append((parent[kept], job[kept]))
         orders = orders_of(np.argsort(cost, kind="stable")[:FINALISTS], history)
         self.built = min(map(self.engine.genome, orders), key=self.engine.key)
@@ -88,7 +93,7 @@ def _least(values: np.ndarray, count: int) -> np.ndarray:
     return places[np.argsort(values[places], kind="stable")[:count]] if len(places) > count else places
 
 
-def _best_of_each(promises: np.ndarray, marks: np.ndarray) -> np.ndarray:
-    """The most promising state of each mark, the best first."""
-    ranked = np.argsort(promises, kind="stable")
-    return ranked[np.sort(np.unique(marks[ranked], return_index=True)[1])]
+def _best_of_each(estimates: np.ndarray, hashes: np.ndarray) -> np.ndarray:
+    """The state with the least estimate for each hash, the best first."""
+    ranked = np.argsort(estimates, kind="stable")
+    return ranked[np.sort(np.unique(hashes[ranked], return_index=True)[1])]

@@ -1,8 +1,8 @@
-"""A price for each job on identical machines, by Lagrangian relaxation.
+"""Lagrange multipliers for the rule that every job runs exactly once, on identical machines.
 
-Drop the rule that every job runs once, and pay each job's price whenever it runs. A machine's best
-course from each time on is then a shortest path. The prices rise for the jobs that this path leaves
-out and fall for those that it repeats, until the path's cost is close to that of a real schedule.
+Without that rule, a machine's best schedule is a shortest path through a grid of times, on which each job
+costs its multiplier less. The multipliers rise for the jobs that the paths leave out and fall for those
+that they repeat, until the paths' cost is close to that of a real schedule.
 """
 
 from collections.abc import Generator
@@ -16,11 +16,11 @@ from schedlab_plugins.solver.search.delta.idle_time import IdlePlan
 from schedlab_plugins.solver.search.plan import Plan
 
 COARSE, FINE = 1500, 12_000
-"""The most times of a grid. Prices are first found on the coarse one, if that saves half of the work."""
+"""The most times of a grid. Multipliers are first found on the coarse one, if that saves half of the work."""
 STEPS, FINE_STEPS = 400, 40
 SHARE = 0.1
 """The most that a new subgradient counts in the direction."""
-FASTER, SLOWER, LEAST_PACE = 1.2, 0.98, 0.01
+FASTER, SLOWER, LEAST_STEP_SIZE = 1.2, 0.98, 0.01
 """How the steps change after a better bound and a worse one, and the least at which an ascent begins."""
 CELLS_PER_ITERATION, WORK_PER_CELL = 2_500_000, 0.2
 IMPATIENCE = 0.04
@@ -32,24 +32,24 @@ class Choices(NamedTuple):
 
     ends: np.ndarray
     costs: np.ndarray
-    regrets: np.ndarray
-    """What the job loses against the machine's best course."""
+    reduced_costs: np.ndarray
+    """What the job loses against the machine's best path."""
     later: np.ndarray
     """The least that it loses then or later."""
 
 
-class JobPrices:
+class Multipliers:
     def __init__(self, engine: Engine, plan: Plan) -> None:
         self.engine, self.plan = engine, plan
         self.grid = TimeGrid(engine, plan, FINE)
-        self.prices = self.direction = np.empty(0)
-        self.pace = 0.1
+        self.multipliers = self.direction = np.empty(0)
+        self.step_size = 0.1
 
     def improve(self) -> Generator[int, None, float]:
         """Gives the work that it has done."""
         grid, work = self.grid, 0.0
         is_fine = len(grid.costs) > 2 * COARSE + 1
-        if len(self.prices) == 0:
+        if len(self.multipliers) == 0:
             first = TimeGrid(self.engine, self.plan, COARSE) if is_fine else grid
             self._guess(first)
             if is_fine:
@@ -59,22 +59,26 @@ class JobPrices:
 
     def choices(self) -> Choices:
         """Where waiting pays, each job waits for the start that the relaxation likes best."""
-        grid, values = self.grid, self.grid.values(self.prices)
-        regrets = (grid.losses(values) - self.prices).astype(np.float32)
-        later = np.minimum.accumulate(regrets[::-1])[::-1].clip(0)
+        grid, values = self.grid, self.grid.values(self.multipliers)
+        reduced_costs = (grid.losses(values) - self.multipliers).astype(np.float32)
+        later = np.minimum.accumulate(reduced_costs[::-1])[::-1].clip(0)
         if not grid.waits:
-            return Choices(grid.ends, grid.costs, regrets, later)
+            return Choices(grid.ends, grid.costs, reduced_costs, later)
         impatience = IMPATIENCE * self.engine.shop.jobs["early_rate"].mean() * grid.step
-        starts = _best_starts(regrets + (values[:-1] + impatience * np.arange(len(regrets)))[:, None])
-        ends, costs, regrets = (
-            np.take_along_axis(each, starts, 0) for each in (grid.ends, grid.costs, regrets)
+        starts = _best_starts(
+            reduced_costs + (values[:-1] + impatience * np.arange(len(reduced_costs)))[:, None]
         )
-        return Choices(ends, costs, (regrets + values[starts] - values[:-1, None]).astype(np.float32), later)
+        ends, costs, reduced_costs = (
+            np.take_along_axis(each, starts, 0) for each in (grid.ends, grid.costs, reduced_costs)
+        )
+        return Choices(
+            ends, costs, (reduced_costs + values[starts] - values[:-1, None]).astype(np.float32), later
+        )
 
     def _guess(self, grid: TimeGrid) -> None:
-        """The first prices, from the plan's schedule.
+        """The first multipliers, from the plan's schedule.
 
-        A unit of machine time is worth what a delay would cost the jobs after it. A job's price is its
+        A unit of machine time is worth what a delay would cost the jobs after it. A job's multiplier is its
         cost with that of its time, at its best place.
         """
         plan, jobs = self.plan, self.engine.shop.jobs
@@ -86,39 +90,39 @@ class JobPrices:
             slopes = slope_at[machine, position - 1] - slope_at[machine, position]
         times = np.arange(len(grid.costs)) * grid.step
         worth = (slopes * (ends > times[:, None])).sum(axis=1).clip(0) * grid.step / len(grid.free)
-        self.prices = grid.losses(np.append(0.0, worth.cumsum())).min(axis=0)
-        self.direction = 1 - grid.bound(self.prices)[1]
+        self.multipliers = grid.losses(np.append(0.0, worth.cumsum())).min(axis=0)
+        self.direction = 1 - grid.bound(self.multipliers)[1]
 
     def _refine(self, coarse: TimeGrid) -> None:
-        """Adds to each price the worth of the time that the coarse grid has rounded away."""
-        values, jobs = coarse.values(self.prices), np.arange(len(self.prices))
+        """Adds to each multiplier the worth of the time that the coarse grid has rounded away."""
+        values, jobs = coarse.values(self.multipliers), np.arange(len(self.multipliers))
         best, times = coarse.losses(values).argmin(axis=0), np.arange(len(values))
         span = len(values) * len(coarse.free) // len(jobs) + 1  # about a job's
         rise = np.interp(best + 2 * span, times, values) - np.interp(best - span, times, values)
         lost = coarse.lengths / coarse.step - (coarse.ends[best, jobs] - best)
-        self.prices = self.prices + lost.clip(-1, 1) * rise / (3 * span)
+        self.multipliers = self.multipliers + lost.clip(-1, 1) * rise / (3 * span)
 
     def _ascend(self, grid: TimeGrid, steps: int) -> Generator[int, None, float]:
         """Raises the bound by the volume algorithm (Barahona and Anbil 2000), and gives its work.
 
-        The direction is a running mean of subgradients. A short job is repeated more often, so its price
-        takes smaller steps.
+        The direction is a running mean of subgradients. A short job is repeated more often, so its
+        multiplier takes smaller steps.
         """
         plan, scale = self.plan, grid.lengths / grid.lengths.mean() + 0.01
-        known_cost = plan.slots["timed"][np.arange(len(plan.lengths)), plan.lengths].sum()
-        best, self.pace = grid.bound(self.prices)[0], max(self.pace, LEAST_PACE)
+        known_cost = plan.slots["end_cost"][np.arange(len(plan.lengths)), plan.lengths].sum()
+        best, self.step_size = grid.bound(self.multipliers)[0], max(self.step_size, LEAST_STEP_SIZE)
         for step in range(steps):
             if step % (1 + min(CELLS_PER_ITERATION // grid.costs.size, 9)) == 0:
                 yield 1
             scaled = self.direction * scale
-            length = self.pace * max(known_cost - best, 0.0) / max(self.direction @ scaled, 1e-9)
-            trial = self.prices + length * scaled
+            length = self.step_size * max(known_cost - best, 0.0) / max(self.direction @ scaled, 1e-9)
+            trial = self.multipliers + length * scaled
             bound, runs = grid.bound(trial)
             if bound > best:
-                self.pace *= FASTER if (1 - runs) @ scaled > 0 else 1.0
-                best, self.prices = bound, trial
+                self.step_size *= FASTER if (1 - runs) @ scaled > 0 else 1.0
+                best, self.multipliers = bound, trial
             else:
-                self.pace *= SLOWER
+                self.step_size *= SLOWER
             turn = 1 - runs - self.direction
             shortest = -(self.direction @ (turn * scale)) / max(turn @ (turn * scale), 1e-9)
             self.direction = self.direction + np.clip(shortest, SHARE / 10, SHARE) * turn

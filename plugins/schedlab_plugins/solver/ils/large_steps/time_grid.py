@@ -1,6 +1,7 @@
-"""One of several identical machines on a grid of times, and its best course if each job earns a price.
+"""The time-indexed relaxation of identical machines, in which a job may run any number of times.
 
-It only guides a search, so rounding the times does no harm.
+Each run of a job earns its Lagrange multiplier, and a machine's best schedule is then a shortest path.
+Unlike the relaxation of the exact solver, this one rounds the times, since it only steers a beam search.
 """
 
 import numpy as np
@@ -36,16 +37,16 @@ class TimeGrid:
         self.ends = np.round(ends / self.step).clip(np.arange(1, last + 1)[:, None], last).astype(np.int32)
         self._values, self._firsts = np.zeros((last + 1, 2)), np.full((last + 1, 2, 2), -1)
 
-    def values(self, prices: np.ndarray) -> np.ndarray:
-        """The cost of a machine's best course from each time on."""
-        _shortest_paths(self.costs, self.ends, prices, self.waits, self._values, self._firsts)
+    def values(self, multipliers: np.ndarray) -> np.ndarray:
+        """The cost of a machine's best path from each time on."""
+        _shortest_paths(self.costs, self.ends, multipliers, self.waits, self._values, self._firsts)
         return self._values[:, 0].copy()
 
-    def bound(self, prices: np.ndarray) -> tuple[float, np.ndarray]:
-        """Nearly a lower bound on every schedule, and how often the best courses run each job."""
-        values, runs = self.values(prices), np.zeros(len(prices))
+    def bound(self, multipliers: np.ndarray) -> tuple[float, np.ndarray]:
+        """Nearly a lower bound on every schedule, and how often the best paths run each job."""
+        values, runs = self.values(multipliers), np.zeros(len(multipliers))
         _count_runs(self._firsts, self.free, runs)
-        return float(prices.sum() + values[self.free].sum()), runs
+        return float(multipliers.sum() + values[self.free].sum()), runs
 
     def losses(self, values: np.ndarray) -> np.ndarray:
         """What running each job at each time costs, with the machine time that it takes."""
@@ -73,21 +74,21 @@ def _grid_step(lengths: np.ndarray, horizon: float, most_times: int) -> float:
 def _shortest_paths(
     costs: np.ndarray,
     ends: np.ndarray,
-    prices: np.ndarray,
+    multipliers: np.ndarray,
     waits: bool,
     values: np.ndarray,
     firsts: np.ndarray,
 ) -> None:
-    """For each time the best course, and the best with another first job, so that no job follows itself."""
+    """For each time the best path, and the best with another first job, so that no job follows itself."""
     for time in range(len(costs) - 1, -1, -1):
         later = time + 1 if waits else len(costs)
         best, second = values[later, 0], values[later, 1]
         best_job, second_job = firsts[later, 0, JOB], firsts[later, 1, JOB]
         best_end, second_end = firsts[later, 0, END], firsts[later, 1, END]
         row, arrivals = costs[time], ends[time]
-        for job in range(len(prices)):
+        for job in range(len(multipliers)):
             end = arrivals[at(job)]
-            value = row[at(job)] - prices[at(job)] + values[at(end), 0]
+            value = row[at(job)] - multipliers[at(job)] + values[at(end), 0]
             if value < second:
                 value += values[end, 1] - values[end, 0] if firsts[end, 0, JOB] == job else 0.0
                 if value < best:
@@ -103,7 +104,7 @@ def _shortest_paths(
 
 @entry
 def _count_runs(firsts: np.ndarray, free: np.ndarray, runs: np.ndarray) -> None:
-    """How often the machines' best courses run each job."""
+    """How often the machines' best paths run each job."""
     for machine in range(len(free)):
         job, end = firsts[free[machine], 0, JOB], firsts[free[machine], 0, END]
         while job >= 0:

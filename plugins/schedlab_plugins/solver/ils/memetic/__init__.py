@@ -1,4 +1,4 @@
-"""A memetic algorithm: iterated local search improves each schedule, and crossovers of the best start new ones."""
+"""A memetic algorithm: iterated local search improves each schedule, and crossovers start new ones."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace

@@ -81,7 +81,7 @@ def _long_move(shop: Shop, plan: Plan, space: Workspace) -> None:
     shortest, wanted = between(shop, 3, 3 + length // 4), LONG_MOVE_JOBS
     for _ in range(10 * LONG_MOVE_JOBS):
         position = between(shop, 1, length)
-        if wanted == 0 or row[position].timed <= row[position - 1].timed:
+        if wanted == 0 or row[position].end_cost <= row[position - 1].end_cost:
             continue
         wanted -= 1
         for _ in range(LONG_MOVE_TRIES):

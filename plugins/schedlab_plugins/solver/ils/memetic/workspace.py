@@ -31,7 +31,7 @@ STATE = records(
 
 @dataclass(frozen=True)
 class Workspace(Bundle):
-    """`queue` is a ring of the jobs whose moves are still to be tried. `tabu` jobs are kept out of it for now.
+    """`queue` is a ring of the jobs whose moves are still to be tried. `tabu` jobs may not enter it.
 
     `removed` has the jobs that wait to be inserted again.
     """

@@ -1,8 +1,8 @@
-"""Prices a move when the cost is a sum over jobs. Most moves are turned down in constant time.
+"""Delta evaluation when the cost is a sum over jobs. Most moves are turned down in constant time.
 
 A move cuts a machine's jobs into pieces and joins them anew. A piece whose first job ends `shift`
-later than before costs at least `shift * rate` more, because each job's cost is convex in its end;
-the slots' sums give that rate at once. Only a move that passes this test is timed job by job.
+later than before costs at least `shift * slope` more, because each job's cost is convex in its end;
+the slots' sums give that slope at once. Only a move that passes this test is timed job by job.
 
 Breaks make the costs jump, so under a calendar the same figure is an estimate and not a bound.
 """
@@ -59,7 +59,7 @@ def _exchange_delta(shop: Shop, plan: Plan, given: Segment, taken: Segment, exac
     """The change on a machine that gives one segment away for another machine's."""
     machine, row = given.machine, plan.slots[at(taken.machine)]
     if machine == pool(plan):
-        change = row[at(taken.start - 1)].timed - row[at(after(taken) - 1)].timed
+        change = row[at(taken.start - 1)].end_cost - row[at(after(taken) - 1)].end_cost
         for k in range(taken.start, after(taken)):
             change -= (
                 row[at(k)].fixed_cost + (plan.state.setup_rate + plan.state.setup_penalty) * row[at(k)].setup
@@ -106,13 +106,13 @@ def _finish(shop: Shop, plan: Any, machine: int, splice: Splice, start: int, exa
 def _append_job(
     shop: Shop, plan: Plan, machine: int, splice: Splice, row: np.ndarray, position: int, option: Any
 ) -> Splice:
-    """`option` has the job's time, release and delta on this machine. Its own slot may serve as that."""
+    """`option` has the job's time, release and fixed cost on this machine. Its own slot may serve as that."""
     slot = row[at(position)]
     setup = changeover(shop, machine, splice.row, slot) + slot.own_setup
     end, clock, cost = time_job(
         shop, plan, machine, slot.job, max(splice.end, option.release) + setup, option.time
     )
-    change = cost - (slot.timed - row[at(position - 1)].timed) + (option.fixed_cost - slot.fixed_cost)
+    change = cost - (slot.end_cost - row[at(position - 1)].end_cost) + (option.fixed_cost - slot.fixed_cost)
     change += (plan.state.setup_rate + plan.state.setup_penalty) * (setup - slot.setup)
     return Splice(splice.change + change, end, clock, slot.row)
 
@@ -131,14 +131,14 @@ def _append(shop: Shop, plan: Any, machine: int, splice: Splice, piece: Segment,
     first, last = row[at(piece.start)], row[at(after(piece) - 1)]
     shift = splice.end - first.end
     shift = min(shift, max(shift - (last.idle - first.idle), 0.0))  # waiting absorbs a delay
-    rate, greatest_gain = last.rate - first.rate, first.timed - last.timed
+    slope, greatest_gain = last.slope - first.slope, first.end_cost - last.end_cost
     if not plan.plain:
-        rate *= (plan.state.delay_stretch if shift > 0 else plan.state.gain_stretch) / first.growth
+        slope *= (plan.state.delay_stretch if shift > 0 else plan.state.gain_stretch) / first.growth
         shift_of_last = shift * last.growth / first.growth
     else:
         shift_of_last = shift
-    # A job that becomes punctual may save more than its slope.
-    change = greatest_gain if plan.state.has_tardy_costs and shift < 0 else max(shift * rate, greatest_gain)
+    # A job that is no longer tardy may save more than its slope.
+    change = greatest_gain if plan.state.has_tardy_costs and shift < 0 else max(shift * slope, greatest_gain)
     return Splice(splice.change + change, last.end + shift_of_last, last.clock + shift_of_last, last.row)
 
 
@@ -155,7 +155,7 @@ def _time_rest(shop: Shop, plan: Any, machine: int, splice: Splice, piece: Segme
         )
         change += cost
     shop.rules.work += (k - piece.start) // (4 if plan.plain else 1)
-    change -= row[at(k)].timed - row[at(piece.start)].timed
+    change -= row[at(k)].end_cost - row[at(piece.start)].end_cost
     last = row[at(stop)]
     return (
         Splice(change, end, clock, last.row) if k == stop else Splice(change, last.end, last.clock, last.row)

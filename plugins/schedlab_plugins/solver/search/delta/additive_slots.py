@@ -1,12 +1,12 @@
 """What a plan keeps in its slots when the cost is a sum over jobs and no machine waits on purpose.
 
-`timed`, `rate` and `idle` are sums up to and including a slot: of the cost that depends on the ends,
+`end_cost`, `slope` and `idle` are sums up to and including a slot: of the cost that depends on the ends,
 of its slope, and of the waiting for releases. `slack` is how much later the slot's job could end
 before it, or one after it, misses a deadline. `growth` is how much deterioration has magnified a
 delay since the machine's start.
 
-A maximum is not a sum, so a guide stands in for it: every excess over a threshold just below the best
-maximum so far has a cost. A schedule without any excess is a new best.
+A maximum is not a sum, so a surrogate objective stands in for it: every excess over a threshold just
+below the best maximum so far has a cost. A schedule without any excess is a new best.
 """
 
 from typing import Any
@@ -25,8 +25,8 @@ COST, SETUPS, OVERRUN, MAXIMUM = range(4)
 
 
 @inlined
-def timed_cost(plan: Any, job: Any, end: float) -> float:
-    """What a job's end costs. An optional job past its deadline is infinitely dear."""
+def cost_of_end(plan: Any, job: Any, end: float) -> float:
+    """What a job's end costs. An optional job past its deadline costs infinitely much."""
     cost = job.end_rate * end
     if plan.plain:
         cost += job.tardy_rate * (end - job.due) + job.tardy_cost if end > job.on_time else 0.0
@@ -68,10 +68,10 @@ def time_job(
 ) -> tuple[float, float, float]:
     """A job's end, the same on the clock, and its cost, if its setup is done at `ready`."""
     if plan.plain:
-        return ready + time, ready + time, timed_cost(plan, shop.jobs[at(job)], ready + time)
+        return ready + time, ready + time, cost_of_end(plan, shop.jobs[at(job)], ready + time)
     start, end = run_job(shop, machine, job, ready)
     clock = on_clock(shop, machine, start, end)
-    cost = timed_cost(plan, shop.jobs[at(job)], clock) if time < np.inf else np.inf
+    cost = cost_of_end(plan, shop.jobs[at(job)], clock) if time < np.inf else np.inf
     if shop.rules.fixed and past_fixed_start(shop, job, start) > 0:
         cost += plan.state.overrun_rate * past_fixed_start(shop, job, start)
     return end, clock, cost
@@ -81,7 +81,7 @@ def time_job(
 def refresh(shop: Shop, plan: Any, machine: int, start: int) -> None:
     row, count = plan.slots[at(machine)], plan.lengths[at(machine)]
     before = row[at(start - 1)]
-    end, timed, rate, idle, growth = before.end, before.timed, before.rate, before.idle, before.growth
+    end, end_cost, slope, idle, growth = before.end, before.end_cost, before.slope, before.idle, before.growth
     for k in range(start, count + 1):
         slot = row[at(k)]
         job, option = shop.jobs[at(slot.job)], shop.options[at(slot.job), at(machine)]
@@ -93,9 +93,9 @@ def refresh(shop: Shop, plan: Any, machine: int, start: int) -> None:
         if not plan.plain:
             idle += max(job.fixed_start - ready, 0.0)
             growth = min(growth * (1 + job.deterioration), layout.LATEST)
-        timed += cost
-        rate += _slope(plan, job, slot.clock) * growth
-        slot.end, slot.timed, slot.rate, slot.idle, slot.growth = end, timed, rate, idle, growth
+        end_cost += cost
+        slope += _slope(plan, job, slot.clock) * growth
+        slot.end, slot.end_cost, slot.slope, slot.idle, slot.growth = end, end_cost, slope, idle, growth
     if plan.plain and shop.rules.deadlines:
         slack = np.inf
         for k in range(count, 0, -1):
@@ -107,9 +107,9 @@ def refresh(shop: Shop, plan: Any, machine: int, start: int) -> None:
 @inlined
 def _total(shop: Shop, plan: Any, machine: int) -> None:
     row, count, totals = plan.slots[at(machine)], plan.lengths[at(machine)], plan.totals[at(machine)]
-    prices = setups = overrun = tardiness = 0.0
+    fixed_costs = setups = overrun = tardiness = 0.0
     for k in range(1, count + 1 if plan.state.has_fixed_costs else 0):
-        prices += row[at(k)].fixed_cost
+        fixed_costs += row[at(k)].fixed_cost
         setups += row[at(k)].setup
     for k in range(1, count + 1 if shop.rules.deadlines or not plan.plain else 0):
         slot = row[at(k)]
@@ -119,7 +119,9 @@ def _total(shop: Shop, plan: Any, machine: int) -> None:
         if shop.rules.fixed:
             overrun += past_fixed_start(shop, slot.job, max(row[at(k - 1)].end, slot.release) + slot.setup)
     last = row[at(count)]
-    totals[COST] = last.timed + prices + plan.state.setup_rate * setups + last_end_cost(plan, last.clock)
+    totals[COST] = (
+        last.end_cost + fixed_costs + plan.state.setup_rate * setups + last_end_cost(plan, last.clock)
+    )
     totals[SETUPS], totals[OVERRUN] = setups, overrun
     totals[MAXIMUM] = tardiness if plan.state.surrogate == TARDINESS_SURROGATE else last.clock
 

@@ -1,4 +1,4 @@
-"""Prices a move under any score, by timing its one or two machines again."""
+"""Delta evaluation under any score, by timing its one or two machines again."""
 
 from dataclasses import dataclass
 from typing import Any, ClassVar

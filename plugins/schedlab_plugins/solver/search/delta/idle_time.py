@@ -1,10 +1,10 @@
-"""Prices a move under earliness costs, with the best inserted idle time, by timing only a window.
+"""Delta evaluation under earliness costs, with optimal inserted idle time, by timing only a window.
 
     prefix ──┤ window ├── suffix
 
 The least cost of the prefix is a convex function of when it must end, and that of the suffix of when
 it may begin (Ibaraki and others 2005). Each slot keeps the slopes of both functions on either side of
-its present end. With these sequences in their place, timing the window gives a lower bound on the delta.
+its present end. With these tangents in their place, timing the window gives a lower bound on the delta.
 The window grows until the bound turns the move down, or until it is the whole machine and so exact.
 """
 
@@ -25,8 +25,8 @@ from schedlab_plugins.solver.search.plan import Plan, Segment, after, pool, sequ
 TIMING_SLOPES = records(
     "earliest prefix_advance_cost prefix_delay_gain suffix_delay_cost suffix_advance_gain total"
 )
-"""Per unit of time by which a slot's job ends sooner, the prefix costs `prefix_advance_cost` more and the suffix
-`suffix_advance_gain` less. If it ends later, the prefix costs `prefix_delay_gain` less and the suffix `suffix_delay_cost` more.
+"""Per unit of time by which a slot's job ends sooner, the jobs up to it cost `prefix_advance_cost` more, and
+those after it `suffix_advance_gain` less. The other two fields say the same of a later end.
 
 `earliest` is its end if nothing waits, and `total` is the prefix's whole cost.
 """
@@ -89,21 +89,21 @@ def _estimate(shop: Shop, plan: Any, own: Segment, other: Segment, play: float) 
         soonest = max(before.end - play, slopes[at(own.start - 1)].earliest) + length
         wanted = min(job.due, latest) if job.early_rate > job.end_rate else 0.0
         end = max(wanted, soonest, option.release + setup + option.time)
-        change += _timed_cost(plan, job, end) + option.fixed_cost + plan.state.setup_rate * setup
+        change += _cost_of_end(plan, job, end) + option.fixed_cost + plan.state.setup_rate * setup
     if not is_last:
         extra = setup_time(shop, machine, previous, row[at(stop)].job) - row[at(stop)].setup
         change, length = change + plan.state.setup_rate * extra, length + extra
     length -= _span(plan, own)
     left, right = slopes[at(own.start - 1)], slopes[at(stop - 1)]
-    left_price, right_price = (
+    left_rate, right_rate = (
         max(left.prefix_delay_gain, left.suffix_advance_gain),
         max(right.prefix_delay_gain, right.suffix_advance_gain),
     )
-    return change + length * (min(left_price, right_price) if length > 0 else max(left_price, right_price))
+    return change + length * (min(left_rate, right_rate) if length > 0 else max(left_rate, right_rate))
 
 
 @inlined
-def _timed_cost(plan: Plan, job: Any, end: float) -> float:
+def _cost_of_end(plan: Plan, job: Any, end: float) -> float:
     cost = job.end_rate * end + job.tardy_rate * max(end - job.due, 0.0)
     cost += job.early_rate * (job.due - end) if job.early_rate and end < job.due else 0.0
     return cost + (plan.state.overrun_rate * (end - job.deadline) if end > job.deadline else 0.0)
@@ -127,10 +127,10 @@ def _bound(shop: Shop, plan: Any, own: Segment, other: Segment, margin: int) -> 
 
 @inlined
 def _window_cost(shop: Shop, plan: Any, machine: int, start: int, stop: int, count: int) -> float:
-    """The least cost of the drafted jobs, plus the change to the prefix and the suffix.
+    """The least cost of the jobs in the plan's first buffer, plus the change to the prefix and the suffix.
 
-    With x as an end less the `work` before it, the cost so far is `cost` + Σ slope_change × max(0, point − x),
-    for x from `lowest` on.
+    With x as an end less the `work` before it, and from `lowest` on, the cost so far is
+    `cost` + Σ slope_change × max(0, point − x).
     """
     before, slope_at, heap = plan.slots[machine, start - 1], plan.slopes[machine, start - 1], shop.breakpoints
     cost, work, lowest, breakpoints, previous = 0.0, 0.0, slope_at.earliest, 0, before.job
@@ -140,11 +140,11 @@ def _window_cost(shop: Shop, plan: Any, machine: int, start: int, stop: int, cou
         )
     if slope_at.prefix_delay_gain > 0:  # the prefix can gain no more than it costs
         cost, breakpoints = (
-            -before.timed,
+            -before.end_cost,
             add_breakpoint(
                 heap,
                 breakpoints,
-                before.end + before.timed / slope_at.prefix_delay_gain,
+                before.end + before.end_cost / slope_at.prefix_delay_gain,
                 slope_at.prefix_delay_gain,
             ),
         )
@@ -206,9 +206,9 @@ def refresh(shop: Shop, plan: Any, machine: int, start: int) -> None:
         slot.setup = setup_time(shop, machine, before.job, slot.job)
         slot.time, begin = option.time, slot.end - option.time - slot.setup
         slot.idle, slot.slack = begin - before.end, begin - option.release
-        timed = _timed_cost(plan, job, slot.end)
-        slot.timed = before.timed + timed
-        slope_at.total = slopes[k - 1].total + timed + option.fixed_cost + plan.state.setup_rate * slot.setup
+        cost = _cost_of_end(plan, job, slot.end)
+        slot.end_cost = before.end_cost + cost
+        slope_at.total = slopes[k - 1].total + cost + option.fixed_cost + plan.state.setup_rate * slot.setup
         slope_at.earliest = shop.steps[k - 1].earliest
         sooner, later = _slopes(plan, job, slot.end)
         touches = slot.idle < _tolerance(slot.end)

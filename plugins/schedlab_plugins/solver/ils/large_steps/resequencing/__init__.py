@@ -1,8 +1,7 @@
-"""Puts a long stretch of one machine's jobs in a new order, where each pair of jobs has its own setup.
+"""A very large neighbourhood for sequence-dependent setups: a new order for many successive jobs.
 
-Moves of a few jobs are weak there: a better order differs in many links at once. So a window is cut
-out (`window`), its time and its jobs get prices (`time_prices`, `paths`), and a beam search (`beam`)
-builds its order anew, mindful of the jobs that it leaves for later (`debts`).
+Moves of a few jobs are weak there, since a better order differs in many links at once. So a window of jobs
+is cut out, and a beam search builds its order anew, steered by a Lagrangian relaxation.
 """
 
 from collections.abc import Generator, Iterator
@@ -11,9 +10,9 @@ from typing import TypeVar
 import numpy as np
 
 from schedlab_plugins.solver.ils.large_steps.resequencing import beam
-from schedlab_plugins.solver.ils.large_steps.resequencing.debts import debts_of
-from schedlab_plugins.solver.ils.large_steps.resequencing.paths import balance, new_paths
-from schedlab_plugins.solver.ils.large_steps.resequencing.time_prices import time_prices
+from schedlab_plugins.solver.ils.large_steps.resequencing.look_ahead import new_look_ahead
+from schedlab_plugins.solver.ils.large_steps.resequencing.relaxation import adjust_multipliers, new_relaxation
+from schedlab_plugins.solver.ils.large_steps.resequencing.shadow_prices import shadow_prices
 from schedlab_plugins.solver.ils.large_steps.resequencing.window import cut_out
 from schedlab_plugins.solver.search.delta.additive import AdditivePlan
 from schedlab_plugins.solver.search.driver import WORK_PER_ITERATION
@@ -32,7 +31,7 @@ FIRST_WIDTH, GROWTH, WIDEST = 200, 1.7, 20_000
 PASSES = 15
 SOFTNESS = 0.17, 0.35
 """It is drawn from this range, so that a window that is done twice may turn out differently."""
-WORK_PER_LINK, WORK_PER_START, WORK_PER_CALL = 0.03, 150, 2000
+WORK_PER_LINK, WORK_PER_NODE, WORK_PER_CALL = 0.03, 150, 2000
 
 
 def suits_resequencing(search: LocalSearch) -> bool:
@@ -53,7 +52,7 @@ class Resequencing:
         """Gives one window of the plan a new order.
 
         A beam is weakest at its end, where few jobs are left to choose from. So ever shorter ends of
-        the window are done again, with prices of their own.
+        the window are done again, each with its own relaxation.
         """
         part = self._choose()
         self.width = min(self.width * GROWTH ** (part.size / len(self.plan.places)), WIDEST)
@@ -75,14 +74,14 @@ class Resequencing:
         shop, plan, random = self.search.shop, self.plan, self.random
         window = cut_out(shop, plan, part)
         yield 1
-        paths = new_paths(window, time_prices(window), random.uniform(*SOFTNESS))
+        relaxed = new_relaxation(window, shadow_prices(window), random.uniform(*SOFTNESS))
         self.work += 50 * (part.size + 100) ** 2  # for all that NumPy does
         yield 1
-        yield from self._paced(balance(paths, window.starts, PASSES), WORK_PER_LINK)
-        debts = debts_of(paths, window.starts)
+        yield from self._in_iterations(adjust_multipliers(relaxed, window.starts, PASSES), WORK_PER_LINK)
+        look_ahead = new_look_ahead(relaxed, window.starts)
         yield 1
-        search = beam.search(shop, plan, window, paths, debts, int(self.width), random)
-        return (yield from self._paced(search, WORK_PER_START))
+        search = beam.search(shop, plan, window, relaxed, look_ahead, int(self.width), random)
+        return (yield from self._in_iterations(search, WORK_PER_NODE))
 
     def _put(self, part: Segment, jobs: np.ndarray) -> None:
         sequences = np.ascontiguousarray(self.plan.slots["job"][:, 1:-1], np.int32)
@@ -99,7 +98,7 @@ class Resequencing:
         start = self.random.integers(-size // 3, length - size + size // 3 + 1)
         return Segment(machine, 1 + int(np.clip(start, 0, length - size)), size)
 
-    def _paced(
+    def _in_iterations(
         self, steps: Generator[int, None, Outcome], work_per_unit: float
     ) -> Generator[int, None, Outcome]:
         """Runs the steps, with an iteration for about a millisecond of their work."""

@@ -1,7 +1,8 @@
-"""A beam search for a window's order: it adds one job after another, and keeps the most promising starts.
+"""Beam search for the order of a window of jobs: it adds one job after another to the best partial orders.
 
-A start's promise is its exact cost, less its jobs' prices, plus the relaxation's value from there on,
-plus its debts. Of the starts with the same jobs and the same last job, only the most promising is kept.
+A node is a partial order. Its estimate is its exact cost, less its jobs' Lagrange multipliers, plus the
+relaxation's cost to go, plus penalties for the jobs that it leaves for later. Of the nodes with the same
+jobs and the same last job, only the best is kept.
 """
 
 from collections.abc import Generator
@@ -16,22 +17,22 @@ from schedlab.kernels.layout import records
 from schedlab.kernels.shop import Shop
 from schedlab.kernels.timing import at
 from schedlab_plugins.solver.ils.large_steps.backtracking import orders_of
-from schedlab_plugins.solver.ils.large_steps.resequencing.debts import (
+from schedlab_plugins.solver.ils.large_steps.resequencing.look_ahead import (
     BEFORE,
-    Debts,
-    lost_partners,
-    overdue_debt,
+    LookAhead,
+    delay_penalty,
+    isolation_penalty,
     take,
 )
-from schedlab_plugins.solver.ils.large_steps.resequencing.paths import Paths
+from schedlab_plugins.solver.ils.large_steps.resequencing.relaxation import Relaxation
 from schedlab_plugins.solver.ils.large_steps.resequencing.window import Window
 from schedlab_plugins.solver.search.delta.additive_slots import time_job
 from schedlab_plugins.solver.search.plan import Plan
 
-START = records("promise cost end overdue unlinked", "job parent jobs_mark mark")
-"""`overdue` and `unlinked` are its debts. `jobs_mark` is a hash of its jobs, and `mark` adds the last."""
+NODE = records("estimate cost end delay isolation", "job parent jobs_hash state_hash")
+"""`delay` and `isolation` are its penalties. `state_hash` covers the set of its jobs, and the last one."""
 STATE = records("origin step delay_rate setup_rate limit", "machine count is_last")
-"""`count` is the number of candidates, and none may have a promise of `limit` or more."""
+"""`count` is the number of candidates, and none may have an estimate of `limit` or more."""
 PARENTS_PER_SLICE = 4000
 FIRST_LIMIT = 0.3
 """How far the limit begins above the worst parent, as a share of the way from the best to the worst."""
@@ -41,13 +42,13 @@ LENIENCE = 3.0
 
 @dataclass(frozen=True)
 class Beam(Bundle):
-    """`successors[i]` are all jobs by their setup after i. `table` finds a candidate by its mark."""
+    """`successors[i]` are all jobs by their setup after i. `table` finds a candidate by its hash."""
 
     state: Any
     jobs: np.ndarray
     setups: np.ndarray
     successors: np.ndarray
-    marks: np.ndarray
+    hashes: np.ndarray
     candidates: np.ndarray
     table: np.ndarray
 
@@ -56,33 +57,33 @@ def search(
     shop: Shop,
     plan: Plan,
     window: Window,
-    paths: Paths,
-    debts: Debts,
+    relaxed: Relaxation,
+    look_ahead: LookAhead,
     width: int,
     random: np.random.Generator,
 ) -> Generator[int, None, np.ndarray]:
-    """Yields how many starts it has just extended, and returns the window's jobs in their new order."""
+    """Yields how many nodes it has just extended, and returns the window's jobs in their new order."""
     n = len(window.jobs)
     beam, history = _new_beam(window, width, random), []
-    parents, waiting = np.zeros(1, START), np.ones((1, n), np.uint8)
+    parents, waiting = np.zeros(1, NODE), np.ones((1, n), np.uint8)
     parents["end"], parents["job"] = window.times[0], n
     for placed in range(1, n + 1):
         beam.state["is_last"] = placed == n
-        best, worst = parents["promise"][[0, -1]]
+        best, worst = parents["estimate"][[0, -1]]
         for limit in (worst + FIRST_LIMIT * (worst - best) if len(parents) == width else np.inf, np.inf):
             beam.state["count"], beam.state["limit"], done = 0, limit, 0
             while done < len(parents):
                 first, stop = done, min(done + PARENTS_PER_SLICE, len(parents))
-                done = _extend(shop, plan, beam, paths, debts, parents, waiting, first, stop)
+                done = _extend(shop, plan, beam, relaxed, look_ahead, parents, waiting, first, stop)
                 if beam.state["count"] >= 2 * width:
                     _thin_out(beam, width)
                 yield done - first
             if beam.state["count"] > width // 2 or limit == np.inf:
                 break
         candidates = beam.candidates[: beam.state["count"]]
-        parents = candidates.take(np.argsort(candidates["promise"], kind="stable")[:width])
+        parents = candidates.take(np.argsort(candidates["estimate"], kind="stable")[:width])
         waiting = waiting[parents["parent"]]
-        _settle(debts, parents, waiting)
+        _take_last_jobs(look_ahead, parents, waiting)
         history.append((parents["parent"].astype(np.int32), parents["job"].astype(np.int16)))
     [best_order] = orders_of(np.array([0]), history)
     return window.jobs[best_order]
@@ -98,18 +99,18 @@ def _new_beam(window: Window, width: int, random: np.random.Generator) -> Beam:
         window.setups,
         np.argsort(window.setups[:, :n], axis=1, kind="stable").astype(np.int16, order="C"),
         random.integers(2**62, size=(2, n)),
-        np.zeros(2 * width + n, START),
+        np.zeros(2 * width + n, NODE),
         np.zeros(1 << (16 * width).bit_length(), np.int32),
     )
 
 
 def _thin_out(beam: Beam, width: int) -> None:
     candidates = beam.candidates[: beam.state["count"]]
-    promises = candidates["promise"].copy()
-    beam.state["limit"] = limit = np.partition(promises, width)[width]
-    kept = candidates.take(np.flatnonzero(promises <= limit)[: width + 1])
+    estimates = candidates["estimate"].copy()
+    beam.state["limit"] = limit = np.partition(estimates, width)[width]
+    kept = candidates.take(np.flatnonzero(estimates <= limit)[: width + 1])
     beam.candidates[: len(kept)], beam.state["count"] = kept, len(kept)
-    beam.table[kept["mark"] & (len(beam.table) - 1)] = np.arange(len(kept))
+    beam.table[kept["state_hash"] & (len(beam.table) - 1)] = np.arange(len(kept))
 
 
 @entry
@@ -117,8 +118,8 @@ def _extend(
     shop: Shop,
     plan: Plan,
     beam: Beam,
-    paths: Paths,
-    debts: Debts,
+    relaxed: Relaxation,
+    look_ahead: LookAhead,
     parents: np.ndarray,
     waiting: np.ndarray,
     first: int,
@@ -129,22 +130,22 @@ def _extend(
         if beam.state.count + len(beam.jobs) > len(beam.candidates):
             return index
         parent, left = parents[at(index)], waiting[at(index)]
-        step, share = _on_grid(beam, paths, parent.end)
-        floor = parent.cost + parent.overdue + parent.unlinked - paths.usual_cost[step]
-        floor += paths.level[step] + share * (paths.level[step + 1] - paths.level[step])
-        floor -= LENIENCE * paths.temperature[step]
+        step, share = _on_grid(beam, relaxed, parent.end)
+        floor = parent.cost + parent.delay + parent.isolation - relaxed.usual_cost[step]
+        floor += relaxed.level[step] + share * (relaxed.level[step + 1] - relaxed.level[step])
+        floor -= LENIENCE * relaxed.temperature[step]
         for job in beam.successors[at(parent.job)]:
             if left[at(job)]:
                 setup = beam.setups[at(parent.job), at(job)]
-                if floor + setup * paths.setup_price[step] > beam.state.limit and not beam.state.is_last:
+                if floor + setup * relaxed.setup_price[step] > beam.state.limit and not beam.state.is_last:
                     break
-                _offer(shop, plan, beam, paths, debts, parent, index, left, job, step)
+                _offer(shop, plan, beam, relaxed, look_ahead, parent, index, left, job, step)
     return stop
 
 
 @inlined
-def _on_grid(beam: Beam, paths: Paths, time: float) -> tuple[int, float]:
-    steps = min((time - beam.state.origin) / beam.state.step, len(paths.costs) - 1.0)
+def _on_grid(beam: Beam, relaxed: Relaxation, time: float) -> tuple[int, float]:
+    steps = min((time - beam.state.origin) / beam.state.step, len(relaxed.costs) - 1.0)
     return int(steps), steps - int(steps)
 
 
@@ -153,8 +154,8 @@ def _offer(
     shop: Shop,
     plan: Plan,
     beam: Beam,
-    paths: Paths,
-    debts: Debts,
+    relaxed: Relaxation,
+    look_ahead: LookAhead,
     parent: Any,
     index: int,
     waiting: np.ndarray,
@@ -167,37 +168,40 @@ def _offer(
     ready = max(parent.end, option.release) + setup + shop.jobs[at(real_job)].own_setup
     end, _, cost = time_job(shop, plan, state.machine, real_job, ready, option.time)
     cost += (
-        parent.cost - paths.prices[at(job)] + state.delay_rate * (end - parent.end) + state.setup_rate * setup
+        parent.cost
+        - relaxed.multipliers[at(job)]
+        + state.delay_rate * (end - parent.end)
+        + state.setup_rate * setup
     )
-    step, share = _on_grid(beam, paths, end)
-    sooner = paths.level[at(step)] + paths.leaving[at(step), at(job)]
-    later = paths.level[at(step + 1)] + paths.leaving[at(step + 1), at(job)]
-    promise = cost + sooner + share * (later - sooner) + parent.unlinked
-    promise -= lost_partners(debts, waiting, BEFORE, job)
+    step, share = _on_grid(beam, relaxed, end)
+    sooner = relaxed.level[at(step)] + relaxed.leaving[at(step), at(job)]
+    later = relaxed.level[at(step + 1)] + relaxed.leaving[at(step + 1), at(job)]
+    estimate = cost + sooner + share * (later - sooner) + parent.isolation
+    estimate -= isolation_penalty(look_ahead, waiting, BEFORE, job)
     if state.is_last:
-        promise = cost + paths.closing[at(job)]
-    elif promise + parent.overdue - debts.overdue[at(now), at(job)] * debts.unit[0] >= state.limit:
+        estimate = cost + relaxed.closing[at(job)]
+    elif estimate + parent.delay - look_ahead.delay[at(now), at(job)] * look_ahead.unit[0] >= state.limit:
         return
-    overdue = overdue_debt(debts, waiting, step, job)
-    promise += overdue
-    if promise >= state.limit:
+    delay = delay_penalty(look_ahead, waiting, step, job)
+    estimate += delay
+    if estimate >= state.limit:
         return
-    jobs_mark = parent.jobs_mark ^ beam.marks[0, at(job)]
-    mark = jobs_mark ^ beam.marks[1, at(job)]
-    place = beam.table[at(mark & (len(beam.table) - 1))]
-    if place >= state.count or beam.candidates[at(place)].mark != mark:
-        beam.table[at(mark & (len(beam.table) - 1))] = place = state.count
+    jobs_hash = parent.jobs_hash ^ beam.hashes[0, at(job)]
+    state_hash = jobs_hash ^ beam.hashes[1, at(job)]
+    place = beam.table[at(state_hash & (len(beam.table) - 1))]
+    if place >= state.count or beam.candidates[at(place)].state_hash != state_hash:
+        beam.table[at(state_hash & (len(beam.table) - 1))] = place = state.count
         state.count += 1
-    elif beam.candidates[at(place)].promise <= promise:
+    elif beam.candidates[at(place)].estimate <= estimate:
         return
     child = beam.candidates[at(place)]
-    child.promise, child.cost, child.end = promise, cost, end
-    child.overdue, child.unlinked = overdue, parent.unlinked
-    child.job, child.parent, child.jobs_mark, child.mark = job, index, jobs_mark, mark
+    child.estimate, child.cost, child.end = estimate, cost, end
+    child.delay, child.isolation = delay, parent.isolation
+    child.job, child.parent, child.jobs_hash, child.state_hash = job, index, jobs_hash, state_hash
 
 
 @entry
-def _settle(debts: Debts, starts: np.ndarray, waiting: np.ndarray) -> None:
-    """Takes each start's last job from the waiting ones."""
-    for index in range(len(starts)):
-        starts[index].unlinked += take(debts, waiting[index], starts[index].job)
+def _take_last_jobs(look_ahead: LookAhead, nodes: np.ndarray, waiting: np.ndarray) -> None:
+    """Takes each node's last job from the waiting ones."""
+    for index in range(len(nodes)):
+        nodes[index].isolation += take(look_ahead, waiting[index], nodes[index].job)

@@ -3,7 +3,7 @@
     a b c | d e f g h | i j k
             window
 
-The jobs before it say when it begins. Those after it are replaced by a price on ending it later.
+The jobs before it say when it begins. Those after it are replaced by a cost of ending it later.
 """
 
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ TIMES, TIMES_PER_JOB = 500, (2, 10)
 SMOOTHING = 15
 """The usual setup at a time is a mean over about this many jobs on each side."""
 SOFTER_DEADLINES = 1e-3
-"""On the grid, missing a deadline costs this share of the search's price. More would drown all else."""
+"""On the grid, missing a deadline costs this share of the search's penalty. More would drown all else."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def cut_out(shop: Shop, plan: Plan, part: Segment) -> Window:
     nearness += 1e-9
     usual = nearness @ (slots["setup"] - slots["own_setup"]) / nearness.sum(axis=1)
     ready = np.maximum(times[:, None], slots["release"]) + usual[:, None] + slots["own_setup"]
-    ends, costs = _timed(shop, plan, machine, jobs, ready)
+    ends, costs = _ends_and_costs(shop, plan, machine, jobs, ready)
     steepest = SOFTER_DEADLINES * plan.state["overrun_rate"] * step
     costs = _capped(costs, steepest)
     delay_rate = _delay_rate(shop, plan, machine, rest, work.mean() / 2 or 1.0)
@@ -111,12 +111,12 @@ def _delay_rate(shop: Shop, plan: Plan, machine: int, rest: np.ndarray, play: fl
     waiting = rest["idle"] - plan.slots["idle"][machine, plan.lengths[machine] - len(rest)]
     moved = rest[waiting <= play]
     ready = moved["end"] - moved["time"] + np.array([[-play], [play]])
-    costs = _timed(shop, plan, machine, moved["job"].copy(), ready.clip(0))[1].sum(axis=1)
+    costs = _ends_and_costs(shop, plan, machine, moved["job"].copy(), ready.clip(0))[1].sum(axis=1)
     rate = min((costs[1] - costs[0]) / (2 * play), SOFTER_DEADLINES * plan.state["overrun_rate"])
     return float(rate + plan.state["end_rate"] * (len(moved) == len(rest)))
 
 
-def _timed(
+def _ends_and_costs(
     shop: Shop, plan: Plan, machine: int, jobs: np.ndarray, ready: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The end and the cost of each job, for each row of times at which its setup is done."""

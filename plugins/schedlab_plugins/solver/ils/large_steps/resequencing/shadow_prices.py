@@ -1,7 +1,7 @@
-"""What a unit of machine time is worth at each time of a window.
+"""The shadow price of machine time, at each time of a window of jobs.
 
-Let jobs be poured into the time slots like a fluid. That is a transportation problem, and the prices
-of its slots are found by scaling rows and columns in turn (Sinkhorn 1967), at a falling temperature.
+If jobs may be split, assigning them to time slots is a transportation problem. The dual values of its slots
+are found by scaling rows and columns in turn (Sinkhorn 1967), at a falling temperature.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from schedlab_plugins.solver.ils.large_steps.resequencing.window import Window
 SLOTS, TEMPERATURES, SCALINGS = 40, 50, 5
 
 
-def time_prices(window: Window) -> np.ndarray:
+def shadow_prices(window: Window) -> np.ndarray:
     """For each of the window's times. Idle time is one more job, which costs nothing anywhere."""
     times, lengths = window.times, window.lengths + 1e-6 * window.step
     span = max(lengths.sum() * 1.001, times[window.starts[-1]] + lengths[-1] - times[0])
