@@ -39,13 +39,13 @@ class Batching:
     growth: float = 2.4
     hot: float = 1.6
     """The first temperature: what it would cost to delay a machine's jobs by this many tenths of a job."""
-    cold: float = 0.12
+    cold: float = 0.25
     """The last temperature: what it costs to delay one late job by this share of a job."""
     reheating: float = 0.85
     """The share of the cooling schedule that later epochs go through."""
-    setup_penalty: tuple[float, float] = (3.0, 7.0)
+    setup_penalty: tuple[float, float] = (3.0, 11.0)
     """What a setup as long as a job costs at the first and at the last temperature, in such temperatures."""
-    smoothing: tuple[float, float] = (0.65, 0.8)
+    smoothing: tuple[float, float] = (0.6, 0.85)
     """The stretch of the cooling schedule in which the smoothed cost blends into the true one."""
     mix: BatchMix = BatchMix()  # noqa: RUF009 (it is immutable)
     breaks_ties: bool = False

@@ -18,7 +18,7 @@ from schedlab_plugins.solver.search.random_numbers import between, exponential_t
 
 NEAR_FAMILIES = 0.4
 """The share of the other families, those with the shortest changeovers, beside which a batch is tried."""
-NEUTRAL_SHARE = 0.3
+NEUTRAL_SHARE = 0.1
 """The share of moves without effect that are made."""
 WORK_PER_MOVE = 40
 BEFORE, AFTER = 0, 1
