@@ -5,7 +5,7 @@ Two things hide the worth of a good move there, and the search makes up for both
 - Setup time that is saved among jobs that are on time gains nothing until some other move uses it. So setups
   carry a penalty, which is highest for the jobs that are due first.
 - Tardiness jumps at every break. So it is smoothed: counted in working time, as if the breaks were spread
-  evenly. Towards the end of an epoch that blends into the true cost.
+  evenly. Jobs that must avoid breaks may span them. Later in an epoch that blends into the true cost.
 """
 
 from collections.abc import Iterator
@@ -37,9 +37,9 @@ class Batching:
     moves: float = 300
     """The length of the first epoch, per job. `growth` makes each longer than the last."""
     growth: float = 2.4
-    hot: float = 1.6
+    hot: float = 1.2
     """The first temperature: what it would cost to delay a machine's jobs by this many tenths of a job."""
-    cold: float = 0.25
+    cold: float = 0.15
     """The last temperature: what it costs to delay one late job by this share of a job."""
     reheating: float = 0.85
     """The share of the cooling schedule that later epochs go through."""
@@ -47,6 +47,8 @@ class Batching:
     """What a setup as long as a job costs at the first and at the last temperature, in such temperatures."""
     smoothing: tuple[float, float] = (0.6, 0.85)
     """The stretch of the cooling schedule in which the smoothed cost blends into the true one."""
+    pausing_until: float = 0.5
+    """Up to this point of the cooling schedule jobs may span breaks, even where the model forbids it."""
     mix: BatchMix = BatchMix()  # noqa: RUF009 (it is immutable)
     breaks_ties: bool = False
     """Whether the goal must stay as it is, so that the temperature is on the scale of the tie-breaks."""
@@ -110,6 +112,7 @@ class BatchAnnealer:
             (-1, 0) if parameters.breaks_ties else parameters.smoothing
         )
         state["stretch"] = stretch
+        state["pausing_until"] = 0.0 if parameters.breaks_ties else parameters.pausing_until
 
 
 @entry
@@ -140,6 +143,7 @@ def _next_stage(shop: Shop, sequences: Sequences) -> None:
         else 0.0
     )
     state.setup_penalty = state.temperature * penalty
+    state.avoids_breaks = shop.rules.breaks and shop.rules.avoid and progress >= state.pausing_until
     state.smoothing = min(
         max((state.blend_until - progress) / (state.blend_until - state.blend_from), 0.0), 1.0
     )

@@ -95,7 +95,7 @@ def _with_job(
 ) -> Partial:
     state, slot = sequences.state, row[at(position)]
     setup = shop.setup[at(shop.machines[at(machine)].matrix + partial.row + slot.column)] + slot.own_setup
-    end = end_of_job(shop, machine, partial.end, setup, slot, option)
+    end = end_of_job(shop, state, machine, partial.end, setup, slot, option)
     change = cost_of_end(shop, state, machine, end, slot, option) - (slot.cost - row[at(position - 1)].cost)
     change += (state.setup_rate + state.setup_penalty * slot.penalty_weight) * (setup - slot.setup)
     return Partial(partial.change + change, end, np.int64(slot.row))
@@ -134,7 +134,7 @@ def _time_rest(shop: Shop, sequences: Sequences, partial: Partial, piece: Segmen
             break  # the later jobs can only cost more
         position += 1
         slot = row[at(position)]
-        end = end_of_job(shop, piece.machine, end, slot.setup, slot, slot)
+        end = end_of_job(shop, state, piece.machine, end, slot.setup, slot, slot)
         cost += cost_of_end(shop, state, piece.machine, end, slot, slot)
     shop.rules.work += 2 * (position - piece.start)
     return Partial(cost - row[at(position)].cost, end if position == stop else last.end, np.int64(last.row))

@@ -29,7 +29,7 @@ class BatchMix(NamedTuple):
 
     join: int = 7
     """Next to a job of the same family and a similar due date."""
-    swap: int = 1
+    swap: int = 2
     """With such a job."""
     shift: int = 2
     """Along the same machine."""

@@ -12,10 +12,13 @@ from schedlab.kernels.jit import entry, inlined, inner
 from schedlab.kernels.layout import NEVER, NOT_FIXED, records
 from schedlab.kernels.shop import Shop
 from schedlab.kernels.timing import at
+from schedlab.model import with_tolerance
 from schedlab_plugins.solver.search.local import LocalSearch
 from schedlab_plugins.solver.search.plan import Plan, Segment, after
 
 TOLERANCE = 1e-7
+SHIFT_END_SLACK = 0.3
+"""Time lost at the end of a shift absorbs a delay only sometimes, so this share counts as idle."""
 OPTION = records("time release due latest_end")
 """A job on a machine. `latest_end` is from its deadline or its fixed start."""
 SLOT = records(
@@ -27,8 +30,8 @@ SLOT = records(
 """A job in its place. `cost`, its `slope` and the `idle` time are sums up to and including the slot."""
 STATE = records(
     "temperature hottest coldest setup_penalty first_penalty last_penalty smoothing blend_from blend_until "
-    "stretch setup_rate overrun_rate",
-    "stage moves_per_stage moves_left turn has_end_rates has_fixed_costs",
+    "pausing_until stretch setup_rate overrun_rate",
+    "stage moves_per_stage moves_left turn has_end_rates has_fixed_costs avoids_breaks",
 )
 """`smoothing` goes from 1 to 0. `stretch` is the time that passes on the clock per unit of machine time."""
 
@@ -51,6 +54,8 @@ def new_sequences(search: LocalSearch) -> Sequences:
     n, m = model.processing_time.shape
     options = np.zeros((n, m), OPTION)
     options["time"], options["release"] = model.processing_time, shop.options["release"]
+    if model.has_breaks and model.breaks == "avoid":
+        options["time"][options["time"] > with_tolerance(shop.machines["longest_period"])] = np.inf
     for field, dates in (("due", model.due_date), ("latest_end", model.deadline)):
         has_date = dates < NEVER / 10
         options[field] = np.where(
@@ -101,12 +106,14 @@ def assign(sequences: Sequences, slot: Any, machine: int) -> None:
 
 
 @inlined
-def end_of_job(shop: Shop, machine: int, free: float, setup: float, slot: Any, option: Any) -> float:
+def end_of_job(
+    shop: Shop, state: Any, machine: int, free: float, setup: float, slot: Any, option: Any
+) -> float:
     """`option` has the job's times on this machine. On its own machine, its slot serves as that."""
     start = max(free, option.release) + setup
     if slot.fixed_start != NOT_FIXED:
         start = max(start, slot.fixed_start)
-    if shop.rules.breaks and shop.rules.avoid:
+    if state.avoids_breaks:
         return fit(shop, machine, start, option.time, 0.0)[1]
     return start + option.time
 
@@ -137,8 +144,10 @@ def retime(shop: Shop, sequences: Sequences, machine: int, start: int) -> None:
     for position in range(start, stop):
         slot = row[at(position)]
         slot.setup, previous = shop.setup[at(matrix + previous + slot.column)] + slot.own_setup, slot.row
-        idle += max(max(slot.release, slot.fixed_start - slot.setup) - end, 0.0)
-        end = end_of_job(shop, machine, end, slot.setup, slot, slot)
+        begin = max(end, slot.release, slot.fixed_start - slot.setup)
+        idle, end = idle + begin - end, end_of_job(shop, state, machine, end, slot.setup, slot, slot)
+        if state.avoids_breaks:
+            idle += SHIFT_END_SLACK * (end - begin - slot.setup - slot.time)
         cost += cost_of_end(shop, state, machine, end, slot, slot)
         slope += slot.tardy_rate if end > slot.due + TOLERANCE else 0.0
         if state.has_end_rates:
