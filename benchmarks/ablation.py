@@ -65,12 +65,12 @@ def public(name: str, part: slice) -> Callable[[Path], list[Case]]:
     return lambda folder: PUBLIC[name](folder)[part]
 
 
-def generated(data: str, objective: str, *settings: dict[str, Any]) -> Callable[[Path], list[Case]]:
+def generated(data: str, objectives: str, *settings: dict[str, Any]) -> Callable[[Path], list[Case]]:
     def case(seed: int, breaks: str = "pause", identical: int | None = None, **sizes: Any) -> Case:
         problem = plugin(
             "problem",
             "parallel_machines",
-            objectives=[objective],
+            objectives=objectives.split(),
             breaks=breaks,
             tie_break=[],
             machines=identical,
@@ -94,26 +94,34 @@ TRIALS = {
         1,
         {
             "`batching`, against `annealing`": {"strategy": "annealing"},
-            "setup penalty": {"setup_penalty": (0, 0)},
             "smoothed tardiness": {"smoothing": (-1, 0)},
             "spanning breaks while hot": {"pausing_until": 0},
-            "longer epochs": {"growth": 1},
-            "partial reheating": {"reheating": 1},
-            **{
-                f"move `{name}`": without(name)
-                for name in ("join", "swap", "shift", "near_family", "exchange")
-            },
+            "ever longer epochs": {"growth": 1},
+            **{f"move `{name}`": without(name) for name in ("join", "near_family", "exchange")},
         },
     ),
-    "plants, tardy jobs": Trial(
-        generated("plant", "weighted_tardy_jobs", *PLANTS),
+    "a large plant": Trial(
+        generated("plant", TARDINESS, {"jobs": 2000, "machines": 20, "families": 30}),
+        7,
+        {"setup penalty": {"setup_penalty": (0, 0)}},
+    ),
+    "one line": Trial(
+        generated("plant", TARDINESS, {"machines": 1, "families": 1}, {"machines": 1, "families": 5}),
+        0.5,
+        {f"move `{name}`": without(name) for name in ("swap", "shift")},
+    ),
+    "plants, tardy jobs too": Trial(
+        generated("plant", f"{TARDINESS} weighted_tardy_jobs", *PLANTS),
         1,
         {
             "`annealing`, against `memetic`": MEMETIC,
             "moves to candidates": without("relocate_to_candidate", "swap_with_candidate"),
-            "scan for short setups": {"scan": 0},
-            "long reach under families": {"reach": 25, "spread": 6},
         },
+    ),
+    "plants, only tardy jobs": Trial(
+        generated("plant", "weighted_tardy_jobs", *PLANTS),
+        1,
+        {"`memetic`, against `annealing`": {"strategy": "annealing"}},
     ),
     "vallada_ruiz": Trial(
         public("vallada_ruiz", slice(0, None, 4)),
@@ -125,18 +133,17 @@ TRIALS = {
         },
     ),
     "wt250": Trial(
-        public("wt250", slice(0, None, 2)),
-        0.25,
+        public("wt250", slice(None)),
+        0.5,
         {
             "population": {"population": 1},
             "long moves": {"long_move_share": 0},
-            "uniform crossover": {"uniform_share": 0},
             **DEFAULTS,
         },
     ),
     "oas": Trial(
-        public("oas", slice(-12, None, 3)),
-        1,
+        public("oas", slice(5, 16, 2)),
+        0.5,
         {
             "ruin and recreate": {"ruin_share": 0},
             "accepting worse optima": {"acceptance": 0},
@@ -145,10 +152,12 @@ TRIALS = {
         },
     ),
     "windows": Trial(
-        public("windows", slice(0, None, 2)), 0.5, {"`beam`, against `memetic`": MEMETIC, **DEFAULTS}
+        public("windows", slice(None)),
+        1,
+        {"`beam`, against `memetic`": MEMETIC, "uniform crossover": {"uniform_share": 0}},
     ),
     "parallel100": Trial(
-        public("parallel100", slice(0, None, 4)),
+        public("parallel100", slice(0, None, 2)),
         1,
         {"`beam`, against `memetic`": MEMETIC, "annealing before each epoch": {"annealing": None}},
     ),

@@ -52,6 +52,7 @@ class Features:
     """Whether the cost is a sum over jobs, so that most moves are judged in constant time."""
     surrogate: int
     """Which maximum, if any, a sum stands in for."""
+    only_tardy_jobs: bool
     python_objective: bool
     near_baseline: bool
 
@@ -69,6 +70,7 @@ class Features:
             idle_time=bool(rules["waits"]),
             additive=plan.has_cost,
             surrogate=int(plan.state["surrogate"]),
+            only_tardy_jobs=bool(engine.shop.jobs["tardy_cost"].any() and not delay_rate(engine)),
             python_objective=bool(rules["callback"]),
             near_baseline=bool(rules["near_baseline"]),
         )

@@ -34,6 +34,8 @@ def choose(search: LocalSearch, features: Features) -> str:
 
 def _prefers_annealing(features: Features) -> bool:
     """Where a descent is slow, or soon stuck."""
+    if features.only_tardy_jobs and features.setups:
+        return False  # most random moves change nothing
     slow_timing = features.idle_time and not features.additive
     parallel_setups = features.setups and features.machines > 1 and not features.idle_time
     return bool(features.breaks or features.families or features.surrogate or slow_timing or parallel_setups)

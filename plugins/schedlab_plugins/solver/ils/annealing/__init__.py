@@ -64,7 +64,6 @@ def annealing_for(features: Features) -> Annealing:
     if features.setups:
         mix = MoveMix(3, 2, transfer=3, exchange=3, relocate_to_candidate=6, swap_with_candidate=4)
         chosen = Annealing(mix=mix, reach=25, spread=6, longest=6, scan=16, hot=0.04, cold=0.003)
-        chosen = replace(chosen, reach=200, spread=30) if features.families else chosen
     elif features.identical_machines:
         chosen = ON_IDENTICAL_MACHINES
     else:

@@ -41,8 +41,6 @@ class Batching:
     """The first temperature: what it would cost to delay a machine's jobs by this many tenths of a job."""
     cold: float = 0.15
     """The last temperature: what it costs to delay one late job by this share of a job."""
-    reheating: float = 0.85
-    """The share of the cooling schedule that later epochs go through."""
     setup_penalty: tuple[float, float] = (3.0, 11.0)
     """What a setup as long as a job costs at the first and at the last temperature, in such temperatures."""
     smoothing: tuple[float, float] = (0.6, 0.85)
@@ -76,21 +74,20 @@ class BatchAnnealer:
         self.search, self.parameters = search, parameters
         self.sequences = new_sequences(search)
         self.candidates = new_candidates(search.engine, parameters.mix)
-        self.length, self.start = parameters.moves * len(search.shop.jobs), 0.0
+        self.length = parameters.moves * len(search.shop.jobs)
         self._set_cooling_schedule()
         search.load_best()
         set_sequences(search.shop, self.sequences, search.plan)
 
     def epoch(self) -> Iterator[int]:
         search, state = self.search, self.sequences.state
-        state["stage"] = round(self.start * STAGES)
-        state["moves_per_stage"], state["moves_left"] = 1 + self.length / (STAGES - state["stage"]), 0
+        state["stage"], state["moves_per_stage"], state["moves_left"] = 0, 1 + self.length / STAGES, 0
         while _anneal(search.shop, self.sequences, self.candidates):
             yield 1
         search.load_sequences(
             np.ascontiguousarray(self.sequences.slots["job"][:, 1:-1]), self.sequences.lengths
         )
-        self.length, self.start = self.length * self.parameters.growth, 1 - self.parameters.reheating
+        self.length *= self.parameters.growth
         yield 1
 
     def _set_cooling_schedule(self) -> None:
