@@ -37,6 +37,10 @@ def as_texts(given: Iterable[object] | None) -> tuple[str, ...]:
     return () if given is None else tuple(map(str, given))
 
 
+def one_or_more(given: str | Iterable[str]) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(given)
+
+
 def per_machine(name: str, given: Iterable[Item], machines: int) -> tuple[Item, ...]:
     """One item per machine, or none. A single item is repeated for every machine."""
     items = tuple(given)

@@ -18,6 +18,7 @@ from schedlab.model.arguments import (
     as_texts,
     changeover_numbers,
     job_numbers,
+    one_or_more,
     per_machine,
 )
 from schedlab.model.calendar import Calendar
@@ -187,7 +188,7 @@ class Model:
             setup_time=numbers("setup_time", setup_time, n + 1, n),
             jobs=job_names,
             machines=as_names("machines", machines, m, "M"),
-            objectives=(objectives,) if isinstance(objectives, str) else tuple(objectives),
+            objectives=one_or_more(objectives),
             optional=optional,
             idle=idle,
             custom_objectives=tuple(custom_objectives),
@@ -201,11 +202,7 @@ class Model:
             fixed_start=None if fixed is None or np.isnan(fixed).all() else fixed,
             now=float(now),
             baseline=baseline,
-            tie_break=(tie_break,)
-            if isinstance(tie_break, str)
-            else None
-            if tie_break is None
-            else tuple(tie_break),
+            tie_break=None if tie_break is None else one_or_more(tie_break),
         )
         self._set_changeovers(as_texts(families), changeover_time)
         self._require_known_objectives()
@@ -251,7 +248,8 @@ class Model:
             raise InputError("objectives must name at least one objective, and each only once.")
         for name in (*self.objectives, *(self.tie_break or ())):
             if name not in known:
-                raise InputError(f"Unknown objective '{name}'. {suggestion(name, known)}")
+                where = "" if name in self.objectives else " in tie_break"
+                raise InputError(f"Unknown objective '{name}'{where}. {suggestion(name, known)}")
 
     def sign(self, objective: str) -> int:
         """1 for an objective that is minimised, -1 for one that is maximised."""

@@ -182,9 +182,8 @@ def _best(model: Model, score: Score, schedules: list[Schedule], outcome: Outcom
         for each in dict.fromkeys(others)
         if each != best and not better(key, score.key(each.objectives), units)
     ]
-    if tie_breaks(
-        model, score
-    ):  # those that lost the tie-break are an alternative only if they take other orders
+    # Those that lost the tie-break are an alternative only if they take other orders.
+    if tie_breaks(model, score):
         ties = [each for each in ties if set(each.rejected) != set(best.rejected)]
     tolerance = 1e-5 * (1 + abs(value))
     if outcome.bound is not None and score.shown(value) < score.shown(outcome.bound) - tolerance:

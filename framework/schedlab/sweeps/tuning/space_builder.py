@@ -107,7 +107,7 @@ def _finite(line: str, *numbers: Any) -> tuple[Any, ...]:
 
 def declared_space(solver: type, defaults: Mapping[str, Any], fixed: Collection[str] = ()) -> Space:
     """The space that the annotations declare, without text, lists, null numbers and `fixed` parameters."""
-    space = {}
+    space, fixed = {}, {*fixed, *getattr(solver, "_not_tuned", ())}
     for name, hint in hints(solver).items():
         if name in fixed or NEVER_TUNED.search(name.lower()) or hint in (Seed, Seed | None):
             continue

@@ -28,6 +28,8 @@ class IteratedLocalSearch(Parameters, Compiled):
     temperature: Factor = 1.0
     setup_penalty: Factor = 1.0
     perturbation: Factor = 1.0
+    _not_tuned: ClassVar[tuple[str, ...]] = ("strategy",)
+    """Most strategies refuse most models, so `tune` tries only those that the user lists."""
     modules: ClassVar[tuple[str, ...]] = ("schedlab_plugins.solver.ils.tie_break",)
 
     def solve(self, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:

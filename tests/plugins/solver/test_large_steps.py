@@ -1,45 +1,45 @@
-"""The builders of `ils`, each on its own, so that the epochs can't hide a fault."""
+"""The large steps of `ils`, each on its own, so that the epochs can't hide a fault."""
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
-from schedlab_plugins.solver.ils.large_steps.alternation import Turns
 
 from schedlab import Budget, Model, check, plugin, solve
 from schedlab.kernels.engine import Engine
 from schedlab_plugins.solver.ils.candidates import candidate_lists
 from schedlab_plugins.solver.ils.large_steps.beam import Beam
-from schedlab_plugins.solver.ils.large_steps.lawler_moore import Punctual
+from schedlab_plugins.solver.ils.large_steps.lawler_moore import LawlerMoore
 from schedlab_plugins.solver.ils.large_steps.resequencing import Resequencing
 from schedlab_plugins.solver.ils.large_steps.time_grid import TimeGrid
-from schedlab_plugins.solver.ils.search import Epochs
+from schedlab_plugins.solver.ils.search import StrategySearch
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 EARLY_AND_TARDY = ("weighted_earliness", "weighted_tardiness")
 randoms = st.binary(min_size=7, max_size=7).map(lambda seed: np.random.default_rng(list(seed)))
 
 
-def started(model):
+def started(model, strategy="auto"):
     score = plugin("goal", "weighted_sum").score(model, None)
-    search = Epochs(Engine(model, score), score, np.random.SeedSequence(0))
-    list(search.start_from_rules())
+    search = StrategySearch(Engine(model, score), score, np.random.SeedSequence(0), strategy)
+    list(search.start())
     return search
 
 
 def built(search, builds=1):
-    """The objectives of the last schedule that the builder makes."""
+    """The objectives of the last schedule that the large step makes."""
+    step = search.strategy.step(search)
     for _ in range(builds):
-        list(search.builder.build())
-        genome = search.builder.genome()
+        list(step.build())
+        genome = step.genome()
         search.load(genome)
     assert sorted(genome[0]) == list(range(len(search.engine.model.jobs)))
     return check(search.engine.model, search.engine.schedule(genome))
 
 
 def awkward(random, kind):
-    """A model for a kind of builder, with values that are legal but unusual."""
+    """A model for a kind of large step, with values that are legal but unusual."""
 
     def some(values, odd):
         return np.where(random.random(values.shape) < random.choice([0, 0, 0.3, 1]), odd, values)
@@ -55,12 +55,12 @@ def awkward(random, kind):
     setups[1, 2] = 3
     objectives = {
         Beam: EARLY_AND_TARDY,
-        Punctual: ["weighted_tardy_jobs"],
+        LawlerMoore: ["weighted_tardy_jobs"],
         Resequencing: [random.choice(["weighted_tardiness", "max_tardiness", "setup_time", "makespan"])],
     }
     weights = some(random.uniform(0.1, 9, n), 0)
     weights[0], due[:2] = 1, (50, 90)
-    has_deadlines = kind is not Punctual and random.random() < 0.3
+    has_deadlines = kind is not LawlerMoore and random.random() < 0.3
     return Model(
         unit * times,
         unit * due,
@@ -73,12 +73,12 @@ def awkward(random, kind):
     )
 
 
-@pytest.mark.parametrize("kind", [Beam, Punctual, Resequencing])
+@pytest.mark.parametrize("kind", [Beam, LawlerMoore, Resequencing])
 @settings(max_examples=15)
 @given(random=randoms)
-def test_a_builder_gives_a_true_schedule_of_an_awkward_model(kind, random):
+def test_a_large_step_gives_a_true_schedule_of_an_awkward_model(kind, random):
     search = started(awkward(random, kind))
-    assert isinstance(search.builder, kind)
+    assert search.strategy.step is kind
     objectives = built(search, builds=2)
     assert search.plan.keys[0][2] == approx(search.score.key(objectives)[0], rel=1e-9, abs=1e-9)
 
@@ -86,21 +86,22 @@ def test_a_builder_gives_a_true_schedule_of_an_awkward_model(kind, random):
 @settings(max_examples=15)
 @given(random=randoms)
 def test_the_knapsack_leaves_the_least_weight_tardy(random):
-    """A set of jobs can be punctual if it is so in the order of the due dates (Jackson 1955)."""
+    """A set of jobs can be on time if it is so in the order of the due dates (Jackson 1955)."""
     times, weights = random.uniform(1, 20, (2, 14))
     due = np.sort(random.uniform(0, times.sum(), 14))
     sets = np.arange(2**14)[:, None] >> np.arange(14) & 1
-    is_punctual = (sets * (sets * times).cumsum(axis=1) <= due).all(axis=1)
-    least = ((1 - sets[is_punctual]) @ weights).min()
+    is_on_time = (sets * (sets * times).cumsum(axis=1) <= due).all(axis=1)
+    least = ((1 - sets[is_on_time]) @ weights).min()
     order = random.permutation(14)
     model = Model(times[order], due[order], weights[order], objectives="weighted_tardy_jobs")
-    assert built(started(model))["weighted_tardy_jobs"] == approx(least)
+    assert built(started(model, "knapsack"))["weighted_tardy_jobs"] == approx(least)
 
 
 @settings(max_examples=15)
 @given(random=randoms)
-def test_no_prices_lift_the_grids_bound_past_the_optimum(random):
+def test_no_multipliers_lift_the_grids_bound_past_the_optimum(random):
     times, early, tardy = random.integers(1, 9, (3, 6))
+    times[0] = 1  # so that the due dates and releases lie on the grid too
     model = Model(
         times,
         random.integers(0, 50, 6),
@@ -110,11 +111,11 @@ def test_no_prices_lift_the_grids_bound_past_the_optimum(random):
         objectives=EARLY_AND_TARDY,
     )
     search, least = started(model), solve(model, solver="dp").objective
-    grid, prices, bounds = TimeGrid(search.engine, search.plan, 1000), np.zeros(6), []
+    grid, multipliers, bounds = TimeGrid(search.engine, search.plan, 1000), np.zeros(6), []
     for _ in range(200):
-        bound, runs = grid.bound(prices)
+        bound, runs = grid.bound(multipliers)
         bounds.append(bound)
-        prices += 1 - runs
+        multipliers += 1 - runs
     assert least / 2 <= max(bounds) <= least + 1e-6
 
 
@@ -140,7 +141,7 @@ def test_resequencing_finds_a_hidden_order_without_setups_or_tardiness(seed):
     assert built(started(Model(times, due, setup_time=setups)), builds=2)["weighted_tardiness"] == 0
 
 
-def test_relatives_are_other_jobs_of_the_same_family():
+def test_candidates_are_other_jobs_of_the_same_family():
     families = np.array(list("aabbbbbbbc"))
     model = Model(np.ones(10), range(10), family=families, families="abc", changeover_time=np.ones((1, 4, 3)))
     candidates = candidate_lists(started(model).engine, 4)
@@ -148,11 +149,10 @@ def test_relatives_are_other_jobs_of_the_same_family():
     assert (candidates != np.arange(10)[:, None])[:-1].all()
 
 
-def test_a_builder_that_has_stopped_gaining_gets_less_work():
-    turns, shares = Turns(), []
-    for gain in (5.0, 0.0, 0.0):
-        turns.after_build(gain, work=1.0)
-        before = turns.credit
-        turns.after_epoch(0.0, work=1.0)
-        shares.append(turns.credit - before)
-    assert shares[0] > 1 > shares[-1] > 0
+def test_a_large_step_that_has_stopped_gaining_gets_less_work():
+    model = Model(range(1, 31), 200, objectives="weighted_tardy_jobs")
+    search = started(model)
+    alternation = search.strategy.begin(search, search.factors)
+    for _ in range(25):
+        list(alternation.epoch())
+    assert 0 < alternation.step.work < 2 * alternation.improver.work
