@@ -33,7 +33,9 @@ def main(options: Namespace) -> int:
     if reading.columns:
         rows = [(each.header, each.field or "(ignored)", each.unit, each.example) for each in reading.columns]
         note = "To change how a column is read, set data.columns.FIELD=HEADER, or data.columns.FIELD=null."
-        terminal.print_sheet(Sheet("The jobs table", ("header", "field", "unit", "first value"), rows, note))
+        terminal.print_sheet(
+            Sheet("The jobs table", ("header", "field", "unit", "example value"), rows, note)
+        )
     if reading.tables:
         tables = [(each.name, each.where, each.content) for each in reading.tables]
         terminal.print_sheet(Sheet("Other tables", ("table", "from", "content"), tables))

@@ -1,4 +1,4 @@
-"""The payoff table: each objective optimised first, with the others breaking ties."""
+"""The payoff table: each objective optimised first, and then the others in order."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -37,7 +37,7 @@ def payoff_table(model: Model, cache: Cache | None = None, stop: Event | None = 
     """Computed once per model and `cache`, which by default lasts as long as the process."""
     cache = _remembered if cache is None else cache
     name = model.fingerprint
-    if model.custom_objectives:  # their code is no part of the fingerprint
+    if model.custom_objectives:  # their code is no part of the fingerprint, so cache on the model itself
         cache, name = vars(model), "_payoff"
     if (rows := cache.get(name)) is None:
         rows = _rows(model, stop)
@@ -45,8 +45,9 @@ def payoff_table(model: Model, cache: Cache | None = None, stop: Event | None = 
             cache[name] = rows
     if not rows:
         raise NoSchedule
-    ranges = {name: sorted(row[name] for row in rows)[:: model.sign(name)] for name in model.objectives}
-    return Payoff(*({name: values[end] for name, values in ranges.items()} for end in (0, -1)))
+    best_first = {name: sorted(row[name] for row in rows)[:: model.sign(name)] for name in model.objectives}
+    ideal, nadir = ({name: values[end] for name, values in best_first.items()} for end in (0, -1))
+    return Payoff(ideal, nadir)
 
 
 def _rows(model: Model, stop: Event | None) -> list[dict[str, float]]:
@@ -55,7 +56,7 @@ def _rows(model: Model, stop: Event | None) -> list[dict[str, float]]:
     orders = [[first, *(name for name in model.objectives if name != first)] for first in model.objectives]
     found = []
     for order in orders:
-        # Alone, an objective may have a faster search than with its tie-breaks.
+        # Alone, an objective may have a faster search than with the others below it.
         for score in dict.fromkeys((in_order(model, order[:1]), in_order(model, order))):
             outcome = solver.solve(model, score, Clock(Budget(iterations=ITERATIONS), score, stop=stop), 0)
             found += [check(model, schedule) for schedule in outcome.schedules if schedule]

@@ -53,6 +53,8 @@ class Details(TypedDict, total=False):
     replan: Replan
     memberships: dict[str, float]
     distances: dict[str, float]
+    tie_break: dict[str, float]
+    """The schedule's values of `problem.tie_break`."""
     strategy: str
     rule: str
     formulation: str

@@ -106,6 +106,9 @@ def run_solver(
     assert result.schedule is not None and result.objective is not None
     clock.record_value(result.objective)
     explanation = abilities.explanation(goal, score, result.schedule.objectives)
+    if (names := tie_breaks(model, score)) and abilities.leaves_ties(solver):
+        values = check(model, result.schedule)
+        explanation = {**explanation, "tie_break": {name: values[name] for name in names}}
     if model.calendars:
         explanation = {**explanation, "breaks": breaks_of(model, result.schedule)}
     return replace(

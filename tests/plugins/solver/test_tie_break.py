@@ -34,7 +34,7 @@ def test_easy_orders_get_the_fewest_changeovers(solver, count):
     model = easy_orders(count)
     result = solve(model, solver=solver, budget=Budget(iterations=3000))
     assert (result.status, result.objective, set(result.objectives)) == ("optimal", 0, {"weighted_tardiness"})
-    assert check(model, result.schedule)["setup_time"] == 4
+    assert check(model, result.schedule)["setup_time"] == result.details["tie_break"]["setup_time"] == 4
 
 
 def test_among_the_fewest_changeovers_the_orders_end_as_early_as_can_be():

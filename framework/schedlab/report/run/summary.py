@@ -51,8 +51,12 @@ def headline(result: Result) -> str:
     )
     if result.gap:
         bound += f" (at most {_rounded_up(result.gap)}% from optimal)"
-    line = f"{words}{bound}, in {result.seconds:.2f} s{' (interrupted)' if result.interrupted else ''}"
-    return ". ".join(filter(None, [line, result.details.get("reason")]))
+    how = f" by the strategy {name}" if (name := result.details.get("strategy")) else ""
+    line = f"{words}{bound}, in {result.seconds:.2f} s{how}{' (interrupted)' if result.interrupted else ''}"
+    ties = ", then ".join(
+        f"{name} {shown(value)}" for name, value in result.details.get("tie_break", {}).items()
+    )
+    return ". ".join(filter(None, [line, ties and f"Tie-break: {ties}", result.details.get("reason")]))
 
 
 def _rounded_up(percent: float) -> str:

@@ -35,12 +35,12 @@ class IteratedLocalSearch(Parameters, Compiled):
     def solve(self, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:
         self.prepare()
         from schedlab_plugins.solver.ils.parameters import Factors
-        from schedlab_plugins.solver.ils.tie_break import TieBreakingSearch
+        from schedlab_plugins.solver.ils.tie_break import GoalAndTiesSearch
         from schedlab_plugins.solver.search.driver import drive
 
         factors = Factors(self.epoch_length, self.temperature, self.setup_penalty, self.perturbation)
         return drive(
-            partial(TieBreakingSearch, model, score, self.strategy, factors), clock, seed, self.threads
+            partial(GoalAndTiesSearch, model, score, self.strategy, factors), clock, seed, self.threads
         )
 
     def nearest(self, model: Model, score: Score, schedule: Schedule, seed: int, stop: Event) -> Schedule:

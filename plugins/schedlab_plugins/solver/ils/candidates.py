@@ -9,8 +9,8 @@ from schedlab_plugins.solver.ils.parameters import delay_rate
 
 SUCCESSORS = 24
 SUCCESSOR = records("setup", "job")
-DUE_DATES = 1.5
-"""From the first due date to the last is as far as this many mean setups."""
+DUE_RANK_WEIGHT = 1.5
+"""In the distance between two jobs, the whole range of due dates counts as this many mean setups."""
 
 
 def successor_lists(model: Model) -> np.ndarray:
@@ -30,7 +30,7 @@ def candidate_lists(engine: Engine, count: int) -> np.ndarray:
     jobs, setups = engine.shop.jobs, engine.model.setup_time
     if setups is None or count == 0:
         return _of_same_family(jobs, count)
-    place = np.argsort(np.argsort(jobs["due"], kind="stable")) * DUE_DATES / len(jobs)
+    place = np.argsort(np.argsort(jobs["due"], kind="stable")) * DUE_RANK_WEIGHT / len(jobs)
     apart = setups[1:].T / (setups.mean() or 1.0)
     if np.ptp(jobs["due"]) > 0:
         apart += np.abs(place[:, None] - place)
@@ -39,13 +39,16 @@ def candidate_lists(engine: Engine, count: int) -> np.ndarray:
 
 
 def machine_order(engine: Engine) -> np.ndarray:
-    """For each job, the machines by what its time and its cost there are worth."""
+    """For each job, the machines from the cheapest on, by processing time × cost of delay + fixed cost."""
     costs = (delay_rate(engine) or 1e-9) * engine.model.processing_time + engine.shop.options["fixed_cost"]
     return np.argsort(costs, axis=1, kind="stable").astype(np.int32, order="C")
 
 
 def _of_same_family(jobs: np.ndarray, count: int) -> np.ndarray:
-    """The jobs of a small family are repeated, and a job without a family is its own candidate."""
+    """For each job, the `count` jobs of its family (`column`) that are nearest in due date.
+
+    Those of a small family are repeated, and a job that is alone in its family is its own candidate.
+    """
     order = np.lexsort((jobs["due"], jobs["column"]))
     family, place = jobs["column"][order], np.argsort(order)
     first, stop = np.searchsorted(family, [jobs["column"], jobs["column"] + 1])

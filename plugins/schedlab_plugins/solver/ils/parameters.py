@@ -46,6 +46,7 @@ class Features:
     """Whether the setups are between families, and not between each pair of jobs."""
     breaks: bool
     optional: bool
+    """Whether jobs may be rejected."""
     idle_time: bool
     """Whether a machine may gain by waiting."""
     additive: bool
@@ -55,6 +56,7 @@ class Features:
     only_tardy_jobs: bool
     python_objective: bool
     near_baseline: bool
+    """Whether the search is for the schedule nearest to an earlier plan."""
 
     @classmethod
     def of(cls, engine: Engine, plan: Plan) -> "Features":

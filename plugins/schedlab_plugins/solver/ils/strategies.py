@@ -44,7 +44,7 @@ def _prefers_annealing(features: Features) -> bool:
 def _beam(features: Features) -> LargeSteps:
     if features.idle_time:
         return LargeSteps(Beam, memetic_for(features))
-    # Annealing balances the machines, and the descents settle which jobs are late.
+    # Between beam searches, annealing balances the machines, and descents settle which jobs are late.
     balancing = replace(ON_IDENTICAL_MACHINES, moves=150, growth=1.03, polish=100, hot=0.005, reach=25)
     memetic = Memetic(perturbations=0.2, patience=0.05, growth=1.03, population=8, reach=25, other_reach=2)
     return LargeSteps(Beam, replace(memetic, annealing=balancing))
@@ -67,7 +67,7 @@ def _v_shape(features: Features) -> LargeSteps:
 
 
 def _knapsack(features: Features) -> LargeSteps:
-    """The dynamic program does most of the work, and short epochs give it an early turn."""
+    """The dynamic program does most of the work, so the local search's epochs between its turns are short."""
     if features.identical_machines:
         return LargeSteps(LawlerMoore, replace(annealing_for(features), growth=1.3, polish=30))
     memetic = replace(memetic_for(features), polish=0.02)
@@ -76,7 +76,7 @@ def _knapsack(features: Features) -> LargeSteps:
     return LargeSteps(LawlerMoore, memetic)
 
 
-class Named(NamedTuple):
+class StrategyEntry(NamedTuple):
     """`needs` says in words which models a strategy `suits`."""
 
     parameters: Callable[[Features], Strategy]
@@ -85,26 +85,39 @@ class Named(NamedTuple):
 
 
 STRATEGIES = {
-    "memetic": Named(memetic_for, lambda search: True, ""),
-    "annealing": Named(
+    "memetic": StrategyEntry(memetic_for, lambda search: True, ""),
+    "annealing": StrategyEntry(
         annealing_for, lambda search: not search.engine.model.optional, "that no job may be rejected"
     ),
-    "batching": Named(
+    "batching": StrategyEntry(
         lambda features: Batching(),
         suits_batching,
         "a weighted sum of tardiness, completion times, setup times and machine costs, with any setups "
         "between families, and neither rejections nor deterioration",
     ),
-    "beam": Named(
-        _beam, suits_beam, "up to 150 jobs without setups, on identical machines or on one that may wait"
+    "beam": StrategyEntry(
+        _beam,
+        suits_beam,
+        "a weighted sum as the goal, and up to 150 jobs on identical machines or on one that may wait, "
+        "without setups, rejections, breaks, fixed starts or deterioration",
     ),
-    "resequencing": Named(
-        _resequencing, suits_resequencing, "a setup time for each pair of jobs, and 30 jobs per machine"
+    "resequencing": StrategyEntry(
+        _resequencing,
+        suits_resequencing,
+        "a weighted sum as the goal, a setup time for each pair of jobs and at least 30 jobs per machine, "
+        "without rejections, fixed starts, earliness or deterioration",
     ),
-    "v_shape": Named(
-        _v_shape, has_common_due_date, "one machine, with earliness and tardiness around one due date"
+    "v_shape": StrategyEntry(
+        _v_shape,
+        has_common_due_date,
+        "one machine, and nothing but earliness and tardiness around one due date",
     ),
-    "knapsack": Named(_knapsack, counts_tardy_jobs, "the objective weighted_tardy_jobs alone, and no setups"),
+    "knapsack": StrategyEntry(
+        _knapsack,
+        counts_tardy_jobs,
+        "the objective weighted_tardy_jobs alone, without setups, rejections, deadlines, breaks, "
+        "fixed starts or deterioration",
+    ),
 }
 
 
