@@ -98,17 +98,13 @@ TRIALS = {
             "spanning breaks while hot": {"pausing_until": 0},
             "ever longer epochs": {"growth": 1},
             **{f"move `{name}`": without(name) for name in ("join", "near_family", "exchange")},
+            "moves `swap` and `shift`": without("swap", "shift"),
         },
     ),
     "a large plant": Trial(
         generated("plant", TARDINESS, {"jobs": 2000, "machines": 20, "families": 30}),
         7,
         {"setup penalty": {"setup_penalty": (0, 0)}},
-    ),
-    "one line": Trial(
-        generated("plant", TARDINESS, {"machines": 1, "families": 1}, {"machines": 1, "families": 5}),
-        0.5,
-        {f"move `{name}`": without(name) for name in ("swap", "shift")},
     ),
     "plants, tardy jobs too": Trial(
         generated("plant", f"{TARDINESS} weighted_tardy_jobs", *PLANTS),
@@ -147,14 +143,13 @@ TRIALS = {
         {
             "ruin and recreate": {"ruin_share": 0},
             "accepting worse optima": {"acceptance": 0},
-            "setup penalty": {"setup_penalty": 0},
             **DEFAULTS,
         },
     ),
     "windows": Trial(
         public("windows", slice(None)),
         1,
-        {"`beam`, against `memetic`": MEMETIC, "uniform crossover": {"uniform_share": 0}},
+        {"`beam`, against `memetic`": MEMETIC},
     ),
     "parallel100": Trial(
         public("parallel100", slice(0, None, 2)),

@@ -60,8 +60,7 @@ def tie_breaks(model: Model, score: Score) -> tuple[str, ...]:
         return ()
     names = model.tie_break
     if names is None:
-        is_plant = model.family or model.changeover_time is not None or model.calendars
-        names = ("setup_time", "flow_time") if is_plant else ()
+        names = ("setup_time", "flow_time") if model.family or model.calendars else ()
     decided = {
         level.terms[0].objective
         for level in score.levels

@@ -135,7 +135,7 @@ def test_only_a_preset_that_this_tuning_wrote_is_replaced_unasked(study):
         ("solver=ga,sa", "Give solver one value"),
         ("solver.draws=${data.jobs} data.jobs=3,4", "depends on the instance"),
         ("data.seed=1 seed=range(20)", "several different instances"),
-        ("solver=ils", "nothing to tune"),
+        ("solver.draws=5", "nothing to tune"),
     ],
 )
 def test_bad_input_is_refused_before_anything_runs(study, words, message):

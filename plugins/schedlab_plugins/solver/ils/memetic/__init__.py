@@ -45,8 +45,6 @@ class Memetic:
     long_move_share: float = 0.0
     population: int = 10
     """With 1, every epoch starts from the best schedule."""
-    uniform_share: float = 0.0
-    """The share of crossovers that go job by job, and not by a stretch of time."""
     annealing: Annealing | None = None
     """Goes before each epoch, and takes the place of the polish."""
 
@@ -75,8 +73,8 @@ def memetic_for(features: Features) -> Memetic:
     if features.setups:  # exchanges of blocks cover the long distances
         reach = min(chosen.reach, 20 if features.optional else 12)
         chosen = replace(chosen, reach=reach, ruin_share=0.85 if m > 1 else 0.5)
-    if features.optional:  # choosing orders gains from long epochs, and from the time that short setups free
-        chosen = replace(chosen, ruin_share=0.85, perturbations=16, population=4, setup_penalty=0.05)
+    if features.optional:  # choosing orders gains from long epochs
+        chosen = replace(chosen, ruin_share=0.85, perturbations=16, population=4)
     elif features.additive:
         chosen = _for_a_sum(chosen, features)
     return replace(chosen, ruin_share=0.0) if features.python_objective else chosen
@@ -96,8 +94,8 @@ def _for_a_sum(chosen: Memetic, features: Features) -> Memetic:
     # Good local optima differ in which jobs are very late. Long moves change that, and crossovers mix it.
     chosen = replace(chosen, reach=20, perturbations=0.05, patience=0.03, polish=0.03, long_move_share=0.5)
     if features.idle_time:
-        return replace(chosen, ruin_share=0.2, uniform_share=0.5, population=6)
-    return replace(chosen, ruin_share=0.1, uniform_share=0.8, random_moves=10, acceptance=0.03)
+        return replace(chosen, ruin_share=0.2, population=6)
+    return replace(chosen, ruin_share=0.1, random_moves=10, acceptance=0.03)
 
 
 class MemeticImprover:
@@ -105,9 +103,7 @@ class MemeticImprover:
         self.search, self.parameters = search, parameters
         self.space = new_workspace(search.engine, parameters)
         self.accepted, self.elite = Snapshot.empty(search.shop), Snapshot.empty(search.shop)
-        self.population = Population(
-            parameters.population, parameters.uniform_share, search.engine, search.random
-        )
+        self.population = Population(parameters.population, search.engine, search.random)
         self.annealer = parameters.annealing and parameters.annealing.begin(search, factors)
         self.length = parameters.perturbations
 

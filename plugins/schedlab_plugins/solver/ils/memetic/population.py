@@ -35,8 +35,8 @@ class Member(NamedTuple):
 class Population:
     """`stale` counts the newcomers since the best member was last beaten."""
 
-    def __init__(self, size: int, uniform_share: float, engine: Engine, random: np.random.Generator) -> None:
-        self.size, self.uniform_share, self.engine, self.random = size, uniform_share, engine, random
+    def __init__(self, size: int, engine: Engine, random: np.random.Generator) -> None:
+        self.size, self.engine, self.random = size, engine, random
         self.members: list[Member] = []
         self.stale = 0
 
@@ -55,20 +55,8 @@ class Population:
             self.members = sorted([*others, new], key=lambda member: member.key)[: self.size]
 
     def child(self) -> np.ndarray:
+        """By order crossover: one parent's jobs from a stretch of time, and the other's order around them."""
         first, second = (self.members[k] for k in self.random.choice(len(self.members), 2, replace=False))
-        cross = (
-            self._uniform_crossover if self.random.random() < self.uniform_share else self._order_crossover
-        )
-        return cross(first, second)
-
-    def _uniform_crossover(self, first: Member, second: Member) -> np.ndarray:
-        """Each job runs about where one parent or the other has it. That would break links with setups."""
-        is_first = self.random.random(len(first.machine)) < 0.5
-        order = np.argsort(np.where(is_first, first.progress, second.progress), kind="stable")
-        return self.engine.genome(order)
-
-    def _order_crossover(self, first: Member, second: Member) -> np.ndarray:
-        """One parent's jobs from a stretch of its machines, and the other's order around them."""
         machines = len(self.engine.model.machines)
         width = self.random.uniform(0.25, 0.75)
         low = np.clip(self.random.uniform(-0.2, 1.2 - width), 0, 1 - width)
