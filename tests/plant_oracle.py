@@ -19,7 +19,7 @@ def plants(draw, **settings):
     n, m = model.processing_time.shape
     times, fields = model.processing_time.copy(), {}
     if random.random() < 0.7:
-        fields["calendars"] = [_calendar(random) for _ in range(m)]
+        fields["calendars"] = [random_calendar(random) for _ in range(m)]
         fields["breaks"] = random.choice(["pause", "avoid"])
         if any(each.shifts or each.downtime for each in fields["calendars"]):
             fields["deterioration_rate"] = None
@@ -40,7 +40,7 @@ def plants(draw, **settings):
     return replace(model, processing_time=times, **fields)
 
 
-def _calendar(random):
+def random_calendar(random):
     begin, stop = random.integers(0, 12), random.integers(0, 25)
     return Calendar(
         shifts=[(begin, begin + random.integers(6, 12))] if random.random() < 0.6 else (),
@@ -60,13 +60,13 @@ def working_hours(calendar):
     return (works & (hours >= calendar.available_from)).tolist()
 
 
-def _after(works, time, work):
+def after_work(works, time, work):
     while work > 0 and time < HORIZON:
         work, time = work - works[int(time)], time + 1
     return time
 
 
-def _setup(model, k, i, j):
+def setup_between(model, k, i, j):
     setup = 0 if model.job_setup_time is None else model.job_setup_time[j]
     if model.setup_time is not None:
         return setup + model.setup_time[i + 1, j]
@@ -83,18 +83,18 @@ def _times(model, works, k, i, free, j):
     begin = max(free, model.release_date[j], model.now if np.isnan(fixed) else 0)
     time = model.processing_time[j, k]
     if not model.has_breaks:
-        start = max(begin, model.calendars[k].available_from if model.calendars else 0) + _setup(
+        start = max(begin, model.calendars[k].available_from if model.calendars else 0) + setup_between(
             model, k, i, j
         )
         start = start if np.isnan(fixed) else max(start, fixed)
         end = start * (1 + model.deterioration_rate[j]) + time
     else:
-        ready = _after(works, begin, _setup(model, k, i, j))
+        ready = after_work(works, begin, setup_between(model, k, i, j))
         unbroken = max(1, int(time)) if model.breaks == "avoid" else 1
         hours = range(int(ready if np.isnan(fixed) else max(ready, fixed)), HORIZON - 100)
         if (start := next((hour for hour in hours if all(works[hour : hour + unbroken])), None)) is None:
             return None
-        end = _after(works, start, time)
+        end = after_work(works, start, time)
     return (start, end) if np.isnan(fixed) or abs(start - fixed) < 1e-9 else None
 
 
@@ -108,7 +108,7 @@ def timings(model):
                 times = _times(model, works[k], k, i, timed[i][3] if i >= 0 else 0, j)
                 if times is None or times[1] > model.deadline[j] + 1e-9:
                     break
-                timed[j] = (k, _setup(model, k, i, j), *times)
+                timed[j] = (k, setup_between(model, k, i, j), *times)
         if len(timed) == sum(map(len, lines)) and all(j in timed for j in np.flatnonzero(model.is_fixed)):
             yield timed
 

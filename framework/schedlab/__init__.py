@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from schedlab.model.instance import Instance
     from schedlab.model.schedule import Operation, Schedule
     from schedlab.model.score import Level, Score, Term
+    from schedlab.model.tasks import Task
     from schedlab.solving.pipeline import build, read, solve
     from schedlab.solving.quotation import Order, quote
     from schedlab.solving.replanning import replan
@@ -42,6 +43,7 @@ _MODULES = {
     "solving.result": "Result",
     "model.schedule": "Operation Schedule",
     "model.score": "Level Score Term",
+    "model.tasks": "Task",
     "tracking.history": "history load",
 }
 __all__ = [name for names in _MODULES.values() for name in names.split()]

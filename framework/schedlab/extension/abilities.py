@@ -47,6 +47,16 @@ class MayLeaveTies(Protocol):
 
 
 @runtime_checkable
+class MayTakeRoutes(Protocol):
+    """Whether a solver knows of routes.
+
+    One that doesn't say is tried, since the `Evaluator` may see to them.
+    """
+
+    takes_routes: bool
+
+
+@runtime_checkable
 class Explains(Protocol):
     """A goal that reports details about a schedule besides its value."""
 
@@ -104,6 +114,10 @@ def is_deterministic(solver: object) -> bool:
 
 def leaves_ties(solver: object) -> bool:
     return isinstance(solver, MayLeaveTies) and solver.leaves_ties
+
+
+def takes_routes(solver: object) -> bool:
+    return isinstance(solver, MayTakeRoutes) and solver.takes_routes
 
 
 def explanation(goal: object, score: Score, objectives: Mapping[str, float]) -> Mapping[str, Any]:

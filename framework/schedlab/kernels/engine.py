@@ -1,4 +1,6 @@
-"""The Python side of the compiled evaluation. A genome is an order of the jobs, and a machine for each."""
+"""The Python side of the compiled evaluation. A genome is an order of the jobs, or under routes of
+the operations, and a machine for each.
+"""
 
 import ctypes
 from typing import Any
@@ -8,7 +10,9 @@ import numpy as np
 from schedlab.errors import InputError
 from schedlab.kernels import layout
 from schedlab.kernels.decoding import MACHINE, ORDER, SOONEST
-from schedlab.kernels.evaluation import evaluate_all
+from schedlab.kernels.evaluation import ParallelShop, evaluate_all
+from schedlab.kernels.route_evaluation import JobShop
+from schedlab.kernels.routes import route_fields
 from schedlab.kernels.shop import pack, total_names
 from schedlab.model import Model
 from schedlab.model.schedule import Operation, Schedule
@@ -23,7 +27,11 @@ class Engine:
     def __init__(self, model: Model, score: Score) -> None:
         self.model = model
         self.names = total_names(model)
-        self.shop = pack(model, score)
+        self.shop: Any = (
+            pack(model, score, JobShop, **route_fields(model))
+            if model.routes
+            else pack(model, score, ParallelShop)
+        )
         self.spare = np.zeros(len(self.names))
         self._failure: BaseException | None = None
         self._custom = [each for each in model.custom_objectives if each.name in model.objectives]
@@ -40,7 +48,7 @@ class Engine:
         return totals, keys
 
     def genome(self, order: Any, machines: Any = SOONEST) -> np.ndarray:
-        genome = np.empty((2, len(self.model.jobs)), np.int32)
+        genome = np.empty((2, self.model.operation_count), np.int32)
         genome[ORDER], genome[MACHINE] = order, machines
         return genome
 
@@ -69,7 +77,7 @@ class Engine:
 
     def times(self) -> np.ndarray:
         """Each job's start and end in the genome that was evaluated last."""
-        times = np.zeros((len(self.model.jobs), 2))
+        times = np.zeros((self.model.operation_count, 2))
         evaluate_all(self.shop, _NO_GENOMES, _NO_ROWS, _NO_ROWS, np.zeros_like(self.spare), times)
         if self.model.fixed_start is not None:  # to the last digit
             np.copyto(times[:, 0], self.model.fixed_start, where=self.model.is_fixed)
@@ -77,15 +85,16 @@ class Engine:
 
     def timed(self, objectives: dict[str, float], times: np.ndarray | None = None) -> Schedule:
         """The schedule of the genome that was evaluated last, with its own times or with these."""
-        jobs, shop = self.model.jobs, self.shop
+        keys, shop = self.model.keys, self.shop
         starts, ends = (self.times() if times is None else times).T.tolist()
         sequences = [sequence[:length].tolist() for sequence, length in zip(shop.sequences, shop.lengths)]
         operations = (
-            Operation(jobs[j], machine, starts[j], ends[j])
+            Operation(keys[j][0], machine, starts[j], ends[j], keys[j][1])
             for machine, sequence in zip(self.model.machines, sequences)
             for j in sequence
         )
-        return Schedule(tuple(operations), tuple(jobs[j] for j in sorted(sequences[-1])), objectives)
+        rejected = dict.fromkeys(keys[j][0] for j in sorted(sequences[-1]))
+        return Schedule(tuple(operations), tuple(rejected), objectives)
 
     def _add_custom(self, totals: Any) -> None:
         if self._failure is None:

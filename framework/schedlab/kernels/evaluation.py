@@ -1,10 +1,13 @@
 """Times one machine's jobs and adds up their objectives."""
 
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
 import numpy as np
 
 from schedlab.kernels import layout
 from schedlab.kernels.breaks import start_on_clock
-from schedlab.kernels.decoding import decode
+from schedlab.kernels.decoding import MACHINE, ORDER, decode
 from schedlab.kernels.idle import choose_ends
 from schedlab.kernels.jit import entry, inlined, inner
 from schedlab.kernels.keys import add, clear, compute_key
@@ -50,7 +53,11 @@ def evaluate_machine(shop: Shop, machine: int, sequence: np.ndarray, count: int,
         previous = j
     tie_break = rules.even_loads * end * end + rules.little_tardiness * squares + rules.short_setups * setups
     totals[layout.OVERRUN] = overrun
-    totals[layout.TIE_BREAK] = _distance(shop, machine, sequence, count) if rules.near_baseline else tie_break
+    if rules.near_baseline:
+        tie_break = 0.0
+        for k in range(count):
+            tie_break += distance_from_baseline(shop, machine, sequence[k], shop.steps[k].start)
+    totals[layout.TIE_BREAK] = tie_break
     totals[layout.TARDINESS], totals[layout.EARLINESS], totals[layout.TARDY_JOBS] = (
         tardiness,
         earliness,
@@ -62,21 +69,18 @@ def evaluate_machine(shop: Shop, machine: int, sequence: np.ndarray, count: int,
 
 
 @inlined
-def _distance(shop: Shop, machine: int, sequence: np.ndarray, count: int) -> float:
-    """How far the jobs just timed are from the baseline, give or take a constant.
+def distance_from_baseline(shop: Shop, machine: int, j: int, start: float) -> float:
+    """One job's part in how far a schedule is from the earlier plan, give or take a constant.
 
     What counts is how many jobs moved, then how many changed their machine, then how far they moved.
     A job of the baseline that is now rejected counts as two that moved.
     """
-    distance, share = 0.0, 1 / (len(shop.jobs) + 1)
-    for k in range(count):
-        job = shop.jobs[sequence[k]]
-        if job.old_machine >= 0:
-            shift = abs(shop.steps[k].start - job.old_start)
-            moved, reassigned = shift > 1e-6 * (1 + 1e-5 * job.old_start), machine != job.old_machine
-            how_far = shift / (shift + shop.rules.horizon)
-            distance += (moved or reassigned) - 2 + share * (reassigned + share * how_far)
-    return distance
+    job, share = shop.jobs[j], 1 / (len(shop.jobs) + 1)
+    if job.old_machine < 0:
+        return 0.0
+    shift = abs(start - job.old_start)
+    moved, reassigned = shift > 1e-6 * (1 + 1e-5 * job.old_start), machine != job.old_machine
+    return (moved or reassigned) - 2 + share * (reassigned + share * (shift / (shift + shop.rules.horizon)))
 
 
 @inner
@@ -96,6 +100,34 @@ def evaluate(shop: Shop, genome: np.ndarray, totals: np.ndarray, key: np.ndarray
     compute_key(shop, totals, key)
 
 
+@inner
+def write_times(shop: Shop, times: np.ndarray, spare: np.ndarray) -> None:
+    for k in range(len(shop.machines)):
+        evaluate_machine(shop, k, shop.sequences[k], shop.lengths[k], spare)
+        for position in range(shop.lengths[k]):
+            job, step = shop.sequences[k, position], shop.steps[position]
+            times[job, 0], times[job, 1] = step.start, step.end
+
+
+@inlined
+def write_genome(shop: Shop, genome: np.ndarray) -> None:
+    position = 0
+    for machine in range(len(shop.lengths)):
+        for k in range(shop.lengths[machine]):
+            job = shop.sequences[machine, k]
+            genome[ORDER, position], genome[MACHINE, job] = job, machine
+            position += 1
+
+
+@dataclass(frozen=True)
+class ParallelShop(Shop):
+    """The kernels for machines that don't depend on each other."""
+
+    evaluate: ClassVar[Any] = staticmethod(evaluate)
+    write_times: ClassVar[Any] = staticmethod(write_times)
+    write_genome: ClassVar[Any] = staticmethod(write_genome)
+
+
 @entry
 def evaluate_all(
     shop: Shop,
@@ -107,12 +139,9 @@ def evaluate_all(
 ) -> None:
     """Writes each genome's totals and key, and the jobs' starts and ends if `times` has room for them.
 
-    Without genomes, the times are those of `shop.sequences`.
+    Without genomes, the times are those of the schedule that the shop holds.
     """
     for row in range(len(genomes)):
-        evaluate(shop, genomes[row], totals[row], keys[row], spare)
-    for k in range(len(shop.machines) if len(times) else 0):
-        evaluate_machine(shop, k, shop.sequences[k], shop.lengths[k], spare)
-        for position in range(shop.lengths[k]):
-            job, step = shop.sequences[k, position], shop.steps[position]
-            times[job, 0], times[job, 1] = step.start, step.end
+        shop.evaluate(shop, genomes[row], totals[row], keys[row], spare)
+    if len(times):
+        shop.write_times(shop, times, spare)

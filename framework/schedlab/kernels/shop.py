@@ -1,7 +1,7 @@
 """A model and its score, packed into the few record arrays that kernels read."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -41,19 +41,26 @@ class Shop(Bundle):
     sequences: np.ndarray
     lengths: np.ndarray
 
+    evaluate: ClassVar[Any]
+    """(shop, genome, totals, key, spare): makes the genome's schedule the one that the shop holds."""
+    write_times: ClassVar[Any]
+    """(shop, times, spare): writes each job's start and end in that schedule."""
+    write_genome: ClassVar[Any]
+    """(shop, genome): writes a genome that gives that schedule."""
+
 
 def total_names(model: Model) -> list[str]:
     """The objective in each place of a row of totals."""
     return ["", "", *OBJECTIVES, *(objective.name for objective in model.custom_objectives)]
 
 
-def pack(model: Model, score: Score) -> Shop:
+def pack(model: Model, score: Score, kind: type[Shop], **more_fields: Any) -> Shop:
     n, m = model.processing_time.shape
     jobs, machines = _jobs(model), np.zeros(m, layout.MACHINE)
     options = np.zeros((n, m), layout.OPTION)
     options["time"], options["cost"] = model.processing_time, model.machine_cost
     options["release"] = machine_times(model, model.earliest_begin)
-    shop = Shop(
+    shop = kind(
         _rules(model, score),
         jobs,
         options,
@@ -67,6 +74,7 @@ def pack(model: Model, score: Score) -> Shop:
         np.zeros(n + 4, layout.BREAKPOINT),
         np.zeros((m + 1, n), np.int32),
         np.zeros(m + 1, np.int64),
+        **more_fields,
     )
     set_rates(shop, score.slopes())
     return shop
@@ -88,21 +96,20 @@ def set_rates(shop: Shop, slopes: dict[str, float]) -> None:
 
 
 def _jobs(model: Model) -> np.ndarray:
-    jobs = np.zeros(len(model.jobs), layout.JOB)
-    jobs["release"], jobs["due"] = model.release_date, model.due_date
-    jobs["on_time"], jobs["deadline"] = with_tolerance(model.due_date), with_tolerance(model.deadline)
+    jobs, of = np.zeros(model.operation_count, layout.JOB), model.job_of
+    jobs["release"], jobs["due"] = model.release_date[of], model.due_date[of]
+    jobs["on_time"], jobs["deadline"] = with_tolerance(jobs["due"]), with_tolerance(model.deadline[of])
     if model.has_breaks:
         jobs["deadline"] = np.minimum(jobs["deadline"], limits.MAGNITUDE)
-    jobs["weight"], jobs["revenue"] = model.weight, model.revenue
-    jobs["earliness_weight"] = np.where(np.isfinite(model.due_date), model.earliness_weight, 0.0)
+    jobs["weight"], jobs["revenue"] = model.weight[of], model.revenue[of]
+    jobs["earliness_weight"] = np.where(np.isfinite(jobs["due"]), model.earliness_weight[of], 0.0)
     jobs["deterioration"], jobs["own_setup"] = model.deterioration_rate, job_setups(model)
     jobs["old_machine"] = -1
     if model.baseline is not None:
-        numbers = {job: j for j, job in enumerate(model.jobs)}
         places = {machine: k for k, machine in enumerate(model.machines)}
-        for job, machine, start, _ in model.baseline.operations:
-            if job in numbers and machine in places:
-                jobs["old_machine"][numbers[job]], jobs["old_start"][numbers[job]] = places[machine], start
+        for old in model.baseline.operations:
+            if (row := model.rows.get(old.key)) is not None and old.machine in places:
+                jobs["old_machine"][row], jobs["old_start"][row] = places[old.machine], old.start
     return jobs
 
 

@@ -1,7 +1,7 @@
 """Validates the arguments of `Model`, and converts them to read-only arrays and tuples of names."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 import numpy as np
@@ -49,8 +49,11 @@ def per_machine(name: str, given: Iterable[Item], machines: int) -> tuple[Item, 
     return items * machines if len(items) == 1 else items
 
 
-def job_numbers(name: str, given: ArrayLike, shape: tuple[int, ...], jobs: tuple[str, ...]) -> Array:
-    """Checks the range of a job attribute such as `due_date`, and broadcasts it to `shape`."""
+def job_numbers(name: str, given: ArrayLike, shape: tuple[int, ...], owner: Callable[[int], str]) -> Array:
+    """Checks the range of a job attribute such as `due_date`, and broadcasts it to `shape`.
+
+    `owner` names the job or the operation of a row, for a message.
+    """
     values = as_array(name, given)
     if name in ("processing_time", "machine_cost") and values.shape in (shape[:1], (shape[0], 1)):
         values = np.broadcast_to(values.reshape(-1, 1), shape)
@@ -66,8 +69,8 @@ def job_numbers(name: str, given: ArrayLike, shape: tuple[int, ...], jobs: tuple
         allowed |= np.isnan(values)
     if not allowed.all():
         where = tuple(np.argwhere(~allowed)[0])
-        job = jobs[where[-1 if name == "setup_time" else 0]]
-        raise InputError(f"{name} of job {job} is {values[where]}: it must be from 0 to 1e15.")
+        whose = owner(where[-1 if name == "setup_time" else 0])
+        raise InputError(f"{name} of {whose} is {values[where]}: it must be from 0 to 1e15.")
     return values
 
 

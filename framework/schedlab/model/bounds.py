@@ -16,21 +16,67 @@ def available_from(model: Model) -> np.ndarray:
 
 
 def earliest_ends(model: Model) -> np.ndarray:
-    """A lower bound on each job's completion time on each machine (n × m), ignoring breaks."""
+    """A lower bound on each operation's completion time on each machine, ignoring breaks."""
     start = np.maximum(model.earliest_begin[:, None], available_from(model)) + shortest_setups(model)[:, None]
+    if model.routes:
+        start = np.maximum(start, heads(model)[:, None])
     if model.fixed_start is not None:
         start = np.where(model.is_fixed[:, None], model.fixed_start[:, None], start)
     return start * (1 + model.deterioration_rate[:, None]) + model.processing_time
 
 
+def heads(model: Model) -> np.ndarray:
+    """A lower bound on each operation's start: the longest path to it along the routes."""
+    starts = model.earliest_begin + shortest_setups(model)
+    if model.fixed_start is not None:
+        starts = np.where(model.is_fixed, model.fixed_start, starts)
+    found, lengths = starts.tolist(), (model.processing_time.min(axis=1) + _lags(model)).tolist()
+    for row in model.routes.order if model.routes else ():
+        for each in model.predecessors[row]:
+            found[row] = max(found[row], found[each] + lengths[each])
+    return np.array(found)
+
+
+def tails(model: Model) -> np.ndarray:
+    """A lower bound on the time from each operation's end to its job's end."""
+    found, job_of = [0.0] * model.operation_count, model.job_of.tolist()
+    times, lags = model.processing_time.min(axis=1).tolist(), _lags(model).tolist()
+    for row in reversed(model.routes.order) if model.routes else ():
+        for each in model.predecessors[row]:
+            if job_of[each] == job_of[row]:
+                found[each] = max(found[each], lags[each] + times[row] + found[row])
+    return np.array(found)
+
+
+def _lags(model: Model) -> np.ndarray:
+    return np.zeros(model.operation_count) if model.lag is None else model.lag
+
+
+def earliest_job_ends(model: Model) -> np.ndarray:
+    ends = earliest_ends(model).min(axis=1)
+    return np.maximum.reduceat(ends, model.routes.first[:-1]) if model.routes else ends
+
+
 def jobs_missing_deadline(model: Model) -> np.ndarray:
     """Whether each job misses its deadline however it is scheduled."""
-    return earliest_ends(model).min(axis=1) > with_tolerance(model.deadline)
+    return earliest_job_ends(model) > with_tolerance(model.deadline)
+
+
+def _bottleneck(model: Model) -> float:
+    """A bound on a shop's makespan: the work that only one machine can do, with its least head and tail."""
+    times, before, after = model.processing_time, heads(model), tails(model)
+    is_own = np.isfinite(times) & (np.isfinite(times).sum(axis=1) == 1)[:, None]
+    ends = (
+        before[own].min() + times[own, k].sum() + after[own].min()
+        for k, own in enumerate(is_own.T)
+        if own.any()
+    )
+    return float(max(ends, default=0.0))
 
 
 def objective_bounds(model: Model) -> dict[str, float]:
     """A bound on each objective: a lower bound if it is minimised, an upper bound if maximised."""
-    end = earliest_ends(model).min(axis=1)
+    end = earliest_job_ends(model)
     tardiness = np.where(end > with_tolerance(model.due_date), end - model.due_date, 0.0)
     setups = shortest_setups(model)
     load = (model.processing_time.min(axis=1) + setups).sum() / len(model.machines)
@@ -42,7 +88,9 @@ def objective_bounds(model: Model) -> dict[str, float]:
         "flow_time": (end - model.release_date).sum(),
         "setup_time": setups.sum(),
         "machine_cost": np.where(np.isinf(model.processing_time), np.inf, model.machine_cost).min(1).sum(),
-        "makespan": max(end.max(), model.release_date.min() + load),
+        "makespan": max(
+            end.max(), model.release_date.min() + load, _bottleneck(model) if model.routes else 0
+        ),
         "max_tardiness": tardiness.max(),
     }
     net = model.revenue - model.weight * tardiness

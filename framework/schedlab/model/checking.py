@@ -1,35 +1,35 @@
 """The trusted check: verifies a schedule and computes its objectives, sharing no code with solvers."""
 
 import math
+from graphlib import CycleError, TopologicalSorter
 
 from schedlab.errors import CheckError
 from schedlab.model.crisp import OBJECTIVES, Model
-from schedlab.model.schedule import Operation, Schedule, with_tolerance
-from schedlab.model.timing import completion_time, earliest_start
+from schedlab.model.precedence_order import Placement, in_precedence_order
+from schedlab.model.schedule import Schedule, with_tolerance
+from schedlab.model.timing import arrival_time, completion_time, earliest_start
 
 
 def check(model: Model, schedule: Schedule) -> dict[str, float]:
     """Every objective of a schedule. Raises `CheckError` if it is infeasible or its claims are wrong."""
-    listed = [operation.job for operation in schedule.operations] + list(schedule.rejected)
-    _require(sorted(listed) == sorted(model.jobs), "each job must be scheduled or rejected exactly once")
-    _require(model.optional or not schedule.rejected, "no job may be rejected in this model")
+    _check_contents(model, schedule)
+    placements = in_precedence_order(model, schedule)
+    _require(len(placements) == len(schedule.operations), "the machines' orders contradict the routes")
+    if model.routes and model.routes.permutation:
+        _require(_has_one_order(model, placements), "all machines must take the jobs in one order")
+    values, ends = dict.fromkeys(OBJECTIVES, 0.0), {-1: 0.0}
+    for placement in placements:
+        operation, row, k, previous = placement
+        setup, ends[row] = model.setup_between(k, previous, row), operation.end
+        begin = max(ends[previous], model.earliest_begin[row])
+        _check_times(model, placement, begin, setup, arrival_time(model, row, ends))
+        values["setup_time"] += setup
+        values["machine_cost"] += model.machine_cost[row, k]
+
     job_number = {job: j for j, job in enumerate(model.jobs)}
-    machine_number = {machine: k for k, machine in enumerate(model.machines)}
-    values = dict.fromkeys(OBJECTIVES, 0.0)
-    last: dict[str, tuple[int, float]] = {}
-
-    for job in schedule.rejected:
-        _require(not model.is_fixed[job_number[job]], f"job {job} is fixed, and can't be rejected")
-    for operation in schedule.operations:
-        job, machine, _, end = operation
-        _require(machine in machine_number, f"job {job} is on the unknown machine {machine}")
-        j, k = job_number[job], machine_number[machine]
-        previous, free = last.get(machine, (-1, 0.0))
-        last[machine] = j, end
-        setup = model.setup_between(k, previous, j)
-        _check_times(model, operation, j, k, max(free, model.earliest_begin[j]), setup)
+    for job, end in schedule.job_ends().items():
+        j = job_number[job]
         _require(end <= with_tolerance(model.deadline[j]), f"job {job} misses its deadline")
-
         due, weight = model.due_date[j], model.weight[j]
         if end > with_tolerance(due):
             values["weighted_tardiness"] += weight * (end - due)
@@ -40,8 +40,6 @@ def check(model: Model, schedule: Schedule) -> dict[str, float]:
         values["weighted_completion"] += weight * end
         values["flow_time"] += end - model.release_date[j]
         values["makespan"] = max(values["makespan"], end)
-        values["setup_time"] += setup
-        values["machine_cost"] += model.machine_cost[j, k]
         values["net_revenue"] += model.revenue[j]
 
     values["net_revenue"] -= values["weighted_tardiness"]
@@ -54,22 +52,53 @@ def check(model: Model, schedule: Schedule) -> dict[str, float]:
     return {name: float(value) for name, value in values.items()}
 
 
-def _check_times(model: Model, operation: Operation, j: int, k: int, begin: float, setup: float) -> None:
-    """Checks the start and end of job j on machine k, whose setup may begin at `begin`."""
-    job, machine, start, end = operation
-    time, rate = model.processing_time[j, k], model.deterioration_rate[j]
-    _require(math.isfinite(time), f"machine {machine} can't run job {job}")
-    _require(math.isfinite(start), f"job {job} has no start")
-    earliest = earliest_start(model, k, begin, setup, time, rate)
-    _require(_same(start, earliest) or start > earliest, f"job {job} starts before {earliest}")
-    if model.fixed_start is not None and model.is_fixed[j]:
-        _require(_same(start, model.fixed_start[j]), f"job {job} is fixed at {model.fixed_start[j]}")
+def _check_contents(model: Model, schedule: Schedule) -> None:
+    """Checks that every job is there, whole or not at all, and on known machines."""
+    rejected, machines = set(schedule.rejected), set(model.machines)
+    is_whole = sorted(each.key for each in schedule.operations) == sorted(
+        key for key in model.keys if key[0] not in rejected
+    )
+    are_jobs = len(rejected) == len(schedule.rejected) and rejected <= set(model.jobs)
+    _require(is_whole and are_jobs, "each job must be scheduled or rejected exactly once")
+    _require(model.optional or not rejected, "no job may be rejected in this model")
+    for job, machine, _, _ in schedule.operations:
+        _require(machine in machines, f"job {job} is on the unknown machine {machine}")
+    for row, (job, _) in enumerate(model.keys if rejected else ()):
+        _require(not (model.is_fixed[row] and job in rejected), f"job {job} is fixed, and can't be rejected")
+        for other, _ in map(model.keys.__getitem__, model.predecessors[row]):
+            _require(
+                job in rejected or other not in rejected, f"job {job} waits for the rejected job {other}"
+            )
+
+
+def _has_one_order(model: Model, placements: list[Placement]) -> bool:
+    jobs: TopologicalSorter[int] = TopologicalSorter()
+    for _, row, _, previous in placements:
+        if previous >= 0 and model.job_of[previous] != model.job_of[row]:
+            jobs.add(model.job_of[row], model.job_of[previous])
+    try:
+        jobs.prepare()
+    except CycleError:
+        return False
+    return True
+
+
+def _check_times(model: Model, placement: Placement, begin: float, setup: float, arrival: float) -> None:
+    """Checks the start and end of an operation whose setup may begin at `begin`."""
+    (_, machine, start, end), row, k, _ = placement
+    time, rate, it = model.processing_time[row, k], model.deterioration_rate[row], model.describe(row)
+    _require(math.isfinite(time), f"machine {machine} can't run {it}")
+    _require(math.isfinite(start), f"{it} has no start")
+    earliest = earliest_start(model, k, begin, setup, time, rate, arrival)
+    _require(_same(start, earliest) or start > earliest, f"{it} starts before {earliest}")
+    if model.fixed_start is not None and model.is_fixed[row]:
+        _require(_same(start, model.fixed_start[row]), f"{it} is fixed at {model.fixed_start[row]}")
     else:
-        _require(_same(start, earliest) or model.idle, f"job {job} waits, but idle is false")
+        _require(_same(start, earliest) or model.idle, f"{it} waits, but idle is false")
     allowed = earliest_start(model, k, start, 0.0, time, rate)
-    _require(_same(start, allowed), f"job {job} starts in a break, or runs into one that it must avoid")
+    _require(_same(start, allowed), f"{it} starts in a break, or runs into one that it must avoid")
     expected = completion_time(model, k, start, time, rate)
-    _require(_same(end, expected), f"job {job} ends at {end}, not at {expected}")
+    _require(_same(end, expected), f"{it} ends at {end}, not at {expected}")
 
 
 def _same(first: float, second: float) -> bool:

@@ -18,13 +18,13 @@ TimeFormat = Callable[[float], str]
 
 def conflicts(model: Model, shown: TimeFormat = "{:g}".format) -> Iterator[str]:
     """A message for each cause of infeasibility found. `shown` formats the times in it."""
-    required = model.is_fixed | (not model.optional)
+    required = model.is_required
     if late := [model.jobs[j] for j in np.flatnonzero(required & bounds.jobs_missing_deadline(model))]:
         yield f"Job {listing(late)} can't meet its deadline."
     if model.has_breaks and model.breaks == "avoid":
         longest = np.array([calendar.longest_period for calendar in model.calendars])
         fits = np.isfinite(model.processing_time) & (model.processing_time <= with_tolerance(longest))
-        if long := [model.jobs[j] for j in np.flatnonzero(required & ~fits.any(axis=1))]:
+        if long := [model.label(row) for row in np.flatnonzero(required[model.job_of] & ~fits.any(axis=1))]:
             yield (
                 f"Job {listing(long)} is longer than any shift of its machines. "
                 "Set problem.breaks=pause to let it span a break."
@@ -34,7 +34,14 @@ def conflicts(model: Model, shown: TimeFormat = "{:g}".format) -> Iterator[str]:
             if conflict := _fixed_start_conflict(model, machine, previous, job, shown):
                 assert model.fixed_start is not None
                 place = f"{shown(model.fixed_start[job])} on {model.machines[machine]}"
-                yield f"Job {model.jobs[job]} is fixed at {place}, {conflict}."
+                yield f"Job {model.label(job)} is fixed at {place}, {conflict}."
+    if model.routes and model.fixed_start is not None:
+        heads = bounds.heads(model)
+        for row in np.flatnonzero(heads > with_tolerance(model.fixed_start)):
+            yield (
+                f"Job {model.label(row)} is fixed at {shown(model.fixed_start[row])}, "
+                f"but the work before it can't arrive until {shown(heads[row])}."
+            )
 
 
 def fixed_sequences(model: Model) -> list[list[int]]:
@@ -53,13 +60,14 @@ def _fixed_start_conflict(
     assert model.fixed_start is not None
     start, starts = float(model.fixed_start[job]), model.fixed_start
     times, rates = model.processing_time[:, machine], model.deterioration_rate
-    if model.release_date[job] > with_tolerance(start):
-        return f"before its release at {shown(model.release_date[job])}"
+    release, deadline = model.release_date[model.job_of[job]], model.deadline[model.job_of[job]]
+    if release > with_tolerance(start):
+        return f"before its release at {shown(release)}"
     if model.calendars and (works := model.calendars[machine].first_start(start)) > with_tolerance(start):
         return f"inside a break or before the machine is free: it next works at {shown(works)}"
     if earliest_start(model, machine, start, 0.0, times[job], rates[job]) > with_tolerance(start):
         return "but would run into a break, which problem.breaks=avoid forbids"
-    if completion_time(model, machine, start, times[job], rates[job]) > with_tolerance(model.deadline[job]):
+    if completion_time(model, machine, start, times[job], rates[job]) > with_tolerance(deadline):
         return "and so misses its deadline"
     free = (
         0.0
@@ -67,17 +75,17 @@ def _fixed_start_conflict(
         else completion_time(model, machine, starts[previous], times[previous], rates[previous])
     )
     if free > with_tolerance(start):
-        return f"over the fixed job {model.jobs[previous]}, which runs until {shown(free)}"
+        return f"over the fixed job {model.label(previous)}, which runs until {shown(free)}"
 
     def in_time(begin: float, work: float) -> bool:
         return bool(earliest_start(model, machine, begin, work, 0.0, 0.0) <= with_tolerance(start))
 
     setup = model.setup_between(machine, previous, job)
-    if in_time(max(free, model.release_date[job]), setup) or (previous >= 0 and times[previous] == 0):
+    if in_time(max(free, release), setup) or (previous >= 0 and times[previous] == 0):
         return None
     if _can_be_bridged(model, machine, previous, job, free, in_time):
         return None
-    after = f" after job {model.jobs[previous]}" if previous >= 0 else ""
+    after = f" after job {model.label(previous)}" if previous >= 0 else ""
     return f"which leaves too little time for its setup of {setup:g}{after}"
 
 
@@ -95,10 +103,10 @@ def _can_be_bridged(
     """
     times = np.where(model.is_fixed, np.inf, model.processing_time[:, machine])
     work = setups_after(model, machine, previous) + times
-    family, seen = np.array(model.family or model.jobs), np.zeros(len(times), bool)
+    family, seen = np.array(model.family or model.job_of), np.zeros(len(times), bool)
     while np.isfinite(least := work[between := int(work.argmin())]) and in_time(free, least):
         setups = setups_after(model, machine, between)
-        if in_time(free, least + setups[job]) and in_time(model.release_date[job], setups[job]):
+        if in_time(free, least + setups[job]) and in_time(model.earliest_begin[job], setups[job]):
             return True
         seen |= family == family[between] if model.setup_time is None else np.arange(len(seen)) == between
         work = np.where(seen, np.inf, np.minimum(work, least + setups + times))

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, cast
+from typing import Any, Literal, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,7 +22,9 @@ from schedlab.model.arguments import (
     per_machine,
 )
 from schedlab.model.calendar import Calendar
+from schedlab.model.routes import Routes
 from schedlab.model.schedule import Schedule
+from schedlab.model.tasks import GivenRoutes, Names, arrays_of, with_job_after
 
 OBJECTIVES = (
     "weighted_tardiness",
@@ -52,7 +54,10 @@ NUMBERS = (
     *JOB_DEFAULTS,
     "changeover_time",
     "job_setup_time",
+    "lag",
 )
+PER_JOB = ("release_date", "due_date", "deadline", "weight", "earliness_weight", "revenue")
+"""Under routes, the other numbers have a row per operation."""
 SETUP_NUMBERS = ("setup_time", "changeover_time", "job_setup_time")
 MORE_IS_BETTER = ("due_date", "deadline", "revenue")
 
@@ -68,12 +73,17 @@ class Objective:
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Model:
-    """n jobs on m machines. Only `processing_time` is required; lists become read-only arrays.
+    """n jobs on m machines. Only `processing_time` or `routes` is required; lists become read-only arrays.
 
     If job j follows job i on a machine that is free at t, its setup begins at max(t, release_j),
     or later if `idle`; start = begin + the setup; and
     end = start + processing_time[j, machine] + deterioration_rate[j] * start <= deadline[j].
     Under a calendar, the setup and the processing count working time only.
+
+    With `routes`, what runs on a machine is an operation, and what is due is a job. Dates, weights and
+    revenue then have a value per job, and times, costs, families and fixed starts a row per operation:
+
+        Model(routes={"A": [("Saw", 3), ("Mill", 2)], "B": [("Mill", 4)]}, due_date=[6, 9], after={"B": "A"})
     """
 
     processing_time: Array
@@ -122,10 +132,14 @@ class Model:
     tie_break: tuple[str, ...] | None
     """The objectives that decide between schedules that the goal finds equal. None stands for the least setup
     time and then the earliest ends if there are families or calendars, and otherwise for nothing."""
+    routes: Routes | None
+    """Given as each job's `Task`s. The argument `after` adds the jobs that each job waits for."""
+    lag: Array | None
+    """The time on the clock from each operation's end until its successors may start."""
 
     def __init__(
         self,
-        processing_time: ArrayLike,
+        processing_time: ArrayLike | None = None,
         due_date: ArrayLike | None = None,
         weight: ArrayLike | None = None,
         release_date: ArrayLike | None = None,
@@ -154,14 +168,28 @@ class Model:
         now: float = 0.0,
         baseline: Schedule | None = None,
         tie_break: str | Iterable[str] | None = None,
+        routes: Routes | GivenRoutes | None = None,
+        lag: ArrayLike | None = None,
+        after: Mapping[str, Names] | None = None,
     ) -> None:
-        times = as_array("processing_time", processing_time)
+        if routes is not None and not isinstance(routes, Routes):
+            self._set_from_tasks({name: value for name, value in locals().items() if name != "self"})
+            return
+        times = as_array("processing_time", () if processing_time is None else processing_time)
         speed, machines = tuple(speed), as_texts(machines)
         if times.ndim not in (1, 2) or times.size == 0:
             raise InputError("processing_time needs one value per job, or one row per job.")
         n, m = len(times), len(machines) or (times.shape[1] if times.ndim == 2 else len(speed) or 1)
-        limits.require_size(n, m, setup_time is not None, "The model")
-        job_names = as_names("jobs", jobs, n)
+        if routes and routes.first[-1] != n:
+            raise InputError(
+                f"processing_time has {n} rows, but the routes have {routes.first[-1]} operations."
+            )
+        job_count = len(routes.names) if routes else n
+        limits.require_size(job_count, m, setup_time is not None, "The model", n if routes else 0)
+        job_names = as_names("jobs", jobs, job_count)
+        if after and any(after.values()):
+            routes = with_job_after(routes, job_names, after)
+        vars(self).update(jobs=job_names, routes=routes)
         speed = per_machine("speed", map(float, speed), m)
         if not all(0 < each < np.inf for each in speed):
             raise InputError("Every machine's speed must be above 0.")
@@ -170,23 +198,26 @@ class Model:
 
         def numbers(name: str, given: ArrayLike | None, *shape: int) -> Array | None:
             values = JOB_DEFAULTS.get(name) if given is None else given
-            return None if values is None else job_numbers(name, values, shape, job_names)
+            if values is None:
+                return None
+            if name in PER_JOB:
+                return job_numbers(name, values, (job_count,), lambda j: f"job {job_names[j]}")
+            return job_numbers(name, values, shape, self.describe)
 
         fixed = None if fixed_start is None else numbers("fixed_start", cast(ArrayLike, fixed_start), n)
         calendars = per_machine("calendars", [calendars] if isinstance(calendars, Calendar) else calendars, m)
         initial = per_machine("initial_family", (None if x is None else str(x) for x in initial_family), m)
         vars(self).update(
             processing_time=numbers("processing_time", times, n, m),
-            due_date=numbers("due_date", due_date, n),
-            weight=numbers("weight", weight, n),
-            release_date=numbers("release_date", release_date, n),
-            deadline=numbers("deadline", deadline, n),
-            earliness_weight=numbers("earliness_weight", earliness_weight, n),
-            revenue=numbers("revenue", revenue, n),
+            due_date=numbers("due_date", due_date),
+            weight=numbers("weight", weight),
+            release_date=numbers("release_date", release_date),
+            deadline=numbers("deadline", deadline),
+            earliness_weight=numbers("earliness_weight", earliness_weight),
+            revenue=numbers("revenue", revenue),
             deterioration_rate=numbers("deterioration_rate", deterioration_rate, n),
             machine_cost=numbers("machine_cost", 0.0 if machine_cost is None else machine_cost, n, m),
             setup_time=numbers("setup_time", setup_time, n + 1, n),
-            jobs=job_names,
             machines=as_names("machines", machines, m, "M"),
             objectives=one_or_more(objectives),
             optional=optional,
@@ -203,14 +234,28 @@ class Model:
             now=float(now),
             baseline=baseline,
             tie_break=None if tie_break is None else one_or_more(tie_break),
+            lag=numbers("lag", lag, n) if routes else None,
         )
         self._set_changeovers(as_texts(families), changeover_time)
         self._require_known_objectives()
         self._validate()
 
+    def _set_from_tasks(self, arguments: dict[str, Any]) -> None:
+        jobs, machines, speed = (
+            as_texts(arguments["jobs"]),
+            as_texts(arguments["machines"]),
+            tuple(arguments["speed"]),
+        )
+        if arguments["processing_time"] is not None:
+            raise InputError("Give either processing_time, or routes with their times.")
+        arrays = arrays_of(arguments["routes"], jobs, machines, speed)
+        stated = {name: value for name, value in arrays.items() if value is not None}
+        vars(self).update(vars(Model(**arguments | stated | {"speed": speed})))
+
     def _set_changeovers(self, families: tuple[str, ...], given: ArrayLike | None) -> None:
-        if len(self.family) not in (0, len(self.jobs)):
-            raise InputError(f"family has {len(self.family)} names for {len(self.jobs)} jobs.")
+        if len(self.family) not in (0, self.operation_count):
+            what = "operations" if self.routes else "jobs"
+            raise InputError(f"family has {len(self.family)} names for {self.operation_count} {what}.")
         if given is None:
             vars(self).update(families=(), changeover_time=None)
             return
@@ -226,9 +271,11 @@ class Model:
 
     def _validate(self) -> None:
         eligible = np.isfinite(self.processing_time).sum(axis=1)
-        if unrunnable := [self.jobs[j] for j in np.flatnonzero(eligible == 0)]:
+        if unrunnable := [self.label(row) for row in np.flatnonzero(eligible == 0)]:
             raise InputError(f"No machine can run job {listing(unrunnable)}.")
-        if unassigned := [self.jobs[j] for j in np.flatnonzero(self.is_fixed & (eligible > 1))]:
+        if self.routes and self.routes.permutation and not self.routes.are_chains:
+            raise InputError("In a flow shop, each operation must follow the one before it.")
+        if unassigned := [self.label(row) for row in np.flatnonzero(self.is_fixed & (eligible > 1))]:
             raise InputError(
                 f"Job {listing(unassigned)} has a fixed_start, and so needs exactly one machine."
             )
@@ -257,6 +304,41 @@ class Model:
         return -1 if objective in maximised else 1
 
     @property
+    def operation_count(self) -> int:
+        """The rows of `processing_time`. Without routes, each job is one operation."""
+        return len(self.processing_time)
+
+    @cached_property
+    def job_of(self) -> NDArray[np.int64]:
+        """The number of each operation's job."""
+        return self.routes.job_of if self.routes else np.arange(len(self.jobs))
+
+    @cached_property
+    def keys(self) -> tuple[tuple[str, str], ...]:
+        """Each operation's job and name, as in `Operation.key`."""
+        names = self.routes.names if self.routes else [("",)] * len(self.jobs)
+        return tuple((job, name) for job, each in zip(self.jobs, names) for name in each)
+
+    @cached_property
+    def rows(self) -> Mapping[tuple[str, str], int]:
+        """Each operation's row, by its key."""
+        return {key: row for row, key in enumerate(self.keys)}
+
+    @cached_property
+    def predecessors(self) -> tuple[tuple[int, ...], ...]:
+        """For each operation, the rows of those that must end before it starts."""
+        return self.routes.predecessors if self.routes else ((),) * len(self.jobs)
+
+    def label(self, row: int) -> str:
+        """An operation's job, and under routes its name too, as in "A/20"."""
+        return "/".join(filter(None, self.keys[row]))
+
+    def describe(self, row: int) -> str:
+        """An operation as a message names it."""
+        job, name = self.keys[row]
+        return f"operation {name} of job {job}" if name else f"job {job}"
+
+    @property
     def has_setups(self) -> bool:
         """Whether there are setups of any kind: between jobs, between families, or a job's own."""
         return any(getattr(self, name) is not None for name in SETUP_NUMBERS)
@@ -268,16 +350,35 @@ class Model:
 
     @cached_property
     def is_fixed(self) -> NDArray[np.bool_]:
-        """Whether each job has a fixed start."""
-        return np.zeros(len(self.jobs), bool) if self.fixed_start is None else ~np.isnan(self.fixed_start)
+        """Whether each operation has a fixed start."""
+        return (
+            np.zeros(self.operation_count, bool) if self.fixed_start is None else ~np.isnan(self.fixed_start)
+        )
+
+    @cached_property
+    def is_required(self) -> NDArray[np.bool_]:
+        """Whether each job must be scheduled.
+
+        An optional one must if it is fixed, or a fixed job waits for it.
+        """
+        required = np.full(len(self.jobs), not self.optional)
+        required[self.job_of[self.is_fixed]] = True
+        if self.routes and self.optional:
+            for job in reversed(self.routes.job_order):
+                required[list(self.routes.job_after[job])] |= required[job]
+        return required
 
     @cached_property
     def earliest_begin(self) -> Array:
-        """When each job's setup may begin, given its release date and `now`."""
-        return np.where(self.is_fixed, self.release_date, np.maximum(self.release_date, self.now))
+        """When each operation's setup may begin, given its job's release date and `now`."""
+        release = self.release_date[self.job_of]
+        return np.where(self.is_fixed, release, np.maximum(release, self.now))
 
     def setup_between(self, machine: int, previous: int, job: int) -> float:
-        """The setup time of `job` after `previous`, all as indices from 0. A first job follows -1."""
+        """The setup time of `job` after `previous`, all as indices from 0. A first job follows -1.
+
+        Under routes, both are rows of operations.
+        """
         return float(sum(getattr(self, name)[at] for name, at in self.setup_parts(machine, previous, job)))
 
     def setup_parts(self, machine: int, previous: int, job: int) -> list[tuple[str, tuple[int, ...]]]:
@@ -295,10 +396,11 @@ class Model:
 
     @cached_property
     def family_numbers(self) -> tuple[list[int], list[int]]:
-        """Indices into `families`: each job's family, and each machine's initial one (-1 for none)."""
+        """Indices into `families`: each operation's family, and each machine's initial one (-1 for none)."""
         places: dict[str | None, int] = {name: k for k, name in enumerate(self.families)}
         initial = self.initial_family or (None,) * len(self.machines)
-        return [places.get(x, -1) for x in self.family or self.jobs], [places.get(x, -1) for x in initial]
+        families = self.family or [job for job, _ in self.keys]
+        return [places.get(x, -1) for x in families], [places.get(x, -1) for x in initial]
 
     @cached_property
     def fingerprint(self) -> str:
@@ -315,7 +417,11 @@ class Model:
         if self.calendars or self.now or self.job_setup_time is not None:
             plant = self.calendars, self.has_breaks and self.breaks, self.now, self.job_setup_time is None
             digest.update(repr(plant).encode())
+        if self.routes:
+            digest.update(repr(self.routes).encode())
         return digest.hexdigest()[:16]
 
     def __repr__(self) -> str:
-        return f"Model({len(self.jobs)} jobs, {len(self.machines)} machines, {', '.join(self.objectives)})"
+        operations = f"{self.operation_count} operations, " if self.routes else ""
+        size = f"{len(self.jobs)} jobs, {operations}{len(self.machines)} machines"
+        return f"Model({size}, {', '.join(self.objectives)})"

@@ -47,7 +47,7 @@ def idle_time_can_help(model: Model, score: Score) -> bool:
 def timing_is_exact(model: Model, score: Score) -> bool:
     """Whether the cost is a sum of convex functions of the jobs' ends, as isotonic regression needs."""
     coupled = {"weighted_tardy_jobs", "max_tardiness", *(["makespan"] if len(model.machines) > 1 else [])}
-    convex = score.linear and not score.objectives & coupled and not model.has_breaks
+    convex = score.linear and not score.objectives & coupled and not (model.has_breaks or model.routes)
     return convex or not idle_time_can_help(model, score)
 
 

@@ -1,4 +1,4 @@
-"""Setup times as vectors over the jobs. Family setups are never expanded into a job-by-job matrix."""
+"""Setup times as vectors over the operations. Family setups are never expanded into a full matrix."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from schedlab.model.crisp import Model
 
 
 def job_setups(model: Model) -> np.ndarray:
-    return np.zeros(len(model.jobs)) if model.job_setup_time is None else model.job_setup_time
+    return np.zeros(model.operation_count) if model.job_setup_time is None else model.job_setup_time
 
 
 def setups_after(model: Model, machine: int, previous: int) -> np.ndarray:
@@ -22,7 +22,7 @@ def setups_after(model: Model, machine: int, previous: int) -> np.ndarray:
 
 def shortest_setups(model: Model) -> np.ndarray:
     """A lower bound on each job's setup time, over all predecessors and machines."""
-    n = len(model.jobs)
+    n = model.operation_count
     if model.setup_time is not None:
         after_itself = np.eye(n + 1, n, -1, dtype=bool)
         return job_setups(model) + np.where(after_itself, np.inf, model.setup_time).min(axis=0)

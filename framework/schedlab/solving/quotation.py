@@ -20,7 +20,7 @@ from schedlab.extension.services import services
 from schedlab.model import Model
 from schedlab.model.bounds import earliest_ends
 from schedlab.model.instance import Instance
-from schedlab.model.replay import job_details
+from schedlab.model.job_details import job_details
 from schedlab.solving.order import Order as Order
 from schedlab.solving.order import with_order
 from schedlab.solving.payoff import in_order

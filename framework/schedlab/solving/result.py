@@ -7,7 +7,7 @@ from typing import Any, Literal, TypedDict
 
 from schedlab.errors import InputError
 from schedlab.extension.contracts import Weights
-from schedlab.model.replay import JobDetails
+from schedlab.model.job_details import JobDetails, OperationDetails
 from schedlab.model.schedule import Operation, Schedule
 from schedlab.model.score import Score
 
@@ -108,6 +108,11 @@ class Result:
         size = min(abs(self.objective), abs(self.bound))
         return 100 * abs(self.objective - self.bound) / size if same_sign else None
 
+    def details_of(self, operation: Operation) -> OperationDetails:
+        """The setup, family and so on of one operation of the `schedule`."""
+        job = self.jobs[operation.job]
+        return job["operations"][operation.operation] if operation.operation else job
+
     def to_dict(self) -> dict[str, Any]:
         """The content of `result.json`."""
         stored: dict[str, Any] = {"format_version": FORMAT_VERSION, "run_id": self.run_id}
@@ -168,5 +173,8 @@ def _stored(schedule: Schedule) -> dict[str, Any]:
 
 
 def _schedule(stored: Mapping[str, Any]) -> Schedule:
-    operations = (Operation(*map(each.__getitem__, Operation._fields)) for each in stored["schedule"])
+    operations = (
+        Operation(*map(each.__getitem__, Operation._fields), each.get("operation", ""))
+        for each in stored["schedule"]
+    )
     return Schedule(tuple(operations), tuple(stored.get("rejected", ())), stored["objectives"])

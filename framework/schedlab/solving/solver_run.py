@@ -19,7 +19,8 @@ from schedlab.model.checking import check
 from schedlab.model.conflicts import conflicts
 from schedlab.model.fronts import as_costs, hypervolume, non_dominated
 from schedlab.model.instance import Instance
-from schedlab.model.replay import breaks_of, job_details
+from schedlab.model.job_details import job_details
+from schedlab.model.replay import breaks_of
 from schedlab.model.schedule import Schedule
 from schedlab.model.score import Score, better
 from schedlab.model.score_properties import idle_time_can_help, level_units, tie_breaks, timing_is_exact
@@ -72,7 +73,7 @@ def run_solver(
     abilities.prepare_solver(solver)
     seed = stream.solver_seed(prepared.instance)
     clock = Clock(budget, score, abilities.default_seconds(solver), stop)
-    outcome = returned("solver", solver, solver.solve(model, score, clock, seed))
+    outcome = _solve(solver, model, score, clock, seed)
     if model.baseline is not None and score.reference is None and any(outcome.schedules):
         found = _sorted(model, score, [_checked(model, score, each) for each in outcome.schedules if each])
         outcome = replace(outcome, schedules=[services().nearest(model, score, found[0], seed, clock.stop)])
@@ -117,6 +118,23 @@ def run_solver(
     )
 
 
+def _solve(solver: Solver, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:
+    """On a shop, a solver that was written for one operation per job is refused, unless it copes."""
+    if not model.routes or abilities.takes_routes(solver):
+        return returned("solver", solver, solver.solve(model, score, clock, seed))
+    try:
+        outcome = returned("solver", solver, solver.solve(model, score, clock, seed))
+        for schedule in filter(None, outcome.schedules):
+            check(model, schedule)
+    except (CheckError, LookupError, ValueError) as error:
+        raise Unsupported(
+            f"The solver {type(solver).__name__} can't take routes ({error}). Use solver=ils, "
+            "or let the plugin make its schedules with schedlab.Evaluator."
+        ) from error
+    # A proof or a bound that looked only at the orders of whole jobs says nothing about a shop.
+    return replace(outcome, proved=False, bound=None)
+
+
 def _score(model: Model, goal: Goal, payoffs: Cache | None, stop: Event | None) -> Score:
     try:
         score = goal.score(model, partial(payoff_table, model, payoffs, stop))
@@ -139,7 +157,11 @@ def _score(model: Model, goal: Goal, payoffs: Cache | None, stop: Event | None) 
 def _checked(model: Model, score: Score, schedule: Schedule) -> Schedule:
     """The schedule with the check's values, and with better waits where the kernels' are only a guess."""
     values = check(model, schedule)
-    if len(model.jobs) <= RETIMED_JOBS and score.reference is None and not timing_is_exact(model, score):
+    if (
+        model.operation_count <= RETIMED_JOBS
+        and score.reference is None
+        and not timing_is_exact(model, score)
+    ):
         schedule = services().retime(model, score, schedule) or schedule
         values = check(model, schedule)
     place = {machine: k for k, machine in enumerate(model.machines)}

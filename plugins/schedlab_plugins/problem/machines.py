@@ -14,6 +14,7 @@ class SingleMachine(ProblemSettings):
     """Every job runs on the one machine. `ignore` lists columns of the data to leave out."""
 
     def pose(self, instance: Instance) -> Instance:
+        _refuse_steps(instance)
         if (count := len(instance.mode.machines)) > 1:
             has_column = instance.reading and instance.reading.header_of("machine")
             other = ", or data.columns.machine=null to ignore that column" if has_column else ""
@@ -28,4 +29,12 @@ class ParallelMachines(ProblemSettings):
     machines: MachineCount | None = None
 
     def pose(self, instance: Instance) -> Instance:
+        _refuse_steps(instance)
         return self.apply(instance, self.machines)
+
+
+def _refuse_steps(instance: Instance) -> None:
+    if instance.mode.routes and instance.mode.routes.has_steps:
+        raise InputError(
+            f"The jobs of {instance.name} have routes of several operations: use problem=job_shop."
+        )

@@ -10,6 +10,7 @@ from schedlab.extension.loading import loading_long_lived
 class Compiled:
     default_seconds: ClassVar[float] = 2.0
     leaves_ties: ClassVar[bool] = True
+    takes_routes: ClassVar[bool] = True
     modules: ClassVar[tuple[str, ...]] = ("schedlab.kernels.engine",)
     """What `solve` imports. The kernels in them are loaded or compiled when a model first needs them."""
 

@@ -10,8 +10,9 @@ from schedlab.app.work.lab import Lab
 from schedlab.app.work.preview import preview_of
 from schedlab.errors import InputError
 from schedlab.model.calendar import TimeAxis
+from schedlab.model.job_details import job_details
 from schedlab.model.reading import Reading
-from schedlab.model.replay import breaks_of, job_details
+from schedlab.model.replay import breaks_of
 from schedlab.model.schedule import Schedule
 from schedlab.report.dates import time_axis
 from schedlab.solving.result import Details, Result

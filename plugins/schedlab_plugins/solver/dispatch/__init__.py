@@ -12,11 +12,12 @@ from schedlab_plugins.solver.warm_up import Compiled
 class Dispatch(Parameters, Compiled):
     """Earliest due date, weighted shortest processing time, apparent tardiness cost, or the best of them.
 
-    `atc` takes the job with the largest (weight / time) * exp(-slack / (look_ahead * mean time));
-    `atcs` multiplies that by exp(-setup / (setup_look_ahead * mean setup)).
+    `atc` takes the job with the largest (weight / time) * exp(-slack / (look_ahead * mean time)); `atcs`
+    multiplies that by exp(-setup / (setup_look_ahead * mean setup)). `fifo` takes what came first, `spt` the
+    shortest, `mwkr` the job with the most work remaining, and `slack` the one with the least slack.
     """
 
-    rule: Literal["best", "edd", "wspt", "atc", "atcs"] = "best"
+    rule: Literal["best", "edd", "wspt", "atc", "atcs", "fifo", "spt", "mwkr", "slack"] = "best"
     look_ahead: Positive = 2.0
     setup_look_ahead: Positive = 0.5
     default_seconds: ClassVar[float] = 60.0

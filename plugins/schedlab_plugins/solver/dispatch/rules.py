@@ -10,13 +10,14 @@ from schedlab.kernels.layout import records
 from schedlab.kernels.shop import Shop
 from schedlab.kernels.timing import at, on_clock, setup_time
 from schedlab.model.setups import depends_on_sequence, mean_changeover
+from schedlab_plugins.solver.dispatch.shop_rules import dispatch_shop
 
 WAITING = records("ratio latest_start release", "job")
 
 
 def applicable(model: Model) -> list[str]:
     """The rules that differ on this model, quickest first."""
-    rules = ["edd", "wspt", "atc"]
+    rules = ["edd", "mwkr", "slack", "wspt", "atc"] if model.routes else ["edd", "wspt", "atc"]
     return [*rules, "atcs"] if depends_on_sequence(model) else rules
 
 
@@ -26,12 +27,13 @@ def dispatch(engine: Engine, rule: str, look_ahead: float = 2.0, setup_look_ahea
     Revenue stands in for the weight of an order that may be rejected.
     """
     model = engine.model
+    if model.routes:
+        return engine.decoded(dispatch_shop(engine, rule, look_ahead, setup_look_ahead))
     time, due = model.processing_time.min(axis=1), np.minimum(model.due_date, model.deadline)
     value = model.revenue if model.optional and model.revenue.any() else model.weight
     ratio = np.log(value + 1e-12) - np.log(time + 1e-12)
-    order = np.lexsort(
-        (model.release_date, due, model.is_fixed) if rule == "edd" else (-ratio, model.is_fixed)
-    )
+    keys = {"edd": due, "fifo": model.release_date, "spt": time, "mwkr": -time, "slack": due - time}
+    order = np.lexsort((*((model.release_date, keys[rule]) if rule in keys else (-ratio,)), model.is_fixed))
     genome = engine.genome(order)
     if rule in ("atc", "atcs"):
         free = order[~model.is_fixed[order]]

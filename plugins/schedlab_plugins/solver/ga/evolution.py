@@ -8,7 +8,6 @@ from schedlab import Model, Score
 from schedlab.kernels import layout
 from schedlab.kernels.decoding import MACHINE, ORDER, SOONEST
 from schedlab.kernels.engine import Engine
-from schedlab.kernels.evaluation import evaluate
 from schedlab.kernels.jit import entry, inlined, inner, merged
 from schedlab.kernels.keys import can_stop
 from schedlab.kernels.shop import Shop
@@ -72,7 +71,7 @@ def _evolve(shop: Shop, population: Population, best: Incumbent, most: int) -> i
 
 @inner
 def _evaluate(shop: Shop, population: Population, best: Incumbent, row: int) -> None:
-    evaluate(shop, population.genomes[row], population.totals, population.keys[row], population.spare)
+    shop.evaluate(shop, population.genomes[row], population.totals, population.keys[row], population.spare)
     population.state.evaluations += 1
     if is_worth_keeping(shop, best, population.keys[row]):
         keep(shop, best, population.keys[row])

@@ -40,7 +40,7 @@ class Population(Bundle):
 
 
 def new_population(settings: Any, engine: Engine) -> Population:
-    n, rows = len(engine.model.jobs), 2 * settings.population + 1
+    n, rows = engine.model.operation_count, 2 * settings.population + 1
     if n * settings.population > MAX_GENES:
         raise Unsupported(f"solver.population times the jobs is over the limit of {MAX_GENES:,}.")
     state = np.zeros(1, STATE)[0]

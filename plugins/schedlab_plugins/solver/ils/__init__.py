@@ -9,7 +9,7 @@ from schedlab import Clock, Model, Outcome, Parameters, Range, Schedule, Score
 from schedlab_plugins.solver.warm_up import Compiled
 
 StrategyName = Literal[
-    "auto", "memetic", "annealing", "batching", "beam", "resequencing", "v_shape", "knapsack"
+    "auto", "memetic", "annealing", "batching", "beam", "resequencing", "v_shape", "knapsack", "shop"
 ]
 Factor = Annotated[float, Range(0.1, 10)]
 

@@ -1,4 +1,4 @@
-"""A search over sequences for goals under which inserted idle time is no isotonic regression.
+"""A search over sequences for goals whose best idle times can't be found by timing one weighted sum.
 
 The kernels time a sequence best for a weighted sum. Under another goal, such as the largest deviation,
 the best timing often lies between those of two weighted sums. Any blend of feasible timings is
@@ -26,12 +26,17 @@ PATIENCE = 3
 """A descent ends after this many batches of neighbours without a gain."""
 MOST_JOBS = 100
 FINALISTS = 3
-"""They all go to the exact retiming that follows a search."""
+"""How many of the best sequences are retimed exactly after the search."""
 
 
 def needs_blending(engine: Engine, score: Score) -> bool:
     model, first = engine.model, replace(score, levels=score.levels[:1])
-    applies = not (model.has_breaks or engine.shop.rules["callback"] or engine.shop.rules["near_baseline"])
+    applies = not (
+        model.routes
+        or model.has_breaks
+        or engine.shop.rules["callback"]
+        or engine.shop.rules["near_baseline"]
+    )
     return applies and len(model.jobs) <= MOST_JOBS and not timing_is_exact(model, first)
 
 
@@ -40,23 +45,23 @@ class Blending:
         self.score, self.random = score, random
         self.engines = [Engine(engine.model, score) for _ in range(WEIGHTINGS)]
         slopes = score.slopes()
-        # From no waiting at all to earliness alone, with the other objectives' weights shaken.
+        # From no waiting at all to earliness alone, with the other objectives' weights randomly scaled.
         for each, factor in zip(self.engines, [0.0, *np.geomspace(0.03, 30, WEIGHTINGS - 2), 1e4]):
-            shaken = {
+            scaled = {
                 name: slope * np.exp(random.normal() * (len(slopes) > 2)) for name, slope in slopes.items()
             }
-            set_rates(each.shop, shaken | {"weighted_earliness": factor * slopes["weighted_earliness"]})
+            set_rates(each.shop, scaled | {"weighted_earliness": factor * slopes["weighted_earliness"]})
         self.known: dict[bytes, tuple[tuple[float, ...], np.ndarray]] = {}
         """The key and the shares of the best blend, by genome."""
 
     def descend(self, genome: np.ndarray) -> Iterator[int]:
         """An iteration for each batch of random neighbours."""
-        size, idle = max(4, min(40, 400 // genome.shape[1])), 0
+        size, without_gain = max(4, min(40, 400 // genome.shape[1])), 0
         current = self._best_of([self._canonical(genome)])
-        while idle < PATIENCE:
+        while without_gain < PATIENCE:
             start = self._genome(current)
             found = self._best_of([start, *(self._neighbour(start) for _ in range(size))])
-            current, idle = found, idle + 1 if found == current else 0
+            current, without_gain = found, without_gain + 1 if found == current else 0
             yield 1
         if len(self.known) > 20_000:
             self.known = {name: self.known[name] for name in self._ranked()[:FINALISTS]}
@@ -106,6 +111,7 @@ class Blending:
         model, order, machines = self.engines[0].model, genome[ORDER].tolist(), genome[MACHINE].copy()
         place, distance, swaps, target = self.random.random(4)
         one = int(place * len(order))
+        # The distance is log-uniform, in either direction.
         other = (one + int(np.copysign(len(order) ** abs(2 * distance - 1), distance - 0.5))) % len(order)
         job, machine = order[one], int(target * (len(model.machines) + model.optional))
         if swaps < 0.4:

@@ -38,7 +38,7 @@ class Nearest(StrategySearch):
         model, jobs = self.engine.model, self.shop.jobs
         new, starts = self.genome_of(self.found), np.full(len(jobs), np.inf)
         for step in steps(model, self.found):
-            starts[step.job] = step.operation.start
+            starts[step.row] = step.operation.start
         self.load(new)
         old = baseline_genome(self.engine)
         self.load(old)
@@ -68,25 +68,27 @@ def _at_old_times(model: Model, score: Score, schedule: Schedule) -> Schedule:
     free_to_wait = {"weighted_tardiness", "weighted_tardy_jobs", "max_tardiness", "net_revenue", "makespan"}
     if score.objectives - free_to_wait - {"setup_time", "machine_cost"}:
         return schedule
-    old = {(each.job, each.machine): each.start for each in model.baseline.operations}
+    old = {(each.key, each.machine): each.start for each in model.baseline.operations}
     latest = np.minimum(model.deadline, model.due_date if score.objectives - {"makespan"} else np.inf)
     if "makespan" in score.objectives:
         latest = latest.clip(max=max((each.end for each in schedule.operations), default=0.0))
     operations: list[Operation] = []
     following: dict[int, tuple[int, float]] = {}
-    for operation, job, machine, *_ in reversed(list(steps(model, schedule))):
-        start = old.get((operation.job, operation.machine), 0.0)
-        time, rate = model.processing_time[job, machine], model.deterioration_rate[job]
+    latest_ends = latest[model.job_of]
+    for operation, _, machine, *_, row in reversed(list(steps(model, schedule))):
+        start = old.get((operation.key, operation.machine), 0.0)
+        time, rate = model.processing_time[row, machine], model.deterioration_rate[row]
         if start > operation.start and earliest_start(model, machine, start, 0.0, time, rate) == start:
-            end, (successor, its_start) = (
-                completion_time(model, machine, start, time, rate),
-                following.get(machine, (-1, 0)),
-            )
-            in_the_way = successor >= 0 and earliest_times(model, machine, job, end, successor)[0] > its_start
-            if end <= with_tolerance(latest[job]) and not in_the_way and not model.is_fixed[job]:
+            end = completion_time(model, machine, start, time, rate)
+            successor, its_start = following.get(machine, (-1, 0))
+            in_the_way = successor >= 0 and earliest_times(model, machine, row, end, successor)[0] > its_start
+            if end <= with_tolerance(latest_ends[row]) and not in_the_way and not model.is_fixed[row]:
                 operation = operation._replace(start=start, end=float(end))
         operations.append(operation)
-        following[machine] = job, operation.start
+        following[machine] = row, operation.start
+        for each in model.predecessors[row]:
+            lag = 0.0 if model.lag is None else model.lag[each]
+            latest_ends[each] = min(latest_ends[each], operation.start - lag)
     kept = Schedule(tuple(reversed(operations)), schedule.rejected)
     values = check(model, kept)
     return replace(kept, objectives={name: values[name] for name in model.objectives})

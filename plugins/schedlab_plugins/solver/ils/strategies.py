@@ -14,6 +14,7 @@ from schedlab_plugins.solver.ils.large_steps.resequencing import Resequencing, s
 from schedlab_plugins.solver.ils.large_steps.v_shape import VShapes, has_common_due_date
 from schedlab_plugins.solver.ils.memetic import Memetic, memetic_for
 from schedlab_plugins.solver.ils.parameters import Features, Strategy
+from schedlab_plugins.solver.ils.shop import ShopAnnealing
 from schedlab_plugins.solver.search.local import LocalSearch
 
 FEW_JOBS = 20
@@ -21,7 +22,7 @@ FEW_JOBS = 20
 
 
 def choose(search: LocalSearch, features: Features) -> str:
-    """The strategy for a model, unless `solver.strategy` names another."""
+    """The strategy for a model without routes, unless `solver.strategy` names another."""
     if features.jobs <= FEW_JOBS or features.optional or features.python_objective or features.near_baseline:
         return "memetic"
     for name in ("v_shape", "knapsack", "beam", "resequencing"):
@@ -110,6 +111,12 @@ STRATEGIES = {
 
 def strategy_for(search: LocalSearch, name: str) -> tuple[str, Strategy]:
     """The name and the parameters of the strategy that a search runs. `name` may be "auto"."""
+    if search.engine.model.routes:
+        if name not in ("auto", "shop"):
+            raise Unsupported(f"solver.strategy={name} can't take routes. Use solver.strategy=shop, or auto.")
+        return "shop", ShopAnnealing()
+    if name == "shop":
+        raise Unsupported("solver.strategy=shop needs routes. solver.strategy=auto takes any model.")
     features = Features.of(search.engine, search.plan)
     name = choose(search, features) if name == "auto" else name
     if not STRATEGIES[name].suits(search):

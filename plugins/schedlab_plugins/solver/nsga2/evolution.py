@@ -26,11 +26,16 @@ class SchedulingProblem(Problem):
     """Evaluates a population in one compiled call, and archives what is non-dominated."""
 
     def __init__(self, model: Model, score: Score) -> None:
-        super().__init__(n_var=2 * len(model.jobs), n_obj=len(model.objectives), n_ieq_constr=1, vtype=int)
+        super().__init__(
+            n_var=2 * model.operation_count, n_obj=len(model.objectives), n_ieq_constr=1, vtype=int
+        )
         self.engine, self.wants_front = Engine(model, score), score.reference is not None
         self.columns = [self.engine.names.index(name) for name in model.objectives]
         self.signs = np.array([model.sign(name) for name in model.objectives])
-        self.genomes, self.costs = np.zeros((0, 2, len(model.jobs)), np.int32), np.zeros((0, self.n_obj))
+        self.genomes, self.costs = (
+            np.zeros((0, 2, model.operation_count), np.int32),
+            np.zeros((0, self.n_obj)),
+        )
         self.best_key: tuple[float, ...] = (np.inf,)
         self.seen_points: set[bytes] = set()
 
@@ -64,9 +69,9 @@ class SchedulingProblem(Problem):
 
 def evolve(settings: Any, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:
     random, problem = np.random.default_rng(seed), SchedulingProblem(model, score)
-    jobs = np.tile(np.arange(len(model.jobs)), (settings.population, 1))
+    jobs = np.tile(np.arange(model.operation_count), (settings.population, 1))
     first = np.hstack([random.permuted(jobs, axis=1), random_machines(model, jobs, random, False)])
-    first[::2, len(model.jobs) :] = random_machines(model, jobs[::2], random, model.optional)
+    first[::2, model.operation_count :] = random_machines(model, jobs[::2], random, model.optional)
     for row, rule in enumerate(applicable(model)):
         first[row] = dispatch(problem.engine, rule).ravel()
     algorithm = NSGA2(

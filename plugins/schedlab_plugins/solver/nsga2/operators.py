@@ -11,7 +11,7 @@ from schedlab import Model
 
 def random_machines(model: Model, jobs: np.ndarray, random: np.random.Generator, reject: bool) -> np.ndarray:
     """For each of the jobs a machine that can run it; `reject` adds the chance of a rejection."""
-    eligible = np.column_stack([np.isfinite(model.processing_time), np.full(len(model.jobs), reject)])
+    eligible = np.column_stack([np.isfinite(model.processing_time), np.full(model.operation_count, reject)])
     choices = np.argsort(~eligible, axis=1, kind="stable")
     return choices[jobs, random.integers(eligible.sum(axis=1)[jobs])]
 

@@ -12,15 +12,17 @@ from schedlab.kernels.bundle import Bundle
 from schedlab.kernels.engine import Engine
 from schedlab.kernels.jit import entry, inlined, merged
 from schedlab.kernels.keys import can_stop
+from schedlab.kernels.routes import RoutedShop
 from schedlab.kernels.shop import Shop, records
+from schedlab_plugins.solver.sa.routes import BLOCK, SWAP, TRANSFER, propose_in_list
 from schedlab_plugins.solver.search.driver import WORK_PER_ITERATION
 from schedlab_plugins.solver.search.incumbent import Incumbent
 from schedlab_plugins.solver.search.local import LocalSearch, update_incumbent
 from schedlab_plugins.solver.search.moves import add_move, apply_move, best_move, move_at
+from schedlab_plugins.solver.search.operation_list import OperationList, accept_trial, evaluate_trial
 from schedlab_plugins.solver.search.plan import CURRENT, NONE, Plan, pool, position_at, segment
 from schedlab_plugins.solver.search.random_numbers import acceptance_threshold, between, uniform
 
-SWAP, SHIFT, BLOCK, TRANSFER = range(4)
 MOVES_PER_ITERATION = 200
 SAMPLES = 100
 FROZEN = 3e-3
@@ -44,7 +46,10 @@ class Annealing(LocalSearch):
         state = np.zeros(1, STATE)[0]
         state["temperature"] = state["hottest"] = settings.temperature or 0.0
         state["cooling"], state["equilibrium"] = settings.cooling, settings.equilibrium or 0.0
-        state["epoch_moves"], state["reheat"] = settings.epoch_moves or 5 * len(model.jobs), settings.reheat
+        state["epoch_moves"], state["reheat"] = (
+            settings.epoch_moves or 5 * model.operation_count,
+            settings.reheat,
+        )
         state["measured"] = settings.temperature is None
         kinds = [("swap", "shift", "block", "transfer").index(name) for name in settings.moves]
         if len(model.machines) == 1 and not model.optional:
@@ -60,7 +65,10 @@ class Annealing(LocalSearch):
         else:
             yield from self.start()
         while True:
-            yield _anneal(self.shop, self.plan, self.schedule, self.best, self.most)
+            if self.engine.model.routes:
+                yield _anneal_shop(self.shop, self.operations, self.schedule, self.best, self.most)
+            else:
+                yield _anneal(self.shop, self.plan, self.schedule, self.best, self.most)
 
 
 @entry
@@ -82,6 +90,31 @@ def _anneal(shop: Shop, plan: Plan, schedule: CoolingSchedule, best: Incumbent, 
                 _sample(state, delta if accepted else 0.0)
             else:
                 _cool(shop, state, accepted, plan.keys[CURRENT, layout.FIRST_LEVEL])
+            if shop.rules.work > WORK_PER_ITERATION:
+                break
+        if can_stop(shop, best.key):
+            return done
+    return most
+
+
+@entry
+def _anneal_shop(
+    shop: RoutedShop, operations: OperationList, schedule: CoolingSchedule, best: Incumbent, most: int
+) -> int:
+    """The same under routes, where each move is evaluated in full."""
+    state = schedule.state
+    for done in range(1, most + 1):
+        shop.rules.work = 0
+        for _ in range(MOVES_PER_ITERATION):
+            propose_in_list(shop, operations, schedule.kinds[between(shop, 0, len(schedule.kinds) - 1)])
+            delta = evaluate_trial(shop, operations, best)
+            accepted = delta <= 0 or delta < acceptance_threshold(shop, state.temperature)
+            if accepted:
+                accept_trial(shop, operations)
+            if state.temperature == 0:
+                _sample(state, delta)
+            else:
+                _cool(shop, state, accepted, operations.keys[CURRENT, layout.FIRST_LEVEL])
             if shop.rules.work > WORK_PER_ITERATION:
                 break
         if can_stop(shop, best.key):

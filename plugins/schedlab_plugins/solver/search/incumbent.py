@@ -52,15 +52,12 @@ def keep(shop: Shop, best: Incumbent, key: np.ndarray) -> None:
     if state.count == 0 or difference(key, best.key, False, shop.rules.near_baseline != 0) < 0:
         state.count = 0
         copy(best.key, key)
-    genome = best.genomes[state.count]
-    digest, position = np.uint64(0), 0
-    for machine in range(len(shop.lengths)):
+    shop.write_genome(shop, best.genomes[state.count])
+    digest = np.uint64(0)
+    for machine in range(len(shop.machines) if len(best.genomes) > 1 else 0):
         for k in range(shop.lengths[machine]):
-            job = shop.sequences[machine, k]
-            genome[0, position], genome[1, job] = job, machine
-            position += 1
-            if machine < len(shop.lengths) - 1:
-                digest = digest * np.uint64(0x100000001B3) + np.uint64(1 + job + machine * len(shop.jobs))
+            place = 1 + shop.sequences[machine, k] + machine * len(shop.jobs)
+            digest = digest * np.uint64(0x100000001B3) + np.uint64(place)
     for k in range(state.count):
         if state.hashes[k] == digest:
             return

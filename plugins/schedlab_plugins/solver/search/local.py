@@ -1,6 +1,7 @@
 """What `ils` and `sa` share: a plan, and its start from the best of the dispatch rules."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -9,11 +10,13 @@ from schedlab.kernels.decoding import SOONEST
 from schedlab.kernels.engine import Engine
 from schedlab.kernels.jit import entry, inner
 from schedlab.kernels.shop import Shop
+from schedlab.model import bounds
 from schedlab.model.replay import steps
 from schedlab_plugins.solver.dispatch.rules import applicable, dispatch
 from schedlab_plugins.solver.search.delta.choice import new_plan
 from schedlab_plugins.solver.search.driver import Search
 from schedlab_plugins.solver.search.incumbent import Incumbent, is_worth_keeping, keep
+from schedlab_plugins.solver.search.operation_list import OperationList
 from schedlab_plugins.solver.search.plan import CURRENT, Plan, copy_to_shop, pool, restore
 
 QUICK_RULES_JOBS = 1000
@@ -44,11 +47,21 @@ class LocalSearch(Search):
         self, engine: Engine, score: Score, seed: np.random.SeedSequence, surrogates: bool = False
     ) -> None:
         super().__init__(engine, seed)
-        self.plan = new_plan(engine, score, surrogates)
+        self._surrogates = surrogates
         self.score, self.mean_time = score, float(engine.model.processing_time.min(axis=1).mean()) or 1.0
         self.most = 1
         """The most iterations that the next batch may have."""
         self._iterations = self.iterations()
+
+    @cached_property
+    def plan(self) -> Plan:
+        """The current schedule of a model without routes."""
+        return new_plan(self.engine, self.score, self._surrogates)
+
+    @cached_property
+    def operations(self) -> OperationList:
+        """The current schedule of a model with routes."""
+        return OperationList.empty(self.engine)
 
     def iterations(self) -> Iterator[int]:
         """Yields how many iterations it has just done, for ever."""
@@ -59,6 +72,9 @@ class LocalSearch(Search):
         return next(self._iterations)
 
     def load(self, genome: np.ndarray) -> None:
+        if self.engine.model.routes:
+            self.operations.load(self.engine, genome, self.best)
+            return
         self.engine.evaluate(genome[None])
         self.load_sequences(self.shop.sequences.copy(), self.shop.lengths.copy())
 
@@ -76,7 +92,7 @@ class LocalSearch(Search):
             yield 1
         for rule in applicable(model):
             self.load(dispatch(self.engine, rule))
-            if len(model.jobs) > QUICK_RULES_JOBS:
+            if model.operation_count > QUICK_RULES_JOBS:
                 yield 1
         self.load_best()
         yield 1
@@ -87,8 +103,8 @@ class LocalSearch(Search):
 
     def genome_of(self, schedule: Schedule) -> np.ndarray:
         model = self.engine.model
-        plan, machines = list(steps(model, schedule)), np.full(len(model.jobs), len(model.machines))
-        order = [step.job for step in plan]
+        plan, machines = list(steps(model, schedule)), np.full(model.operation_count, len(model.machines))
+        order = [step.row for step in plan]
         machines[order] = [step.machine for step in plan]
         return self.engine.genome([*order, *np.flatnonzero(machines == len(model.machines))], machines)
 
@@ -105,7 +121,9 @@ def baseline_genome(engine: Engine) -> np.ndarray:
     machines = jobs["old_machine"].copy()
     is_old = machines >= 0
     machines[~is_old | np.isinf(model.processing_time[np.arange(len(jobs)), machines])] = SOONEST
-    starts = np.where(is_old, jobs["old_start"], model.due_date - model.processing_time.min(axis=1))
+    starts = np.where(
+        is_old, jobs["old_start"], jobs["due"] - model.processing_time.min(axis=1) - bounds.tails(model)
+    )
     if model.optional and model.baseline is not None:
-        machines[np.isin(model.jobs, model.baseline.rejected)] = len(model.machines)
+        machines[np.isin(model.jobs, model.baseline.rejected)[model.job_of]] = len(model.machines)
     return engine.genome(np.argsort(starts, kind="stable"), machines)

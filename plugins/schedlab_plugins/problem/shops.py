@@ -1,0 +1,56 @@
+"""Problems in which jobs follow routes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from schedlab import InputError, Instance, Model
+from schedlab.errors import listing
+from schedlab.model.routes import chain
+from schedlab_plugins.problem.settings import ProblemSettings
+
+
+@dataclass(frozen=True)
+class JobShop(ProblemSettings):
+    """Each job follows a route of its own, which may branch. An operation may have a choice of machines."""
+
+    def pose(self, instance: Instance) -> Instance:
+        return _with_permutation(self.apply(instance), False)
+
+
+@dataclass(frozen=True)
+class FlowShop(ProblemSettings):
+    """All jobs follow one route, and every machine takes them in the same order."""
+
+    def pose(self, instance: Instance) -> Instance:
+        if fault := _not_a_flow_shop(instance.mode):
+            raise InputError(f"{instance.name} is no flow shop: {fault}. Use problem=job_shop.")
+        return _with_permutation(self.apply(instance), True)
+
+
+def _with_permutation(instance: Instance, permutation: bool) -> Instance:
+    routes = instance.mode.routes
+    if routes is None or routes.permutation == permutation:
+        return instance
+    routes = replace(routes, permutation=permutation)
+    return instance.changed(lambda model: {"routes": routes})
+
+
+def _not_a_flow_shop(model: Model) -> str | None:
+    """The reason, or None. A job may be barred from some of a stage's machines."""
+    if model.routes is None:
+        return None
+    stages, first = len(model.routes.names[0]), model.jobs[0]
+    for job, after in zip(model.jobs, model.routes.after):
+        if len(after) != stages:
+            return f"job {job} has {len(after)} operations, and job {first} has {stages}"
+        if after != chain(stages):
+            return f"the route of job {job} is no simple sequence"
+    can_run = np.isfinite(model.processing_time).reshape(len(model.jobs), stages, -1)
+    visits = can_run.any(axis=0)
+    for k in np.flatnonzero(visits.sum(axis=0) > 1):
+        users = np.flatnonzero(can_run[:, :, k].any(axis=1))
+        if others := [model.jobs[j] for j in users if (can_run[j, :, k] != can_run[users[0], :, k]).any()]:
+            usual = model.jobs[users[0]]
+            return f"job {listing(others)} visits {model.machines[k]} at another step than job {usual}"
+    return None
