@@ -35,7 +35,7 @@ $(VENV)/installed: pyproject.toml constraints.txt
 
 $(VENV)/installed-dev: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[dev,ray,slurm]'
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[dev,cp,ray,slurm]'
 	touch $(VENV)/installed $@
 
 # Pins today's newest versions for every supported Python. Needs uv.

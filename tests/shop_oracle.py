@@ -110,13 +110,14 @@ def arrangements(model):
                 for machine in range(len(model.machines))
             ]
             for lines in product(*map(permutations, own)):
-                if not model.routes.permutation or _in_one_order(owner, lines):
+                if not model.routes.permutation or _in_one_order(model, owner, lines):
                     yield lines
 
 
-def _in_one_order(owner, lines):
+def _in_one_order(model, owner, lines):
     return any(
         all(rank[owner[a]] <= rank[owner[b]] for line in lines for a, b in pairwise(line))
+        and all(rank[other] < rank[job] for job in owner for other in model.routes.job_after[job])
         for rank in permutations(range(max(owner) + 1))
     )
 

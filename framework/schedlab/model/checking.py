@@ -1,11 +1,10 @@
 """The trusted check: verifies a schedule and computes its objectives, sharing no code with solvers."""
 
 import math
-from graphlib import CycleError, TopologicalSorter
 
 from schedlab.errors import CheckError
 from schedlab.model.crisp import OBJECTIVES, Model
-from schedlab.model.precedence_order import Placement, in_precedence_order
+from schedlab.model.precedence_order import Placement, common_job_order, in_precedence_order
 from schedlab.model.schedule import Schedule, with_tolerance
 from schedlab.model.timing import arrival_time, completion_time, earliest_start
 
@@ -16,7 +15,9 @@ def check(model: Model, schedule: Schedule) -> dict[str, float]:
     placements = in_precedence_order(model, schedule)
     _require(len(placements) == len(schedule.operations), "the machines' orders contradict the routes")
     if model.routes and model.routes.permutation:
-        _require(_has_one_order(model, placements), "all machines must take the jobs in one order")
+        _require(
+            common_job_order(model, placements) is not None, "all machines must take the jobs in one order"
+        )
     values, ends = dict.fromkeys(OBJECTIVES, 0.0), {-1: 0.0}
     for placement in placements:
         operation, row, k, previous = placement
@@ -69,18 +70,6 @@ def _check_contents(model: Model, schedule: Schedule) -> None:
             _require(
                 job in rejected or other not in rejected, f"job {job} waits for the rejected job {other}"
             )
-
-
-def _has_one_order(model: Model, placements: list[Placement]) -> bool:
-    jobs: TopologicalSorter[int] = TopologicalSorter()
-    for _, row, _, previous in placements:
-        if previous >= 0 and model.job_of[previous] != model.job_of[row]:
-            jobs.add(model.job_of[row], model.job_of[previous])
-    try:
-        jobs.prepare()
-    except CycleError:
-        return False
-    return True
 
 
 def _check_times(model: Model, placement: Placement, begin: float, setup: float, arrival: float) -> None:

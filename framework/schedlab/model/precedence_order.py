@@ -1,6 +1,7 @@
 """Walks through a schedule so that each operation comes after all that it has to wait for."""
 
 from collections import deque
+from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from schedlab.model.crisp import Model
@@ -41,3 +42,27 @@ def in_precedence_order(model: Model, schedule: Schedule) -> list[Placement]:
             if not waiting_for[each.row]:
                 ready.append(each)
     return ordered
+
+
+def order_and_machines(model: Model, schedule: Schedule) -> tuple[list[int], list[int]]:
+    """The schedule as the `Evaluator` takes it: an order of all rows, and each row's machine."""
+    placements, rejected = in_precedence_order(model, schedule), set(schedule.rejected)
+    order, machines = [each.row for each in placements], [len(model.machines)] * model.operation_count
+    if model.routes and model.routes.permutation and (jobs := common_job_order(model, placements)):
+        place = {job: k for k, job in enumerate(jobs)}
+        order.sort(key=lambda row: place[model.job_of[row]])
+    for each in placements:
+        machines[each.row] = each.machine
+    return [*order, *(row for row, (job, _) in enumerate(model.keys) if job in rejected)], machines
+
+
+def common_job_order(model: Model, placements: list[Placement]) -> list[int] | None:
+    """An order of the jobs that every machine keeps to, or None if there is none."""
+    jobs: TopologicalSorter[int] = TopologicalSorter()
+    for _, row, _, previous in placements:
+        earlier = {int(model.job_of[each]) for each in (previous, *model.predecessors[row]) if each >= 0}
+        jobs.add(int(model.job_of[row]), *earlier - {model.job_of[row]})
+    try:
+        return list(jobs.static_order())
+    except CycleError:
+        return None

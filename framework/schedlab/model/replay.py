@@ -1,6 +1,6 @@
 """Simulates a schedule's sequences under other times, such as fuzzy bounds or random scenarios."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -70,6 +70,18 @@ def job_ends(replayed: Iterable[tuple[Step, Any, Any]]) -> dict[int, Any]:
     for step, _, end in replayed:
         ends[step.job] = np.maximum(ends.get(step.job, end), end)
     return ends
+
+
+def delayed(model: Model, schedule: Schedule, wanted: Mapping[int, float]) -> Schedule:
+    """The same machine orders, where each operation waits for the start that is `wanted` for its row."""
+    timed, ends = {}, {-1: 0.0}
+    for operation, row, k, previous in in_precedence_order(model, schedule):
+        not_before = max(
+            arrival_time(model, row, ends), 0.0 if model.is_fixed[row] else round(wanted[row], 11)
+        )
+        start, ends[row] = map(float, earliest_times(model, k, previous, ends[previous], row, not_before))
+        timed[operation.key] = operation._replace(start=start, end=ends[row])
+    return Schedule(tuple(timed[each.key] for each in schedule.operations), schedule.rejected)
 
 
 def _ends_under_calendar(model: Model, machine: int, *scenarios: Any) -> np.ndarray:

@@ -59,10 +59,10 @@ class Schedule:
     objectives: Mapping[str, float] = field(default_factory=dict, compare=False)
 
     def sequences(self) -> dict[str, list[str]]:
-        """The jobs of each machine in use, in order."""
+        """The jobs of each machine in use, in order. Under routes, with their operations, as in "A/20"."""
         sequences: dict[str, list[str]] = {}
         for operation in self.operations:
-            sequences.setdefault(operation.machine, []).append(operation.job)
+            sequences.setdefault(operation.machine, []).append(operation.label)
         return sequences
 
     def job_ends(self) -> dict[str, float]:

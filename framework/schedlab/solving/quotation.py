@@ -18,7 +18,7 @@ from schedlab.extension.contracts import Fuzzification, Problem, Ranking, Solver
 from schedlab.extension.registry import resolve
 from schedlab.extension.services import services
 from schedlab.model import Model
-from schedlab.model.bounds import earliest_ends
+from schedlab.model.bounds import earliest_job_ends
 from schedlab.model.instance import Instance
 from schedlab.model.job_details import job_details
 from schedlab.solving.order import Order as Order
@@ -86,7 +86,7 @@ def quotation(
     free = place(1e-6 * total, np.inf, brief)
     tried = [main, free]
     if free.schedule is not None:
-        dates = np.linspace(earliest_ends(larger)[-1].min(), _end(free, order), order.points, endpoint=False)
+        dates = np.linspace(earliest_job_ends(larger)[-1], _end(free, order), order.points, endpoint=False)
         tried += [place(1e-6 * total, date, brief) for date in dates if not stop.is_set()]
 
     found = [each for each in tried if each.schedule is not None]
@@ -133,4 +133,4 @@ def quotation(
 
 def _end(result: Result, order: Order) -> float:
     assert result.schedule is not None
-    return next(operation.end for operation in result.schedule.operations if operation.job == order.job)
+    return result.schedule.job_ends()[order.job]

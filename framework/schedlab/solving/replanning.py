@@ -49,23 +49,29 @@ def replan(
 
 
 def plan_of(previous: Result) -> dict[str, Any]:
-    """All that replanning needs of a result, as JSON, so that the new run can keep it."""
+    """All that replanning needs of a result, as JSON, so that the new run can keep it.
+
+    A row has an operation's job, machine, start and end, whether the job is late, its family, and any name.
+    """
     if previous.schedule is None:
         raise InputError("The run to replan has no schedule.")
     rows = []
     for operation in previous.schedule.operations:
-        about = previous.jobs[operation.job]
-        rows.append([*operation, about["tardiness"] > 0, about.get("family", operation.job)])
+        is_late, family = (
+            previous.jobs[operation.job]["tardiness"] > 0,
+            previous.details_of(operation).get("family"),
+        )
+        rows.append([*operation, is_late, family or operation.job, *filter(None, [operation.operation])])
     return {"jobs": rows, "rejected": list(previous.schedule.rejected), "calendar": previous.calendar}
 
 
 @dataclass(frozen=True)
 class Replanning:
-    """The old plan, its late jobs and its jobs' families, with all times on the new data's axis."""
+    """The old plan, its late jobs and its operations' families, with all times on the new data's axis."""
 
     baseline: Schedule
     late: frozenset[str]
-    families: dict[str, str]
+    families: dict[tuple[str, str], str]
     now: float
     freeze: float
 
@@ -79,13 +85,14 @@ class Replanning:
     ) -> "Replanning":
         """`plan` is from `plan_of`."""
         moved, rows = partial(_on_axis, plan["calendar"], axis), plan["jobs"]
-        operations = (
-            Operation(job, machine, moved(start), moved(end)) for job, machine, start, end, *_ in rows
+        operations = tuple(
+            Operation(job, machine, moved(start), moved(end), *name)
+            for job, machine, start, end, _, _, *name in rows
         )
         return cls(
-            Schedule(tuple(operations), tuple(plan["rejected"])),
-            frozenset(job for job, *_, late, _ in rows if late),
-            {job: family for job, *_, family in rows},
+            Schedule(operations, tuple(plan["rejected"])),
+            frozenset(job for job, _, _, _, is_late, *_ in rows if is_late),
+            {each.key: family for each, (_, _, _, _, _, family, *_) in zip(operations, rows)},
             as_time("now", now, axis),
             as_duration("freeze", freeze, axis),
         )
@@ -118,30 +125,32 @@ def _on_axis(calendar: Mapping[str, str] | None, axis: TimeAxis | None, time: fl
 
 def _changes(replanning: Replanning, new: Result, model: Model) -> Replan:
     old, late_before = replanning.baseline, replanning.late
-    before, known = {each.job: each for each in old.operations}, set(model.jobs)
-    after = {each.job: each for each in new.schedule.operations} if new.schedule else {}
-    moved, promises = [], []
-    for job, now in after.items():
-        if (then := before.get(job)) is None:
-            continue
-        if then.machine != now.machine or _differ(then.start, now.start):
+    before, known = {each.key: each for each in old.operations}, set(model.jobs)
+    old_ends, new_ends = old.job_ends(), new.schedule.job_ends() if new.schedule else {}
+    moved, promises, unmoved = [], [], set(before)
+    for now in new.schedule.operations if new.schedule else ():
+        if (then := before.get(now.key)) and (then.machine != now.machine or _differ(then.start, now.start)):
+            name = {"operation": now.operation} if now.operation else {}
             place = {"old_machine": then.machine, "machine": now.machine}
-            moved.append({"job": job, **place, "old_start": then.start, "start": now.start})
+            moved.append({"job": now.job, **name, **place, "old_start": then.start, "start": now.start})
+            unmoved.remove(now.key)
+    for job in (job for job in new_ends if job in old_ends):
         was_late, is_late = job in late_before, new.jobs[job]["tardiness"] > 0
-        if _differ(then.end, now.end) or was_late != is_late:
-            dates = {"old_end": then.end, "end": now.end, "due_date": new.jobs[job]["due_date"]}
+        if _differ(old_ends[job], new_ends[job]) or was_late != is_late:
+            dates = {"old_end": old_ends[job], "end": new_ends[job], "due_date": new.jobs[job]["due_date"]}
             promises.append({"job": job, **dates, "was_late": was_late, "late": is_late})
-    unmoved = before.keys() - {each["job"] for each in moved}
     return {
         "now": replanning.now,
         "freeze": replanning.freeze,
-        "kept": [job for job, fixed in zip(model.jobs, model.is_fixed) if fixed and job in unmoved],
+        "kept": [
+            model.label(row) for row, key in enumerate(model.keys) if model.is_fixed[row] and key in unmoved
+        ],
         "moved": moved,
         "promises": promises,
-        "added": [job for job in model.jobs if job not in before and job not in old.rejected],
-        "dropped": [job for job in (*before, *old.rejected) if job not in known],
-        "rejected": [job for job in (new.schedule.rejected if new.schedule else ()) if job in before],
-        "accepted": [job for job in old.rejected if job in after],
+        "added": [job for job in model.jobs if job not in old_ends and job not in old.rejected],
+        "dropped": [job for job in (*old_ends, *old.rejected) if job not in known],
+        "rejected": [job for job in (new.schedule.rejected if new.schedule else ()) if job in old_ends],
+        "accepted": [job for job in old.rejected if job in new_ends],
     }
 
 

@@ -27,7 +27,8 @@ class Quotation(TypedDict):
 class Replan(TypedDict):
     """What a new plan changed: `moved` jobs have another machine or start, and `promises` another end.
 
-    The other lists are of job names. `dropped` jobs are no longer in the data.
+    The other lists are of job names. `dropped` jobs are no longer in the data. Under routes, each
+    entry of `moved` has an `operation` too, and `kept` has labels such as "A/20".
     """
 
     now: float

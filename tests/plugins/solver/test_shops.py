@@ -9,7 +9,19 @@ from pytest import approx
 
 import oracle
 import shop_oracle
-from schedlab import Budget, Evaluator, Model, Operation, Outcome, Schedule, Unsupported, check, plugin, solve
+from schedlab import (
+    Budget,
+    Calendar,
+    Evaluator,
+    Model,
+    Operation,
+    Outcome,
+    Schedule,
+    Unsupported,
+    check,
+    plugin,
+    solve,
+)
 from schedlab.model import bounds
 
 SEARCHES = {"ils": 500, "sa": 300, "ga": 200, "nsga2": 12}
@@ -75,7 +87,8 @@ def test_each_rule_takes_its_own_job_first(rule, first):
     routes = {job: [("saw", sawing), (job, rest)] for job, (sawing, rest) in times.items()}
     model = Model(routes=routes, due_date=[90, 10, 50, 15, 60], weight=[1, 1, 1, 1, 9])
     assert (
-        solve(model, solver=plugin("solver", "dispatch", rule=rule)).schedule.sequences()["saw"][0] == first
+        solve(model, solver=plugin("solver", "dispatch", rule=rule)).schedule.sequences()["saw"][0]
+        == f"{first}/1"
     )
 
 
@@ -136,3 +149,21 @@ def test_orders_wait_for_orders_on_one_machine():
     result = solve(model, problem="single_machine", budget=Budget(iterations=50))
     assert (result.objective, result.schedule.sequences()["M1"]) == (3, ["A", "C", "B"])
     assert "operation" not in result.to_dict()["schedule"][0]
+
+
+@settings(max_examples=40)
+@given(shop_oracle.shops(calendars=False))
+def test_milp_proves_the_optimum_of_a_shop_or_that_there_is_none(model):
+    least = shop_oracle.least_sum(model)
+    result = solve(
+        replace(model, tie_break=()), solver=plugin("solver", "milp", warm_start=len(model.jobs) == 2)
+    )
+    assert (result.status, cost_of(result, model)) == ("infeasible" if least is None else "optimal", least)
+
+
+@pytest.mark.parametrize(
+    ("solver", "fields"), [("dp", {}), ("milp", {"calendars": Calendar([(0, 8)], cycle=24)})]
+)
+def test_a_solver_that_declines_a_shop_names_one_that_works(solver, fields):
+    with pytest.raises(Unsupported, match="solver=cp"):
+        solve(random_shop(3, 2, **fields), solver=solver)

@@ -7,7 +7,7 @@ import numpy as np
 
 from schedlab.model import NUMBERS, OBJECTIVES, SETUP_NUMBERS, with_tolerance
 from schedlab.model.instance import Instance
-from schedlab.model.replay import Step, replay
+from schedlab.model.replay import Step, job_ends, replay
 from schedlab.model.score import Score, Term
 
 SAMPLES = 500
@@ -37,11 +37,11 @@ class Scenarios:
         An accepted order that misses its deadline earns nothing. Where no job may be rejected,
         `deadline_missed` says in which scenarios one is missed.
         """
-        ends, setups = np.empty((len(plan), self.samples)), []
-        for row, (_, setup, end) in enumerate(replay(self.instance.mode, plan, self.number)):
+        replayed = list(replay(self.instance.mode, plan, self.number))
+        by_job, setups = job_ends(replayed), [setup for _, setup, _ in replayed]
+        jobs, ends = np.array(list(by_job), int), np.empty((len(by_job), self.samples))
+        for row, end in enumerate(by_job.values()):
             ends[row] = end
-            setups.append(setup)
-        jobs = np.array([step.job for step in plan], int)
 
         def of(name: str) -> np.ndarray:
             return self._for_all_jobs(name)[jobs]
@@ -67,13 +67,13 @@ class Scenarios:
             "weighted_completion": lambda: (of("weight") * ends).sum(axis=0),
             "flow_time": lambda: (ends - of("release_date")).sum(axis=0),
             "setup_time": lambda: total(setups),
-            "machine_cost": lambda: total(self.number("machine_cost", (s.job, s.machine)) for s in plan),
+            "machine_cost": lambda: total(self.number("machine_cost", (s.row, s.machine)) for s in plan),
             "net_revenue": net_revenue,
             "makespan": lambda: ends.max(axis=0, initial=0.0),
             "max_tardiness": lambda: late.max(axis=0, initial=0.0),
         }
         outcomes = {name: formulas[name]() for name in names}
-        outcomes["on_time"] = (~tardy).sum(axis=0) / max(len(plan), 1)
+        outcomes["on_time"] = (~tardy).sum(axis=0) / max(len(jobs), 1)
         if not self.instance.mode.optional and np.isfinite(self.instance.mode.deadline).any():
             outcomes["deadline_missed"] = (ends > with_tolerance(of("deadline"))).any(axis=0)
         return outcomes

@@ -125,11 +125,11 @@ def _simulation(
         if not trial.scheduled or trial.result.schedule is None:
             continue
         model = own[trial.yardstick].prepared.model
-        if (model.jobs, model.machines) != (instance.mode.jobs, instance.mode.machines):
+        if (model.keys, model.machines) != (instance.mode.keys, instance.mode.machines):
             notes.append(f"{trial.setting} has other jobs or machines, so it is not simulated.")
             continue
         plan = list(steps(model, trial.result.schedule))
-        same = tuple((step.job, step.machine, step.waits and step.operation.start) for step in plan)
+        same = tuple((step.row, step.machine, step.waits and step.operation.start) for step in plan)
         if same not in known:
             known[same] = scenarios.outcomes(plan, signs)
         outcomes[trial] = known[same]

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any
 
-import numpy as np
 import yaml
 
 from schedlab.comparison.design import CRITERIA, YARDSTICK_GROUPS, Trial
@@ -15,7 +14,8 @@ from schedlab.extension import registry
 from schedlab.extension.contracts import Weights
 from schedlab.kernels.evaluator import Evaluator
 from schedlab.model.instance import Instance
-from schedlab.model.schedule import Schedule
+from schedlab.model.precedence_order import order_and_machines
+from schedlab.model.schedule import Operation, Schedule
 from schedlab.model.score import Score
 from schedlab.solving.payoff import NoSchedule, payoff_table
 from schedlab.solving.solver_run import Prepared
@@ -25,8 +25,10 @@ from schedlab.tracking.record import as_text
 from schedlab.tracking.run_config import RunConfig
 from schedlab.tracking.store import PayoffFiles
 
-Placement = tuple[tuple[str, ...], tuple[str | None, ...]]
-"""A schedule without its times: the jobs in order, and the machine of each, or None if it is rejected."""
+Placement = tuple[tuple[tuple[tuple[str, str], str], ...], tuple[str, ...]]
+"""A schedule without its times: each operation's key and machine, in the machines' orders, and the rejected
+jobs.
+"""
 _NAMEABLE = [group for group in YARDSTICK_GROUPS if group != "order"]
 
 
@@ -73,32 +75,20 @@ class Yardstick:
         An optional job that now misses its deadline is rejected.
         """
         if placement not in self._keys:
-            evaluator, (jobs, machines) = self._evaluator, placement
+            placed, rejected = placement
+            untimed = Schedule(
+                tuple(Operation(job, machine, 0, 0, name) for (job, name), machine in placed), rejected
+            )
             try:
-                order = np.array([self._job_numbers[job] for job in jobs])
-                places = np.empty_like(order)
-                places[order] = [self._machine_numbers[machine] for machine in machines]
-                overrun, *levels = evaluator(order, places)
+                overrun, *levels = self._evaluator(*order_and_machines(self.prepared.model, untimed))
                 self._keys[placement] = None if overrun > 0 else tuple(levels)
-            except (
-                InputError,
-                KeyError,
-                IndexError,
-            ):  # it has a job, machine or rejection that this model lacks
+            except (InputError, LookupError):  # it has a job, machine or rejection that this model lacks
                 self._keys[placement] = None
         return self._keys[placement]
 
     @cached_property
     def _evaluator(self) -> Evaluator:
         return Evaluator(self.prepared.model, self.score)
-
-    @cached_property
-    def _job_numbers(self) -> dict[str, int]:
-        return {job: number for number, job in enumerate(self.prepared.model.jobs)}
-
-    @cached_property
-    def _machine_numbers(self) -> dict[str | None, int]:
-        return {machine: number for number, machine in enumerate([*self.prepared.model.machines, None])}
 
 
 def own_yardsticks(trials: Sequence[Trial]) -> dict[str, Yardstick]:
@@ -111,8 +101,7 @@ def own_yardsticks(trials: Sequence[Trial]) -> dict[str, Yardstick]:
 
 
 def placement_of(schedule: Schedule) -> Placement:
-    jobs = (*(operation.job for operation in schedule.operations), *schedule.rejected)
-    return jobs, (*(operation.machine for operation in schedule.operations), *[None] * len(schedule.rejected))
+    return tuple((each.key, each.machine) for each in schedule.operations), schedule.rejected
 
 
 def parse_choice(words: Sequence[str]) -> dict[str, Any]:

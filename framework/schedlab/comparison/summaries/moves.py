@@ -47,14 +47,14 @@ def moves_from_leader(ranked: list[Trial], scores: dict[Trial, float]) -> list[M
 
 
 def moved_jobs(first: Schedule, second: Schedule) -> list[str]:
-    """Of the jobs that both schedule, those outside a longest common order on each machine."""
+    """Of the jobs or operations in both, those outside a longest common order on each machine."""
     before, staying = first.sequences(), set()
     for machine, jobs in second.sequences().items():
         places = {job: place for place, job in enumerate(before.get(machine, ()))}
         rising = _longest_rising([places[job] for job in jobs if job in places])
         staying |= {before[machine][place] for place in rising}
-    shared = {operation.job for operation in first.operations} - staying
-    return [operation.job for operation in second.operations if operation.job in shared]
+    shared = {operation.label for operation in first.operations} - staying
+    return [operation.label for operation in second.operations if operation.label in shared]
 
 
 def _longest_rising(numbers: list[int]) -> list[int]:

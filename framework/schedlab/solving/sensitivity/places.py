@@ -1,16 +1,17 @@
 """Compares the positions of the jobs in two schedules."""
 
+import math
 from typing import NamedTuple
-
-import numpy as np
 
 from schedlab.kernels.evaluator import Evaluator
 from schedlab.model import Model
-from schedlab.model.schedule import Schedule
+from schedlab.model.precedence_order import order_and_machines
+from schedlab.model.schedule import Operation, Schedule
 from schedlab.model.score import better
 from schedlab.solving.sensitivity.scenarios import Scenario
 
-MAX_SWAPS = 2000
+MAX_SWAPS, MAX_WORK = 2000, 200_000
+"""How many swaps are tried at most, and how many swaps times operations."""
 
 
 class Place(NamedTuple):
@@ -19,7 +20,10 @@ class Place(NamedTuple):
 
 
 def places(model: Model, reference: Schedule, schedule: Schedule) -> dict[str, Place]:
-    """Each accepted job's position. Identical machines are relabelled to agree most with the reference."""
+    """Each scheduled job's or operation's position, by its label.
+
+    Identical machines are relabelled to agree most with the reference.
+    """
     sequences = schedule.sequences()
     names = dict(zip(model.machines, model.machines))
     if len(model.machines) > 1 and _machines_are_identical(model):
@@ -42,7 +46,9 @@ def places(model: Model, reference: Schedule, schedule: Schedule) -> dict[str, P
 def moved_jobs(model: Model, reference: Schedule, schedule: Schedule) -> tuple[str, ...]:
     """In the reference's order."""
     before, after = places(model, reference, reference), places(model, reference, schedule)
-    return tuple(job for job in (*before, *reference.rejected) if before.get(job) != after.get(job))
+    rejected = set(reference.rejected)
+    labels = (*before, *(model.label(row) for row, (job, _) in enumerate(model.keys) if job in rejected))
+    return tuple(label for label in labels if before.get(label) != after.get(label))
 
 
 def closest_equivalent(scenario: Scenario, schedule: Schedule, reference: Schedule) -> Schedule:
@@ -51,24 +57,32 @@ def closest_equivalent(scenario: Scenario, schedule: Schedule, reference: Schedu
     A solver orders jobs that are safely on time in any way, which would otherwise look like a change.
     """
     model = scenario.model
-    number = {job: j for j, job in enumerate(model.jobs)}
-    wanted = {number[each.job]: k for k, each in enumerate(reference.operations)}
-    machines = np.full(len(number), len(model.machines))
-    for operation in schedule.operations:
-        machines[number[operation.job]] = model.machines.index(operation.machine)
-    order = [number[job] for job in (*(each.job for each in schedule.operations), *schedule.rejected)]
-    evaluate = Evaluator(model, scenario.score)
-    key, swaps, k = evaluate(order, machines), 0, 0
-    while k < len(schedule.operations) - 1 and swaps < MAX_SWAPS:
-        first, second = order[k : k + 2]
-        if machines[first] == machines[second] and wanted.get(first, -1) > wanted.get(second, len(order)):
-            swapped, swaps = [*order[:k], second, first, *order[k + 2 :]], swaps + 1
-            other = evaluate(swapped, machines)
+    wanted = {model.rows[each.key]: k for k, each in enumerate(reference.operations)}
+    evaluate, operations = Evaluator(model, scenario.score), list(schedule.operations)
+
+    def key_of(arranged: list[Operation]) -> tuple[float, ...]:
+        order, machines = order_and_machines(model, Schedule(tuple(arranged), schedule.rejected))
+        return evaluate(order, machines) if len(order) == len(machines) else (math.inf,)
+
+    key, swaps, k = key_of(operations), 0, 0
+    # In a flow shop, no machine can change its order alone.
+    most = (
+        0 if model.routes and model.routes.permutation else min(MAX_SWAPS, MAX_WORK // model.operation_count)
+    )
+    while k < len(operations) - 1 and swaps < most:
+        first, second = operations[k : k + 2]
+        is_reversed = wanted.get(model.rows[first.key], -1) > wanted.get(model.rows[second.key], math.inf)
+        if first.machine == second.machine and is_reversed:
+            swapped, swaps = [*operations[:k], second, first, *operations[k + 2 :]], swaps + 1
+            other = key_of(swapped)
             if not better(key, other) and not better(other, key):
-                order, k = swapped, max(0, k - 1)
+                operations, k = swapped, max(0, k - 1)
                 continue
         k += 1
-    return evaluate.schedule(order, machines) or schedule
+    return (
+        evaluate.schedule(*order_and_machines(model, Schedule(tuple(operations), schedule.rejected)))
+        or schedule
+    )
 
 
 def _machines_are_identical(model: Model) -> bool:

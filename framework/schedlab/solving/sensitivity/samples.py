@@ -50,8 +50,8 @@ def summarise(scenarios: list[Scenario], pool: SchedulePool) -> SampledJudgments
         ranked=ranked,
         ranks=ranks,
         jobs=tuple(
-            _place_stability(job, nominal.get(job), [places_of[winner].get(job) for winner in winners])
-            for job in (*nominal, *reference.schedule.rejected)
+            _place_stability(label, nominal.get(label), [places_of[winner].get(label) for winner in winners])
+            for label in dict.fromkeys([*nominal, *map(model.label, range(model.operation_count))])
         ),
     )
 

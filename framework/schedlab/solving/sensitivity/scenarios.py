@@ -32,7 +32,7 @@ class Candidate:
     def __init__(self, model: Model, schedule: Schedule) -> None:
         self.schedule = replace(schedule, objectives={})
         self.values = check(model, self.schedule)
-        completion_time = {operation.job: operation.end for operation in schedule.operations}
+        completion_time = schedule.job_ends()
         ends = np.array([completion_time.get(job, 0.0) for job in model.jobs])
         late = np.array([job in completion_time for job in model.jobs]) & (
             ends > with_tolerance(model.due_date)

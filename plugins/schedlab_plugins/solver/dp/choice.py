@@ -18,6 +18,8 @@ OUT_OF_MEMORY = "it needs more memory than solver.memory_mb allows"
 
 def proves_quickly(model: Model, score: Score) -> bool:
     """Whether `dp` can be expected to prove this model's optimum within seconds."""
+    if model.routes:
+        return False
     memory = DEFAULT_MEMORY_MB * 1e6
     small = subset_bytes(model, score) <= QUICK_SUBSET_BYTES
     if small and obstacle_to_subsets(model, score, memory) is None:

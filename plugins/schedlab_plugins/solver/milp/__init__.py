@@ -28,6 +28,7 @@ class Milp(Parameters):
     export: str | None = None
     default_seconds: ClassVar[float] = 60.0
     leaves_ties: ClassVar[bool] = True
+    takes_routes: ClassVar[bool] = True
     finds_fronts: ClassVar[bool] = True
 
     def __post_init__(self) -> None:

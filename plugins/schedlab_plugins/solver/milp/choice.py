@@ -1,13 +1,15 @@
 """Chooses a formulation, and refuses a program that would be too large or numerically unsafe."""
 
 from schedlab import Model, Score, Unsupported
+from schedlab.model.score_properties import penalises_earliness
+from schedlab_plugins.solver.exact.windows import Windows
 from schedlab_plugins.solver.milp import time_indexed
+from schedlab_plugins.solver.milp.disjunctive import Disjunctive, count_variables
 from schedlab_plugins.solver.milp.formulation import Formulation
 from schedlab_plugins.solver.milp.network import Network
 from schedlab_plugins.solver.milp.positional import Positional
 from schedlab_plugins.solver.milp.precedence import GeneralPrecedence, ImmediatePrecedence
 from schedlab_plugins.solver.milp.time_indexed import TimeIndexed
-from schedlab_plugins.solver.milp.windows import Windows
 
 MAX_VARIABLES = 250_000
 MAX_TIME = 1e8
@@ -24,6 +26,9 @@ def require_supported(model: Model, score: Score, wanted: str) -> None:
         raise Unsupported(
             "milp can't express goal.p=2, which is not linear. Use goal.p=1 or inf, or ils, ga or sa."
         )
+    if model.routes:
+        _require_plain_shop(model, score, wanted)
+        return
     if wanted == "time_indexed" and (reason := time_indexed.obstacle(model, score)):
         raise Unsupported(
             f"The time-indexed formulation can't express {reason}. Use solver.formulation=auto."
@@ -31,6 +36,18 @@ def require_supported(model: Model, score: Score, wanted: str) -> None:
     if model.has_breaks and wanted not in ("auto", "network"):
         raise Unsupported(f"The {wanted} formulation can't express breaks. Use solver.formulation=auto.")
     _require_size(len(model.jobs) ** 2 * len(model.machines) / 2)
+
+
+def _require_plain_shop(model: Model, score: Score, wanted: str) -> None:
+    if model.has_breaks:
+        raise Unsupported("milp can't express routes together with breaks. Use solver=cp or ils.")
+    if penalises_earliness(model, score) and not model.idle:
+        raise Unsupported(
+            "milp can't express routes with earliness and problem.idle=false. Use solver=cp or ils."
+        )
+    if wanted not in ("auto", "precedence"):
+        raise Unsupported(f"The {wanted} formulation can't express routes. Use solver.formulation=auto.")
+    _require_size(count_variables(model.processing_time))
 
 
 def choose(model: Model, score: Score, windows: Windows, wanted: str) -> type[Formulation]:
@@ -42,10 +59,14 @@ def choose(model: Model, score: Score, windows: Windows, wanted: str) -> type[Fo
         GeneralPrecedence: n * n * m / 2,
         ImmediatePrecedence: n * n * m,
         Positional: n * n * m * (3 + n * setups),
-        TimeIndexed: time_indexed.count(windows),
+        TimeIndexed: 0 if model.routes else time_indexed.count(windows),
+        Disjunctive: count_variables(model.processing_time),
     }
     precedence = ImmediatePrecedence if setups or windows.forbid_idle else GeneralPrecedence
-    if wanted != "auto":
+    chosen: type[Formulation]
+    if model.routes:
+        chosen = Disjunctive
+    elif wanted != "auto":
         chosen = {"precedence": precedence, "positional": Positional, "time_indexed": TimeIndexed}[wanted]
     elif _suits_time_indexed(model, score) and sizes[TimeIndexed] <= QUICK_TIME_INDEXED:
         chosen = TimeIndexed

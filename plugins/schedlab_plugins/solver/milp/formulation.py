@@ -1,12 +1,13 @@
 """The base class of the MILP formulations: the variables from which the objectives are built."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from schedlab import Model
 from schedlab.model import bounds
 from schedlab.model.replay import Step
+from schedlab_plugins.solver.exact.windows import Windows
 from schedlab_plugins.solver.milp.program import Expression, MipStart, Program, total, value
-from schedlab_plugins.solver.milp.windows import Windows
 
 
 class Placement(NamedTuple):
@@ -28,8 +29,8 @@ class Formulation:
         self.rates, self.releases = model.deterioration_rate.tolist(), model.earliest_begin.tolist()
         self.available = bounds.available_from(model).tolist()
         self.placements: list[list[Placement]] = [[] for _ in model.jobs]
-        self.on: list[dict[int, Expression]] = [{} for _ in model.jobs]
-        """For each job, whether it runs on each machine."""
+        self.on: list[dict[int, Expression]] = [{} for _ in self.times]
+        """For each operation, whether it runs on each machine."""
         self.setups: list[Expression] = []
         self.machine_ends: list[Expression] = []
         """Lower bounds on the makespan, beyond the jobs' own ends."""
@@ -47,6 +48,23 @@ class Formulation:
 
     def end(self, job: int) -> Expression:
         return total(placement.end for placement in self.placements[job])
+
+    def runs(self, job: int) -> Expression:
+        return total(self.on[self.model.routes.first[job] if self.model.routes else job].values())
+
+    def add_job_ends(self, ends: Mapping[int, Expression]) -> None:
+        """Each job ends with the last of its operations. `ends` has those that may be scheduled, by row."""
+        program, routes = self.program, self.model.routes
+        for job in range(len(self.model.jobs)):
+            last = [ends[row] for row in (routes.last_operations(job) if routes else [job]) if row in ends]
+            end = program.continuous(f"end_{job}") if len(last) > 1 else total(last)
+            if len(last) > 1:
+                is_last = [program.binary(f"last_{job}_{k}") for k in range(len(last))]
+                program.equal(total(is_last), 1)
+                for each, chosen in zip(last, is_last):
+                    program.at_most(each, end)
+                    program.at_most(end, each + self.latest[job] * (1 - chosen))
+            self.placements[job] = [Placement(self.runs(job), end)] if last else []
 
     def release(self, job: int, machine: int) -> float:
         """When a job's setup may begin on a machine."""

@@ -36,7 +36,7 @@ class Objectives:
 
     def _build(self, name: str) -> Expression:
         formulation, model, jobs = self.formulation, self.model, range(len(self.model.jobs))
-        runs = [total(machines.values()) for machines in formulation.on]
+        runs = [formulation.runs(j) for j in jobs]
         match name:
             case "weighted_tardiness":
                 return total(w * self._deviation(j, 1) for j, w in enumerate(model.weight.tolist()) if w)
@@ -58,7 +58,9 @@ class Objectives:
                 return total(formulation.setups)
             case "machine_cost":
                 return total(
-                    float(model.machine_cost[j, k]) * on for j in jobs for k, on in formulation.on[j].items()
+                    float(model.machine_cost[row, k]) * on
+                    for row, each in enumerate(formulation.on)
+                    for k, on in each.items()
                 )
         return total(r * runs[j] for j, r in enumerate(model.revenue.tolist())) - self["weighted_tardiness"]
 
@@ -116,7 +118,7 @@ class Objectives:
 
         per_unit = self.model.sign(term.objective) / min(1.0, high - low or 1.0)
         self.program.at_most(per_unit * (objective - through(breakpoints)), 0)
-        return through([term(corner) for corner in breakpoints])
+        return through([term(x) for x in breakpoints])
 
     def _range(self, name: str) -> tuple[float, float]:
         model, latest = self.model, self.formulation.windows.latest

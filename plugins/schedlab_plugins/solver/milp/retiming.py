@@ -2,15 +2,14 @@
 
 from dataclasses import replace
 
-from schedlab import CheckError, Model, Operation, Schedule, Score, check
-from schedlab.model.replay import Step, steps
+from schedlab import CheckError, Model, Schedule, Score, check
+from schedlab.model.replay import Step, delayed, steps
 from schedlab.model.score import better
 from schedlab.model.score_properties import level_unit, level_units, scaled
-from schedlab.model.timing import earliest_times
-from schedlab_plugins.solver.milp.formulation import Formulation, Placement
+from schedlab_plugins.solver.exact.windows import windows
+from schedlab_plugins.solver.milp.formulation import Formulation
 from schedlab_plugins.solver.milp.objectives import Objectives
 from schedlab_plugins.solver.milp.program import PER_UNIT, Program, value
-from schedlab_plugins.solver.milp.windows import windows
 
 NODES = 500
 
@@ -19,17 +18,20 @@ class FixedSequence(Formulation):
     """Only the start times are free."""
 
     def follow(self, plan: list[Step]) -> None:
+        model, program, ends = self.model, self.program, {}
         self.starts = {}
-        for _, j, k, previous, setup, _ in plan:
-            start = self.starts[j] = self.program.continuous(f"start_{j}", self.release(j, k) + setup)
+        for _, job, k, previous, setup, _, row in plan:
+            start = self.starts[row] = program.continuous(f"start_{row}", self.release(row, k) + setup)
             if previous >= 0:
-                self.program.at_most(self.end(previous) + setup, start)
-            end = (1 + self.rates[j]) * start + self.times[j][k]
-            self.placements[j], self.on[j] = [Placement(1, end)], {k: 1}
-            self.program.at_most(self.end(j), self.latest[j])
-            if self.model.is_fixed[j]:
-                self.program.at_most(self.latest[j], self.end(j))
+                program.at_most(ends[previous] + setup, start)
+            for each in model.predecessors[row]:
+                program.at_most(ends[each] + (0.0 if model.lag is None else float(model.lag[each])), start)
+            ends[row], self.on[row] = (1 + self.rates[row]) * start + self.times[row][k], {k: 1}
+            program.at_most(ends[row], self.latest[job])
+            if model.fixed_start is not None and model.is_fixed[row]:
+                program.equal(start, float(model.fixed_start[row]))
             self.setups.append(setup)
+        self.add_job_ends(ends)
 
 
 def retime(model: Model, score: Score, schedule: Schedule) -> Schedule | None:
@@ -51,8 +53,7 @@ def retime(model: Model, score: Score, schedule: Schedule) -> Schedule | None:
         if (least := program.solve("HiGHS", [], NODES, lambda cost: None).value) is None:
             return None
         caps.append(least + 1e-11 * (1 + abs(least)))
-    starts = {j: value(start) for j, start in formulation.starts.items()}
-    retimed = Schedule(_timed(model, plan, starts), schedule.rejected)
+    retimed = delayed(model, schedule, {row: value(start) for row, start in formulation.starts.items()})
     try:
         values = check(model, retimed)
     except CheckError:  # the solver's tolerance let a job slip past its deadline
@@ -60,13 +61,3 @@ def retime(model: Model, score: Score, schedule: Schedule) -> Schedule | None:
     if not better(score.key(values), score.key(check(model, schedule)), level_units(model, score.levels)):
         return None
     return replace(retimed, objectives={name: values[name] for name in model.objectives})
-
-
-def _timed(model: Model, plan: list[Step], wanted: dict[int, float]) -> tuple[Operation, ...]:
-    operations, ends = [], {-1: 0.0}
-    for operation, j, k, previous, *_ in plan:
-        start = earliest_times(model, k, previous, ends[previous], j)[0]
-        start = start if model.is_fixed[j] else max(start, round(wanted[j], 11))
-        ends[j] = float(start + model.processing_time[j, k] + model.deterioration_rate[j] * start)
-        operations.append(operation._replace(start=start, end=ends[j]))
-    return tuple(operations)

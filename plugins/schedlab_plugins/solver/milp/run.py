@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from schedlab import Budget, Clock, Evaluator, Level, Model, Outcome, Schedule, Score, plugin
+from schedlab import Clock, Evaluator, Level, Model, Outcome, Schedule, Score
 from schedlab.model import bounds
 from schedlab.model.fronts import as_costs, hypervolume
 from schedlab.model.replay import steps
@@ -19,14 +19,14 @@ from schedlab.model.score_properties import (
     scaled,
     timing_is_exact,
 )
+from schedlab_plugins.solver.exact import warm_start
+from schedlab_plugins.solver.exact.windows import windows
 from schedlab_plugins.solver.milp.choice import choose
 from schedlab_plugins.solver.milp.network import Network
 from schedlab_plugins.solver.milp.objectives import Objectives
 from schedlab_plugins.solver.milp.program import PER_UNIT, OutOfTime, Program, Solution
 from schedlab_plugins.solver.milp.retiming import retime
-from schedlab_plugins.solver.milp.windows import windows
 
-WARM_ITERATIONS = 1000
 SMALL = 12
 HEURISTICS = [
     f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
@@ -108,13 +108,8 @@ class Run:
         return self.clock.seconds_left > 0 and not self.clock.stop.is_set()
 
     def _warm_start(self, seed: int) -> Schedule | None:
-        seconds = min(self.clock.max_seconds / 4, 1e9)
-        brief = Clock(Budget(seconds, WARM_ITERATIONS), self.score, stop=self.clock.stop)
-        for schedule in plugin("solver", "ils").solve(self.model, self.score, brief, seed).schedules[:1]:
-            schedule = self._retimed(schedule)
-            self.clock.record((0.0, *self.score.key(schedule.objectives)))
-            return schedule
-        return None
+        schedule = warm_start(self.model, self.score, self.clock, seed)
+        return schedule and self._retimed(schedule)
 
     def _retimed(self, schedule: Schedule) -> Schedule:
         if timing_is_exact(self.model, self.score):
@@ -142,7 +137,7 @@ class Run:
         exporting = self.settings.export and not self.details
         self.details["formulation"] = kind.label
         program = Program(None if exporting else clock)
-        if len(model.jobs) <= SMALL:
+        if model.operation_count <= SMALL:
             program.highs_options |= dict.fromkeys(HEURISTICS, False)
         try:
             formulation = kind(program, model, time_windows)

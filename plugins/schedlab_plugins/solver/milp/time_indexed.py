@@ -9,9 +9,9 @@ from schedlab import Model, Score
 from schedlab.model import bounds
 from schedlab.model.replay import Step
 from schedlab.model.score_properties import idle_time_can_help, penalises_earliness
+from schedlab_plugins.solver.exact.windows import Windows
 from schedlab_plugins.solver.milp.formulation import Formulation, Placement
 from schedlab_plugins.solver.milp.program import Expression, MipStart, total, value
-from schedlab_plugins.solver.milp.windows import Windows
 
 
 def obstacle(model: Model, score: Score) -> str | None:

@@ -11,7 +11,7 @@ from schedlab.kernels.engine import Engine
 from schedlab.kernels.jit import entry, inner
 from schedlab.kernels.shop import Shop
 from schedlab.model import bounds
-from schedlab.model.replay import steps
+from schedlab.model.precedence_order import order_and_machines
 from schedlab_plugins.solver.dispatch.rules import applicable, dispatch
 from schedlab_plugins.solver.search.delta.choice import new_plan
 from schedlab_plugins.solver.search.driver import Search
@@ -102,11 +102,7 @@ class LocalSearch(Search):
         return self.engine.genome(np.argsort(places["position"], kind="stable"), places["machine"])
 
     def genome_of(self, schedule: Schedule) -> np.ndarray:
-        model = self.engine.model
-        plan, machines = list(steps(model, schedule)), np.full(model.operation_count, len(model.machines))
-        order = [step.row for step in plan]
-        machines[order] = [step.machine for step in plan]
-        return self.engine.genome([*order, *np.flatnonzero(machines == len(model.machines))], machines)
+        return self.engine.genome(*order_and_machines(self.engine.model, schedule))
 
     def random_genome(self) -> np.ndarray:
         """A random order, and for each job a random machine that can run it."""

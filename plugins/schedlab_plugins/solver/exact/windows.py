@@ -1,4 +1,4 @@
-"""Time windows: each job's earliest and latest end. They give the big-M values, so tighter is better."""
+"""Time windows: each job's earliest and latest end. The tighter they are, the easier a proof is."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ Acceptable = Callable[[Mapping[str, float]], bool]
 
 @dataclass(frozen=True)
 class Windows:
-    """`earliest` is n × m, and infinite where a machine can't end the job by its `latest`.
+    """`earliest` has a row per operation, and is infinite where a machine can't end it by its job's `latest`.
 
     `forbid_idle` says that idle time would lower the cost but isn't allowed, so it needs constraints.
     """
@@ -27,13 +27,13 @@ class Windows:
 
     @property
     def options(self) -> list[tuple[int, int]]:
-        """The pairs of a job and a machine that can run it."""
+        """The pairs of an operation and a machine that can run it."""
         return [(j, k) for j, k in np.argwhere(np.isfinite(self.earliest)).tolist()]
 
 
 def windows(model: Model, score: Score, acceptable: Acceptable) -> Windows:
     earliest = bounds.earliest_ends(model)
-    soonest, best = earliest.min(axis=1), bounds.objective_bounds(model)
+    soonest, best = bounds.earliest_job_ends(model), bounds.objective_bounds(model)
     latest = np.maximum(soonest, np.minimum(model.deadline, _horizon(model, score)))
     for j in range(len(model.jobs)):
         low, high = float(soonest[j]), float(latest[j])
@@ -43,23 +43,30 @@ def windows(model: Model, score: Score, acceptable: Acceptable) -> Windows:
                 low = middle
             else:
                 high = middle
-        latest[j] = soonest[j] if model.is_fixed[j] and not model.has_breaks else min(high, model.deadline[j])
-    earliest = np.where(earliest <= latest[:, None] + 1e-7, earliest, np.inf)
+        is_known = not (model.routes or model.has_breaks) and model.is_fixed[j]
+        latest[j] = soonest[j] if is_known else min(high, model.deadline[j])
+    earliest = np.where(earliest <= latest[model.job_of, None] + 1e-7, earliest, np.inf)
     return Windows(
         earliest, np.maximum(latest, soonest), penalises_earliness(model, score) and not model.idle
     )
 
 
-def _horizon(model: Model, score: Score) -> float:
-    """When all jobs would be done on one machine, in the worst order, without needless idle time."""
+def last_date(model: Model, score: Score) -> float:
+    """After this, nothing is worth waiting for."""
     first = max(model.earliest_begin.max(), bounds.available_from(model).max())
     if model.fixed_start is not None:
         first = max(first, np.nanmax(model.fixed_start))
     if idle_time_can_help(model, score):
         first = model.due_date[np.isfinite(model.due_date)].max(initial=first)
+    return float(first)
+
+
+def _horizon(model: Model, score: Score) -> float:
+    """When all jobs would be done on one machine, in the worst order, without needless idle time."""
+    first = last_date(model, score)
     work = np.where(np.isinf(model.processing_time), 0.0, model.processing_time).max(axis=1).sum()
-    work += longest_setups(model).sum()
-    if model.has_breaks:  # the network of such a model finds its own horizon
+    work += longest_setups(model).sum() + (0.0 if model.lag is None else model.lag.sum())
+    if model.has_breaks:  # each solver has its own horizon for those
         return limits.MAGNITUDE
     return float((first + work) * np.exp(min(np.log1p(model.deterioration_rate).sum(), 200)))
 
