@@ -5,8 +5,8 @@ from schedlab.errors import InputError
 JOBS = 20_000
 OPERATIONS = 100_000
 JOBS_WITH_SETUPS = 3_000
-JOB_ROWS = 2 * JOBS
-"""Reading a jobs table stops here. The surplus is room for titles, subtotals and notes."""
+JOB_ROWS = OPERATIONS + JOBS
+"""Reading a table of jobs or operations stops here. The surplus is room for titles, subtotals and notes."""
 FAMILIES = 3_000
 CHANGEOVERS = 30_000_000
 """The entries of all machines' changeover matrices together."""

@@ -13,7 +13,10 @@ from schedlab.model.crisp import Model
 
 @dataclass(frozen=True)
 class ColumnReading:
-    """A column of the jobs table. `index` counts from 0, and `field` is None if the column is ignored."""
+    """A column of the jobs, or of their operations or routes.
+
+    `index` counts from 0, and `field` is None if the column is ignored.
+    """
 
     index: int
     header: str
@@ -21,6 +24,7 @@ class ColumnReading:
     unit: str | None = None
     example: str = ""
     """Its first cell that isn't empty."""
+    table: str = "jobs"
 
 
 @dataclass(frozen=True)
@@ -52,12 +56,15 @@ class Reading:
     notes: tuple[str, ...] = ()
     likeliest: Mapping[str, str] = field(default_factory=dict)
     """For a field without a column, the `data.columns` setting that would read the best guess."""
+    operations: int = 0
+    """Their number, if jobs have several."""
 
     @classmethod
     def of(cls, model: Model, source: str, axis: TimeAxis | None = None, **details: Any) -> "Reading":
         dues = model.due_date[np.isfinite(model.due_date)]
         ends = (_shown(dues.min(), axis), _shown(dues.max(), axis)) if dues.size else None
         start = _shown(0, axis) if axis else None
+        details["operations"] = model.operation_count * bool(model.routes and model.routes.has_steps)
         return cls(
             source, len(model.jobs), model.machines, ends, int((dues < 0).sum()), start=start, **details
         )
@@ -76,9 +83,10 @@ class Reading:
         """A few lines on what was read, which are printed at the start of a run."""
         machines = f" for {len(self.machines)} machines" if len(self.machines) > 1 else ""
         form = f", in {self.form}" if self.form else ""
-        lines = [f"Read {counted(self.jobs, 'job')}{machines} from {self.source}{form}."]
-        if read := [_described(column) for column in self.columns if column.field]:
-            lines.append(f"Columns: {listing(read, 16)}.")
+        steps = f" with {self.operations:,} operations" if self.operations else ""
+        lines = [f"Read {counted(self.jobs, 'job')}{steps}{machines} from {self.source}{form}."]
+        if read := list(dict.fromkeys(_described(column) for column in self.columns if column.field)):
+            lines.append(f"Columns: {listing(read, 20)}.")
         lines.append(self._times())
         if self.tables:
             lines.append(f"Tables: {listing(f'{each.name} ({each.content})' for each in self.tables)}.")

@@ -21,6 +21,9 @@ class Cycle(InputError):
         super().__init__(f"{what} number {', '.join(str(each + 1) for each in members)} wait for each other.")
         self.members, self.job = tuple(members), job
 
+    def loop(self, names: Sequence[str]) -> str:
+        return " → ".join(names[each] for each in (*self.members, self.members[0]))
+
 
 @dataclass(frozen=True)
 class Routes:

@@ -81,7 +81,7 @@ def with_job_after(routes: Routes | None, jobs: tuple[str, ...], after: Mapping[
     try:
         return Routes(routes.names, routes.after, tuple(waits), routes.permutation)
     except Cycle as cycle:
-        raise InputError(f"These jobs wait for each other: {_loop(jobs, cycle)}.") from None
+        raise InputError(f"These jobs wait for each other: {cycle.loop(jobs)}.") from None
 
 
 def _task(job: str, given: object) -> Task:
@@ -149,9 +149,5 @@ def _precedences(jobs: tuple[str, ...], by_job: list[list[Task]]) -> Routes:
         return Routes(tuple(all_names), tuple(all_after), ((),) * len(jobs))
     except Cycle as cycle:
         assert cycle.job is not None
-        loop = _loop(all_names[cycle.job], cycle)
+        loop = cycle.loop(all_names[cycle.job])
         raise InputError(f"These operations of job {jobs[cycle.job]} wait for each other: {loop}.") from None
-
-
-def _loop(names: Sequence[str], cycle: Cycle) -> str:
-    return " → ".join(names[each] for each in (*cycle.members, cycle.members[0]))

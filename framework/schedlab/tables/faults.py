@@ -76,6 +76,7 @@ class Faults:
         if not self.found:
             return
         kinds: dict[tuple[str, str], list[str]] = {}
+        self.found = list(dict.fromkeys(self.found))  # a job's cell is read once for each of its operations
         for place, fault in self.found:
             where = str(place).partition(", row ")[0]
             kinds.setdefault((where, re.sub(r"'.*'|\d+", "", fault)), []).append(f"{place}: {fault}.")

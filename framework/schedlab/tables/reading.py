@@ -13,20 +13,21 @@ from schedlab.tables.layout.body import body_rows
 from schedlab.tables.layout.finding import HEADER_SEARCH, has_table
 from schedlab.tables.layout.table import Table, padded
 from schedlab.tables.meaning.instance import read_instance
+from schedlab.tables.meaning.route_tables import without_route_fields
 from schedlab.tables.meaning.stated_columns import job_terms
 from schedlab.tables.source import Settings, Source
 
 
 def read_tables(source: Source, settings: Settings) -> Instance:
     """The instance in a jobs table, a folder of tables or a workbook."""
-    terms = job_terms(settings.columns)
+    terms = job_terms(without_route_fields(settings.columns))
     grids = read_cells(source, settings, lambda grid: has_table(grid, terms))
     return read_instance(grids, source.name, source.path, settings)
 
 
 def column_fields() -> list[str]:
     """The fields that `data.columns` accepts."""
-    return list(vocabulary.FIELDS)
+    return [*vocabulary.FIELDS, *vocabulary.ROUTE_WORDS]
 
 
 @dataclass(frozen=True)

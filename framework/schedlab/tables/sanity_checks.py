@@ -59,7 +59,7 @@ def _due_dates(posed: Instance, reading: Reading, shortest: np.ndarray) -> Itera
                 "other. " + (cause if header else reading.advice("due_date"))
             )
         return
-    work = float(shortest.sum())
+    work = float(shortest.sum()) + (0.0 if model.lag is None else float(model.lag.sum()))
     lead_time = float(np.median(dues - model.release_date[np.isfinite(model.due_date)]))
     is_dated = any(column.field == "due_date" and column.unit == "dates" for column in reading.columns)
     like_days = not is_dated and _EXCEL_DAYS[0] <= dues.min() and dues.max() <= _EXCEL_DAYS[1]

@@ -17,7 +17,7 @@ from schedlab.tables.table_names import named_tables, table_name
 log = logging.getLogger("schedlab")
 EXAMPLES = Path(__file__).parent.parent / "cases"
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-_PLANT_TABLES = ("setups", "machines", "shifts", "downtime")
+_PLANT_TABLES = ("operations", "routes", "setups", "machines", "shifts", "downtime")
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def _tables_in(folder: Path) -> list[Path]:
     files = [each for each in files if not each.name.startswith((".", "~$"))]
     named = named_tables([each.stem for each in files])
     tables = [each for each in files if each.stem in named]
-    if not any(table_name(each.stem) == "jobs" for each in tables):
+    if not any(table_name(each.stem) in ("jobs", "operations") for each in tables):
         found = f" It has {listing(each.name for each in files)}; a path may name one file." if files else ""
         raise InputError(f"The folder {folder} has no jobs table, such as jobs.csv.{found}")
     if others := [each.name for each in files if each not in tables]:

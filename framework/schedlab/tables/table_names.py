@@ -5,6 +5,7 @@ import re
 from schedlab.tables.names import by_spelling, key, words_of
 from schedlab.tables.units import time_unit
 
+WORK_TABLES = ("jobs", "operations", "routes")
 _USUAL = by_spelling(
     {
         "jobs": "jobs job orders",
@@ -18,6 +19,8 @@ _ALL = _USUAL | by_spelling(
         "jobs": "workorders productionorders aufträge siparişler işler pedidos órdenes trabajos commandes",
         "setups": "changeover changeovertimes changeovermatrix rüstzeiten rüstmatrix hazırlıksüreleri "
         "ayarsüreleri tiemposdecambio tiemposdepreparación réglages tempsderéglage tempsdechangement",
+        "operations": "operations operation steps vorgänge arbeitsgänge operasyonlar operaciones",
+        "routes": "routes route routings routing arbeitspläne arbeitsplan rotalar rutas gammes",
         "machines": "machines machine maschinen makineler makinalar máquinas",
         "shifts": "shifts shift schichten vardiyalar turnos horaires",
         "downtime": "downtime downtimes stillstand stillstände duruşlar paradas arrêts",
@@ -33,6 +36,7 @@ _RELATED = by_spelling(
         "calendrier",
         "downtime": "maintenance breakdowns outages holidays wartung feiertage betriebsferien bakım tatiller "
         "mantenimiento festivos pannes fériés",
+        "operations": "tasks activities",
         "judgments": "ahp pairwise comparisons paarvergleich",
     }
 )

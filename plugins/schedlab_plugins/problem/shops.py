@@ -1,12 +1,13 @@
 """Problems in which jobs follow routes."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from schedlab import InputError, Instance, Model
+from schedlab import InputError, Instance, Model, limits
 from schedlab.errors import listing
-from schedlab.model.routes import chain
+from schedlab.model.routes import Routes, chain
 from schedlab_plugins.problem.settings import ProblemSettings
 
 
@@ -20,9 +21,15 @@ class JobShop(ProblemSettings):
 
 @dataclass(frozen=True)
 class FlowShop(ProblemSettings):
-    """All jobs follow one route, and every machine takes them in the same order."""
+    """All jobs follow one route, and every machine takes them in the same order.
+
+    In data without routes, each machine is a stage, and the jobs pass them in the order in which they are
+    listed.
+    """
 
     def pose(self, instance: Instance) -> Instance:
+        if len(instance.mode.machines) > 1 and not (instance.mode.routes and instance.mode.routes.has_steps):
+            instance = _machines_as_stages(instance)
         if fault := _not_a_flow_shop(instance.mode):
             raise InputError(f"{instance.name} is no flow shop: {fault}. Use problem=job_shop.")
         return _with_permutation(self.apply(instance), True)
@@ -34,6 +41,38 @@ def _with_permutation(instance: Instance, permutation: bool) -> Instance:
         return instance
     routes = replace(routes, permutation=permutation)
     return instance.changed(lambda model: {"routes": routes})
+
+
+def _machines_as_stages(instance: Instance) -> Instance:
+    mode = instance.mode
+    n, m = mode.processing_time.shape
+    if barred := [mode.jobs[j] for j in np.flatnonzero(np.isinf(mode.processing_time).any(axis=1))]:
+        raise InputError(
+            f"In a flow shop every job needs a time on every machine, and job {listing(barred)} lacks one."
+        )
+    limits.require_size(n, m, False, instance.name, n * m)
+    routes = Routes.chains([[str(k + 1) for k in range(m)]] * n, mode.routes.job_after if mode.routes else ())
+    is_own = np.tile(np.eye(m, dtype=bool), (n, 1))
+
+    def changes(model: Model) -> dict[str, Any]:
+        names = ("machine_cost", "deterioration_rate", "job_setup_time")
+        changed = {
+            name: values.repeat(m, axis=0) for name in names if (values := getattr(model, name)) is not None
+        }
+        changed["processing_time"] = np.where(is_own, model.processing_time.repeat(m, axis=0), np.inf)
+        changed["family"] = np.repeat(model.family, m)
+        if model.lag is not None:  # it follows the whole job
+            changed["lag"] = np.outer(model.lag, np.arange(m) == m - 1).ravel()
+        if model.setup_time is not None:
+            changed |= {
+                "setup_time": None,
+                "changeover_time": model.setup_time,
+                "family": (),
+                "families": model.jobs,
+            }
+        return changed | {"routes": routes}
+
+    return instance.changed(changes)
 
 
 def _not_a_flow_shop(model: Model) -> str | None:

@@ -6,7 +6,7 @@ from schedlab.errors import InputError
 from schedlab.model import Model
 from schedlab.model.instance import Instance
 from schedlab.model.reading import Reading
-from schedlab.tables.benchmarks import formats
+from schedlab.tables.benchmarks import formats, shops
 from schedlab.tables.benchmarks.formats import lines_of
 from schedlab.tables.cells.decoding import decode
 from schedlab.tables.cells.workbook import is_workbook
@@ -32,7 +32,7 @@ def read_benchmark(
     if not (found := _instances(content, where, jobs)):
         return None
     form, instances = found
-    if form in (_WT, _SCH):
+    if form in (_WT, _SCH) or len(instances) > 1:
         name = f"{name}#{index or 1}"
         if (index is None and len(instances) > 1) or (index or 1) > len(instances):
             raise InputError(
@@ -51,7 +51,7 @@ def read_benchmark(
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
     reading = Reading.of(model, where, form=f"{form} format")
-    return Instance.crisp(model, name=name, given=frozenset(values), reading=reading)
+    return Instance.crisp(model, name=name, given=frozenset(values) - {"routes"}, reading=reading)
 
 
 def require_only_instance(index: int | None, where: str) -> None:
@@ -76,6 +76,10 @@ def _instances(content: str, where: str, jobs: int | None) -> tuple[str, list[di
         return "Vallada and Ruiz's", [formats.read_vallada_ruiz(lines_of(content), where)]
     if formats.is_sch(top):
         return _SCH, formats.read_sch(lines_of(content), where)
+    if shops.is_taillard(top):
+        return "Taillard's", shops.read_taillard(lines_of(content), where)
+    if jobs is None and shops.is_shop(top):
+        return shops.read_shops(lines_of(content), where)
     if formats.is_wt(top):
         return _WT, formats.read_wt(lines_of(content), where, jobs)
     return None

@@ -29,7 +29,7 @@ def lines_of(content: str) -> list[Line]:
     return [Line(number, text.strip()) for number, text in numbered if text.strip()]
 
 
-def _numbers_in(line: Line, where: str, separator: str | None = None, least: float = 0) -> list[float]:
+def numbers_in(line: Line, where: str, separator: str | None = None, least: float = 0) -> list[float]:
     values = []
     for column, word in enumerate(line.text.split(separator), start=1):
         try:
@@ -44,7 +44,7 @@ def _numbers_in(line: Line, where: str, separator: str | None = None, least: flo
 
 
 def _exact_numbers(count: int, line: Line, where: str) -> list[float]:
-    values = _numbers_in(line, where)
+    values = numbers_in(line, where)
     if len(values) != count:
         raise InputError(
             f"{where}, row {line.number}: {len(values)} values, not {count}. Is the file truncated?"
@@ -62,7 +62,7 @@ def is_sch(lines: list[Line]) -> bool:
 
 def read_wt(lines: list[Line], where: str, jobs: int | None) -> list[dict[str, Any]]:
     """OR-Library's weighted tardiness: each instance is n processing times, n weights, n due dates."""
-    values = np.array([value for line in lines for value in _numbers_in(line, where)])
+    values = np.array([value for line in lines for value in numbers_in(line, where)])
     n = jobs or len(values) // (3 * WT_INSTANCES)
     whole = len(values) % (3 * n) == 0 if jobs else len(values) == 3 * n * WT_INSTANCES
     if whole and not jobs:
@@ -125,14 +125,14 @@ def read_wtsds(lines: list[Line], where: str) -> dict[str, Any]:
     values: dict[str, Any] = {}
     n = len(sections.get("Process Times", ()))
     for title, name in _WTSDS_SECTIONS.items():
-        values[name] = [value for line in sections.get(title, ()) for value in _numbers_in(line, where)]
+        values[name] = [value for line in sections.get(title, ()) for value in numbers_in(line, where)]
         if not n or len(values[name]) != n:
             row = (sections.get(title) or lines)[-1].number
             raise InputError(f"{where}, row {row}: '{title}' needs one value per job. Is the file truncated?")
     limits.require_size(n, 1, True, where)
     setups = np.where(np.eye(n + 1, n, -1, dtype=bool), 0.0, np.nan)
     for line in sections.get("Setup Times", ()):
-        entry = _numbers_in(line, where, least=-1)
+        entry = numbers_in(line, where, least=-1)
         if len(entry) != 3 or entry[0] not in range(-1, n) or entry[1] not in range(n) or entry[2] < 0:
             raise InputError(
                 f"{where}, row {line.number}: expected from, to and time. Is the file truncated?"
@@ -158,7 +158,7 @@ def is_dataslack(lines: list[Line]) -> bool:
 def read_dataslack(lines: list[Line], where: str) -> dict[str, Any]:
     """Six rows of order data, then the setup matrix. The first and the last order are dummies."""
     lines = [Line(line.number, plain) for line in lines if (plain := _with_commas(line.text))]
-    rows = [_numbers_in(line, where, ",") for line in lines]
+    rows = [numbers_in(line, where, ",") for line in lines]
     width = len(rows[0])
     for line, row in zip(lines, rows):
         if len(row) != width:

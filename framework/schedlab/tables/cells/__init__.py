@@ -11,7 +11,7 @@ from schedlab.tables.cells.grid import Grid
 from schedlab.tables.cells.workbook import Workbook, is_workbook
 from schedlab.tables.faults import Notes
 from schedlab.tables.source import Settings, Source
-from schedlab.tables.table_names import table_name
+from schedlab.tables.table_names import WORK_TABLES, table_name
 
 
 def read_cells(
@@ -30,7 +30,7 @@ def read_cells(
             found = Workbook(content, where, settings.hidden_rows == "skip").tables(main, holds_jobs, notes)
         else:
             text = decode(content, where, settings.encoding, notes)
-            grid = read_delimited(text, where, main == "jobs" and holds_jobs is not None)
+            grid = read_delimited(text, where, main in WORK_TABLES and holds_jobs is not None)
             found = [(main, replace(grid, title=stem))]
         for name, grid in found:
             if name in grids:

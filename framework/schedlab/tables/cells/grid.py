@@ -161,5 +161,6 @@ def require_cells(count: int, where: str) -> None:
 
 def too_many_jobs(where: str) -> InputError:
     return InputError(
-        f"{where} has more than {limits.JOB_ROWS:,} rows, so its jobs are over the limit of {limits.JOBS:,}."
+        f"{where} has more than {limits.JOB_ROWS:,} rows, which is over the limit of {limits.JOBS:,} jobs "
+        f"or {limits.OPERATIONS:,} operations."
     )

@@ -15,7 +15,7 @@ from schedlab.tables.cells.ods import Ods
 from schedlab.tables.cells.xls import Xls
 from schedlab.tables.cells.xlsx import Xlsx
 from schedlab.tables.faults import Notes
-from schedlab.tables.table_names import named_tables, renaming_advice
+from schedlab.tables.table_names import WORK_TABLES, named_tables, renaming_advice
 
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _UNPACKED_BYTES = 5 * limits.FILE_BYTES
@@ -45,7 +45,7 @@ class Workbook:
         """The sheets that are named after tables, and the one that holds `main` under whatever name."""
         named = named_tables(self._titles)
         limited = holds_jobs is not None
-        grids = {title: self._grid(title, limited and name == "jobs") for title, name in named.items()}
+        grids = {title: self._grid(title, limited and name in WORK_TABLES) for title, name in named.items()}
         # An empty sheet is a part of a template that wasn't needed.
         named = {title: name for title, name in named.items() if grids[title].rows or name == main}
         others = [title for title in self._titles if title not in grids]

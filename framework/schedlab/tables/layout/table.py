@@ -47,6 +47,10 @@ class Table:
     def place(self, row: int, column: int) -> Place:
         return self.grid.place(row, column, self.header[column])
 
+    def source(self, column: int) -> tuple["Table", int]:
+        """The user's table that has this column, and the column's place there."""
+        return self, column
+
     def texts(self, column: int) -> list[str]:
         return [text(row.cells[column]) for row in self.rows]
 
@@ -73,7 +77,7 @@ class Table:
             raise CellError(f"'{text(cell)}' is not in the order l ≤ m ≤ u")
         return value
 
-    def labels(self, column: int, what: str, faults: Faults) -> list[str]:
+    def labels(self, column: int, what: str, faults: Faults, if_repeated: str = "") -> list[str]:
         """A column of names, each of which must be there once."""
         seen: dict[str, int] = {}
         for row, label in zip(self.rows, self.texts(column)):
@@ -84,7 +88,7 @@ class Table:
                     require_value(label)
             elif seen.setdefault(label, row.number) != row.number:
                 also = self.grid.name_rows([seen[label]])
-                faults.add(self.place(row.number, column), f"{what} '{label}' is also in {also}")
+                faults.add(self.place(row.number, column), f"{what} '{label}' is also in {also}{if_repeated}")
         return self.texts(column)
 
     def refuse_numbers_without_header(self, faults: Faults) -> None:

@@ -26,7 +26,8 @@ SYNONYMS = {
 
 OTHER_WORDS = {
     "job": "workorder workorderid workorderno workordernumber wo woid wono wonumber productionorder "
-    "productionorderid prodorder manufacturingorder mo salesorder customerorder ordernr ordernum ordercode "
+    "productionorderid productionorderno productionordernumber prodorderno prodordernumber aufnr "
+    "prodorder manufacturingorder mo salesorder customerorder ordernr ordernum ordercode "
     "orderref ordername orders jobnr jobnum jobcode taskname taskno tasks auftrag auftragsnummer auftragsnr "
     "auftragnr auftragsid fertigungsauftrag aufträge sipariş siparişno siparişnumarası siparişkodu işemri "
     "işemrino iş işno işadı işler görev pedido npedido nopedido numerodepedido ndepedido orden "
@@ -76,6 +77,7 @@ OTHER_WORDS = {
     "geschwindigkeit hız üretimhızı velocidad tasa cadencia cadence débit vitesse",
     "machine": "machine machineid machinename machineno machines eligiblemachines allowedmachines "
     "assignedmachine machinerequired workcenter workcentre resource "
+    "workcenterno workcentreno workcenterid workcentreid workstation arbpl "
     "maschine maschinen arbeitsplatz makine makina makineno tezgah máquina máquinas",
     "fixed_start": "fixedstart fixedstarttime fixedstartdate pinnedstart festerstart fixstart sabitbaşlangıç "
     "iniciofijo débutfixe débutimposé",
@@ -83,13 +85,37 @@ OTHER_WORDS = {
 }
 """Other words and languages. These rank below a standard term, and count only if the cells fit."""
 
+ROUTE_WORDS = {
+    "operation": "operation operationno operationnumber operationnr operationseq operationsequence "
+    "operationindex op opno opnr opnum opseq oprseq step stepno stepnumber stepid routingstep vornr vorgang "
+    "vorgangsnummer vorgangsnr arbeitsgang arbeitsgangnr operasyon operasyonno adım operación paso fase "
+    "opération étape sequence sequenceno seq seqno stage operationid opid operationname activity task "
+    "taskid taskno taskname",
+    "after": "after predecessor predecessors predecessorid predecessorids immediatepredecessors blockedby "
+    "dependson dependency dependencies prerequisite prerequisites waitsfor follows previousoperationno "
+    "previousoperation vorgänger öncül öncüller predecesor predecesores prédécesseur prédécesseurs",
+    "lag": "lag lagtime timelag waittime waitingtime waitandmovetime coolingtime dryingtime curingtime "
+    "liegezeit wartezeit beklemesüresi tiempodeespera tempsdattente",
+    "move_time": "movetime transporttime transfertime transportzeit taşımasüresi tiempodetransporte "
+    "tempsdetransfert",
+    "product": "product productid productno productcode productname item itemno itemid itemnumber article "
+    "part partno partnumber partid sku material materialno matnr routing routingno route produkt artikel "
+    "ürün producto produit",
+}
+"""The columns that tell routes.
+
+They are looked for apart from the others, and count only where there are routes.
+"""
+LAGS = ("lag", "move_time")
+"""Both pass after an operation, and they add up."""
+
 FIELDS = tuple(name for name in SYNONYMS | OTHER_WORDS if name != "priority")
 """What `data.columns` accepts."""
 PER_MACHINE = ("processing_time", "machine_cost", "unit_time", "rate")
-TEXTS = ("job", "customer", "family", "machine", "priority")
+TEXTS = ("job", "customer", "family", "machine", "priority", "operation", "after", "product")
 INSTANTS = ("release_date", "due_date", "deadline", "fixed_start")
 MAY_BE_EMPTY = ("release_date", "deadline", "setup_time", "fixed_start", "speed", "available_from")
-DURATIONS = ("processing_time", "setup_time", "unit_time")
+DURATIONS = ("processing_time", "setup_time", "unit_time", *LAGS)
 
 COUNTERS = ("id", "name", "j", "no", "index")
 """These name the job only if nothing better does."""

@@ -44,7 +44,8 @@ def column_readings(numbers: JobNumbers) -> tuple[ColumnReading, ...]:
         read_as, unit = fields.get(column, (None, None))
         example = next(filter(None, table.texts(column)), "")
         if name or example:
-            readings.append(ColumnReading(column, name, read_as, unit, example))
+            source, own = table.source(column)
+            readings.append(ColumnReading(own, source.header[own], read_as, unit, example, source.grid.name))
     return tuple(readings)
 
 

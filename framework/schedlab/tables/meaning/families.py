@@ -35,7 +35,11 @@ class Families:
                     f"they are between families, set data.columns.family='{table.header[own]}'."
                 )
             return None
-        free = [k for k in table.filled if k not in columns.used or k in (own, columns.of("customer"))]
+        free = [
+            k
+            for k in table.filled
+            if k not in columns.used or k in (own, columns.of("customer"), columns.of("product"))
+        ]
         free = [
             k
             for k in free

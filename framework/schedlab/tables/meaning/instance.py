@@ -1,6 +1,8 @@
-"""Builds an `Instance` from the jobs, setups, machines, shifts and downtime tables."""
+"""Builds an `Instance` from the jobs, operations, routes, setups, machines, shifts and downtime tables."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,9 +12,9 @@ from schedlab.errors import InputError, counted, listing
 from schedlab.model import Model
 from schedlab.model.instance import Instance
 from schedlab.model.reading import Reading, TableReading
-from schedlab.tables.cells.grid import Grid
+from schedlab.tables.cells.grid import DASHES, Grid, text
 from schedlab.tables.faults import Faults
-from schedlab.tables.layout.finding import find_table, has_table
+from schedlab.tables.layout.finding import has_table
 from schedlab.tables.layout.vocabulary import INSTANTS, SYNONYMS
 from schedlab.tables.meaning import diagnostics
 from schedlab.tables.meaning.calendars import PERIOD_TERMS, CalendarTables
@@ -27,21 +29,33 @@ from schedlab.tables.meaning.machines import (
     read_machines,
 )
 from schedlab.tables.meaning.priorities import choose_priority_column, priority_weights
+from schedlab.tables.meaning.route_tables import states_work, without_route_fields, work_table
+from schedlab.tables.meaning.routes import RouteRows
 from schedlab.tables.meaning.scale import TimeScale
 from schedlab.tables.meaning.setups import Setups, SetupTables
-from schedlab.tables.meaning.stated_columns import job_terms
 from schedlab.tables.source import Settings
+from schedlab.tables.table_names import WORK_TABLES
 
-_PLANT = ("jobs", "setups", "machines", "shifts", "downtime")
+_PLANT = (*WORK_TABLES, "setups", "machines", "shifts", "downtime")
 
 
 def read_instance(grids: Mapping[str, Grid], name: str, source: str, settings: Settings) -> Instance:
-    related = {table: grid for table, grid in grids.items() if not _is_unrelated(grid)}
+    main = "jobs" if "jobs" in grids else "operations"
+    related = {
+        table: grid for table, grid in grids.items() if table == main or not _is_unrelated(grid, settings)
+    }
     return _Reader(related, settings).instance(name, source)
 
 
-def _is_unrelated(grid: Grid) -> bool:
+def _is_unrelated(grid: Grid, settings: Settings) -> bool:
     """Whether a table lacks its required columns: a sheet named Shifts may be a staff roster."""
+    if grid.name in ("operations", "routes") and not states_work(grid, settings.columns):
+        grid.notes.skip(
+            f"the {grid.name} table",
+            f"{grid.where} is ignored: as the {grid.name} table it needs a column of times, such as "
+            "'processing_time'. To name one, set data.columns.processing_time=HEADER.",
+        )
+        return True
     terms = {"machines": MACHINE_TERMS, "shifts": PERIOD_TERMS, "downtime": PERIOD_TERMS}.get(grid.name)
     if terms is None or has_table(grid, terms):
         return False
@@ -59,25 +73,38 @@ class _Reader:
     def __init__(self, grids: Mapping[str, Grid], settings: Settings) -> None:
         self.grids, self.settings = grids, settings
         self.faults, self.scale = Faults(), TimeScale(settings)
-        self.table = table = find_table(grids["jobs"], job_terms(settings.columns))
-        limits.require_size(len(table.rows), 1, False, table.where)
-        self.columns = assign(table, settings, self.faults)
+        self.work = work = work_table(grids, settings.columns, self.faults)
+        self.table = table = work.table
+        stated = without_route_fields(settings.columns) | ({} if work.has_row_per_job else {"job": None})
+        self._require_size(1)
+        self.columns = assign(table, replace(settings, columns=stated), self.faults)
         if not table.rows:
             raise InputError(f"{table.where} has no jobs under its header.")
-        limits.require_size(len(table.rows), len(self.columns.machines) or 1, False, table.where)
-        self.job_numbers = JobNumbers(table, self.columns, self.scale, self.faults)
+        self._require_size(len(self.columns.machines) or 1)
+        for name, (column, header) in work.columns.items():
+            self.columns.fields.setdefault((header.field, None), []).insert(
+                0 if name == "job" else 1, (column, header)
+            )
+        choose_priority_column(table, self.columns, settings.priorities, self.faults)
+        self.jobs = self._job_names()
+        self.route_rows = RouteRows(work, self.jobs, self.faults) if work.columns else None
+        if self.route_rows:
+            self.table, self.jobs = (
+                self.route_rows.with_gaps_filled(self.columns),
+                self.route_rows.job_of_each_row(),
+            )
+        self.job_numbers = JobNumbers(self.table, self.columns, self.scale, self.faults)
         self.numbers: Numbers = {}
         self.shared: dict[str, Any] = {}
         self.contents: dict[str, str] = {}
 
     def instance(self, name: str, source: str) -> Instance:
-        jobs = self._read_jobs()
+        self._read_jobs()
         setup_tables = SetupTables(self.grids, self.scale, self.faults)
         calendar_tables = CalendarTables(self.grids, self.scale, self.faults)
         machines = self._read_machines(setup_tables.machine_cells() + calendar_tables.machine_cells())
         if setup_tables.tables:
-            eligible = ~np.isinf(self.numbers["processing_time"][..., 1])
-            setups = setup_tables.read(self.table, jobs, self.columns, machines, eligible)
+            setups = self._read_setups(setup_tables, machines)
             self._add_setups(setups)
             count = len(setups.families)
             between = f"{count} families" if setups.family else counted(count, "job")
@@ -87,6 +114,8 @@ class _Reader:
         self.shared["calendars"] = calendar_tables.calendars(machines)
         self.contents |= calendar_tables.contents
         self.faults.raise_any()
+        if self.route_rows:
+            self._fold(self.route_rows, machines)
         self.scale.check_unitless_numbers(self.table.where, self.table.grid.notes)
         diagnostics.warn_about_columns(self.table, self.columns)
         diagnostics.warn_about_machine_column(self.table, self.columns, machines)
@@ -95,13 +124,24 @@ class _Reader:
         reading = self._reading(mode, source)
         return Instance(lower, mode, upper, name, frozenset(self.numbers), others, self.scale.axis, reading)
 
-    def _read_jobs(self) -> list[str]:
+    def _require_size(self, machines: int) -> None:
+        rows, where = len(self.table.rows), self.table.where
+        if self.work.has_row_per_job:
+            limits.require_size(rows, machines, False, where)
+        else:  # until the rows are folded, some are alternatives of one operation
+            limits.require_size(1, machines, False, where, min(rows, limits.OPERATIONS))
+
+    def _job_names(self) -> list[str]:
+        """One for each row."""
+        if (column := self.columns.of("job")) is None:
+            return [str(j + 1) for j in range(len(self.table.rows))]
+        if not self.work.has_row_per_job:
+            return self.table.texts(column)
+        steps = ". If they are the steps of one order, number them in a column 'operation'"
+        return self.table.labels(column, "job", self.faults, steps * (self.columns.of("machine") is not None))
+
+    def _read_jobs(self) -> None:
         table, columns = self.table, self.columns
-        table.refuse_numbers_without_header(self.faults)
-        jobs = [str(j + 1) for j in range(len(table.rows))]
-        if (column := columns.of("job")) is not None:
-            jobs = table.labels(column, "job", self.faults)
-        choose_priority_column(table, columns, self.settings.priorities, self.faults)
         dated = [k for (name, _), group in columns.fields.items() if name in INSTANTS for k, _ in group]
         self.scale.date_cells = [cell for k in dated for cell in table.texts(k)]
         for grid in (self.grids[name] for name in ("machines", "downtime") if name in self.grids):
@@ -115,8 +155,7 @@ class _Reader:
             self.numbers["weight"] = priority_weights(table, column, self.settings.priorities, self.faults)
         if (column := columns.of("family")) is not None:
             self.shared["family"] = table.texts(column)
-        self.shared["jobs"] = jobs
-        return jobs
+        self.shared["jobs"] = self.jobs
 
     def _read_machines(self, named_elsewhere: list[str]) -> Machines:
         """The machines from their table, or else from per-machine columns, or else wherever named."""
@@ -131,7 +170,7 @@ class _Reader:
             machines = Machines(timed, f"the columns of {table.where}")
         else:
             machines = machines_named(cells + named_elsewhere)
-        limits.require_size(len(table.rows), machines.count, False, table.where)
+        self._require_size(machines.count)
         times = np.broadcast_to(self.numbers["processing_time"], (len(table.rows), machines.count, 3))
         if machines.speed and any(machine for name, machine in self.columns.fields if name != "machine_cost"):
             table.grid.notes.warn(f"{table.where} has a time for each machine, so their speeds are not used.")
@@ -145,6 +184,8 @@ class _Reader:
                 )
             times = np.where(allowed[..., None], times, np.inf)
         self.numbers["processing_time"] = times
+        if self.route_rows and self.route_rows.has_steps and not timed:
+            self._require_machines(column)
         self._require_one_machine_if_fixed()
         # A column that only repeats the one machine's name says nothing about the model.
         says_nothing = machines.count == 1 and all(cells) and not (timed or any(named_elsewhere))
@@ -160,8 +201,60 @@ class _Reader:
                 fault = "a job with a fixed start needs its one machine, in the column 'machine'"
                 self.faults.add(self.table.place(self.table.rows[j].number, column), fault)
 
+    def _require_machines(self, column: int | None) -> None:
+        if column is None:
+            raise self.table.header_error(
+                "the operations need a column 'machine'. Add one, or set data.columns.machine=HEADER."
+            )
+        for row, job in zip(self.table.rows, self.jobs):
+            if row.cells[column] in DASHES:
+                fault = f"this operation of job '{job}' has no machine; write * if any will do"
+                self.faults.add(self.table.place(row.number, column), fault)
+
+    def _read_setups(self, tables: SetupTables, machines: Machines) -> Setups:
+        """Under routes, the operations of a machine that has no changeovers need no family."""
+        eligible = ~np.isinf(self.numbers["processing_time"][..., 1])
+        has_family = np.array([bool(each) for each in self.shared.get("family", ())])
+        if (
+            self.work.has_row_per_job
+            or has_family.all()
+            or not has_family.any()
+            or (eligible[has_family].any(axis=0) & eligible[~has_family].any(axis=0)).any()
+        ):
+            return tables.read(self.table, self.jobs, self.columns, machines, eligible)
+        rows, jobs = (list(compress(each, has_family)) for each in (self.table.rows, self.jobs))
+        setups = tables.read(
+            replace(self.table, rows=rows), jobs, self.columns, machines, eligible[has_family]
+        )
+        named = iter(setups.family or jobs)
+        family, times = (
+            [next(named) if each else "" for each in has_family],
+            np.pad(setups.times, [(0, 0), (0, 1), (0, 1), (0, 0)]),
+        )
+        return replace(setups, times=times, families=[*setups.families, ""], family=family)
+
+    def _fold(self, rows: RouteRows, machines: Machines) -> None:
+        self.numbers = rows.folded(self.numbers, self.columns, machines.names)
+        if self.shared.get("family"):
+            self.shared["family"] = rows.agreed(
+                np.array(self.shared["family"]), self.columns.of("family"), False
+            ).tolist()
+        self.shared |= {"jobs": list(rows.jobs), "routes": rows.routes()}
+        for name in ("operations", "routes"):
+            if (
+                name in self.grids
+                and "jobs" in self.grids
+                and not any(each in self.contents for each in WORK_TABLES)
+            ):
+                self.contents[name] = counted(len(rows.operations), "operation")
+
     def _add_setups(self, setups: Setups) -> None:
-        if not setups.family and len(setups.times) == 1 and not any(setups.initial_family):
+        if (
+            self.work.has_row_per_job
+            and not setups.family
+            and len(setups.times) == 1
+            and not any(setups.initial_family)
+        ):
             self.numbers["setup_time"] = setups.times[0]
         else:
             self.numbers["changeover_time"] = setups.times
@@ -175,7 +268,10 @@ class _Reader:
         texts = {table.header[k]: k for k in table.filled if k not in standard and table.header[k]}
         if (customer := columns.of("customer")) is not None:
             texts["customer"] = customer
-        self.shared["columns"] = {name: tuple(table.texts(k)) for name, k in texts.items()}
+        rows = [table.rows[each[0]] for each in self.route_rows.of_jobs] if self.route_rows else table.rows
+        self.shared["columns"] = {
+            name: tuple(text(row.cells[k]) for row in rows) for name, k in texts.items()
+        }
         is_fuzzy = any(
             each.shape[-1] == 3 and (each[..., 0] < each[..., 2]).any() for each in self.numbers.values()
         )
@@ -191,7 +287,7 @@ class _Reader:
             raise InputError(f"{self.table.where}: {error}") from None
 
     def _reading(self, model: Model, source: str) -> Reading:
-        notes = self.table.grid.notes
+        notes, first = self.table.grid.notes, self.table.source(0)[0]
         contents = self.contents | {
             name: "for a weighting" for name in self.grids if name.partition("@")[0] not in _PLANT
         }
@@ -201,8 +297,8 @@ class _Reader:
             source,
             self.scale.axis,
             time_unit=self.scale.unit,
-            header_row=self.table.header_row,
-            jobs_in_columns=self.table.grid.turned,
+            header_row=first.header_row,
+            jobs_in_columns=first.grid.turned,
             columns=diagnostics.column_readings(self.job_numbers),
             tables=tuple(TableReading(name, places[name], content) for name, content in contents.items()),
             skipped=tuple(notes.skipped),

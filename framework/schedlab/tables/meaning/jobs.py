@@ -22,7 +22,14 @@ from schedlab.tables.values.numbers import Triangle
 
 Numbers = dict[str, np.ndarray]
 """By the model's names, arrays whose last axis is (l, m, u). A faulty cell leaves NaN."""
-_BLANK = {"release_date": 0.0, "deadline": math.inf, "setup_time": 0.0, "fixed_start": math.nan}
+_BLANK = {
+    "release_date": 0.0,
+    "deadline": math.inf,
+    "setup_time": 0.0,
+    "fixed_start": math.nan,
+    "lag": 0.0,
+    "move_time": 0.0,
+}
 """What an empty cell means, in the columns where it has a meaning."""
 _COUNTED = re.compile(r"(.*\d) ?([^\W\d]*)\.?(?: ?(?:/|per )([^\W\d]+)\.?)?")
 
@@ -48,6 +55,8 @@ class JobNumbers:
             self.scale.work = float(shortest[np.isfinite(shortest)].sum())
         values |= {name: self._field(name) for name in names if name not in (*WORK, "quantity")}
         self._check_rows(values)
+        if "move_time" in values:
+            values["lag"] = values.get("lag", 0.0) + values.pop("move_time")
         if "setup_time" in values:
             values["job_setup_time"] = values.pop("setup_time")
         return values

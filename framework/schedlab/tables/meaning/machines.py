@@ -14,13 +14,15 @@ from schedlab.tables.layout.table import Table
 from schedlab.tables.layout.vocabulary import OTHER_WORDS
 from schedlab.tables.meaning.instants import Instants
 from schedlab.tables.meaning.scale import TimeScale
-from schedlab.tables.names import Labels, key, label_key, natural_order, words_of
+from schedlab.tables.names import Labels, key, key_set, label_key, natural_order, words_of
 from schedlab.tables.units import time_unit
 
 MACHINE_WORDS = OTHER_WORDS["machine"] + " line lineid linie hat línea ligne equipment"
 MACHINE_TERMS = Terms.of(
     {
         "machine": MACHINE_WORDS + " name id",
+        "group": "group machinegroup workcentergroup workcentregroup resourcegroup gruppe "
+        "maschinengruppe grup grupo groupe",
         "speed": "speed speedfactor relativespeed geschwindigkeit hız velocidad vitesse",
         "available_from": "availablefrom available availableat freefrom freeat readytime readyat verfügbarab "
         "freiab disponibledesde disponibleàpartirde",
@@ -33,6 +35,9 @@ MACHINE_TERMS = Terms.of(
 _EVERY = (*DASHES, "*", "all", "any", "alle", "hepsi", "tumu", "todas", "toutes")
 _PERCENT = re.compile(r"(?i)%|percent|prozent|yüzde|porcentaje|pourcent")
 _PER = re.compile(r"(?i)/|\b(?:per|pro|je|por|par)\b")
+_WORK_CENTRES = key_set(
+    "workcenter workcentre workcenterno workcentreno workcenterid workcentreid arbpl arbeitsplatz"
+)
 _MAX_LIKELY_SPEED = 10
 
 
@@ -45,29 +50,34 @@ class Machines:
     speed: list[float] = field(default_factory=list)
     available_from: list[float] = field(default_factory=list)
     initial_family: list[str | None] = field(default_factory=list)
+    groups: dict[str, list[int]] = field(default_factory=dict)
+    """The machines of each work centre."""
 
     def __post_init__(self) -> None:
-        self._labels = Labels(self.names)
+        self._members = {**self.groups, **{name: [k] for k, name in enumerate(self.names)}}
+        self._labels, self._lists = Labels(self._members), list(self._members.values())
 
     @property
     def count(self) -> int:
         return len(self.names) or 1
 
     def named_in(self, cell: str) -> list[int]:
-        """The machines that a cell names, by number. An empty cell names them all."""
+        """The machines that a cell names, itself or by their group. An empty cell names them all."""
         if cell in self._labels:
-            return [self._labels.find(cell) or 0]
+            return self._lists[self._labels.find(cell) or 0]
         names = names_in(cell)
         for spelling in (names, [word for name in names for word in name.split()]):
             if all(name in self._labels for name in spelling):
-                return sorted({self._labels.find(name) or 0 for name in spelling}) or list(range(self.count))
+                return sorted(
+                    {k for name in spelling for k in self._lists[self._labels.find(name) or 0]}
+                ) or list(range(self.count))
         unknown = next(name for name in names if name not in self._labels)
         if not self.names:
             raise CellError(
                 f"the machine '{unknown}' is named, but no machines are listed; add a machines table"
             )
         raise CellError(
-            f"the machine '{unknown}' is not listed in {self.listed_in}, which has {listing(self.names)}"
+            f"the machine '{unknown}' is not listed in {self.listed_in}, which has {listing(self._members)}"
         )
 
 
@@ -114,7 +124,20 @@ def read_machines(grid: Grid, scale: TimeScale, faults: Faults) -> Machines:
     if not table.rows:
         raise InputError(f"{table.where} has no machines under its header.")
     table.refuse_numbers_without_header(faults)
-    machines = Machines(table.labels(fields["machine"][0], "machine", faults), table.where)
+    named = [
+        k
+        for k, name in enumerate(table.header)
+        if (found := MACHINE_TERMS.meaning(name)) and found.field == "machine"
+    ]
+    centres = [k for k in named if key(table.header[k]) in _WORK_CENTRES]
+    own = [k for k in named if k not in centres and key(table.header[k]) not in ("name", "id")]
+    if centres and own and "group" not in fields:  # beside a column of machines, a work centre is their group
+        fields |= {"machine": (own[0], Header("machine")), "group": (centres[0], Header("group"))}
+    groups: dict[str, list[int]] = {}
+    for machine, cell in enumerate(table.texts(fields["group"][0]) if "group" in fields else ()):
+        for name in filter(None, map(str.strip, re.split("[,;]", cell))):
+            groups.setdefault(name, []).append(machine)
+    machines = Machines(table.labels(fields["machine"][0], "machine", faults), table.where, groups=groups)
     if "speed" in fields:
         machines.speed = _read_speeds(table, fields["speed"][0], faults)
     if "available_from" in fields:

@@ -42,9 +42,8 @@ def field_of(name: str) -> Header:
     """A key of `data.columns`: a field, perhaps with a machine or a part, as in `processing_time:M1`."""
     found = meaning(name)
     if found is None or found.field not in vocabulary.FIELDS or not name.startswith(found.field):
-        raise InputError(
-            f"data.columns.{name}: there is no such field. {suggestion(name, vocabulary.FIELDS)}"
-        )
+        fields = [*vocabulary.FIELDS, *vocabulary.ROUTE_WORDS]
+        raise InputError(f"data.columns.{name}: there is no such field. {suggestion(name, fields)}")
     return replace(found, trust=Trust.STATED, rank=0)
 
 
@@ -53,7 +52,7 @@ def stated_columns(table: Table, stated: Mapping[str, str | None]) -> list[tuple
     for name, header in stated.items():
         field = field_of(name)
         if header is not None:
-            column = _column(table, header, f"data.columns.{name}")
+            column = column_named(table, header, f"data.columns.{name}")
             # The setting may add the unit or the format that the header lacks.
             fuller = max(table.header[column], header, key=lambda each: (each != _bare(each), each != header))
             found.append((column, as_field(fuller, field)))
@@ -115,7 +114,7 @@ def _score(table: Table, column: int, name: str) -> float:
     return score + (1 if is_timed else 0)
 
 
-def _column(table: Table, wanted: str, setting: str) -> int:
+def column_named(table: Table, wanted: str, setting: str) -> int:
     places = range(len(table.header))
     for fitting in (
         [k for k in places if table.header[k] == wanted],

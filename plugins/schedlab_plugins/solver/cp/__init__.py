@@ -25,7 +25,8 @@ class ConstraintProgramming(Parameters):
     def prepare(self) -> None:
         if find_spec("ortools") is None:
             raise Unsupported(
-                "solver=cp needs OR-Tools. In schedlab's folder, run: pip install -c constraints.txt -e '.[cp]'"
+                "solver=cp needs OR-Tools. In schedlab's folder, run: "
+                "pip install -c constraints.txt -e '.[cp]'"
             )
         from schedlab_plugins.solver.cp import process, run  # noqa: F401
 

@@ -1,4 +1,4 @@
-"""Objectives and goals for CP-SAT: first as sums with real coefficients, and then rounded to whole numbers."""
+"""Objectives and goals for CP-SAT: sums with real coefficients, which are then rounded to whole numbers."""
 
 import math
 from dataclasses import dataclass
