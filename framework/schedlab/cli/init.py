@@ -27,6 +27,7 @@ def main(options: Namespace) -> int:
     for name, path in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, folder / name)
-    commands = "\n  schedlab run experiment=dyehouse\n  schedlab run experiment=study"
+    commands = "\n  schedlab run experiment=dyehouse\n  schedlab run experiment=machine_shop"
+    commands += "\n  schedlab run experiment=study"
     terminal.print_line(f"The study is ready. In {folder.resolve()}, try:{commands}")
     return DONE

@@ -30,10 +30,13 @@ def main(options: Namespace) -> int:
         return DONE
     for line in reading.summary():
         terminal.print_line(line)
-    if reading.columns:
-        rows = [(each.header, each.field or "(ignored)", each.unit, each.example) for each in reading.columns]
+    names = list(dict.fromkeys(each.table for each in reading.columns))
+    for name in names:
+        own = [each for each in reading.columns if each.table == name]
+        rows = [(each.header, each.field or "(ignored)", each.unit, each.example) for each in own]
         note = "To change how a column is read, set data.columns.FIELD=HEADER, or data.columns.FIELD=null."
-        terminal.print_sheet(Sheet("The jobs table", ("header", "field", "unit", "first value"), rows, note))
+        header = ("header", "field", "unit", "example value")
+        terminal.print_sheet(Sheet(f"The {name} table", header, rows, note * (name == names[-1])))
     if reading.tables:
         tables = [(each.name, each.where, each.content) for each in reading.tables]
         terminal.print_sheet(Sheet("Other tables", ("table", "from", "content"), tables))

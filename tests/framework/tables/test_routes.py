@@ -44,7 +44,8 @@ FORMS = {
     },
     "a column for each machine": {
         "jobs": JOBS,
-        "operations": "job,operation,processing_time:Mill,processing_time:Saw | A,10,,2 | A,20,3, | B,10,4, | B,20,,1",
+        "operations": "job,operation,processing_time:Mill,processing_time:Saw | "
+        "A,10,,2 | A,20,3, | B,10,4, | B,20,,1",
     },
     "a total in the jobs table": {
         "jobs": "job,due_date,weight,duration | A,9,2,5 | B,7,1,5",
@@ -73,7 +74,8 @@ def test_branches_lags_units_and_triangles(tables):
         {"time_unit": "hours"},
         jobs="job,due_date,Blocked By | A,9, | B,7,A",
         operations="job,step,machine,duration (min),Wait Time (h),Move Time (min),after | "
-        'A,legs,Saw,"(30, 60, 120)",1,30, | A,top,Mill,90,,, | A,join,Bench,30,,,"legs, top" | B,pack,Bench,15,,,',
+        'A,legs,Saw,"(30, 60, 120)",1,30, | A,top,Mill,90,,, | A,join,Bench,30,,,"legs, top" | '
+        "B,pack,Bench,15,,,",
     )
     assert instance.mode.predecessors == ((), (), (0, 1), (2,))
     assert instance.mode.lag.tolist() == [1.5, 0, 0, 0]
@@ -105,7 +107,8 @@ def test_a_column_operation_that_only_describes_a_job_changes_nothing(tables):
 
 def test_only_the_machines_with_changeovers_need_families(tables):
     model = tables(
-        jobs="job,operation,machine,processing_time,family | A,1,Saw,1, | A,2,Paint,1,red | B,1,Saw,1, | B,2,Paint,1,white",
+        jobs="job,operation,machine,processing_time,family | A,1,Saw,1, | A,2,Paint,1,red | "
+        "B,1,Saw,1, | B,2,Paint,1,white",
         setups="from,to,setup_time | red,white,3 | white,red,1",
     ).mode
     assert [model.setup_between(0, 1, 3), model.setup_between(0, 3, 1), model.setup_between(1, 0, 2)] == [

@@ -1,6 +1,6 @@
 """The Gantt chart for screens. It zooms and shows details by CSS alone, so a report needs no script."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from statistics import median
 
 from markupsafe import Markup
@@ -12,6 +12,8 @@ from schedlab.report.html import template
 ZOOMS = (1, 2, 4, 8, 16, 32, 64, 128)
 """`gantt.css` has a rule for each."""
 TICKS_PER_SCREEN = 11
+MAX_LIT_ROUTES = 2000
+"""Each needs a rule of its own, and with more the browser gets slow."""
 JOBS_PER_SCREEN = 6
 """Zooming in ends when about so many typical jobs fill the screen."""
 
@@ -40,7 +42,16 @@ def gantt_html(timeline: Timeline, is_narrow: bool = False) -> Markup:
             breaks=breaks,
             scales=scales,
             place=place,
+            routes=_routes(timeline),
             rejected=listing(timeline.rejected, 40),
             palette=f"--late:{LATE};--setup:{SETUP};--break:{BREAK}",
         )
     )
+
+
+def _routes(timeline: Timeline) -> dict[str, int]:
+    """A number for each job with several bars, by which they light up together. The late ones come first."""
+    counts = Counter(bar.job for bar in sorted(timeline.bars, key=lambda bar: not bar.late))
+    return {
+        job: number for number, job in enumerate([job for job in counts if counts[job] > 1][:MAX_LIT_ROUTES])
+    }

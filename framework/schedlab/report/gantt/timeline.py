@@ -3,10 +3,12 @@
 import math
 import re
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from colorsys import hsv_to_rgb, rgb_to_hsv
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from statistics import fmean
 from typing import Any
 
 from matplotlib.colors import CSS4_COLORS, to_hex, to_rgb
@@ -16,6 +18,7 @@ from schedlab.model.calendar import SECONDS, TimeAxis
 from schedlab.model.schedule import Operation
 from schedlab.report.dates import format_duration, format_time, time_axis
 from schedlab.report.drawing import BLUE, ORANGE
+from schedlab.report.operations import Links, described, facts_of, route_links
 from schedlab.report.sheet import shown
 from schedlab.solving.result import Result
 
@@ -40,7 +43,8 @@ _TICK_STEPS = [
 
 @dataclass(frozen=True)
 class Bar:
-    """A job's bar. `setup` lists the intervals of its setup, which breaks may interrupt.
+    """The bar of a job, or of one `operation` of its route. `setup` lists the intervals of its setup, which
+    breaks may interrupt.
 
     Its name goes on `longest`, its longest interval without a break. `facts` are the lines of its tooltip.
     """
@@ -56,6 +60,7 @@ class Bar:
     colour: str
     facts: list[str]
     fixed: bool = False
+    operation: str = ""
 
     @property
     def text_colour(self) -> str:
@@ -83,16 +88,21 @@ class Timeline:
         assert result.schedule is not None
         operations, rejected = result.schedule.operations, result.schedule.rejected
         machines = list(result.schedule.sequences())
+        if has_steps := len(operations) > len(result.jobs) > 0:
+            machines = _in_order_of_flow(operations)
         if row_per_job is None:
             row_per_job = len(machines) <= 1 and len(operations) + len(rejected) <= ROW_PER_JOB
         if row_per_job:
+            operations = _job_by_job(operations) if has_steps else operations
             rows = [f"{each.machine}: {each.job}" if len(machines) > 1 else each.job for each in operations]
+            rows = [each.label for each in operations] if has_steps else rows
             row_machines = [each.machine for each in operations]
         else:
             rows = row_machines = machines
         colours, places = _colours(result), {machine: row for row, machine in enumerate(machines)}
+        links = route_links(result)
         bars = [
-            _bar(result, each, index if row_per_job else places[each.machine], colours)
+            _bar(result, each, index if row_per_job else places[each.machine], colours, links.get(each.key))
             for index, each in enumerate(operations)
         ]
         axis = time_axis(result)
@@ -113,11 +123,34 @@ class Timeline:
         return f"{self.axis.date(self.first):%d %b %Y} to {self.axis.date(self.last):%d %b %Y}"
 
 
+def _in_order_of_flow(operations: Sequence[Operation]) -> list[str]:
+    """The machines by how far along their routes their operations are. Those of one name stay together."""
+    by_job, shares = defaultdict(list), defaultdict(list)
+    for each in sorted(operations, key=lambda each: each.start):
+        by_job[each.job].append(each.machine)
+    for machines in by_job.values():
+        for place, machine in enumerate(machines):
+            shares[_without_number(machine)].append((place + 0.5) / len(machines))
+    return sorted(
+        dict.fromkeys(each.machine for each in operations),
+        key=lambda name: fmean(shares[_without_number(name)]),
+    )
+
+
+def _without_number(machine: str) -> str:
+    return re.sub(r"\d+$", "", machine)
+
+
+def _job_by_job(operations: Sequence[Operation]) -> tuple[Operation, ...]:
+    by_start = sorted(operations, key=lambda each: each.start)
+    place = {job: k for k, job in enumerate(dict.fromkeys(each.job for each in by_start))}
+    return tuple(sorted(by_start, key=lambda each: place[each.job]))
+
+
 def _colours(result: Result) -> dict[str, str]:
     """By family. Families that are named after colours, as in a dye house, get those."""
-    families = sorted(
-        {about["family"] for about in result.jobs.values() if about.get("family")}, key=_natural_sort_key
-    )
+    details = (each for job in result.jobs.values() for each in job.get("operations", {"": job}).values())
+    families = sorted({each["family"] for each in details if each.get("family")}, key=_natural_sort_key)
     if not families:
         return {"on time": BLUE, "late": ORANGE}
     palette = _PALETTE.split()
@@ -142,17 +175,21 @@ def _named_colour(name: str) -> str | None:
     return to_hex(hsv_to_rgb(hue, 0.68 * saturation, 0.2 + brightness * (0.78 - 0.1 * saturation)))
 
 
-def _bar(result: Result, operation: Operation, row: int, colours: dict[str, str]) -> Bar:
+def _bar(result: Result, operation: Operation, row: int, colours: dict[str, str], links: Links | None) -> Bar:
     job, machine, start, end = operation
-    about: Mapping[str, Any] = result.jobs.get(job, {})
+    about: Mapping[str, Any] = facts_of(result, operation)
     setup, due, tardiness = about.get("setup", 0.0), about.get("due_date"), about.get("tardiness")
-    facts = [f"{job} on {machine}", f"{format_time(result, start)} to {format_time(result, end)}"]
+    step = f", operation {operation.operation}," if operation.operation else ""
+    facts = [f"{job}{step} on {machine}", f"{format_time(result, start)} to {format_time(result, end)}"]
     if family := about.get("family"):
         facts.append(f"Family: {family}")
     if fixed := bool(about.get("fixed")):
         facts.append("Its start is fixed")
     if setup:
         facts.append(f"Setup: {format_duration(result, setup)}")
+    for title, others in (("Comes from", links.before), ("Goes to", links.after)) if links else ():
+        if others:
+            facts.append(f"{title}: {described(others, job)}")
     if due is not None:
         status = f"late by {format_duration(result, tardiness)}" if tardiness else "on time"
         facts.append(f"Due {format_time(result, due)}, {status}")
@@ -165,7 +202,20 @@ def _bar(result: Result, operation: Operation, row: int, colours: dict[str, str]
         _working_intervals(breaks, start, end), key=lambda each: each[1] - each[0], default=(start, end)
     )
     facts = [shown(fact) for fact in facts]
-    return Bar(job, row, intervals, start, end, longest, due, bool(tardiness), colour, facts, fixed)
+    return Bar(
+        job,
+        row,
+        intervals,
+        start,
+        end,
+        longest,
+        due,
+        bool(tardiness),
+        colour,
+        facts,
+        fixed,
+        operation.operation,
+    )
 
 
 def _working_intervals(

@@ -7,7 +7,9 @@ from typing import Any
 
 from schedlab.errors import counted
 from schedlab.extension.contracts import Weights
+from schedlab.model.schedule import Operation
 from schedlab.report.dates import as_date
+from schedlab.report.operations import described, facts_of, route_links
 from schedlab.report.sheet import Rounded, Sheet, as_workbook, shown
 from schedlab.solving.result import Result
 
@@ -47,31 +49,56 @@ def result_sheets(result: Result) -> list[Sheet]:
 
 
 def schedule_sheet(result: Result) -> Sheet:
-    """With dates in place of times if the data had a calendar."""
+    """With dates in place of times if the data had a calendar.
+
+    Under routes, a row is an operation, and only a job's last says how late it is and when it may end.
+    """
     assert result.schedule is not None
-    header = ["job", "machine", "family", "setup", "start", "end", "due_date", "tardiness", "weight"]
+    header = ["job", "operation", "machine", "family", "setup", "start", "end", "comes_from", "goes_to"]
+    header += ["due_date", "tardiness", "weight"]
     if is_fuzzy := any("completion" in job for job in result.jobs.values()):
         header += ["completion", "possibility", "necessity"]
     rows: list[list[Any]] = []
-    for job, machine, start, end in result.schedule.operations:
-        about: Mapping[str, Any] = result.jobs.get(job, {})
-        row = [job, machine, about.get("family"), about.get("setup") or None]
-        row += as_date(result, [start, end, about.get("due_date")])
-        row += [about.get("tardiness"), result.weights.jobs.get(job)]
-        if is_fuzzy:
+    links, last = route_links(result), _last_operations(result)
+    for operation in result.schedule.operations:
+        (job, machine, start, end), about = operation, facts_of(result, operation)
+        is_last = last[job] is operation
+        row = [
+            job,
+            operation.operation or None,
+            machine,
+            about.get("family") or None,
+            about.get("setup") or None,
+        ]
+        row += as_date(result, [start, end])
+        row += [described(each, job) or None for each in links.get(operation.key, ([], []))]
+        row += [as_date(result, about.get("due_date")), about.get("tardiness") if is_last else None]
+        row.append(result.weights.jobs.get(job))
+        if is_fuzzy and is_last:
             row += [shown(as_date(result, about["completion"])), about["possibility"], about["necessity"]]
-        rows.append(row)
-    rows += [[job, "rejected", *[None] * (len(header) - 2)] for job in result.schedule.rejected]
+        rows.append(row + [None] * (len(header) - len(row)))
+    rows += [[job, None, "rejected", *[None] * (len(header) - 3)] for job in result.schedule.rejected]
     return Sheet("Schedule", header, rows).without_empty_columns()
+
+
+def _last_operations(result: Result) -> dict[str, Operation]:
+    assert result.schedule is not None
+    last = {each.job: each for each in result.schedule.operations}
+    for each in sorted(result.schedule.operations, key=lambda each: (each.end, each.start)):
+        last[each.job] = each
+    return last
 
 
 def _schedule_for_reading(result: Result) -> list[Sheet]:
     """Six dates are too wide for one row, so fuzzy ends with dates get a table of their own."""
     whole = schedule_sheet(result)
+    whole = whole.with_columns(
+        [k for k, name in enumerate(whole.header) if name not in ("comes_from", "goes_to")]
+    )
     if result.calendar is None or "completion" not in whole.header:
         return [whole]
     assert result.schedule is not None
-    jobs = [(each.job, result.jobs[each.job]) for each in result.schedule.operations]
+    jobs = [(job, result.jobs[job]) for job in result.schedule.job_ends()]
     rows = [
         [job, *as_date(result, about["completion"]), about["possibility"], about["necessity"]]
         for job, about in jobs
@@ -143,19 +170,28 @@ def _objectives(result: Result) -> Sheet:
 
 
 def orders_sheet(result: Result, only_late: bool = False) -> Sheet:
-    """The most tardy orders first, and then the others by start time."""
+    """The most tardy orders first, and then the others by start time.
+
+    Under routes, it names the last machine.
+    """
     assert result.schedule is not None
     rows = []
     delays = {job: about.get("tardiness") or 0.0 for job, about in result.jobs.items()}
-    ordered = sorted(result.schedule.operations, key=lambda each: (-delays.get(each.job, 0.0), each.start))
-    for job, machine, start, end in ordered:
+    starts = {
+        each.job: each.start for each in sorted(result.schedule.operations, key=lambda each: -each.start)
+    }
+    ordered = sorted(
+        _last_operations(result).values(), key=lambda each: (-delays.get(each.job, 0.0), starts[each.job])
+    )
+    for job, machine, _, end in ordered:
         about: Mapping[str, Any] = result.jobs.get(job, {})
         if (delay := delays.get(job)) or not only_late:
             late = Rounded(delay, 2 if delay >= 0.01 else None) if delay else None
-            times = as_date(result, [start, end, about.get("due_date")])
+            times = as_date(result, [starts[job], end, about.get("due_date")])
             rows.append([job, late, machine, about.get("family"), *times, result.weights.jobs.get(job)])
     unit = f" ({result.calendar['time_unit']})" if result.calendar else ""
-    header = ["job", f"late by{unit}", "machine", "family", "start", "end", "due date", "weight"]
+    where = "last machine" if len(ordered) < len(result.schedule.operations) else "machine"
+    header = ["job", f"late by{unit}", where, "family", "start", "end", "due date", "weight"]
     return Sheet("Late orders" if only_late else "Orders", header, rows).without_empty_columns()
 
 
@@ -165,6 +201,7 @@ def replan_sheets(result: Result) -> list[Sheet]:
     moved = [
         [
             each["job"],
+            each.get("operation"),
             each["old_machine"],
             each["machine"],
             *as_date(result, [each["old_start"], each["start"]]),
@@ -182,7 +219,9 @@ def replan_sheets(result: Result) -> list[Sheet]:
         )
     ]
     sheets = [
-        Sheet("Orders that moved", ["job", "old_machine", "machine", "old_start", "start"], moved),
+        Sheet(
+            "Orders that moved", ["job", "operation", "old_machine", "machine", "old_start", "start"], moved
+        ).without_empty_columns(),
         Sheet("Promised dates that changed", ["job", "old_end", "end", "due_date", "status"], promises),
     ]
     return [sheet for sheet in sheets if sheet.rows]

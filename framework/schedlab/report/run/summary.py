@@ -23,7 +23,9 @@ def key_figures(result: Result) -> list[KeyFigure]:
         return []
     operations, rejected = result.schedule.operations, result.schedule.rejected
     delays = [about["tardiness"] for about in result.jobs.values() if about.get("tardiness")]
-    figures = [KeyFigure("late orders", f"{len(delays):,} of {len(operations):,}", bool(delays))]
+    figures = [
+        KeyFigure("late orders", f"{len(delays):,} of {len(result.schedule.job_ends()):,}", bool(delays))
+    ]
     if delays:
         figures.append(KeyFigure("longest delay", format_duration(result, max(delays))))
     if rejected:
@@ -76,7 +78,8 @@ def _replan_line(result: Result) -> str | None:
     if not (about := result.details.get("replan")) or result.schedule is None:
         return None
     late = [each["job"] for each in about["promises"] if each["late"] and not each["was_late"]]
-    kept, promises = counted(len(about["kept"]), "order"), counted(len(about["promises"]), "promised date")
+    what = "operation" if any(each.operation for each in result.schedule.operations) else "order"
+    kept, promises = counted(len(about["kept"]), what), counted(len(about["promises"]), "promised date")
     counts = f"{kept} fixed, {len(about['moved'])} moved, {promises} changed"
     sentences = [f"Replanned at {shown(as_date(result, about['now']))}: {counts}."]
     lists = {"Newly late": late, "Added": about["added"], "No longer in the data": about["dropped"]}

@@ -58,7 +58,7 @@ def _matrix(lines: list[Line], rows: int, columns: int, where: str) -> np.ndarra
 
 
 def is_shop(lines: list[Line]) -> bool:
-    """Whether a line of sizes is followed by a line of numbers, with nothing but comments or prose before it."""
+    """Whether a line of sizes is followed by one of numbers, with only comments or prose before it."""
     lines = _without_comments(lines)
     first = next((k for k, line in enumerate(lines[:-1]) if _NUMBERS.fullmatch(line.text)), None)
     if first is None or not (sizes := _SIZES.fullmatch(lines[first].text)):

@@ -122,8 +122,9 @@ def _alone(table: Table, terms: Terms, stated: Stated, is_operations: bool) -> W
         column = columns["operation"][0]
         if all(name.isdecimal() for name in table.texts(column)):
             table.grid.notes.warn(
-                f"{table.where}: '{table.header[column]}' seems to number the steps of routes, but no job has "
-                "several rows, so they may run in any order. Name the orders' column with data.columns.job=HEADER."
+                f"{table.where}: '{table.header[column]}' seems to number the steps of routes, but no job "
+                "has several rows, so they may run in any order. Name the orders' column with "
+                "data.columns.job=HEADER."
             )
     kept = {name: each for name, each in columns.items() if name != "operation"} if "after" in columns else {}
     return WorkTable(table, {"job_after" if name == "after" else name: each for name, each in kept.items()})
