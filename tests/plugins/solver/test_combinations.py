@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from schedlab import Budget, Model, Objective, Unsupported, build, check, plugin, solve
+from schedlab import Budget, Calendar, Model, Objective, Unsupported, build, check, plugin, solve
 from schedlab.extension import registry
 
-SOLVERS = ["ils", "ga", "sa", "nsga2", "dispatch", "milp", "dp"]
+SOLVERS = ["ils", "ga", "sa", "nsga2", "dispatch", "milp", "dp", "cp"]
 SETTINGS = {
     "goal_programming": {"intervals": [[0, 2], [0, 9]]},
     "fuzzy_goals": {"points": [[0, 40], [5, 30]], "memberships": [[1, 0], [1, 0]]},
@@ -23,7 +23,10 @@ PROBLEMS = {
     "single_machine": {"objectives": SMALL.objectives},
     "oas": {"objectives": ["net_revenue", "flow_time"]},
     "parallel_machines": {"objectives": SMALL.objectives, "machines": 2},
+    "job_shop": {"objectives": SMALL.objectives},
+    "flow_shop": {"objectives": SMALL.objectives},
 }
+SHOP = Model(routes=[[("x", a), ("y", b)] for a, b in ((4, 1), (2, 3), (1, 2))], due_date=[5, 6, 9])
 WAITING = replace(SMALL, objectives=("weighted_earliness", "weighted_tardiness"))
 LAST_END = Objective(
     "last_end", lambda model, schedule: max((each.end for each in schedule.operations), default=0)
@@ -35,11 +38,14 @@ FEATURES = {
     "Inserted idle time": (WAITING, None),
     "A front with inserted idle time": (WAITING, "pareto"),
     "An objective in Python": (replace(SMALL, objectives=("last_end",), custom_objectives=(LAST_END,)), None),
+    "Routes": (SHOP, None),
+    "Routes with breaks": (replace(SHOP, calendars=Calendar([(0, 8)], cycle=24)), None),
+    "Deterioration": (replace(SMALL, deterioration_rate=0.1), None),
 }
 
 
 def budget(solver):
-    return None if solver in ("milp", "dp") else Budget(iterations=3)
+    return None if solver in ("milp", "dp", "cp") else Budget(iterations=3)
 
 
 def test_these_are_all_the_built_in_plugins():
@@ -55,21 +61,22 @@ def test_a_combination_gives_a_checked_result_or_the_reason_why_not(problem, goa
     if (problem, goal) == ("oas", "fuzzy_goals"):
         settings = settings | {"points": [[25, 0], [5, 30]]}
     steps = {"problem": plugin("problem", problem, **PROBLEMS[problem])}
-    model = build(SMALL, **steps)
+    data = SHOP if problem.endswith("shop") else SMALL
+    model = build(data, **steps)
     for solver in SOLVERS:
         steps |= {"goal": plugin("goal", goal, **settings), "solver": solver, "budget": budget(solver)}
         no_front = goal == "pareto" and solver not in ("nsga2", "milp", "dp")
         bound_only = (problem, solver) == ("parallel_machines", "dp")
-        if no_front or (bound_only and goal == "pareto"):
-            with pytest.raises(Unsupported, match=r"nsga2|milp"):
-                solve(SMALL, **steps)
+        if no_front or (bound_only and goal == "pareto") or (model.routes and solver == "dp"):
+            with pytest.raises(Unsupported, match=r"nsga2|milp|solver=cp"):
+                solve(data, **steps)
         else:
-            result = solve(SMALL, **steps)
+            result = solve(data, **steps)
             assert result.objectives.items() <= check(model, result.schedule).items()
             if bound_only:
                 assert result.bound is not None and (result.status == "optimal" or result.details["reason"])
             else:
-                assert result.status == "optimal" or solver not in ("milp", "dp")
+                assert result.status == "optimal" or solver not in ("milp", "dp", "cp")
 
 
 def test_a_combination_that_cannot_work_exits_2_with_what_would(lab):
