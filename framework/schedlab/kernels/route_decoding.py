@@ -86,11 +86,12 @@ def place(shop: RoutedShop, o: int, wanted: int, around_fixed: bool) -> None:
 @inner
 def _soonest_machine(shop: RoutedShop, o: int) -> int:
     first, stop = shop.first_eligible[at(o)], shop.first_eligible[at(o + 1)]
-    chosen, soonest = np.int64(shop.eligible[at(first)]), np.inf
+    chosen, soonest = shop.eligible[at(first)], np.inf
     for option in range(first, stop if stop > first + 1 else first):
-        machine = np.int64(shop.eligible[at(option)])
+        machine = shop.eligible[at(option)]
         start, end, _ = _first_gap(shop, machine, o)
-        if (finish := on_clock(shop, machine, start, end)) < soonest:
+        finish = on_clock(shop, machine, start, end)
+        if finish < soonest:
             chosen, soonest = machine, finish
     return chosen
 

@@ -71,7 +71,7 @@ def route_fields(model: Model) -> dict[str, Any]:
         fields[f"first_{name}"] = np.cumsum([0, *map(len, lists)])
     return fields | {
         "job_order": np.array(model.routes.job_order),
-        "eligible": machines.astype(np.int32),
+        "eligible": machines.astype(np.int64, order="C"),
         "first_eligible": np.searchsorted(rows, np.arange(count + 1)),
         "timed": np.zeros(count, np.int32),
         "stack": np.zeros(count, np.int32),

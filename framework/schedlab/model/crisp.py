@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, cast
+from typing import Any, Literal, SupportsIndex, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -250,7 +250,8 @@ class Model:
             raise InputError("Give either processing_time, or routes with their times.")
         arrays = arrays_of(arguments["routes"], jobs, machines, speed)
         stated = {name: value for name, value in arrays.items() if value is not None}
-        vars(self).update(vars(Model(**arguments | stated | {"speed": speed})))
+        stated["speed"] = speed
+        vars(self).update(vars(Model(**arguments | stated)))
 
     def _set_changeovers(self, families: tuple[str, ...], given: ArrayLike | None) -> None:
         if len(self.family) not in (0, self.operation_count):
@@ -329,7 +330,7 @@ class Model:
         """For each operation, the rows of those that must end before it starts."""
         return self.routes.predecessors if self.routes else ((),) * len(self.jobs)
 
-    def label(self, row: int) -> str:
+    def label(self, row: SupportsIndex) -> str:
         """An operation's job, and under routes its name too, as in "A/20"."""
         return "/".join(filter(None, self.keys[row]))
 

@@ -57,7 +57,7 @@ def job_details(instance: Instance, model: Model, schedule: Schedule) -> dict[st
             of_job["setup"] += step.setup
             of_job.setdefault("operations", {})[name] = own
         else:
-            of_job.update(own)  # type: ignore[typeddict-item]
+            of_job.update(own)
         if model.routes and model.routes.job_after[step.job]:
             of_job["after"] = [model.jobs[j] for j in model.routes.job_after[step.job]]
 

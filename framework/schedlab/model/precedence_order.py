@@ -50,7 +50,7 @@ def order_and_machines(model: Model, schedule: Schedule) -> tuple[list[int], lis
     order, machines = [each.row for each in placements], [len(model.machines)] * model.operation_count
     if model.routes and model.routes.permutation and (jobs := common_job_order(model, placements)):
         place = {job: k for k, job in enumerate(jobs)}
-        order.sort(key=lambda row: place[model.job_of[row]])
+        order.sort(key=lambda row: place[int(model.job_of[row])])
     for each in placements:
         machines[each.row] = each.machine
     return [*order, *(row for row, (job, _) in enumerate(model.keys) if job in rejected)], machines

@@ -36,10 +36,10 @@ class Operation(_Placed):
         """Its job, and under routes its name too, as in "A/20"."""
         return f"{self.job}/{self.operation}" if self.operation else self.job
 
-    def _asdict(self) -> dict[str, Any]:  # type: ignore[misc]
+    def _asdict(self) -> dict[str, Any]:
         return super()._asdict() | ({"operation": self.operation} if self.operation else {})
 
-    def _replace(self, **changes: Any) -> "Operation":  # type: ignore[misc]
+    def _replace(self, **changes: Any) -> "Operation":
         return Operation(**self._asdict() | changes)
 
     def __repr__(self) -> str:

@@ -86,7 +86,7 @@ def _alone(model: Model, order: Order, like: np.ndarray) -> Model:
             raise InputError(
                 "This data has routes: set order.route, or order.like to a job with the same route."
             )
-        return Model([order.processing_time], **plant)
+        return Model(np.array([order.processing_time]), **plant)
     times, speeds = model.processing_time[like], np.array(model.speed or [1.0] * len(model.machines))
     if order.processing_time is not None and len(like) == 1:
         times = np.where(np.isinf(times), np.inf, order.processing_time / speeds)

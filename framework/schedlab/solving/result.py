@@ -177,7 +177,7 @@ def _stored(schedule: Schedule) -> dict[str, Any]:
 
 def _schedule(stored: Mapping[str, Any]) -> Schedule:
     operations = (
-        Operation(*map(each.__getitem__, Operation._fields), each.get("operation", ""))
-        for each in stored["schedule"]
+        Operation(row["job"], row["machine"], row["start"], row["end"], row.get("operation", ""))
+        for row in stored["schedule"]
     )
     return Schedule(tuple(operations), tuple(stored.get("rejected", ())), stored["objectives"])

@@ -54,9 +54,9 @@ class Shop(Generator):
         families = [f"F{number + 1}" for number in range(self.families)]
         if self.families > 1:
             changeovers = random.integers(5, 41, (self.families + 1, self.families))
-            values["changeover_time"] = changeovers * (1 - np.eye(*changeovers.shape, -1))
+            values["changeover_time"] = changeovers * (1 - np.eye(self.families + 1, self.families, -1))
         model = Model(
-            **values,  # type: ignore[arg-type]
+            **values,
             routes=numbered_chains(n, steps),
             family=random.choice(families, n).repeat(steps) if self.families > 1 else (),
             families=families,

@@ -1,5 +1,6 @@
 """Reads instances from public benchmark files, whose format is recognised by content."""
 
+from contextlib import suppress
 from typing import Any
 
 from schedlab.errors import InputError
@@ -79,7 +80,12 @@ def _instances(content: str, where: str, jobs: int | None) -> tuple[str, list[di
     if shops.is_taillard(top):
         return "Taillard's", shops.read_taillard(lines_of(content), where)
     if jobs is None and shops.is_shop(top):
-        return shops.read_shops(lines_of(content), where)
+        try:
+            return shops.read_shops(lines_of(content), where)
+        except InputError:
+            with suppress(InputError):  # a wt file with two or three numbers to a line begins as a shop does
+                return _WT, formats.read_wt(lines_of(content), where, None)
+            raise
     if formats.is_wt(top):
         return _WT, formats.read_wt(lines_of(content), where, jobs)
     return None

@@ -64,15 +64,7 @@ def is_shop(lines: list[Line]) -> bool:
     if first is None or not (sizes := _SIZES.fullmatch(lines[first].text)):
         return False
     is_introduced = first == 0 or any(re.search(r"(?i)instance|\+{5}", line.text) for line in lines[:first])
-    following = lines[first + 1].text
-    # Three numbers to a line may be the jobs of OR-Library's weighted tardiness.
-    return is_introduced and bool(_NUMBERS.fullmatch(following)) and not (sizes[3] and _is_square(lines))
-
-
-def _is_square(lines: list[Line]) -> bool:
-    return all(len(line.text.split()) == 3 for line in lines) and len(lines) != 1 + int(
-        lines[0].text.split()[0]
-    )
+    return is_introduced and bool(_NUMBERS.fullmatch(lines[first + 1].text))
 
 
 def read_shops(lines: list[Line], where: str) -> tuple[str, list[dict[str, Any]]]:

@@ -222,7 +222,7 @@ class _Reader:
             or (eligible[has_family].any(axis=0) & eligible[~has_family].any(axis=0)).any()
         ):
             return tables.read(self.table, self.jobs, self.columns, machines, eligible)
-        rows, jobs = (list(compress(each, has_family)) for each in (self.table.rows, self.jobs))
+        rows, jobs = list(compress(self.table.rows, has_family)), list(compress(self.jobs, has_family))
         setups = tables.read(
             replace(self.table, rows=rows), jobs, self.columns, machines, eligible[has_family]
         )

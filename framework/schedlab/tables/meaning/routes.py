@@ -121,7 +121,7 @@ class RouteRows:
         first_of[[place for rows in groups for place in rows]] = np.repeat(firsts, list(map(len, groups)))
         other = values[first_of]
         differs = (values != other) & ((values == values) | (other == other))  # NaN agrees with NaN
-        for place in np.flatnonzero(differs.reshape(len(values), -1).any(axis=1)):
+        for place in np.flatnonzero(differs.reshape(len(values), -1).any(axis=1)).tolist():
             assert column is not None
             ours, theirs = (text(self.table.rows[each].cells[column]) for each in (place, first_of[place]))
             whose = f"job {self.job_of_each_row()[place]}" if of_job else self._label(place)

@@ -89,7 +89,8 @@ def _dispatch(shop: RoutedShop, queues: Queues, genome: np.ndarray) -> None:
         machine = 0
         for k in range(len(shop.machines)):
             machine = k if queues.queues[k].next_start < queues.queues[machine].next_start else machine
-        if (o := _most_urgent(shop, queues, machine)) == NONE:
+        o = _most_urgent(shop, queues, machine)
+        if o == NONE:
             continue
         place(shop, o, SOONEST, True)
         genome[ORDER, position], position = o, position + 1
@@ -120,7 +121,7 @@ def _most_urgent(shop: RoutedShop, queues: Queues, machine: int) -> int:
         return NONE
     chosen, highest, soonest, kept = NONE, -np.inf, np.inf, queue.first
     for k in range(queue.first, queue.first + queue.length):
-        o = np.int64(queues.waiting[at(k)])
+        o = queues.waiting[at(k)]
         if shop.operations[at(o)].is_done:
             continue
         priority = queues.priorities[at(o)]

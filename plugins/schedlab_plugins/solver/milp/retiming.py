@@ -9,7 +9,7 @@ from schedlab.model.score_properties import level_unit, level_units, scaled
 from schedlab_plugins.solver.exact.windows import windows
 from schedlab_plugins.solver.milp.formulation import Formulation
 from schedlab_plugins.solver.milp.objectives import Objectives
-from schedlab_plugins.solver.milp.program import PER_UNIT, Program, value
+from schedlab_plugins.solver.milp.program import PER_UNIT, Expression, Program, value
 
 NODES = 500
 
@@ -18,7 +18,8 @@ class FixedSequence(Formulation):
     """Only the start times are free."""
 
     def follow(self, plan: list[Step]) -> None:
-        model, program, ends = self.model, self.program, {}
+        model, program = self.model, self.program
+        ends: dict[int, Expression] = {}
         self.starts = {}
         for _, job, k, previous, setup, _, row in plan:
             start = self.starts[row] = program.continuous(f"start_{row}", self.release(row, k) + setup)

@@ -90,7 +90,7 @@ def _critical_operation(shop: RoutedShop, operations: OperationList) -> int:
     length = 0
     while last != NONE and length < len(shop.stack):
         shop.stack[at(length)], length, last = last, length + 1, operations.places[at(last)].critical
-    return np.int64(shop.stack[between(shop, 0, length - 1)])
+    return int(shop.stack[between(shop, 0, length - 1)])
 
 
 @inlined
