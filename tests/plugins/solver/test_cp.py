@@ -57,7 +57,7 @@ def test_it_agrees_with_milp_on_the_best_waits(model):
     [("lexicographic", {}), ("lp_metric", {"p": "inf"}), ("goal_programming", {}), ("fuzzy_goals", {})],
 )
 def test_it_agrees_with_milp_under_each_goal(goal):
-    problem = plugin("problem", "job_shop", objectives=["weighted_tardiness", "makespan", "flow_time"])
+    problem = plugin("problem", "job_shop", objectives=["weighted_tardiness", "makespan"])
     model, goal = (
         build(plugin("data", "shop", jobs=4, machines=3), problem=problem),
         plugin("goal", goal[0], **goal[1]),

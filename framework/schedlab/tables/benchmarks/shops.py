@@ -61,7 +61,7 @@ def is_shop(lines: list[Line]) -> bool:
     """Whether a line of sizes is followed by one of numbers, with only comments or prose before it."""
     lines = _without_comments(lines)
     first = next((k for k, line in enumerate(lines[:-1]) if _NUMBERS.fullmatch(line.text)), None)
-    if first is None or not (sizes := _SIZES.fullmatch(lines[first].text)):
+    if first is None or not _SIZES.fullmatch(lines[first].text):
         return False
     is_introduced = first == 0 or any(re.search(r"(?i)instance|\+{5}", line.text) for line in lines[:first])
     return is_introduced and bool(_NUMBERS.fullmatch(lines[first + 1].text))

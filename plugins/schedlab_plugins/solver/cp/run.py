@@ -60,6 +60,8 @@ def solve(
         model, objectives=("makespan",), custom_objectives=(), columns={}, baseline=None, tie_break=()
     )
     hint, seconds = list(steps(model, best)) if best else [], min(clock.seconds_left, 1e9)
+    if not is_exact:  # each setup, operation and lag may be rounded up by half a step
+        latest = np.minimum(latest + 1.5 * model.operation_count / scale, model.deadline)
     # Rounding down keeps the deadlines, and the tolerance keeps a time that is whole but for rounding error.
     latest = np.floor(latest * scale * (1 + 1e-12) + 1e-6) / scale
     request = Request(
