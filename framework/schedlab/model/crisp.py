@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, SupportsIndex, cast
+from typing import Any, Literal, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,6 +22,7 @@ from schedlab.model.arguments import (
     per_machine,
 )
 from schedlab.model.calendar import Calendar
+from schedlab.model.operation_rows import OperationRows
 from schedlab.model.routes import Routes
 from schedlab.model.schedule import Schedule
 from schedlab.model.tasks import GivenRoutes, Names, arrays_of, with_job_after
@@ -72,7 +73,7 @@ class Objective:
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Model:
+class Model(OperationRows):
     """n jobs on m machines. Only `processing_time` or `routes` is required; lists become read-only arrays.
 
     If job j follows job i on a machine that is free at t, its setup begins at max(t, release_j),
@@ -303,41 +304,6 @@ class Model:
         """1 for an objective that is minimised, -1 for one that is maximised."""
         maximised = ["net_revenue", *(each.name for each in self.custom_objectives if each.maximise)]
         return -1 if objective in maximised else 1
-
-    @property
-    def operation_count(self) -> int:
-        """The rows of `processing_time`. Without routes, each job is one operation."""
-        return len(self.processing_time)
-
-    @cached_property
-    def job_of(self) -> NDArray[np.int64]:
-        """The number of each operation's job."""
-        return self.routes.job_of if self.routes else np.arange(len(self.jobs))
-
-    @cached_property
-    def keys(self) -> tuple[tuple[str, str], ...]:
-        """Each operation's job and name, as in `Operation.key`."""
-        names = self.routes.names if self.routes else [("",)] * len(self.jobs)
-        return tuple((job, name) for job, each in zip(self.jobs, names) for name in each)
-
-    @cached_property
-    def rows(self) -> Mapping[tuple[str, str], int]:
-        """Each operation's row, by its key."""
-        return {key: row for row, key in enumerate(self.keys)}
-
-    @cached_property
-    def predecessors(self) -> tuple[tuple[int, ...], ...]:
-        """For each operation, the rows of those that must end before it starts."""
-        return self.routes.predecessors if self.routes else ((),) * len(self.jobs)
-
-    def label(self, row: SupportsIndex) -> str:
-        """An operation's job, and under routes its name too, as in "A/20"."""
-        return "/".join(filter(None, self.keys[row]))
-
-    def describe(self, row: int) -> str:
-        """An operation as a message names it."""
-        job, name = self.keys[row]
-        return f"operation {name} of job {job}" if name else f"job {job}"
 
     @property
     def has_setups(self) -> bool:

@@ -38,7 +38,7 @@ def test_the_public_names_are_these():
         "check history "
         "load plugin quote read register solve"
     )
-    assert dir(schedlab) == sorted([*names.split(), "Calendar", "replan"])
+    assert dir(schedlab) == sorted([*names.split(), "Calendar", "replan", "Task"])
     assert all(getattr(schedlab, name) for name in dir(schedlab))
 
 

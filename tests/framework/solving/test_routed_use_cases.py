@@ -103,3 +103,20 @@ def test_an_assembly_waits_for_the_later_of_two_uncertain_branches():
     fuzzy = plugin("fuzzification", "spread", left=1, right=1).fuzzify(Instance.crisp(model))
     plan = list(steps(model, solve(replace(model, tie_break=()), solver="dispatch").schedule))
     assert np.mean(Scenarios(fuzzy, 20_000).outcomes(plan)["makespan"]) == approx(37 / 30, abs=0.01)
+
+
+def test_a_sweep_of_fuzzy_shops_is_stored_compared_and_repeated(lab):
+    shop = "data=shop data.jobs=4 data.machines=3 problem=job_shop fuzzification=spread"
+    lab(f"run -m {shop} data.seed=1,2 ranking=modal,necessity solver=dispatch")
+    assert "simulat" in lab("compare").out
+    assert len(lab("show latest --json").json["schedule"]) == 12
+    lab("rerun latest")
+
+
+def test_the_sensitivity_of_a_shop_names_its_operations(lab):
+    shop = "data=shop data.jobs=3 data.machines=2 problem=job_shop budget.iterations=20"
+    lab(f"run {shop} problem.objectives=[weighted_tardiness,makespan]")
+    found = lab("sensitivity latest --json").json
+    assert sorted(label for line in found["sequences"].values() for label in line) == [
+        f"{job}/{step}" for job in "123" for step in "12"
+    ]
