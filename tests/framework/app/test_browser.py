@@ -9,6 +9,7 @@ from contextlib import closing
 
 import openpyxl
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 from schedlab import limits
 from schedlab.app.work import launches, loading
@@ -80,17 +81,13 @@ def test_stopping_a_launch_keeps_its_best_schedule(lab):
     assert result.interrupted and result.objective <= seen.best
 
 
-@pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium on the PATH")
-def test_from_an_upload_through_a_mended_cell_and_a_sweep_to_the_exported_workbook(port, lab):
-    from playwright.sync_api import expect, sync_playwright
-
-    book, address, complaints = openpyxl.Workbook(), f"http://127.0.0.1:{port}/", []
-    for row in (["Order", "Duration", "Due"], [AWKWARD, 5, 5], ["B", "soon", 7], ["C", 4, 20]):
-        book.active.append(row)
-    book.save("orders.xlsx")
-    uploaded = (lab.folder / "orders.xlsx").read_bytes()
+@pytest.fixture
+def page(port):
+    """The app in Chromium, which must log no error and ask for nothing from elsewhere."""
+    if CHROMIUM is None:
+        pytest.skip("needs Chromium on the PATH")
+    address, complaints = f"http://127.0.0.1:{port}/", []
     expect.set_options(timeout=PATIENCE)
-
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
         context = browser.new_context(viewport={"width": 1366, "height": 768})
@@ -102,44 +99,82 @@ def test_from_an_upload_through_a_mended_cell_and_a_sweep_to_the_exported_workbo
         )
         page = context.new_page()
         page.goto(address)
+        yield page
+    assert complaints == []
 
-        page.locator("input[type=file]").set_input_files("orders.xlsx")
-        expect(page.locator(".fault")).to_have_text("soon")
-        page.locator(".fault").dblclick()
-        page.locator(".cells input[type=text]").fill("3")
-        page.keyboard.press("Enter")
-        expect(page.get_by_text("Read 3 jobs from orders.xlsx")).to_be_visible()
-        expect(page.locator(".fault")).to_have_count(0)
 
-        other = context.new_page()
-        other.goto(address)
-        expect(other.get_by_text("From your orders to a schedule")).to_be_visible()
+def test_from_an_upload_through_a_mended_cell_and_a_sweep_to_the_exported_workbook(page, lab):
+    book = openpyxl.Workbook()
+    for row in (["Order", "Duration", "Due"], [AWKWARD, 5, 5], ["B", "soon", 7], ["C", 4, 20]):
+        book.active.append(row)
+    book.save("orders.xlsx")
+    uploaded = (lab.folder / "orders.xlsx").read_bytes()
 
-        page.bring_to_front()
-        page.reload()
-        page.get_by_role("button", name="Choose methods").click()
-        page.get_by_label("iterations").fill("20")
-        page.get_by_label("compare with").nth(2).click()
-        page.get_by_role("option", name="dispatch").click()
-        page.keyboard.press("Escape")
-        expect(page.locator(".command")).to_contain_text("schedlab run -m solver=ils,dispatch")
-        page.get_by_role("button", name="Run a sweep of 2").click()
-        expect(page.get_by_text("Sweep of orders.xlsx")).to_be_visible()
-        page.close()
+    page.locator("input[type=file]").set_input_files("orders.xlsx")
+    expect(page.locator(".fault")).to_have_text("soon")
+    page.locator(".fault").dblclick()
+    page.locator(".cells input[type=text]").fill("3")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("Read 3 jobs from orders.xlsx")).to_be_visible()
+    expect(page.locator(".fault")).to_have_count(0)
 
-        other.get_by_role("button", name="Run", exact=True).click()
-        other.get_by_role("button", name="Show the verdict").click()
-        expect(other.get_by_text("The verdict on 2 runs")).to_be_visible()
-        expect(other.locator(".opening svg")).to_be_in_viewport(ratio=1)
-        other.get_by_role("button", name="Best combination's schedule").click()
-        expect(other.locator(".job").first).to_have_text(AWKWARD)
-        with other.expect_download() as download:
-            other.get_by_role("button", name="Export to Excel").click()
-        download.value.save_as("schedule.xlsx")
+    other = page.context.new_page()
+    other.goto(page.url)
+    expect(other.get_by_text("From your orders to a schedule")).to_be_visible()
+
+    page.bring_to_front()
+    page.reload()
+    page.get_by_role("button", name="Choose methods").click()
+    page.get_by_label("iterations").fill("20")
+    page.get_by_label("compare with").nth(2).click()
+    page.get_by_role("option", name="dispatch").click()
+    page.keyboard.press("Escape")
+    expect(page.locator(".command")).to_contain_text("schedlab run -m solver=ils,dispatch")
+    page.get_by_role("button", name="Run a sweep of 2").click()
+    expect(page.get_by_text("Sweep of orders.xlsx")).to_be_visible()
+    page.close()
+
+    other.get_by_role("button", name="Run", exact=True).click()
+    other.get_by_role("button", name="Show the verdict").click()
+    expect(other.get_by_text("The verdict on 2 runs")).to_be_visible()
+    expect(other.locator(".opening svg")).to_be_in_viewport(ratio=1)
+    other.get_by_role("button", name="Best combination's schedule").click()
+    expect(other.locator(".job").first).to_have_text(AWKWARD)
+    with other.expect_download() as download:
+        other.get_by_role("button", name="Export to Excel").click()
+    download.value.save_as("schedule.xlsx")
 
     header, *rows = openpyxl.load_workbook("schedule.xlsx").active.values
     ends = {row[0]: row[header.index("end")] for row in rows}
     assert ends == {AWKWARD: 5, "B": 8, "C": 12}
-    assert complaints == []
     assert (lab.folder / "orders.xlsx").read_bytes() == uploaded
     assert sorted(run["solver"] for run in lab.runs()) == ["dispatch", "ils"]
+
+
+def test_an_operation_lights_up_its_route_and_is_pinned_in_a_half_done_shop(page, lab):
+    rows = "A,10,Saw,2,5\nA,20,Mill,3,5\nB,10,Saw,1,9\nB,20,Mill,2,9\nB,20,Bench,4,9\n"
+    lab.write("shop.csv", f"job,operation,machine,p,due\n{rows}")
+    lab("run data.path=shop.csv problem=job_shop solver=dispatch solver.rule=edd")
+    page.get_by_role("button", name="Schedule", exact=True).click()
+
+    def bar(job, operation):
+        return page.locator(f".job[data-job='{job}'][data-operation='{operation}']")
+
+    bar("B", 20).hover()
+    expect(bar("A", 10)).to_have_css("opacity", "0.25")
+    expect(bar("B", 10)).to_have_css("opacity", "1")
+    page.get_by_role("gridcell", name="A", exact=True).click()
+    page.get_by_text("20 on Mill, 2 to 5").click()
+    expect(page.get_by_text("A, operation 20, on Mill")).to_be_visible()
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.locator(".dialog")).to_have_count(0)
+
+    bar("B", 20).click()
+    page.get_by_label("Start", exact=True).fill("12")
+    page.get_by_role("combobox", name="Machine").click()
+    page.get_by_role("option", name="Mill").click()
+    page.get_by_role("button", name="Pin only").click()
+    expect(page.get_by_text("B/20 is pinned in the data")).to_be_visible()
+    lab(f"replan latest --now 1 data.path={loading.last_draft(Lab(None, lab.store)).path}")
+    places = {each.label: each[1:] for each in load("latest").schedule.operations}
+    assert (places["A/10"], places["B/20"]) == (("Saw", 0, 2), ("Mill", 12, 14))

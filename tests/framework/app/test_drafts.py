@@ -12,11 +12,12 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import schedlab
-from schedlab.app.work import editing, judgments, loading, schedules
+from schedlab.app.work import editing, judgments, loading, pinning, schedules
 from schedlab.app.work.draft import Draft
 from schedlab.app.work.editing import Edit
 from schedlab.app.work.lab import Lab
-from schedlab.app.work.preview import fuzzified, preview_of
+from schedlab.app.work.preview import preview_of
+from schedlab.app.work.sheets import fuzzified
 from schedlab.errors import InputError
 from schedlab.report.gantt.html import gantt_html
 from schedlab.report.gantt.timeline import Timeline
@@ -97,7 +98,9 @@ def test_choosing_another_plugin_drops_the_settings_that_it_lacks(app):
     assert app.choose(draft, "solver", ["sa"]).command() == "schedlab run solver=sa"
 
 
-@pytest.mark.parametrize("name", [name for name in loading.EXAMPLE_TITLES if name != loading.DYE_HOUSE])
+@pytest.mark.parametrize(
+    "name", [name for name in loading.EXAMPLE_TITLES if name not in loading.STARTER_LABELS]
+)
 def test_an_example_is_its_experiment(app, name):
     expected = app.composer.single([f"experiment={name}"])[0]
     assert app.first_config(loading.from_example(app, name)).config == expected.config
@@ -145,10 +148,11 @@ def test_a_fault_is_placed_and_mended_and_the_upload_is_unchanged(app):
 
 
 @pytest.mark.parametrize(
-    "name", ["textile", "hierarchy6", "fuzzy_orders10", "parallel10", "plant_a", "dyehouse"]
+    "name",
+    ["textile", "hierarchy6", "fuzzy_orders10", "parallel10", "plant_a", "shop_a", *loading.STARTER_LABELS],
 )
 def test_data_that_is_written_again_reads_the_same(app, name):
-    if name == loading.DYE_HOUSE:
+    if name in loading.STARTER_LABELS:
         draft = loading.from_example(app, name)
     else:
         draft = loading.from_upload(
@@ -207,12 +211,12 @@ def test_a_judgment_changes_the_weights_and_the_consistency(app):
 def test_a_fixed_job_starts_where_it_was_put(app, lab, content, machines):
     draft = app.choose(upload(app, orders_csv=content), "problem", ["parallel_machines"])
     draft = draft.with_values("problem.machines", [machines])
-    fixed = schedules.with_job_pinned(app, draft, "B", "7.5", "M2" if machines > 1 else None)
+    fixed = pinning.pinned(app, draft, ("B", ""), "7.5", f"M{machines}")
     schedule = schedlab.solve(
         fixed.path, problem=app.first_config(fixed).plugin("problem"), solver="dispatch"
     ).schedule
     assert ("B", f"M{machines}", 7.5, 9.5) in schedule.operations
-    freed = schedules.with_job_pinned(app, fixed, "B", "", None)
+    freed = pinning.unpinned(app, fixed, ("B", ""))
     assert not preview_of(app, freed).instance.mode.is_fixed.any()
 
 

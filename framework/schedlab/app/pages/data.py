@@ -17,6 +17,7 @@ from schedlab.app.work.lab import Lab
 from schedlab.app.work.preview import Preview, preview_of, with_matching_problem
 from schedlab.extension import registry
 from schedlab.model.reading import ColumnReading
+from schedlab.tables.faults import column_letters
 from schedlab.tables.reading import column_fields
 
 IGNORED = "(ignored)"
@@ -31,8 +32,8 @@ async def show(session: Session) -> None:
         ui.label("From your orders to a schedule").classes("title")
         ui.label(
             "Load a workbook or CSV files. A table of jobs with their processing times and due dates is "
-            "enough; setups, machines, shifts and customers may come with it. Nothing leaves this computer, "
-            "and your file is never changed."
+            "enough; routes, setups, machines, shifts and customers may come with it. Nothing leaves this "
+            "computer, and your file is never changed."
         )
         _drop_zone(session)
         with box("bar"):
@@ -101,22 +102,27 @@ class DataPage:
                 return
             is_sure = preview.columns == self._readable.columns
             title = "Each column is read as" if is_sure else "By its header, each column seems to be"
-            with card(title), box("columns"):
-                for column in preview.columns[:100]:
-                    name = preview.header_setting(column)
-                    ui.label(name).props["title"] = f"{name}: {column.example}"
-                    options = list(dict.fromkeys([IGNORED, *column_fields(), column.field or IGNORED]))
-                    menu = ui.select(options, value=column.field or IGNORED).props(
-                        "dense outlined options-dense"
-                    )
-                    menu.props["aria-label"] = f"Column {name}"
-                    menu.props["suffix"] = column.unit or ""
-                    menu.classes("" if column.field else "ignored")
-                    menu.on_value_change(partial(self._read_as, name, column))
+            with card(title):
+                for table in (tables := dict.fromkeys(column.table for column in preview.columns)):
+                    if len(tables) > 1:
+                        hint(f"In the {table} table")
+                    with box("columns"):
+                        for column in [each for each in preview.columns if each.table == table][:100]:
+                            self._show_column(preview, column)
 
-    async def _read_as(self, name: str, column: ColumnReading, event: Any) -> None:
+    def _show_column(self, preview: Preview, column: ColumnReading) -> None:
+        name = column.header or f"column {column_letters(column.index)}"
+        ui.label(name).props["title"] = f"{name}: {column.example}"
+        options = list(dict.fromkeys([IGNORED, *column_fields(), column.field or IGNORED]))
+        menu = ui.select(options, value=column.field or IGNORED).props("dense outlined options-dense")
+        menu.props["aria-label"] = f"Column {name} of the {column.table}"
+        menu.props["suffix"] = column.unit or ""
+        menu.classes("" if column.field else "ignored")
+        menu.on_value_change(partial(self._read_as, preview, column))
+
+    async def _read_as(self, preview: Preview, column: ColumnReading, event: Any) -> None:
         field = None if event.value == IGNORED else event.value
-        self._readable = Preview()
+        name, self._readable = preview.header_setting(column, field or column.field), Preview()
         await self.session.change(lambda draft: editing.with_column_read_as(draft, name, column.field, field))
         await self.refresh()
 

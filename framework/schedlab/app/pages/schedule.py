@@ -34,7 +34,10 @@ from schedlab.tracking.history import everything
 from schedlab.tracking.stored import StoredRun, find
 from schedlab.tracking.titles import readable_title
 
-CLICKED_JOB = "(event) => { const job = event.target.closest('.job'); if (job) emit(job.dataset.job); }"
+CLICKED_BAR = """(event) => {
+    const bar = event.target.closest('.job');
+    if (bar) emit({job: bar.dataset.job, operation: bar.dataset.operation ?? ''});
+}"""
 CLICKED_POINT = """(event) => {
     const link = event.target.closest('a');
     if (link) { event.preventDefault(); emit(Number(link.href.baseVal.split('-').pop())); }
@@ -134,12 +137,13 @@ class SchedulePage:
             self.front.set_content(str(await self.session.compute(inline_svg, draw, PARETO_FRONT)))
         with self.figures.clear():
             show_key_figures(self.shown)
+        what = "operation" if any(bar.operation for bar in timeline.bars) else "job"
         with self.chart.clear():
-            markup(chart).classes("clickable").on("click", self._open_job, js_handler=CLICKED_JOB)
+            markup(chart).classes("clickable").on("click", self._open_bar, js_handler=CLICKED_BAR)
             with box("bar chart-tools"):
-                hint("Click a job to pin it. Ctrl and the wheel zoom, and dragging scrolls.")
+                hint("Click a bar to see or pin it. Ctrl and the wheel zoom, and dragging scrolls.")
                 if len(timeline.bars) <= MAX_JOB_ROWS:
-                    ui.switch("A row per job", value=timeline.row_per_job, on_change=self._regroup).props(
+                    ui.switch(f"A row per {what}", value=timeline.row_per_job, on_change=self._regroup).props(
                         "dense"
                     )
         sheet = await self.session.compute(orders_sheet, self.shown)
@@ -149,7 +153,7 @@ class SchedulePage:
             orders = sheet_grid(sheet, rowClassRules={":late-row": "(row) => row.data.c1"} if is_late else {})
             orders.style(f"height: {min(420, 52 + 28 * len(sheet.rows))}px")
             jobs = [row[0] for row in sheet.rows]
-            orders.on("rowClicked", lambda event: self._pin(jobs[event.args["data"]["place"]]), ["data"])
+            orders.on("rowClicked", partial(self._open_order, jobs), ["data"])
 
     async def _pick(self, event: Any) -> None:
         picked = self.others[event.value]
@@ -161,11 +165,12 @@ class SchedulePage:
         self.row_per_job = event.value
         await self._show_schedule()
 
-    def _open_job(self, event: Any) -> None:
-        self._pin(event.args)
+    async def _open_bar(self, event: Any) -> None:
+        key = event.args["job"], event.args["operation"]
+        await replanning.ask_to_pin(self.session, self.run, self.shown, key)
 
-    def _pin(self, job: str) -> None:
-        replanning.ask_to_pin(self.session, self.run, self.shown, job)
+    async def _open_order(self, jobs: list[str], event: Any) -> None:
+        await replanning.open_order(self.session, self.run, self.shown, jobs[event.args["data"]["place"]])
 
     async def _revise(self) -> None:
         if await self.session.change(lambda _: loading.from_run(self.session.lab, self.run)):

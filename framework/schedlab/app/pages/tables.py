@@ -12,7 +12,8 @@ from schedlab.app.session import Session
 from schedlab.app.widgets import box, button, grid, hint, notice, sheet_grid
 from schedlab.app.work import editing
 from schedlab.app.work.draft import Draft
-from schedlab.app.work.preview import Preview, fuzzified, jobs_sheet
+from schedlab.app.work.preview import Preview
+from schedlab.app.work.sheets import fuzzified, jobs_sheet
 from schedlab.errors import InputError, counted
 from schedlab.tables.faults import column_letters
 
@@ -35,7 +36,7 @@ class Tables:
     async def show(self, preview: Preview) -> None:
         """Updates the open table in place, so that it keeps its scroll position and focus."""
         self.preview = preview
-        names = sorted(preview.tables, key=lambda name: name != "jobs") + [WEIGHTS] * bool(preview.tables)
+        names = list(dict.fromkeys([*preview.headed, *preview.tables])) + [WEIGHTS] * bool(preview.tables)
         if preview.instance:
             names = [*(names or ["jobs"]), FUZZY]
         wanted = self.session.memory.get("table") or next((fault.table for fault in preview.faults), None)
@@ -104,9 +105,11 @@ class Tables:
         self._sent_columns = columns
 
     def _columns(self, width: int) -> list[dict[str, Any]]:
-        table, is_jobs = self.preview.tables[self._current], self._current == "jobs"
+        table, is_mapped = self.preview.tables[self._current], self.preview.header_row(self._current)
         fields = {
-            each.index: each.field for each in self.preview.columns if is_jobs and self.preview.header_row
+            each.index: each.field
+            for each in self.preview.columns
+            if is_mapped and each.table == self._current
         }
         numbers = {"field": "row", "headerName": "", "width": 64, "pinned": "left", "editable": False}
         columns: list[dict[str, Any]] = [numbers | {"cellClass": "row-number"}]
@@ -122,7 +125,7 @@ class Tables:
         rows: list[dict[str, Any]] = [{"row": number} for number in range(1, height + 1)]
         for row in table.rows:
             rows[row.number - 1] |= {f"c{k}": editing.shown_cell(row.cells[k]) for k in row.filled}
-        header = self.preview.header_row if self._current == "jobs" else None
+        header = self.preview.header_row(self._current)
         if header := header or next((row.number for row in table.rows if len(row.filled) > 1), None):
             rows[header - 1]["header"] = True
         for fault in self.preview.faults:
@@ -137,7 +140,7 @@ class Tables:
             notice(self.session.explain(error), "error")
             return
         self.body.clear()
-        if len(sheet.header) == 1:
+        if not sheet.rows:
             notice(
                 "No job has a fuzzy number. Type one as (4, 5, 7), or choose a fuzzification under Methods."
             )

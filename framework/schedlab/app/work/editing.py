@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from schedlab.app.work import saving, uploads
 from schedlab.app.work.draft import PATH, Draft
@@ -14,7 +14,8 @@ from schedlab.errors import InputError
 from schedlab.tables.cells import read_cells
 from schedlab.tables.cells.grid import Cell, Grid, Measured, Row, clean, text, trimmed
 from schedlab.tables.cells.workbook import is_workbook
-from schedlab.tables.layout.finding import has_table
+from schedlab.tables.layout.finding import Terms, has_table
+from schedlab.tables.meaning.route_tables import without_route_fields
 from schedlab.tables.meaning.stated_columns import job_terms
 from schedlab.tables.source import Settings, Source
 
@@ -28,6 +29,15 @@ class Edit(NamedTuple):
     text: str
 
 
+def stated_columns(draft: Draft) -> dict[str, str | None]:
+    return draft.value("data.columns") or {}
+
+
+def work_terms(draft: Draft) -> Terms:
+    """Recognises the headers of jobs and of their operations."""
+    return job_terms(without_route_fields(stated_columns(draft)))
+
+
 def tables_of(draft: Draft, source: Source | None = None) -> dict[str, Grid]:
     """The cells of the draft's data, or of other files with the draft's settings."""
     if source is None and draft.path is None:
@@ -36,7 +46,7 @@ def tables_of(draft: Draft, source: Source | None = None) -> dict[str, Grid]:
         encoding=draft.value("data.encoding"),
         decimal={"point": ".", "comma": ","}.get(draft.value("data.decimal")),
     )
-    terms = job_terms(draft.value("data.columns") or {})
+    terms = work_terms(draft)
     return read_cells(source or Source.read(draft.path or ""), settings, lambda grid: has_table(grid, terms))
 
 
@@ -89,8 +99,7 @@ def revised_workbook(draft: Draft) -> bytes:
 
 def with_column_read_as(draft: Draft, header: str, old: str | None, new: str | None) -> Draft:
     """`old` and `new` are fields, or None for a column that is ignored."""
-    stated: dict[str, Any] = draft.value("data.columns") or {}
-    columns = {field: each for field, each in stated.items() if each != header}
+    columns = {field: each for field, each in stated_columns(draft).items() if each != header}
     if old:
         columns.setdefault(old, None)
     if new:
@@ -118,6 +127,7 @@ def _as_typed(typed: str) -> Cell:
 
 
 def _saved(lab: Lab, draft: Draft, tables: dict[str, Grid], in_workbook: bool) -> Draft:
-    files = {"jobs.xlsx": saving.as_workbook(tables)} if in_workbook else saving.as_csv_files(tables)
+    main = uploads.main_table(tables)
+    files = {f"{main}.xlsx": saving.as_workbook(tables)} if in_workbook else saving.as_csv_files(tables)
     revised = draft.with_values(PATH, [uploads.store_files(lab, files)]).with_values("data.encoding", [])
     return replace(revised, edits=draft.edits + 1)

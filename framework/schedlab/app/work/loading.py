@@ -12,6 +12,7 @@ import yaml
 from schedlab.app.work import editing, uploads
 from schedlab.app.work.draft import PATH, Draft
 from schedlab.app.work.lab import RUN_FIELDS, Lab
+from schedlab.app.work.preview import ROUTES, SEVERAL_MACHINES
 from schedlab.errors import InputError
 from schedlab.extension import registry
 from schedlab.extension.study import Study
@@ -24,9 +25,12 @@ from schedlab.tracking.stored import StoredRun
 from schedlab.tracking.titles import data_name
 
 STARTER = EXAMPLES.parent / "starter"
-DYE_HOUSE = "dyehouse"
+DYE_HOUSE, MACHINE_SHOP = "dyehouse", "machine_shop"
+STARTER_LABELS = {DYE_HOUSE: "dye house", MACHINE_SHOP: "machine shop"}
+"""The examples that are experiments of the starter study, with the names of their data."""
 EXAMPLE_TITLES = {
     DYE_HOUSE: "A dye house: three machines, shifts and colours",
+    MACHINE_SHOP: "A machine shop: 30 orders, each with a route",
     "textile": "A textile mill: 11 orders, weighed by customer",
     "setups": "Six jobs with setups and three objectives",
     "fuzzy_orders": "Ten fuzzy orders, some to be rejected",
@@ -40,15 +44,16 @@ EXAMPLE_TITLES = {
 def from_upload(lab: Lab, draft: Draft, files: dict[str, bytes]) -> Draft:
     """Files without a jobs table join the draft's data. Otherwise they replace it, and the methods stay."""
     tables = uploads.table_names(files)
-    if "jobs" not in tables.values():
-        if draft.path is None:
-            raise InputError("Load the jobs first, or together with the other tables.")
+    if "jobs" not in tables.values() and draft.path is not None:
         return editing.with_tables(lab, draft, {Path(name).name: each for name, each in files.items()})
-    label = next(name for name, table in tables.items() if table == "jobs")
+    main = uploads.main_table(tables.values())
+    if (label := next((name for name, table in tables.items() if table == main), None)) is None:
+        raise InputError("Load the jobs first, or together with the other tables.")
     kept = ("data.start", "data.time_unit", "data.holidays") if label == draft.label else ()
     values = {key: each for key, each in draft.values.items() if not key.startswith("data.") or key in kept}
     choices = {kind: names for kind, names in draft.choices.items() if kind != "data"}
-    return Draft(label, choices, {PATH: [uploads.store_files(lab, files)], **values})
+    values = {PATH: [uploads.store_files(lab, files)], **values}
+    return replace(draft, label=label, choices=choices, values=values, edits=0)
 
 
 def from_generator(lab: Lab, name: str) -> Draft:
@@ -56,10 +61,13 @@ def from_generator(lab: Lab, name: str) -> Draft:
 
 
 def from_example(lab: Lab, name: str) -> Draft:
-    if name != DYE_HOUSE:
-        return from_experiment(lab, name)
-    config = Composer(Study(STARTER / "conf", {})).single([f"experiment={name}"])[0]
-    return _from_config(lab, config, "dye house", Source.read(STARTER / str(config.path)))
+    if name in STARTER_LABELS:
+        config = Composer(Study(STARTER / "conf", {})).single([f"experiment={name}"])[0]
+        draft = _from_config(lab, config, STARTER_LABELS[name], Source.read(STARTER / str(config.path)))
+    else:
+        draft = from_experiment(lab, name)
+    # The methods stay when the user's own data replaces the example's, but its kind of plant should not.
+    return replace(draft, problem_follows_data=draft.chosen("problem")[0] in (SEVERAL_MACHINES, ROUTES))
 
 
 def own_experiments(lab: Lab) -> list[str]:
@@ -176,5 +184,5 @@ def _from_config(lab: Lab, config: RunConfig, label: str, source: Source | None)
         if is_stored and (setting(field.key) != field.default or field.key == PATH):
             draft = draft.with_values(field.key, [setting(field.key)])
     if source and not source.path.startswith("example:"):
-        draft = draft.with_values(PATH, [uploads.store_files(lab, source.files)])
+        draft = draft.with_values(PATH, [uploads.store_files(lab, source.files, by_name=source.folder)])
     return draft

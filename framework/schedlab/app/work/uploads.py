@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path, PurePosixPath
 
 from schedlab import limits
@@ -27,8 +27,8 @@ def table_names(files: Mapping[str, bytes]) -> dict[str, str]:
     others = [name for name in files if stem(name) not in named]
     if len(others) > ("jobs" not in named.values()):
         raise InputError(
-            f"Which tables are {listing(others)}? Name each file after its table: jobs, setups, machines, "
-            "shifts, downtime, customers, criteria or judgments."
+            f"Which tables are {listing(others)}? Name each file after its table: jobs, operations, "
+            "routes, setups, machines, shifts, downtime, customers, criteria or judgments."
         )
     tables = {name: named.get(stem(name), "jobs") for name in files}
     if len(set(tables.values())) < len(tables):
@@ -36,12 +36,20 @@ def table_names(files: Mapping[str, bytes]) -> dict[str, str]:
     return tables
 
 
-def store_files(lab: Lab, files: Mapping[str, bytes]) -> str:
-    """Stores files, given by the user's names for them, and gives the `data.path` that reads them."""
+def main_table(tables: Collection[str]) -> str:
+    """The table that the others belong to. Operations need no jobs beside them."""
+    return "operations" if "operations" in tables and "jobs" not in tables else "jobs"
+
+
+def store_files(lab: Lab, files: Mapping[str, bytes], by_name: bool = True) -> str:
+    """Stores files, given by the user's names for them, and gives the `data.path` that reads them.
+
+    Without `by_name`, the one file is the jobs whatever its name, as it is when a path names it.
+    """
     for name, content in files.items():
         if len(content) > limits.FILE_BYTES:
             raise InputError(f"{name} is over the limit of {limits.FILE_BYTES // 2**20} MB for a file.")
-    tables = table_names(files) if len(files) > 1 else dict.fromkeys(files, "jobs")
+    tables = table_names(files) if by_name else dict.fromkeys(files, "jobs")
     own = {
         table_title(tables[name], stem(name)) + _suffix(name, content): content
         for name, content in files.items()
@@ -50,7 +58,7 @@ def store_files(lab: Lab, files: Mapping[str, bytes]) -> str:
     for name, content in own.items():
         if not (folder / name).exists():
             write_atomically(folder / name, content)
-    return _relative_path(folder if len(own) > 1 else folder / next(iter(own)))
+    return _relative_path(folder / next(iter(own)) if [*tables.values()] == ["jobs"] else folder)
 
 
 def table_title(table: str, given: str) -> str:
