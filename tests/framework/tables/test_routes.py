@@ -4,6 +4,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 
 from schedlab import Budget, InputError, Model, Task, build, plugin, read, solve
@@ -169,6 +170,15 @@ AFTER = "job,operation,machine,processing_time,after"
 def test_a_broken_route_is_refused_with_its_row_and_names(tables, files, message):
     with pytest.raises(InputError, match=message):
         tables(**files)
+
+
+def test_a_workbook_may_have_only_operations(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.title = "Operations"
+    for row in (["job", "machine", "duration"], ["A", "x", 1], ["A", "y", 2]):
+        book.active.append(row)
+    book.save(tmp_path / "shop.xlsx")
+    assert read(tmp_path / "shop.xlsx").mode.keys == (("A", "1"), ("A", "2"))
 
 
 def test_any_header_can_be_named(tables):

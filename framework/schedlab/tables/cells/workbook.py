@@ -53,7 +53,8 @@ class Workbook:
             shown = [title for title in others if title in self._visible]
             grids |= {title: self._grid(title, limited and len(shown) == 1) for title in shown}
             shown = [title for title in shown if grids[title].rows]
-            named[self._main_sheet(main, shown or list(named), grids, holds_jobs)] = main
+            if shown or not (main == "jobs" and "operations" in named.values()):  # these need no jobs table
+                named[self._main_sheet(main, shown or list(named), grids, holds_jobs)] = main
         if ignored := [title for title in others if title not in named and self._has_data(title, grids)]:
             advice = "".join(f" {each}" for each in map(renaming_advice, ignored) if each)
             message = f"{self._where}: ignored sheets: {listing(ignored)}.{advice}"

@@ -40,9 +40,10 @@ _PLANT = (*WORK_TABLES, "setups", "machines", "shifts", "downtime")
 
 
 def read_instance(grids: Mapping[str, Grid], name: str, source: str, settings: Settings) -> Instance:
-    main = "jobs" if "jobs" in grids else "operations"
+    # Without times in the jobs table, those of the operations are needed, whatever their header.
+    needed = () if "jobs" in grids and states_work(grids["jobs"], settings.columns) else WORK_TABLES
     related = {
-        table: grid for table, grid in grids.items() if table == main or not _is_unrelated(grid, settings)
+        table: grid for table, grid in grids.items() if table in needed or not _is_unrelated(grid, settings)
     }
     return _Reader(related, settings).instance(name, source)
 
