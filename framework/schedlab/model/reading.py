@@ -77,6 +77,8 @@ class Reading:
         """A sentence that tells the user how to supply a column for this field."""
         if name in self.likeliest:
             return f"If the file has one, name it, as in {self.likeliest[name]}."
+        if self.form and self.operations:
+            return "For the makespan, set 'problem.objectives=[makespan]'."
         return "" if self.form else f"Add a column {name}, or name one with data.columns.{name}=HEADER."
 
     def summary(self) -> list[str]:

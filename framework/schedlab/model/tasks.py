@@ -92,7 +92,10 @@ def _task(job: str, given: object) -> Task:
     elif isinstance(given, tuple | list) and len(given) == 2:
         task = Task(*given)
     else:
-        raise InputError(f"The route of job {job} has {given!r}, which is no Task and no (machine, time).")
+        raise InputError(
+            f"The route of job {job} has {given!r}, which is no Task and no pair such as [Saw, 2]. "
+            "A route is a list of those."
+        )
     if isinstance(task.machines, Mapping) == (task.time is not None):
         raise InputError(f"A task of job {job} needs either machines and a time, or a time for each machine.")
     return task

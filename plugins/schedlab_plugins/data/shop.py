@@ -22,7 +22,7 @@ class Shop(Generator):
     Each other machine is an alternative with the chance `flexibility`, and takes up to half as long again.
     Jobs are released at a pace that loads the machines to `utilisation`; with null, all at 0. A job is due
     `due_factor` times its work after its release, and weighs 4, 2 or 1, as in Singer and Pinedo (1998).
-    With several `families`, changeovers take U[5, 40].
+    Its revenue is its weight times its work. With several `families`, changeovers take U[5, 40].
     """
 
     jobs: Count = 10
@@ -51,6 +51,7 @@ class Shop(Generator):
             "due_date": release + np.floor(self.due_factor * work),
             "weight": random.choice(WEIGHTS, n, p=SHARES),
         }
+        values["revenue"] = values["weight"] * work
         families = [f"F{number + 1}" for number in range(self.families)]
         if self.families > 1:
             changeovers = random.integers(5, 41, (self.families + 1, self.families))

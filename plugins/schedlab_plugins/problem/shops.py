@@ -1,5 +1,6 @@
 """Problems in which jobs follow routes."""
 
+import logging
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,8 +8,11 @@ import numpy as np
 
 from schedlab import InputError, Instance, Model, limits
 from schedlab.errors import listing
+from schedlab.model.reading import Reading
 from schedlab.model.routes import Routes, chain
 from schedlab_plugins.problem.settings import ProblemSettings
+
+log = logging.getLogger("schedlab")
 
 
 @dataclass(frozen=True)
@@ -16,6 +20,8 @@ class JobShop(ProblemSettings):
     """Each job follows a route of its own, which may branch. An operation may have a choice of machines."""
 
     def pose(self, instance: Instance) -> Instance:
+        if instance.reading and instance.mode.routes is None:
+            _warn_of_single_steps(instance.name, instance.reading)
         return _with_permutation(self.apply(instance), False)
 
 
@@ -33,6 +39,16 @@ class FlowShop(ProblemSettings):
         if fault := _not_a_flow_shop(instance.mode):
             raise InputError(f"{instance.name} is no flow shop: {fault}. Use problem=job_shop.")
         return _with_permutation(self.apply(instance), True)
+
+
+def _warn_of_single_steps(name: str, reading: Reading) -> None:
+    has_routes = any(table.name == "routes" for table in reading.tables)
+    orders = "" if has_routes else ", and the orders with data.columns.job=HEADER"
+    rows = "a product's rows are read as alternative machines" if has_routes else "each row is read as a job"
+    log.warning(
+        f"Every job of {name} is one operation: {rows}. If the rows are steps, name the column that "
+        f"numbers or names them with data.columns.operation=HEADER{orders}."
+    )
 
 
 def _with_permutation(instance: Instance, permutation: bool) -> Instance:
@@ -91,5 +107,5 @@ def _not_a_flow_shop(model: Model) -> str | None:
         users = np.flatnonzero(can_run[:, :, k].any(axis=1))
         if others := [model.jobs[j] for j in users if (can_run[j, :, k] != can_run[users[0], :, k]).any()]:
             usual = model.jobs[users[0]]
-            return f"job {listing(others)} visits {model.machines[k]} at another step than job {usual}"
+            return f"job {others[0]} visits {model.machines[k]} at another step than job {usual}"
     return None

@@ -272,3 +272,48 @@ def test_fisher_and_thompsons_small_shop_takes_55(benchmarks):
         benchmarks / "shops" / "ft06.txt", problem=plugin("problem", "job_shop", objectives=["makespan"])
     )
     assert solve(model, budget=Budget(iterations=500, target=55)).objective == 55
+
+
+def test_alternatives_may_have_setups_of_their_own(tables, caplog):
+    model = tables(jobs="job,operation,machine,duration,setup_time | A,1,x,5,1 | A,1,y,5,3 | A,2,x,1,2").mode
+    assert (model.processing_time[0].tolist(), model.job_setup_time.tolist()) == ([5, 7], [1, 2])
+    assert "depends on its machine" in caplog.text
+
+
+def test_a_shop_whose_steps_are_read_as_alternatives_says_how_to_read_them(tables, caplog):
+    files = {
+        "jobs": "job,product,due_date | A,leg,9",
+        "routes": "product,machine,duration | leg,Saw,2 | leg,Mill,3",
+    }
+    build(tables(**files), problem="job_shop")
+    assert "alternative machines" in caplog.text and "data.columns.operation" in caplog.text
+    assert tables({"columns": {"operation": "machine"}}, **files).mode.keys == (("A", "Saw"), ("A", "Mill"))
+
+
+def test_predecessors_may_name_operations_by_their_ids(tables):
+    header = "operation_id,order_id,sequence_num,machine,duration,predecessor_operation_id"
+    model = tables(jobs=f"{header} | op1,A,1,x,1, | op2,A,2,x,1, | op3,A,3,x,1,op1").mode
+    assert model.predecessors == ((), (), (0,))
+
+
+def test_a_bare_matrix_has_a_time_for_each_machine(tables):
+    assert tables(jobs="Machine_1,Machine_2 | 3,1 | 2,4").mode.processing_time.tolist() == [[3, 1], [2, 4]]
+
+
+def test_operations_whose_times_are_not_recognised_are_not_dropped(tables):
+    with pytest.raises(InputError, match=r"operations.csv.*no column of processing times"):
+        tables(jobs=JOBS, operations=STEPS.replace("processing_time", "takes"))
+
+
+def test_jobs_that_wait_may_have_setups_between_each_pair(tables):
+    model = tables(jobs="job,duration,after | A,1, | B,1,A", setups="from,to,setup_time | A,B,3 | B,A,4").mode
+    assert (model.predecessors, model.setup_between(0, 0, 1)) == (((), (0,)), 3)
+
+
+def test_operations_take_the_setups_between_their_jobs(tables):
+    model = tables(jobs=JOBS, operations=STEPS, setups="from,to,setup_time | A,B,3 | B,A,4").mode
+    assert [model.setup_between(0, 1, 2), model.setup_between(0, 2, 1), model.setup_between(0, 0, 1)] == [
+        3,
+        4,
+        0,
+    ]

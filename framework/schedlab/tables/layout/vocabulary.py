@@ -77,7 +77,7 @@ OTHER_WORDS = {
     "geschwindigkeit hız üretimhızı velocidad tasa cadencia cadence débit vitesse",
     "machine": "machine machineid machinename machineno machines eligiblemachines allowedmachines "
     "assignedmachine machinerequired workcenter workcentre resource "
-    "workcenterno workcentreno workcenterid workcentreid workstation arbpl "
+    "workcenterno workcentreno workcenterid workcentreid workstation arbpl eligiblemachineids machineids "
     "maschine maschinen arbeitsplatz makine makina makineno tezgah máquina máquinas",
     "fixed_start": "fixedstart fixedstarttime fixedstartdate pinnedstart festerstart fixstart sabitbaşlangıç "
     "iniciofijo débutfixe débutimposé",
@@ -87,20 +87,22 @@ OTHER_WORDS = {
 
 ROUTE_WORDS = {
     "operation": "operation operationno operationnumber operationnr operationseq operationsequence "
-    "operationindex op opno opnr opnum opseq oprseq step stepno stepnumber stepid routingstep vornr vorgang "
+    "operationindex op opno opnr opnum opseq oprseq step stepno stepnumber stepid routingstep operationnum "
+    "operationsequenceno opseqno opseqnum opsequence stepnum vornr operact operationactivity vorgang "
     "vorgangsnummer vorgangsnr arbeitsgang arbeitsgangnr operasyon operasyonno adım operación paso fase "
-    "opération étape sequence sequenceno seq seqno stage operationid opid operationname activity task "
-    "taskid taskno taskname",
+    "opération étape sequence sequenceno seq seqno seqnum sequencenum sequencenumber stage operationid opid "
+    "operationname activity task taskid taskno taskname",
     "after": "after predecessor predecessors predecessorid predecessorids immediatepredecessors blockedby "
     "dependson dependency dependencies prerequisite prerequisites waitsfor follows previousoperationno "
-    "previousoperation vorgänger öncül öncüller predecesor predecesores prédécesseur prédécesseurs",
+    "previousoperation vorgänger öncül öncüller predecesor predecesores prédécesseur prédécesseurs "
+    "predecessoroperation predecessoroperationid predecessorop",
     "lag": "lag lagtime timelag waittime waitingtime waitandmovetime coolingtime dryingtime curingtime "
     "liegezeit wartezeit beklemesüresi tiempodeespera tempsdattente",
     "move_time": "movetime transporttime transfertime transportzeit taşımasüresi tiempodetransporte "
     "tempsdetransfert",
     "product": "product productid productno productcode productname item itemno itemid itemnumber article "
-    "part partno partnumber partid sku material materialno matnr routing routingno route produkt artikel "
-    "ürün producto produit",
+    "part partno partnumber partid sku material materialno matnr routing routingno routingid routeid route "
+    "produkt artikel ürün producto produit",
 }
 """The columns that tell routes.
 

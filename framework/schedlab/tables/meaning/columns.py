@@ -1,5 +1,6 @@
 """Decides which column of a jobs table holds which field."""
 
+import re
 from dataclasses import dataclass, field
 from statistics import median
 
@@ -176,7 +177,19 @@ def _candidates_in(table: Table, settings: Settings) -> list[Candidate]:
         or header.machine
         or header.field == "processing_time"
     }
+    if not any(header.field in WORK for _, header in (*stated, *usual.items())):
+        usual |= _machine_columns(table, taken)
     return stated + list(related_columns.resolve_headers(table, usual).items())
+
+
+def _machine_columns(table: Table, taken: set[int]) -> dict[int, Header]:
+    """A matrix of times, as flow shops are written: under headers such as `M1` and `Machine 2`."""
+    found = {
+        column: Header("processing_time", trust=Trust.USUAL, machine=name)
+        for column, name in enumerate(table.header)
+        if column not in taken and re.fullmatch(r"(m|machine|stage)\d+", key(name))
+    }
+    return found if len(found) > 1 else {}
 
 
 def _cells_fit(table: Table, column: int, header: Header) -> bool:

@@ -238,7 +238,7 @@ class _Reader:
         self.numbers = rows.folded(self.numbers, self.columns, machines.names)
         if self.shared.get("family"):
             self.shared["family"] = rows.agreed(
-                np.array(self.shared["family"]), self.columns.of("family"), False
+                np.array(self.shared["family"]), [self.columns.of("family")], False
             ).tolist()
         self.shared |= {"jobs": list(rows.jobs), "routes": rows.routes()}
         for name in ("operations", "routes"):

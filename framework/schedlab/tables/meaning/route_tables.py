@@ -81,14 +81,18 @@ def _find(table: Table, name: str, stated: Stated, besides: int | None = None) -
         except InputError:  # it may be in the other table
             return None
         return column, as_field(max(table.header[column], wanted, key=len), Header(name))
+    return next((each for each in _usual(table, name) if each[0] != besides), None)
+
+
+def _usual(table: Table, name: str) -> list[tuple[int, Header]]:
+    """The filled columns whose headers may mean this, the likeliest first."""
     meaning = Terms.of({word: word for word in _SPELLINGS[name]}).meaning
     found = [
         (_SPELLINGS[name].index(each.field), k, each)
         for k in table.filled
         if (each := meaning(table.header[k]))
     ]
-    best = min((each for each in found if each[1] != besides), default=None, key=lambda each: each[:2])
-    return best and (best[1], replace(best[2], field=name))
+    return [(k, replace(each, field=name)) for _, k, each in sorted(found, key=lambda each: each[:2])]
 
 
 def _job_column(table: Table, terms: Terms, stated: Stated) -> int | None:
@@ -106,6 +110,14 @@ def _step_columns(
     table: Table, stated: Stated, job: int | None, offset: int = 0
 ) -> dict[str, tuple[int, Header]]:
     found = {name: _find(table, name, stated, job) for name in ("operation", "after", *vocabulary.LAGS)}
+    if (
+        found["after"] and "operation" not in stated
+    ):  # of a number and an ID, the one that `after` names counts
+        named = set(table.texts(found["after"][0])) - {""}
+        fitting = (
+            each for each in _usual(table, "operation") if each[0] != job and named & {*table.texts(each[0])}
+        )
+        found["operation"] = next(fitting, found["operation"])
     return {name: (offset + each[0], each[1]) for name, each in found.items() if each}
 
 

@@ -20,7 +20,11 @@ from schedlab.tables.names import Labels, key, label_key
 
 _OF_JOB = (*PER_JOB, "priority", "customer", "quantity")
 _OF_OPERATION = ("family", "setup_time", "lag", "move_time", "fixed_start", "deterioration_rate")
-_FIELD_OF = {"job_setup_time": "setup_time"}
+_READ_FROM = {
+    "job_setup_time": ("setup_time",),
+    "weight": ("weight", "priority"),
+    "lag": ("lag", "move_time"),
+}
 _NOTHING = ("none", "no", "na", "nan", "null", "0")
 Rows = list[int]
 """Places in the table's rows, from 0."""
@@ -71,23 +75,45 @@ class RouteRows:
 
     def folded(self, numbers: Numbers, columns: Columns, machines: Sequence[str]) -> Numbers:
         """From a value per row to one per job or per operation. Rows that disagree are refused."""
-        folded: Numbers = {}
+        numbers = self._with_common_setups(numbers)
+        folded = self._merged_alternatives(numbers, machines)
+        self.faults.raise_any()
         for name, values in numbers.items():
             if name == "due_date":
                 folded[name] = self._last_due_dates(values)
-            elif name not in ("processing_time", "machine_cost", "changeover_time"):
-                column = columns.of(_FIELD_OF.get(name, name))
-                column = (
-                    columns.of("priority" if name == "weight" else "move_time") if column is None else column
-                )
-                folded[name] = self.agreed(values, column, of_job=name in PER_JOB)
+            elif name not in ("processing_time", "machine_cost", "changeover_time", "setup_time"):
+                sources = map(columns.of, _READ_FROM.get(name, (name,)))
+                folded[name] = self.agreed(values, sources, of_job=name in PER_JOB)
+        return numbers | folded
+
+    def _with_common_setups(self, numbers: Numbers) -> Numbers:
+        """An operation has one setup time.
+
+        What an alternative needs beyond the shortest counts as its work.
+        """
+        if (setups := numbers.get("job_setup_time")) is None or (setups[:, 0] < setups[:, 2]).any():
+            return numbers
+        shortest = setups.copy()
+        for rows in (rows for rows in self.operations if len(rows) > 1):
+            shortest[rows] = setups[rows].min(axis=0)
+        if len(longer := np.flatnonzero(setups[:, 1] > shortest[:, 1])):
+            self.table.grid.notes.warn(
+                f"{self.table.where}: the setup time of {self._label(int(longer[0]))} depends on its "
+                "machine. In such cases the shortest is the setup, and the rest is added to the time on the "
+                "other machines."
+            )
+        times = numbers["processing_time"] + (setups - shortest)[:, None]
+        return numbers | {"processing_time": times, "job_setup_time": shortest}
+
+    def _merged_alternatives(self, numbers: Numbers, machines: Sequence[str]) -> Numbers:
+        """Each operation's time and cost on each machine."""
         times, firsts = numbers["processing_time"], [rows[0] for rows in self.operations]
         per_machine = {
             name: np.broadcast_to(numbers[name], times.shape)
             for name in ("processing_time", "machine_cost")
             if name in numbers
         }
-        folded |= {name: values[firsts] for name, values in per_machine.items()}
+        folded = {name: values[firsts] for name, values in per_machine.items()}
         for operation, (first, *others) in enumerate(self.operations):
             for place in others:
                 own = np.isfinite(times[place, :, 1])
@@ -101,7 +127,7 @@ class RouteRows:
                     )
                 for name, values in per_machine.items():
                     folded[name][operation, own] = values[place, own]
-        return numbers | folded
+        return folded
 
     def _last_due_dates(self, dates: np.ndarray) -> np.ndarray:
         """Exports often date every step. Only a job can be late, so its last step's date counts."""
@@ -115,15 +141,18 @@ class RouteRows:
             )
         return dates[last]
 
-    def agreed(self, values: np.ndarray, column: int | None, of_job: bool) -> np.ndarray:
+    def agreed(self, values: np.ndarray, sources: Iterable[int | None], of_job: bool) -> np.ndarray:
+        """One value for each job or operation. `sources` are the columns that the values were read from."""
+        columns = [column for column in sources if column is not None]
         groups = self.of_jobs if of_job else self.operations
         firsts, first_of = [rows[0] for rows in groups], np.zeros(len(values), int)
         first_of[[place for rows in groups for place in rows]] = np.repeat(firsts, list(map(len, groups)))
         other = values[first_of]
         differs = (values != other) & ((values == values) | (other == other))  # NaN agrees with NaN
         for place in np.flatnonzero(differs.reshape(len(values), -1).any(axis=1)).tolist():
-            assert column is not None
-            ours, theirs = (text(self.table.rows[each].cells[column]) for each in (place, first_of[place]))
+            row, first_row = (self.table.rows[each].cells for each in (place, first_of[place]))
+            column = next((k for k in columns if row[k] != first_row[k]), columns[0])
+            ours, theirs = text(row[column]), text(first_row[column])
             whose = f"job {self.job_of_each_row()[place]}" if of_job else self._label(place)
             self._refuse(
                 place,
@@ -181,8 +210,13 @@ class RouteRows:
     def _unknown(self, job: int, name: str, may_be_operation: bool) -> str:
         jobs = list(self.jobs)
         if may_be_operation:
-            hint = suggestion(name, self.jobs[jobs[job]])
-            fault = f"job {jobs[job]} has no operation '{name}' to follow. {hint}"
+            hint = suggestion(name, [*self.jobs[jobs[job]], *jobs[:200]])
+            fault = f"job {jobs[job]} has no operation '{name}' to follow"
+            fault += (
+                ", and numbers can't name both operations and jobs here."
+                if name in self.jobs
+                else f", nor is it a job. {hint}"
+            )
         else:
             fault = f"there is no job '{name}' for job {jobs[job]} to follow. {suggestion(name, jobs[:200])}"
         return f"{fault} If it is finished, delete its name; data.columns.after=null ignores the column"
