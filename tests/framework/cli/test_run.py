@@ -63,7 +63,7 @@ def test_a_run_is_printed_written_and_logged(lab):
         ("run --multirn", "Did you mean '--multirun'"),
         ("run seed=${nothing}", "nothing"),
         ("rnu", "Did you mean 'run'"),
-        ("quote", "order.processing_time needs a value"),
+        ("quote", "order.processing_time is missing"),
         ("history --status don", "Unknown status"),
         ("show abc", "no runs yet"),
     ],

@@ -113,7 +113,7 @@ class RouteRows:
             for name in ("processing_time", "machine_cost")
             if name in numbers
         }
-        folded = {name: values[firsts] for name, values in per_machine.items()}
+        folded: Numbers = {name: values[firsts] for name, values in per_machine.items()}
         for operation, (first, *others) in enumerate(self.operations):
             for place in others:
                 own = np.isfinite(times[place, :, 1])
