@@ -122,7 +122,7 @@ def _in_one_order(model, owner, lines):
     )
 
 
-def timing(model, works, lines):
+def timing(model, works, lines, not_before=None):
     """Each operation's machine, setup, start and end, without inserted idle time. None if infeasible."""
     (owner, waits_for), timed = structure(model), {}
     lag = np.zeros(len(owner)) if model.lag is None else model.lag
@@ -141,7 +141,7 @@ def timing(model, works, lines):
         earliest = max(
             plant_oracle.after_work(works[k], begin, setup), arrives, model.fixed_start[j] if fixed else 0
         )
-        time = model.processing_time[j, k]
+        earliest, time = max(earliest, (not_before or {}).get(j, 0)), model.processing_time[j, k]
         unbroken = max(1, int(time)) if model.breaks == "avoid" else 1
         hours = range(int(earliest), plant_oracle.HORIZON - 100)
         start = next((hour for hour in hours if all(works[k][hour : hour + unbroken])), None)
@@ -151,9 +151,13 @@ def timing(model, works, lines):
     return timed if all(each[3] <= model.deadline[owner[j]] for j, each in timed.items()) else None
 
 
-def timings(model):
+def working_hours(model):
     always = [[True] * plant_oracle.HORIZON] * len(model.machines)
-    works = [plant_oracle.working_hours(each) for each in model.calendars] or always
+    return [plant_oracle.working_hours(each) for each in model.calendars] or always
+
+
+def timings(model):
+    works = working_hours(model)
     for lines in arrangements(model):
         if (timed := timing(model, works, lines)) is not None:
             yield lines, timed

@@ -48,7 +48,7 @@ class MayLeaveTies(Protocol):
 
 @runtime_checkable
 class MayTakeRoutes(Protocol):
-    """Whether a solver knows of routes.
+    """Whether a solver knows of routes and resources.
 
     One that doesn't say is tried, since the `Evaluator` may see to them.
     """

@@ -90,3 +90,9 @@ def machine_time(shop: Shop, machine: int, time: float) -> float:
             high = middle - 1
     worked = min(max(time - periods[low].offset, periods[low].begin), periods[low].end)
     return worked + cycles * data.work_per_cycle
+
+
+@inlined
+def worked_by(shop: Shop, machine: int, time: float) -> float:
+    """A time on the clock as a machine time."""
+    return machine_time(shop, machine, time) if shop.rules.breaks and time > 0 else time

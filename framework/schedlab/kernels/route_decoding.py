@@ -1,16 +1,25 @@
 """Turns any order of a shop's operations into a semi-active schedule, in which none could start sooner.
 
 An operation that comes before one of its predecessors is deferred until right after the last of them. So an
-order that respects the routes stays as it is, and every set of machine orders can be reached.
+order that respects the routes stays as it is, and every set of machine orders can be reached. Resources
+serve the operations in the same order.
 """
 
 import numpy as np
 
-from schedlab.kernels.breaks import machine_time, start_on_clock, time_tolerance
+from schedlab.kernels.breaks import start_on_clock, time_tolerance, worked_by
 from schedlab.kernels.decoding import MACHINE, ORDER, SOONEST
 from schedlab.kernels.jit import inlined, inner
+from schedlab.kernels.resource_timing import (
+    crew_for,
+    resource_free,
+    take_resources,
+    tools_free,
+    tools_mask,
+    wait_for_resources,
+)
+from schedlab.kernels.resources import NO_CREW, resource_bit
 from schedlab.kernels.routes import NONE, RoutedShop, is_fixed, is_rejected, start_afresh
-from schedlab.kernels.shop import Shop
 from schedlab.kernels.timing import FIRST, at, on_clock, past_fixed_start, run_job, run_next, setup_time
 
 
@@ -38,6 +47,7 @@ def decode(shop: RoutedShop, genome: np.ndarray, around_fixed: bool) -> None:
                 successor = shop.operations[at(shop.successors[at(link)])]
                 if successor.is_deferred and successor.waiting == 0:
                     shop.stack[at(height)], height = shop.successors[at(link)], height + 1
+    _append_reservations(shop, len(shop.reservations))
     for k in range(len(shop.machines) if around_fixed else 0):
         _append_fixed(shop, k, shop.machines[k].stop_fixed)
     shop.rules.work += genome.shape[1] * (8 if shop.rules.breaks else 3)
@@ -72,7 +82,7 @@ def place(shop: RoutedShop, o: int, wanted: int, around_fixed: bool) -> None:
         finish = on_clock(shop, machine, start, end)
     else:
         if around_fixed:
-            _append_fixed(shop, machine, _first_gap(shop, machine, o)[2])
+            _make_way_for_fixed(shop, machine, o)
         _append(shop, machine, o)
         finish = operation.end_on_clock
     operation.is_done, arrival = 1, finish + operation.lag
@@ -96,20 +106,22 @@ def _soonest_machine(shop: RoutedShop, o: int) -> int:
     return chosen
 
 
-@inlined
-def worked_by(shop: Shop, machine: int, time: float) -> float:
-    """A time on the clock as a machine time."""
-    return machine_time(shop, machine, time) if shop.rules.breaks and time > 0 else time
-
-
 @inner
 def _first_gap(shop: RoutedShop, machine: int, o: int) -> tuple[float, float, int]:
     """An operation's start and end on a machine, and the first of the fixed ones that still come after it."""
     host, operation = shop.machines[at(machine)], shop.operations[at(o)]
     free, previous, stop = host.busy_until, host.last_job, host.next_fixed
     not_before = max(worked_by(shop, machine, operation.arrival), operation.not_before)
+    if shop.state.resources:
+        not_before = max(not_before, tools_free(shop, machine, o)[0])
     while True:
-        ready = max(free, shop.options[at(o), at(machine)].release) + setup_time(shop, machine, previous, o)
+        setup, begin = (
+            setup_time(shop, machine, previous, o),
+            max(free, shop.options[at(o), at(machine)].release),
+        )
+        if crew_for(shop, machine, o, setup) != NO_CREW:
+            begin = max(begin, resource_free(shop, machine, shop.crews[at(machine)])[0])
+        ready = begin + setup
         start, end = run_job(shop, machine, o, max(ready, not_before))
         if stop == host.stop_fixed:
             return start, end, stop
@@ -121,6 +133,37 @@ def _first_gap(shop: RoutedShop, machine: int, o: int) -> tuple[float, float, in
         if not may_follow and past_fixed_start(shop, fixed, run_next(shop, machine, o, end, fixed)[0]) == 0:
             return start, end, stop
         free, previous, stop = run_next(shop, machine, previous, free, fixed)[1], fixed, stop + 1
+
+
+@inner
+def _make_way_for_fixed(shop: RoutedShop, machine: int, o: int) -> None:
+    """Appends the fixed operations that must come before this one, on its machine or on its resources."""
+    wanted = tools_mask(shop, o) | (
+        0 if shop.crews[machine] == NO_CREW else resource_bit(shop.crews[machine])
+    )
+    while True:
+        start, end, stop = _first_gap(shop, machine, o)
+        finish, passed = on_clock(shop, machine, start, end), shop.state.next_reservation
+        last = shop.fixed_jobs[stop - 1] if stop > shop.machines[machine].next_fixed else NONE
+        for place in range(passed, len(shop.reservations)):
+            reservation = shop.reservations[place]
+            if reservation.operation == last or (
+                reservation.mask & wanted and reservation.begin < finish - time_tolerance(finish)
+            ):
+                passed = place + 1
+        if passed == shop.state.next_reservation:
+            _append_fixed(shop, machine, stop)
+            return
+        _append_reservations(shop, passed)
+
+
+@inner
+def _append_reservations(shop: RoutedShop, stop: int) -> None:
+    """Under resources, fixed operations are appended in the order of their starts across all machines."""
+    while shop.state.next_reservation < stop:
+        machine = shop.reservations[shop.state.next_reservation].machine
+        _append_fixed(shop, machine, shop.machines[machine].next_fixed + 1)
+        shop.state.next_reservation += 1
 
 
 @inner
@@ -143,10 +186,14 @@ def _append(shop: RoutedShop, machine: int, o: int) -> None:
     arrival = worked_by(shop, machine, operation.arrival)
     if ready > arrival:
         operation.critical = previous if host.busy_until >= release else NONE
+    if shop.state.resources:
+        ready = wait_for_resources(shop, machine, o, max(ready, arrival))
     start, end = run_job(shop, machine, o, max(ready, arrival, operation.not_before))
     operation.start, operation.end, operation.end_on_clock = start, end, on_clock(shop, machine, start, end)
     operation.start_on_clock = start_on_clock(shop, machine, start) if shop.rules.breaks else start
     operation.machine, operation.previous, operation.next = machine, previous, NONE
+    if shop.state.resources:
+        take_resources(shop, machine, o)
     if previous != FIRST:
         shop.operations[at(previous)].next = o
     host.busy_until, host.last_job = end, o

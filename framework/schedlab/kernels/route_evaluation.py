@@ -9,12 +9,14 @@ from typing import Any, ClassVar
 import numpy as np
 
 from schedlab.kernels import layout
-from schedlab.kernels.breaks import latest_fit, start_on_clock, time_tolerance
+from schedlab.kernels.breaks import latest_fit, start_on_clock, time_tolerance, worked_by
 from schedlab.kernels.decoding import MACHINE, ORDER
 from schedlab.kernels.evaluation import distance_from_baseline
 from schedlab.kernels.jit import inlined, inner
 from schedlab.kernels.keys import clear, compute_key
-from schedlab.kernels.route_decoding import decode, list_job_by_job, worked_by
+from schedlab.kernels.resource_timing import crew_for
+from schedlab.kernels.resources import NO_CREW
+from schedlab.kernels.route_decoding import decode, list_job_by_job
 from schedlab.kernels.routes import NONE, RoutedShop, is_fixed, is_rejected, reject_followers
 from schedlab.kernels.timing import at, past_fixed_start
 
@@ -105,6 +107,8 @@ def _choose_waits(shop: RoutedShop, genome: np.ndarray) -> None:
     for position in range(shop.state.placed):
         operation = shop.operations[at(shop.timed[at(position)])]
         operation.latest_start = operation.start
+    for resource in range(len(shop.next_use)):
+        shop.next_use[resource] = np.inf
     for position in range(shop.state.placed - 1, -1, -1):
         o = shop.timed[at(position)]
         operation, job = shop.operations[at(o)], shop.jobs[at(o)]
@@ -121,6 +125,21 @@ def _choose_waits(shop: RoutedShop, genome: np.ndarray) -> None:
             operation.latest_start = (end - time) / (1 + job.deterioration)
             if limit > route.end and not _has_successor_in_job(shop, o):
                 operation.not_before = operation.latest_start
+        if operation.held:
+            _note_use(shop, o)
+
+
+@inlined
+def _note_use(shop: RoutedShop, o: int) -> None:
+    """Those that hold the same resources earlier may wait only until this operation needs them."""
+    operation = shop.operations[at(o)]
+    crew = crew_for(shop, operation.machine, o, operation.setup)
+    begin = operation.latest_start - (0.0 if crew == NO_CREW else operation.setup)
+    begin = start_on_clock(shop, operation.machine, begin) if shop.rules.breaks else begin
+    for link in range(shop.first_need[o], shop.first_need[o + 1]):
+        shop.next_use[shop.needs[link]] = min(shop.next_use[shop.needs[link]], begin)
+    if crew != NO_CREW:
+        shop.next_use[crew] = min(shop.next_use[crew], begin)
 
 
 @inlined
@@ -135,7 +154,13 @@ def _latest_end(shop: RoutedShop, o: int, limit: float) -> float:
             start = successor.latest_start
             start = start_on_clock(shop, successor.machine, start) if shop.rules.breaks else start
             limit = min(limit, start - operation.lag)
+    for link in range(shop.first_need[o], shop.first_need[o + 1]):
+        limit = min(limit, shop.next_use[shop.needs[link]])
     end = worked_by(shop, operation.machine, limit)
+    crew = crew_for(shop, operation.machine, o, operation.setup)
+    if crew != NO_CREW:
+        latest_start = worked_by(shop, operation.machine, shop.next_use[crew])
+        end = min(end, latest_start + operation.end - operation.start)
     if operation.next == NONE:
         return end
     return min(

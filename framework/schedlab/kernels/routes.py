@@ -11,6 +11,7 @@ import numpy as np
 
 from schedlab.kernels.jit import inlined, inner
 from schedlab.kernels.layout import NOT_FIXED, records
+from schedlab.kernels.resources import resource_fields
 from schedlab.kernels.shop import Shop
 from schedlab.kernels.timing import FIRST, at
 from schedlab.model import Model
@@ -18,17 +19,17 @@ from schedlab.model import Model
 NONE = -1
 OPERATION = records(
     "lag start end start_on_clock end_on_clock setup arrival not_before latest_start",
-    "job machine previous next critical waiting is_deferred is_done",
+    "job machine previous next critical waiting is_deferred is_done needs_crew held",
 )
 """`start`, `end` and `not_before` are machine times, and `arrival` is when its work has come, on the clock.
 
 `previous` and `next` are its neighbours on its machine. `critical` is the operation that determined its
-start: a predecessor in its route or on its machine, or NONE. `waiting` counts its predecessors that are not
-yet timed.
+start: a predecessor in its route, on its machine or on a resource, or NONE. `waiting` counts its predecessors
+that are not yet timed. `held` is the bit mask of the resources that it and its setup hold.
 """
 JOB = records("end", "first stop last is_required is_rejected is_listed")
 """It has the operations from `first` up to `stop`, of which `last` ends last."""
-STATE = records("", "placed permutation")
+STATE = records("", "placed permutation resources next_reservation")
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,9 @@ class RoutedShop(Shop):
 
     Its successors and its eligible machines are stored alike. `timed[: state.placed]` are the operations in
     the order in which they got their times. `genome` is the one that was evaluated last.
+
+    So are the resources that it `needs`, and each resource's `units`. `crews` has the resource of each
+    machine's setups, and `reservations` the fixed operations by their starts.
     """
 
     state: Any
@@ -53,19 +57,27 @@ class RoutedShop(Shop):
     stack: np.ndarray
     genome: np.ndarray
     repaired: np.ndarray
+    needs: np.ndarray
+    first_need: np.ndarray
+    crews: np.ndarray
+    units: np.ndarray
+    first_unit: np.ndarray
+    reservations: np.ndarray
+    next_use: np.ndarray
+    """Scratch space, with a time for each resource."""
 
 
 def route_fields(model: Model) -> dict[str, Any]:
     """What a `RoutedShop` has beyond a `Shop`."""
     assert model.routes is not None
     count, state = model.operation_count, np.zeros(1, STATE)[0]
-    state["permutation"] = model.routes.permutation
+    state["permutation"], state["resources"] = model.routes.permutation, model.has_resources
     operations, routes = np.zeros(count, OPERATION), np.zeros(len(model.jobs), JOB)
     operations["job"], operations["lag"] = model.job_of, 0.0 if model.lag is None else model.lag
     routes["first"], routes["stop"] = model.routes.first[:-1], model.routes.first[1:]
     routes["is_required"] = model.is_required
     rows, machines = np.isfinite(model.processing_time).nonzero()
-    fields = {"state": state, "operations": operations, "routes": routes}
+    fields = {"state": state, "operations": operations, "routes": routes} | resource_fields(model, operations)
     for name, lists in (("predecessor", model.routes.predecessors), ("successor", model.routes.successors)):
         fields[f"{name}s"] = np.fromiter(chain.from_iterable(lists), np.int32)
         fields[f"first_{name}"] = np.cumsum([0, *map(len, lists)])
@@ -74,6 +86,7 @@ def route_fields(model: Model) -> dict[str, Any]:
         "eligible": machines.astype(np.int64, order="C"),
         "first_eligible": np.searchsorted(rows, np.arange(count + 1)),
         "timed": np.zeros(count, np.int32),
+        "next_use": np.zeros(len(model.resources)),
         "stack": np.zeros(count, np.int32),
         "genome": np.zeros((2, count), np.int32),
         "repaired": np.zeros((2, count), np.int32),
@@ -107,6 +120,9 @@ def start_afresh(shop: RoutedShop, around_fixed: bool) -> None:
     With `around_fixed`, each keeps a list of its fixed operations that are to come.
     """
     shop.state.placed = shop.lengths[len(shop.machines)] = 0
+    shop.state.next_reservation = 0 if around_fixed else len(shop.reservations)
+    for unit in shop.units:
+        unit.free, unit.holder = 0.0, NONE
     for k in range(len(shop.machines)):
         host = shop.machines[k]
         shop.lengths[k], host.busy_until, host.last_job = 0, host.free, FIRST

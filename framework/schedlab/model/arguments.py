@@ -12,6 +12,7 @@ from schedlab.errors import InputError, listing
 
 Array = NDArray[np.float64]
 Item = TypeVar("Item")
+Names = str | int | Iterable[str | int]
 
 
 def as_array(name: str, values: ArrayLike) -> Array:
@@ -35,6 +36,12 @@ def as_names(what: str, given: Iterable[object] | None, count: int, prefix: str 
 
 def as_texts(given: Iterable[object] | None) -> tuple[str, ...]:
     return () if given is None else tuple(map(str, given))
+
+
+def distinct_names(given: Names) -> tuple[str, ...]:
+    """One name or several, as text and without repeats."""
+    is_several = isinstance(given, Iterable) and not isinstance(given, str)
+    return tuple(dict.fromkeys(as_texts(given if is_several else [given])))  # type: ignore[arg-type]
 
 
 def one_or_more(given: str | Iterable[str]) -> tuple[str, ...]:

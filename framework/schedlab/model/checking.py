@@ -5,6 +5,7 @@ import math
 from schedlab.errors import CheckError
 from schedlab.model.crisp import OBJECTIVES, Model
 from schedlab.model.precedence_order import Placement, common_job_order, in_precedence_order
+from schedlab.model.resources import Hold, holds_of, overloads
 from schedlab.model.schedule import Schedule, with_tolerance
 from schedlab.model.timing import arrival_time, completion_time, earliest_start
 
@@ -19,13 +20,21 @@ def check(model: Model, schedule: Schedule) -> dict[str, float]:
             common_job_order(model, placements) is not None, "all machines must take the jobs in one order"
         )
     values, ends = dict.fromkeys(OBJECTIVES, 0.0), {-1: 0.0}
+    holds: list[Hold] = []
     for placement in placements:
         operation, row, k, previous = placement
         setup, ends[row] = model.setup_between(k, previous, row), operation.end
         begin = max(ends[previous], model.earliest_begin[row])
-        _check_times(model, placement, begin, setup, arrival_time(model, row, ends))
+        own = holds_of(model, row, k, setup, operation.start, operation.end) if model.has_resources else []
+        _check_times(model, placement, begin, setup, arrival_time(model, row, ends), model.idle or bool(own))
+        holds += own
         values["setup_time"] += setup
         values["machine_cost"] += model.machine_cost[row, k]
+    for group in overloads(model, holds):
+        jobs, last = ", ".join(model.label(each.row) for each in group), group[-1]
+        _require(
+            False, f"jobs {jobs} need more of the resource {last.resource} than there is, at {last.begin}"
+        )
 
     job_number = {job: j for j, job in enumerate(model.jobs)}
     for job, end in schedule.job_ends().items():
@@ -72,7 +81,9 @@ def _check_contents(model: Model, schedule: Schedule) -> None:
             )
 
 
-def _check_times(model: Model, placement: Placement, begin: float, setup: float, arrival: float) -> None:
+def _check_times(
+    model: Model, placement: Placement, begin: float, setup: float, arrival: float, may_wait: bool
+) -> None:
     """Checks the start and end of an operation whose setup may begin at `begin`."""
     (_, machine, start, end), row, k, _ = placement
     time, rate, it = model.processing_time[row, k], model.deterioration_rate[row], model.describe(row)
@@ -83,7 +94,7 @@ def _check_times(model: Model, placement: Placement, begin: float, setup: float,
     if model.fixed_start is not None and model.is_fixed[row]:
         _require(_same(start, model.fixed_start[row]), f"{it} is fixed at {model.fixed_start[row]}")
     else:
-        _require(_same(start, earliest) or model.idle, f"{it} waits, but idle is false")
+        _require(_same(start, earliest) or may_wait, f"{it} waits, but idle is false")
     allowed = earliest_start(model, k, start, 0.0, time, rate)
     _require(_same(start, allowed), f"{it} starts in a break, or runs into one that it must avoid")
     expected = completion_time(model, k, start, time, rate)

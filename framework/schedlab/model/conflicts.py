@@ -8,8 +8,9 @@ import numpy as np
 from schedlab.errors import listing
 from schedlab.model import bounds
 from schedlab.model.crisp import Model
+from schedlab.model.resources import Hold, holds_of, overloads
 from schedlab.model.schedule import with_tolerance
-from schedlab.model.setups import setups_after
+from schedlab.model.setups import setups_after, shortest_setups
 from schedlab.model.timing import completion_time, earliest_start
 
 TimeFormat = Callable[[float], str]
@@ -42,6 +43,25 @@ def conflicts(model: Model, shown: TimeFormat = "{:g}".format) -> Iterator[str]:
                 f"Job {model.label(row)} is fixed at {shown(model.fixed_start[row])}, "
                 f"but the work before it can't arrive until {shown(heads[row])}."
             )
+    for group in fixed_overloads(model):
+        name, jobs = group[0].resource, listing([model.label(hold.row) for hold in group])
+        yield (
+            f"Jobs {jobs} are fixed so that they need {len(group)} of the resource {name} at "
+            f"{shown(group[-1].begin)}, but its count is {model.resources[name]}."
+        )
+
+
+def fixed_overloads(model: Model) -> Iterator[list[Hold]]:
+    """The groups of fixed operations that need more of a resource than there is, whatever else is planned."""
+    if model.fixed_start is None or not model.has_resources:
+        return
+    holds, least_setups = [], shortest_setups(model)
+    for machine, rows in enumerate(fixed_sequences(model)):
+        for row in rows:
+            start, time = float(model.fixed_start[row]), model.processing_time[row, machine]
+            end = completion_time(model, machine, start, time, model.deterioration_rate[row])
+            holds += holds_of(model, row, machine, least_setups[row], start, end)
+    yield from overloads(model, holds)
 
 
 def fixed_sequences(model: Model) -> list[list[int]]:

@@ -13,6 +13,7 @@ from schedlab import limits
 from schedlab.errors import InputError, listing, suggestion
 from schedlab.model.arguments import (
     Array,
+    Names,
     as_array,
     as_names,
     as_texts,
@@ -23,9 +24,10 @@ from schedlab.model.arguments import (
 )
 from schedlab.model.calendar import Calendar
 from schedlab.model.operation_rows import OperationRows
+from schedlab.model.resource_arguments import resource_fields
 from schedlab.model.routes import Routes
 from schedlab.model.schedule import Schedule
-from schedlab.model.tasks import GivenRoutes, Names, arrays_of, with_job_after
+from schedlab.model.tasks import GivenRoutes, arrays_of, with_job_after
 
 OBJECTIVES = (
     "weighted_tardiness",
@@ -134,9 +136,19 @@ class Model(OperationRows):
     """The objectives that decide between schedules that the goal finds equal. None stands for the least setup
     time and then the earliest ends if there are families or calendars, and otherwise for nothing."""
     routes: Routes | None
-    """Given as each job's `Task`s. The argument `after` adds the jobs that each job waits for."""
+    """Given as each job's `Task`s. The argument `after` adds the jobs that each job waits for.
+
+    A model with resources always has routes, if only of one operation each. So None means that no machine
+    depends on another.
+    """
     lag: Array | None
     """The time on the clock from each operation's end until its successors may start."""
+    resources: Mapping[str, int]
+    """How many units there are of each tool, operator or crew."""
+    resource: tuple[tuple[str, ...], ...]
+    """The resources of which each operation holds one unit from its start to its end. Empty if none does."""
+    setup_resource: tuple[str | None, ...]
+    """The resource of which each machine's setups hold one unit. Empty if none do."""
 
     def __init__(
         self,
@@ -172,6 +184,9 @@ class Model(OperationRows):
         routes: Routes | GivenRoutes | None = None,
         lag: ArrayLike | None = None,
         after: Mapping[str, Names] | None = None,
+        resources: Mapping[str, int] | None = None,
+        resource: Iterable[Names | None] | None = (),
+        setup_resource: str | Iterable[str | None] | None = (),
     ) -> None:
         if routes is not None and not isinstance(routes, Routes):
             self._set_from_tasks({name: value for name, value in locals().items() if name != "self"})
@@ -237,6 +252,11 @@ class Model(OperationRows):
             tie_break=None if tie_break is None else one_or_more(tie_break),
             lag=numbers("lag", lag, n) if routes else None,
         )
+        vars(self).update(
+            resource_fields(resources, resource, setup_resource, n, self.machines, self.describe)
+        )
+        if routes is None or routes.are_trivial:
+            vars(self).update(routes=Routes.single_steps(n) if self.has_resources else None, lag=None)
         self._set_changeovers(as_texts(families), changeover_time)
         self._require_known_objectives()
         self._validate()
@@ -309,6 +329,11 @@ class Model(OperationRows):
     def has_setups(self) -> bool:
         """Whether there are setups of any kind: between jobs, between families, or a job's own."""
         return any(getattr(self, name) is not None for name in SETUP_NUMBERS)
+
+    @property
+    def has_resources(self) -> bool:
+        """Whether any operation or setup needs a resource."""
+        return bool(self.resource or self.setup_resource)
 
     @property
     def has_breaks(self) -> bool:
@@ -386,6 +411,8 @@ class Model(OperationRows):
             digest.update(repr(plant).encode())
         if self.routes:
             digest.update(repr(self.routes).encode())
+        if self.has_resources:
+            digest.update(repr((sorted(self.resources.items()), self.resource, self.setup_resource)).encode())
         return digest.hexdigest()[:16]
 
     def __repr__(self) -> str:

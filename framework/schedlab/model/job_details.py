@@ -7,6 +7,7 @@ import numpy as np
 from schedlab.model.crisp import Model
 from schedlab.model.instance import Instance
 from schedlab.model.replay import Step, job_ends, replay, steps
+from schedlab.model.resources import crew_of
 from schedlab.model.schedule import Schedule, with_tolerance
 
 
@@ -21,6 +22,10 @@ class OperationDetails(TypedDict):
     after: NotRequired[list[str]]
     """The operations of the same job that it follows. For a job, the jobs that it waits for."""
     lag: NotRequired[float]
+    resources: NotRequired[list[str]]
+    """Those that it holds from its start to its end."""
+    setup_resource: NotRequired[str]
+    """The one that its setup holds."""
 
 
 class JobDetails(OperationDetails):
@@ -86,6 +91,10 @@ def _operation_details(model: Model, step: Step) -> OperationDetails:
         details["after"] = after
     if model.lag is not None and model.lag[step.row]:
         details["lag"] = float(model.lag[step.row])
+    if model.resource and model.resource[step.row]:
+        details["resources"] = list(model.resource[step.row])
+    if crew := crew_of(model, step.machine, step.setup):
+        details["setup_resource"] = crew
     return details
 
 

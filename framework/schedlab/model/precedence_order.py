@@ -1,7 +1,7 @@
 """Walks through a schedule so that each operation comes after all that it has to wait for."""
 
-from collections import deque
 from graphlib import CycleError, TopologicalSorter
+from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
 from schedlab.model.crisp import Model
@@ -18,7 +18,10 @@ class Placement(NamedTuple):
 
 
 def in_precedence_order(model: Model, schedule: Schedule) -> list[Placement]:
-    """It leaves out the operations that wait for each other in a cycle of routes and machine orders."""
+    """Under routes, the earlier start comes first.
+
+    Operations that wait for each other in a cycle are left out.
+    """
     machines = {machine: k for k, machine in enumerate(model.machines)}
     placements, last = [], dict.fromkeys(model.machines, -1)
     for operation in schedule.operations:
@@ -34,13 +37,19 @@ def in_precedence_order(model: Model, schedule: Schedule) -> list[Placement]:
             if row in followers:
                 followers[row].append(each)
                 waiting_for[each.row] += 1
-    ready, ordered = deque(each for each in placements if not waiting_for[each.row]), []
+
+    def by_start(each: Placement) -> tuple[float, bool, int, Placement]:
+        """Of two that start together, one may get its resource as the other's setup lets go of it."""
+        return each.operation.start, bool(model.resource and model.resource[each.row]), each.row, each
+
+    ready, ordered = [by_start(each) for each in placements if not waiting_for[each.row]], []
+    heapify(ready)
     while ready:
-        ordered.append(ready.popleft())
+        ordered.append(heappop(ready)[-1])
         for each in followers[ordered[-1].row]:
             waiting_for[each.row] -= 1
             if not waiting_for[each.row]:
-                ready.append(each)
+                heappush(ready, by_start(each))
     return ordered
 
 

@@ -49,6 +49,16 @@ class Routes:
         after = tuple(chain(len(each)) for each in names)
         return cls(tuple(map(tuple, names)), after, tuple(job_after) or ((),) * len(names))
 
+    @classmethod
+    def single_steps(cls, jobs: int) -> "Routes":
+        """Each job is one operation without a name, and waits for no other."""
+        return cls.chains([[""]] * jobs)
+
+    @property
+    def are_trivial(self) -> bool:
+        """Whether they say nothing that a model without routes doesn't."""
+        return all(names == ("",) for names in self.names) and not any(self.job_after)
+
     @cached_property
     def first(self) -> Numbers:
         """Job j has the operations from `first[j]` up to `first[j + 1]`."""

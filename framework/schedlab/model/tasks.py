@@ -8,10 +8,8 @@ import numpy as np
 
 from schedlab import limits
 from schedlab.errors import InputError, suggestion
-from schedlab.model.arguments import as_names, as_texts
+from schedlab.model.arguments import Names, as_names, as_texts, distinct_names
 from schedlab.model.routes import Cycle, Routes, chain
-
-Names = str | int | Iterable[str | int]
 
 
 @dataclass(frozen=True)
@@ -34,6 +32,8 @@ class Task:
     setup_time: float = 0.0
     fixed_start: float | None = None
     cost: float | Mapping[str, float] = 0.0
+    resource: Names = ()
+    """The model's `resources` of which it holds one unit each."""
 
 
 Route = Iterable[Task | tuple[Any, ...] | Mapping[str, float]]
@@ -52,7 +52,9 @@ def arrays_of(
     tasks = [(job, task) for job, route in zip(jobs, by_job) for task in route]
     if not tasks:
         raise InputError("routes needs at least one job with an operation.")
-    machines = machines or tuple(dict.fromkeys(name for _, task in tasks for name in _names(task.machines)))
+    machines = machines or tuple(
+        dict.fromkeys(name for _, task in tasks for name in distinct_names(task.machines))
+    )
     limits.require_size(len(jobs), len(machines), False, "The model", len(tasks))
     times, costs = _times_and_costs(tasks, machines, speed)
     families = [job if task.family is None else task.family for job, task in tasks]
@@ -66,18 +68,19 @@ def arrays_of(
         "lag": _if_any([task.lag for _, task in tasks]),
         "job_setup_time": _if_any([task.setup_time for _, task in tasks]),
         "fixed_start": _if_any([task.fixed_start for _, task in tasks], unset=None),
+        "resource": _if_any([task.resource for _, task in tasks], unset=()),
     }
 
 
 def with_job_after(routes: Routes | None, jobs: tuple[str, ...], after: Mapping[str, Names]) -> Routes:
     """The routes, or one operation per job, where each job waits for those that `after` names for it."""
-    routes = routes or Routes.chains([[""]] * len(jobs))
+    routes = routes or Routes.single_steps(len(jobs))
     number, waits = {job: j for j, job in enumerate(jobs)}, list(routes.job_after)
     for job, awaited in after.items():
-        for name in (str(job), *_names(awaited)):
+        for name in (str(job), *distinct_names(awaited)):
             if name not in number:
                 raise InputError(f"after names the unknown job '{name}'. {suggestion(name, jobs)}")
-        waits[number[str(job)]] = tuple(number[name] for name in _names(awaited))
+        waits[number[str(job)]] = tuple(number[name] for name in distinct_names(awaited))
     try:
         return Routes(routes.names, routes.after, tuple(waits), routes.permutation)
     except Cycle as cycle:
@@ -101,14 +104,6 @@ def _task(job: str, given: object) -> Task:
     return task
 
 
-def _names(given: Names | Mapping[str, float]) -> tuple[str, ...]:
-    return tuple(
-        dict.fromkeys(
-            as_texts(given if isinstance(given, Iterable) and not isinstance(given, str) else [given])
-        )
-    )
-
-
 def _if_any(values: list[Any], unset: object = 0) -> list[Any] | None:
     return values if any(value != unset for value in values) else None
 
@@ -120,7 +115,7 @@ def _times_and_costs(
     times, costs = np.full((len(tasks), len(machines)), np.inf), np.zeros((len(tasks), len(machines)))
     for row, (job, task) in enumerate(tasks):
         own_times = list(task.machines.values()) if isinstance(task.machines, Mapping) else None
-        for place, name in enumerate(_names(task.machines)):
+        for place, name in enumerate(distinct_names(task.machines)):
             if (k := column.get(name)) is None:
                 raise InputError(
                     f"Job {job} needs the unknown machine '{name}'. {suggestion(name, machines)}"
@@ -141,7 +136,7 @@ def _precedences(jobs: tuple[str, ...], by_job: list[list[Task]]) -> Routes:
             raise InputError(f"Job {job} has no operation.")
         given = [place + 1 if task.name is None else task.name for place, task in enumerate(route)]
         names = as_names(f"job {job}'s operations", given, len(route))
-        stated = [_names(task.after) for task in route]
+        stated = [distinct_names(task.after) for task in route]
         for name in (name for each in stated for name in each if name not in names):
             raise InputError(f"Job {job} has no operation '{name}' to follow. {suggestion(name, names)}")
         all_names.append(names)

@@ -10,6 +10,7 @@ import numpy as np
 from schedlab.errors import InputError, listing
 from schedlab.model import Model, with_tolerance
 from schedlab.model.calendar import Calendar, TimeAxis
+from schedlab.model.resources import Units, holds_of
 from schedlab.model.schedule import Operation, Schedule
 from schedlab.model.timing import arrival_time, completion_time, earliest_start
 from schedlab.solving.times import shown_time
@@ -102,7 +103,7 @@ def _with_history(
         earliest = next((each for each in line if each.key in model.rows), None)
         if earliest and with_tolerance(earliest.start) < now:
             initial[machine] = _family_before(model, machine, earliest)
-    return replace(model, initial_family=tuple(initial))
+    return replace(model, initial_family=tuple(initial), now=now)
 
 
 def _family_before(model: Model, machine: int, first: Operation) -> str | None:
@@ -124,11 +125,12 @@ def _kept(
 ) -> dict[int, tuple[int, float]]:
     """By row, the machine and start of each operation that stays. One has begun once its setup is under way.
 
-    It can stay only if its predecessors do.
+    It can stay only if its predecessors do, and its resources are free.
     """
     kept: dict[int, tuple[int, float]] = {}
     place = {row: k for k, row in enumerate(model.routes.order if model.routes else ())}
     last, ends, is_open = [-1] * len(model.machines), {-1: 0.0}, [True] * len(model.machines)
+    units = Units(model)
     for old in sorted(
         operations, key=lambda each: (each.start, each.end, place.get(model.rows[each.key], 0))
     ):
@@ -153,7 +155,11 @@ def _kept(
         begin = max(free, 0.0 if started and release > old.start else release)
         start = np.inf
         if can_arrive and time < np.inf:
-            not_before = max(old.start, arrival_time(model, row, ends))
+            holds = holds_of(
+                model, row, machine, setup, old.start, completion_time(model, machine, old.start, time, rate)
+            )
+            not_before = max(old.start, arrival_time(model, row, ends), units.free_from(holds, False))
+            begin = max(begin, units.free_from(holds, True))
             start = earliest_start(model, machine, begin, setup, time, rate, not_before)
         if model.fixed_start is not None and model.is_fixed[row]:  # the data has the last word
             if np.isinf(model.processing_time[row, machine]) or model.fixed_start[row] > max(now, old.start):
@@ -171,4 +177,6 @@ def _kept(
                 continue
             kept[row] = machine, start
         last[machine], ends[row] = row, completion_time(model, machine, start, time, rate)
+        for hold in holds_of(model, row, machine, setup, start, ends[row]):
+            units.take(hold.resource, hold.begin, hold.end)
     return kept

@@ -16,9 +16,10 @@ from schedlab.tables.names import Labels
 class Order(Parameters):
     """The order to quote for. `weight` is on the scale of the jobs' own, and by default their mean.
 
-    `like` names a job whose setups, deterioration, machines and route the order shares. With changeovers by
-    family, `family` is enough. `route` gives a route of its own, as `Model` takes one; without it,
-    `processing_time` is the whole order's. `points` is how many dates the trade-off curve tries.
+    `like` names a job whose setups, deterioration, machines, resources and route the order shares. With
+    changeovers by family, `family` is enough. `route` gives a route of its own, as `Model` takes one; without
+    it, `processing_time` is the whole order's. `resource` names what each of its operations holds, besides
+    what `like` or `route` says. `points` is how many dates the trade-off curve tries.
     """
 
     processing_time: Positive | None = None
@@ -29,6 +30,7 @@ class Order(Parameters):
     points: Count = 10
     family: str | None = None
     route: tuple[Any, ...] | None = None
+    resource: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -67,6 +69,8 @@ def with_order(model: Model, order: Order) -> Model:
         "columns": {},
         "custom_objectives": (),
     }
+    needs = (each.resource or ((),) * each.operation_count for each in (model, alone))
+    fields["resource"] = [*next(needs), *((*names, *order.resource) for names in next(needs))]
     times = np.vstack([model.processing_time, alone.processing_time])
     return replace(
         model, processing_time=times, jobs=(*model.jobs, order.job), routes=_routes(model, alone), **fields
@@ -76,6 +80,7 @@ def with_order(model: Model, order: Order) -> Model:
 def _alone(model: Model, order: Order, like: np.ndarray) -> Model:
     """A model of just the order, without changeovers. `like` has the rows of the job that it resembles."""
     plant: dict[str, Any] = {"jobs": [order.job], "machines": model.machines, "speed": model.speed}
+    plant["resources"] = model.resources
     if order.route:
         try:
             return Model(routes=[order.route], **plant)
@@ -98,6 +103,7 @@ def _alone(model: Model, order: Order, like: np.ndarray) -> Model:
         deterioration_rate=model.deterioration_rate[like],
         job_setup_time=None if model.job_setup_time is None else model.job_setup_time[like],
         lag=None if model.lag is None else model.lag[like],
+        resource=model.resource and [model.resource[row] for row in like],
         routes=routes and Routes((routes.names[job],), (routes.after[job],), ((),)),
         **plant,
     )
@@ -106,7 +112,7 @@ def _alone(model: Model, order: Order, like: np.ndarray) -> Model:
 def _routes(model: Model, alone: Model) -> Routes | None:
     if not (model.routes or alone.routes):
         return None
-    old, new = (each.routes or Routes.chains([[""]] * len(each.jobs)) for each in (model, alone))
+    old, new = (each.routes or Routes.single_steps(len(each.jobs)) for each in (model, alone))
     if old.permutation and len(new.names[0]) != len(old.names[0]):
         raise InputError(f"order.route: in this flow shop, an order has {len(old.names[0])} operations.")
     return Routes(old.names + new.names, old.after + new.after, (*old.job_after, ()), old.permutation)

@@ -50,6 +50,8 @@ class Details(TypedDict, total=False):
     reason: str
     """Why there is no schedule, or no proof."""
     breaks: dict[str, list[tuple[float, float]]]
+    resources: dict[str, int]
+    """The count of each."""
     quotation: Quotation
     replan: Replan
     memberships: dict[str, float]

@@ -112,6 +112,8 @@ def run_solver(
         explanation = {**explanation, "tie_break": {name: values[name] for name in names}}
     if model.calendars:
         explanation = {**explanation, "breaks": breaks_of(model, result.schedule)}
+    if model.has_resources:
+        explanation = {**explanation, "resources": dict(model.resources)}
     return replace(
         result,
         objectives=result.schedule.objectives,
@@ -122,7 +124,9 @@ def run_solver(
 
 
 def _solve(solver: Solver, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:
-    """On a shop, a solver that was written for one operation per job is refused, unless it copes."""
+    """Under routes or resources, a solver that was written for independent machines is refused, unless it
+    copes.
+    """
     if not model.routes or abilities.takes_routes(solver):
         return returned("solver", solver, solver.solve(model, score, clock, seed))
     try:
@@ -130,8 +134,9 @@ def _solve(solver: Solver, model: Model, score: Score, clock: Clock, seed: int) 
         for schedule in filter(None, outcome.schedules):
             check(model, schedule)
     except (CheckError, LookupError, ValueError) as error:
+        feature = "resources" if model.has_resources else "routes"
         raise Unsupported(
-            f"The solver {type(solver).__name__} can't take routes ({error}). Use solver=ils, "
+            f"The solver {type(solver).__name__} can't take {feature} ({error}). Use solver=ils, "
             "or let the plugin make its schedules with schedlab.Evaluator."
         ) from error
     # A proof or a bound that looked only at the orders of whole jobs says nothing about a shop.

@@ -10,7 +10,7 @@ from schedlab import Calendar, Instance, Model, Range, limits
 from schedlab.extension.contracts import InputFiles
 from schedlab.extension.parameters import Count, Positive
 from schedlab.model.calendar import TimeAxis
-from schedlab_plugins.data.generators import Generator
+from schedlab_plugins.data.resources import WithResources
 from schedlab_plugins.data.shop import numbered_chains
 
 MONDAY = datetime(2026, 3, 2)
@@ -18,7 +18,7 @@ DAY, WORKDAYS, SHIFT, FIRST_SHIFT = 24, 5, 8, 6
 
 
 @dataclass(frozen=True)
-class Plant(Generator):
+class Plant(WithResources):
     """Orders of 1 to 7 hours in `families` of colours, on machines that work `shifts` of 8 hours on weekdays.
 
     Changing to a darker colour takes up to an hour, and to a lighter one up to four. Machines have speeds
@@ -26,7 +26,7 @@ class Plant(Generator):
     ends of workdays, spread so that the work, with half an hour of setup per order, is `utilisation` times
     what the machines can do by then. An order is released 3 to 10 days before it is due. With several
     `stages`, each order passes through as many work centres in turn, each of `machines` machines, and is due
-    half a workday later for each further stage.
+    half a workday later for each further stage. `crew`, `operators` and `tools` add resources.
     """
 
     jobs: Count = 200
@@ -34,15 +34,15 @@ class Plant(Generator):
     families: Annotated[int, Range(1, 2000)] = 10
     shifts: Annotated[int, Range(1, 3)] = 2
     utilisation: Positive = 1.1
-    stages: Annotated[int, Range(1, 100)] = 1
+    stages: Annotated[int, Range(1, 100)] | None = None
 
     def load(self, source: InputFiles | None) -> Instance:
-        random, n, stages = self._random(False), self.jobs, self.stages
+        random, n, stages = self._random(False), self.jobs, self.stages or 1
         m = stages * self.machines
         limits.require_size(n, m, False, "data.jobs", n * stages * (stages > 1))
         hours, speeds = random.integers(4, 29, n * stages) / 4, random.choice([0.8, 1.0, 1.25], m)
         daily = SHIFT * self.shifts
-        times = np.where(self._eligible(random), hours[:, None] / speeds, np.inf)
+        times = np.where(self._eligible(random, stages), hours[:, None] / speeds, np.inf)
         capacity = self.utilisation * daily * speeds.reshape(stages, -1).sum(axis=1)
         workdays = max(1.0, ((hours.reshape(n, stages).sum(axis=0) + n / 2) / capacity).max())
         day = random.uniform(0, workdays, n).astype(int) + stages // 2
@@ -64,16 +64,19 @@ class Plant(Generator):
         )
         given = {"processing_time", "due_date", "weight", "release_date", "setup_time", "changeover_time"}
         return Instance.crisp(
-            model, name=self._name(), given=frozenset(given), calendar=TimeAxis(MONDAY, "hours")
+            self._with_resources(model),
+            name=self._name(),
+            given=frozenset(given),
+            calendar=TimeAxis(MONDAY, "hours"),
         )
 
-    def _eligible(self, random: np.random.Generator) -> np.ndarray:
+    def _eligible(self, random: np.random.Generator, stages: int) -> np.ndarray:
         """For each operation, some of the machines of its stage."""
-        rows = np.arange(self.jobs * self.stages)
+        rows = np.arange(self.jobs * stages)
         within = random.random((len(rows), self.machines)) < 0.75
         within[rows, random.integers(self.machines, size=len(rows))] = True
-        eligible = np.zeros((len(rows), self.stages, self.machines), bool)
-        eligible[rows, rows % self.stages] = within
+        eligible = np.zeros((len(rows), stages, self.machines), bool)
+        eligible[rows, rows % stages] = within
         return eligible.reshape(len(rows), -1)
 
     def _changeovers(self, random: np.random.Generator) -> np.ndarray:

@@ -9,13 +9,13 @@ from schedlab import Instance, Model, Range, limits
 from schedlab.extension.contracts import InputFiles
 from schedlab.extension.parameters import Count, Positive, Share
 from schedlab.model.routes import Routes
-from schedlab_plugins.data.generators import Generator
+from schedlab_plugins.data.resources import WithResources
 
 WEIGHTS, SHARES = (4, 2, 1), (0.2, 0.6, 0.2)
 
 
 @dataclass(frozen=True)
-class Shop(Generator):
+class Shop(WithResources):
     """A job shop: each job visits `operations` machines (by default all) in a random order, for U[1, 99]
     each.
 
@@ -23,6 +23,7 @@ class Shop(Generator):
     Jobs are released at a pace that loads the machines to `utilisation`; with null, all at 0. A job is due
     `due_factor` times its work after its release, and weighs 4, 2 or 1, as in Singer and Pinedo (1998).
     Its revenue is its weight times its work. With several `families`, changeovers take U[5, 40].
+    `crew`, `operators` and `tools` add resources.
     """
 
     jobs: Count = 10
@@ -62,7 +63,7 @@ class Shop(Generator):
             family=random.choice(families, n).repeat(steps) if self.families > 1 else (),
             families=families,
         )
-        return Instance.crisp(model, name=self._name(), given=frozenset(values))
+        return Instance.crisp(self._with_resources(model), name=self._name(), given=frozenset(values))
 
 
 def numbered_chains(jobs: int, steps: int) -> Routes:

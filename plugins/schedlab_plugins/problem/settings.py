@@ -1,11 +1,12 @@
 """The parameters that all problems share, and how they change an instance."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from schedlab import InputError, Instance, Model, Parameters
+from schedlab import InputError, Instance, Model, Parameters, Range
+from schedlab.errors import suggestion
 from schedlab.extension.parameters import NonNegative
 from schedlab.model import SETUP_NUMBERS
 
@@ -18,6 +19,8 @@ Ignorable = Literal[
     "earliness_weight",
     "machine_cost",
     "fixed_start",
+    "resource",
+    "setup_resource",
 ]
 _REQUIRED_COLUMN = {
     "weighted_tardiness": "due_date",
@@ -36,6 +39,8 @@ class ProblemSettings(Parameters):
     ignore: tuple[Ignorable, ...] = ()
     breaks: Literal["pause", "avoid"] = field(default="pause", kw_only=True)
     tie_break: tuple[str, ...] | None = field(default=None, kw_only=True)
+    resources: dict[str, Annotated[int, Range(0, 10**6)]] | None = field(default=None, kw_only=True)
+    """Counts in place of the data's, by the resource's name."""
 
     def apply(self, instance: Instance, machines: int | None = None) -> Instance:
         """Drops the ignored numbers, and sets the objectives, the deadlines and the machines."""
@@ -54,12 +59,17 @@ class ProblemSettings(Parameters):
         present = len(instance.mode.machines)
         if machines is not None and present not in (1, machines):
             raise InputError(f"problem.machines={machines}, but {instance.name} has times for {present}.")
+        for name in self.resources or ():
+            if name not in (known := list(instance.mode.resources)):
+                advice = suggestion(name, known) if known else "It has no resources table."
+                raise InputError(f"problem.resources: {instance.name} has no resource '{name}'. {advice}")
 
         def changes(model: Model) -> dict[str, Any]:
             changed: dict[str, Any] = dict.fromkeys(self.ignore)
             if "setup_time" in self.ignore:
                 changed |= dict.fromkeys(SETUP_NUMBERS)
             changed |= {"objectives": self.objectives, "idle": self.idle, "breaks": self.breaks}
+            changed["resources"] = {**model.resources, **(self.resources or {})}
             if self.tie_break is not None:
                 changed["tie_break"] = self.tie_break
             if self.max_tardiness is not None:

@@ -77,6 +77,7 @@ def _machines_as_stages(instance: Instance) -> Instance:
         }
         changed["processing_time"] = np.where(is_own, model.processing_time.repeat(m, axis=0), np.inf)
         changed["family"] = np.repeat(model.family, m)
+        changed["resource"] = [names for names in model.resource for _ in range(m)]
         if model.lag is not None:  # it follows the whole job
             changed["lag"] = np.outer(model.lag, np.arange(m) == m - 1).ravel()
         if model.setup_time is not None:

@@ -27,7 +27,10 @@ def rescored(
     if len(own) == 1 and targets == list(own.values()):
         return [own_keys(trials)]
     schedules = {trial: trial.result.schedule for trial in trials if trial.scheduled}
-    placements = {trial: placement_of(schedule) for trial, schedule in schedules.items() if schedule}
+    by_start = any(target.prepared.model.has_resources for target in targets)
+    placements = {
+        trial: placement_of(schedule, by_start) for trial, schedule in schedules.items() if schedule
+    }
     rows = [_keys(placements, own, target) for target in targets]
     return [[row.get(trial) for trial in trials] for row in rows]
 

@@ -77,7 +77,11 @@ class Yardstick:
         if placement not in self._keys:
             placed, rejected = placement
             untimed = Schedule(
-                tuple(Operation(job, machine, 0, 0, name) for (job, name), machine in placed), rejected
+                tuple(
+                    Operation(job, machine, rank, rank, name)
+                    for rank, ((job, name), machine) in enumerate(placed)
+                ),
+                rejected,
             )
             try:
                 overrun, *levels = self._evaluator(*order_and_machines(self.prepared.model, untimed))
@@ -100,8 +104,10 @@ def own_yardsticks(trials: Sequence[Trial]) -> dict[str, Yardstick]:
     return own
 
 
-def placement_of(schedule: Schedule) -> Placement:
-    return tuple((each.key, each.machine) for each in schedule.operations), schedule.rejected
+def placement_of(schedule: Schedule, by_start: bool = False) -> Placement:
+    """Machine by machine, or `by_start`, which also says in which order resources serve the operations."""
+    operations = sorted(schedule.operations, key=lambda each: each.start * by_start)
+    return tuple((each.key, each.machine) for each in operations), schedule.rejected
 
 
 def parse_choice(words: Sequence[str]) -> dict[str, Any]:

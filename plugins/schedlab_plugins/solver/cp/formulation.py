@@ -4,6 +4,7 @@ Each machine orders its operations in machine time, which leaves out its breaks.
 plain sums. Routes and due dates count the time on the clock. A choice of working period links the two.
 """
 
+from collections import defaultdict
 from collections.abc import Callable
 from itertools import combinations, takewhile
 from typing import Any, NamedTuple
@@ -48,7 +49,8 @@ class Formulation:
         self.periods = {each: self._periods(each) for each in {*model.calendars}} if model.has_breaks else {}
         self.heads = bounds.heads(model)
         self.options = [self._options(row) for row in range(model.operation_count)]
-        self.setups: list[tuple[Variable, int]] = []
+        self.setups_of: dict[tuple[int, int], list[tuple[Variable, int]]] = defaultdict(list)
+        """For an operation on a machine, each case of its setup with the time that it takes then."""
         self.arcs: dict[tuple[int, int, int], Variable] = {}
         self.ready = [program.new_int_var(0, max(self.latest), "") for _ in self.starts if self.forbids_idle]
         # Times alone don't rule out a cycle of operations that take no time.
@@ -69,6 +71,10 @@ class Formulation:
         self._follow_routes()
         self.job_ends = [self._job_end(job) for job in range(len(model.jobs))]
         self._hint(request)
+
+    @property
+    def setups(self) -> list[tuple[Variable, int]]:
+        return [case for cases in self.setups_of.values() for case in cases]
 
     def steps(self, time: float) -> int:
         return round(float(time) * self.scale)
@@ -158,7 +164,7 @@ class Formulation:
             intervals.append(
                 program.new_optional_fixed_size_interval_var(option.start - setup, size, option.chosen, "")
             )
-            self.setups += [] if self.needs_arcs else [(option.chosen, setup)]
+            self.setups_of[row, machine] += [] if self.needs_arcs else [(option.chosen, setup)]
         program.add_no_overlap(intervals)
         if self.needs_arcs and options:
             self._chain(machine, options)
@@ -184,7 +190,7 @@ class Formulation:
                 follows = self.arcs[i, j, machine] = program.new_bool_var("")
                 circuit.append((node[i], node[j], follows))
                 setup = self.steps(model.setup_between(machine, i, j))
-                self.setups.append((follows, setup))
+                self.setups_of[j, machine].append((follows, setup))
                 begins = [option.release, *([options[i].end] if i >= 0 else [])]
                 for begin in begins:
                     program.add(option.start >= begin + setup).only_enforce_if(follows)

@@ -5,12 +5,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from schedlab import CheckError, Clock, Evaluator, Model, Outcome, Schedule, Score, Unsupported, check
+from schedlab import (
+    CheckError,
+    Clock,
+    Evaluator,
+    Model,
+    Operation,
+    Outcome,
+    Schedule,
+    Score,
+    Unsupported,
+    check,
+)
 from schedlab.model import OBJECTIVES, bounds
 from schedlab.model.replay import delayed, steps
 from schedlab.model.score import better
 from schedlab.model.score_properties import idle_time_can_help, level_units, penalises_earliness
 from schedlab.model.setups import depends_on_sequence, longest_setups
+from schedlab.model.timing import completion_time
 from schedlab_plugins.solver.cp.messages import Found, LevelDone, Request
 from schedlab_plugins.solver.cp.process import answers
 from schedlab_plugins.solver.cp.scaling import time_scale
@@ -38,6 +50,8 @@ def require_supported(model: Model, score: Score) -> None:
     forbids_idle = penalises_earliness(model, score) and not model.idle
     if forbids_idle and model.has_breaks:
         raise Unsupported(f"cp can't express earliness with both breaks and problem.idle=false. {instead}")
+    if forbids_idle and model.has_resources:
+        raise Unsupported(f"cp can't express earliness with both resources and problem.idle=false. {instead}")
     if depends_on_sequence(model) or forbids_idle or (model.routes and model.routes.permutation):
         pairs = int((np.isfinite(model.processing_time).sum(axis=0) ** 2).sum())
         if pairs > MAX_PAIRS:
@@ -146,11 +160,30 @@ def _calendar_horizon(model: Model, score: Score) -> float:
 def _schedules(model: Model, score: Score, evaluator: Evaluator, found: Found) -> list[Schedule]:
     """CP-SAT's machine orders with the true times: once as the `Evaluator` waits, and once as CP-SAT does."""
     schedule = evaluator.schedule(found.order, found.machines)
-    if schedule is None or not idle_time_can_help(model, score):
-        return [schedule] if schedule else []
-    waiting = delayed(model, schedule, dict(enumerate(found.starts)))
+    schedules = [schedule] if schedule else []
+    if model.has_resources:  # an order of the operations doesn't always say which of them gets a unit first
+        schedule = _as_found(model, found)
+    elif schedule is None or not idle_time_can_help(model, score):
+        return schedules
+    starts = dict(enumerate(found.starts))
+    if not idle_time_can_help(model, score):
+        holders = {step.row for step in steps(model, schedule) if step.holds}
+        starts = {row: start * (row in holders) for row, start in starts.items()}
+    waiting = delayed(model, schedule, starts)
     try:
         values = check(model, waiting)
-    except CheckError:  # the rounded times let a job slip past its deadline
-        return [schedule]
-    return [schedule, replace(waiting, objectives={name: values[name] for name in model.objectives})]
+    except CheckError:  # the rounded times let a job slip past its deadline, or into another's resource
+        return schedules
+    return [*schedules, replace(waiting, objectives={name: values[name] for name in model.objectives})]
+
+
+def _as_found(model: Model, found: Found) -> Schedule:
+    operations, rejected = [], []
+    for row in found.order:
+        (job, name), k, start = model.keys[row], found.machines[row], found.starts[row]
+        if k == len(model.machines):
+            rejected.append(job)
+        else:
+            end = completion_time(model, k, start, model.processing_time[row, k], 0.0)
+            operations.append(Operation(job, model.machines[k], start, end, name))
+    return Schedule(tuple(operations), tuple(dict.fromkeys(rejected)))

@@ -19,6 +19,7 @@ from schedlab.model.score_properties import level_unit
 from schedlab_plugins.solver.cp.costs import Costs
 from schedlab_plugins.solver.cp.formulation import Formulation
 from schedlab_plugins.solver.cp.messages import Done, LevelDone, Request
+from schedlab_plugins.solver.cp.resources import limit_resources
 
 Send = Callable[[object], None]
 COST_TOLERANCE = 1e-6
@@ -37,6 +38,7 @@ class Reporter(cp_model.CpSolverSolutionCallback):
 def solve(request: Request, send: Send) -> None:
     """Optimises the levels in turn, each with the earlier ones held at their optimum."""
     deadline, formulation = time.monotonic() + request.seconds, Formulation(request)
+    limit_resources(formulation)
     program, costs = formulation.program, Costs(formulation)
     for level in request.score.levels:
         cost = costs.of(level)

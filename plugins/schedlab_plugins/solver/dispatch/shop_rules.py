@@ -1,7 +1,7 @@
 """Dispatch rules for jobs with routes. Whenever a machine is free, it takes the most urgent waiting
 operation.
 
-That makes a non-delay schedule: no machine is idle while work waits for it.
+That makes a non-delay schedule: no machine is idle while work waits for it and has its tools.
 """
 
 from dataclasses import dataclass
@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 
 from schedlab import Model
+from schedlab.kernels.breaks import start_on_clock, time_tolerance, worked_by
 from schedlab.kernels.bundle import Bundle
 from schedlab.kernels.decoding import MACHINE, ORDER, SOONEST
 from schedlab.kernels.engine import Engine
 from schedlab.kernels.jit import entry, inlined, inner
 from schedlab.kernels.layout import records
+from schedlab.kernels.resources import first_free
 from schedlab.kernels.route_decoding import place
 from schedlab.kernels.routes import NONE, RoutedShop, start_afresh
 from schedlab.kernels.timing import at, on_clock, setup_time
@@ -116,6 +118,9 @@ def _most_urgent(shop: RoutedShop, queues: Queues, machine: int) -> int:
     """The operation that a machine takes at its `next_start`, or NONE if that has to be put later."""
     queue, host, rule = queues.queues[machine], shop.machines[machine], queues.rule
     now, free = queue.next_start, on_clock(shop, machine, host.busy_until, host.busy_until)
+    if shop.state.resources and shop.rules.breaks:  # it must not claim a resource during a break
+        works_again = start_on_clock(shop, machine, worked_by(shop, machine, now))
+        free = max(free, works_again if works_again > now + time_tolerance(now) else now)
     if free > now:
         queue.next_start = free
         return NONE
@@ -125,6 +130,9 @@ def _most_urgent(shop: RoutedShop, queues: Queues, machine: int) -> int:
         if shop.operations[at(o)].is_done:
             continue
         priority = queues.priorities[at(o)]
+        for link in range(shop.first_need[at(o)], shop.first_need[at(o + 1)]):
+            unit = first_free(shop.units, shop.first_unit, shop.needs[at(link)])
+            priority.available = max(priority.available, shop.units[at(unit)].free)
         queues.waiting[at(kept)], kept, soonest = o, kept + 1, min(soonest, priority.available)
         if priority.available <= now:
             index = priority.index - rule.per_arrival * priority.available

@@ -29,6 +29,8 @@ class DynamicProgramming(Parameters, Compiled):
     modules: ClassVar[tuple[str, ...]] = ("schedlab_plugins.solver.dp.run", *IteratedLocalSearch.modules)
 
     def solve(self, model: Model, score: Score, clock: Clock, seed: int) -> Outcome:
+        if model.has_resources:
+            raise Unsupported("dp can't take resources. Use solver=cp for a proof, or ils.")
         if model.routes:
             raise Unsupported(
                 "dp can't take routes, or jobs that wait for others. Use solver=cp for a proof, or ils."

@@ -63,7 +63,7 @@ def nearest(model: Model, score: Score, found: Schedule, seed: int, stop: Event)
 
 
 def _at_old_times(model: Model, score: Score, schedule: Schedule) -> Schedule:
-    """Lets each job wait for its old start, where that costs nothing."""
+    """Lets each job wait for its old start, where that costs nothing and it holds no resource."""
     assert model.baseline is not None
     free_to_wait = {"weighted_tardiness", "weighted_tardy_jobs", "max_tardiness", "net_revenue", "makespan"}
     if score.objectives - free_to_wait - {"setup_time", "machine_cost"}:
@@ -75,10 +75,14 @@ def _at_old_times(model: Model, score: Score, schedule: Schedule) -> Schedule:
     operations: list[Operation] = []
     following: dict[int, tuple[int, float]] = {}
     latest_ends = latest[model.job_of]
-    for operation, _, machine, *_, row in reversed(list(steps(model, schedule))):
+    for operation, _, machine, *_, row, holds in reversed(list(steps(model, schedule))):
         start = old.get((operation.key, operation.machine), 0.0)
         time, rate = model.processing_time[row, machine], model.deterioration_rate[row]
-        if start > operation.start and earliest_start(model, machine, start, 0.0, time, rate) == start:
+        if (
+            start > operation.start
+            and not holds
+            and earliest_start(model, machine, start, 0.0, time, rate) == start
+        ):
             end = completion_time(model, machine, start, time, rate)
             successor, its_start = following.get(machine, (-1, 0))
             in_the_way = successor >= 0 and earliest_times(model, machine, row, end, successor)[0] > its_start

@@ -39,6 +39,8 @@ def require_supported(model: Model, score: Score, wanted: str) -> None:
 
 
 def _require_plain_shop(model: Model, score: Score, wanted: str) -> None:
+    if model.has_resources:
+        raise Unsupported("milp can't express resources. Use solver=cp for a proof, or ils.")
     if model.has_breaks:
         raise Unsupported("milp can't express routes together with breaks. Use solver=cp or ils.")
     if penalises_earliness(model, score) and not model.idle:

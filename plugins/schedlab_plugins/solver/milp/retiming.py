@@ -1,8 +1,10 @@
 """Optimal idle time for a fixed sequence, under any goal that can be made linear."""
 
 from dataclasses import replace
+from itertools import permutations
 
 from schedlab import CheckError, Model, Schedule, Score, check
+from schedlab.model import with_tolerance
 from schedlab.model.replay import Step, delayed, steps
 from schedlab.model.score import better
 from schedlab.model.score_properties import level_unit, level_units, scaled
@@ -21,7 +23,7 @@ class FixedSequence(Formulation):
         model, program = self.model, self.program
         ends: dict[int, Expression] = {}
         self.starts = {}
-        for _, job, k, previous, setup, _, row in plan:
+        for _, job, k, previous, setup, _, row, _ in plan:
             start = self.starts[row] = program.continuous(f"start_{row}", self.release(row, k) + setup)
             if previous >= 0:
                 program.at_most(ends[previous] + setup, start)
@@ -32,7 +34,16 @@ class FixedSequence(Formulation):
             if model.fixed_start is not None and model.is_fixed[row]:
                 program.equal(start, float(model.fixed_start[row]))
             self.setups.append(setup)
+        self._keep_resource_order(plan, ends)
         self.add_job_ends(ends)
+
+    def _keep_resource_order(self, plan: list[Step], ends: dict[int, Expression]) -> None:
+        """Two holds of a resource that don't overlap stay apart, so no more units are needed than before."""
+        holds = [(hold, step.setup) for step in plan for hold in step.holds]
+        for (first, _), (second, setup) in permutations(holds, 2):
+            if first.resource == second.resource and first.end <= with_tolerance(second.begin):
+                end = self.starts[first.row] if first.is_setup else ends[first.row]
+                self.program.at_most(end + second.is_setup * setup, self.starts[second.row])
 
 
 def retime(model: Model, score: Score, schedule: Schedule) -> Schedule | None:

@@ -20,7 +20,7 @@ from schedlab_plugins.solver.search.incumbent import Incumbent, copy, is_worth_k
 from schedlab_plugins.solver.search.plan import CURRENT, TRIAL
 from schedlab_plugins.solver.search.random_numbers import between
 
-PLACE = records("start", "position previous next critical")
+PLACE = records("start", "position previous next critical held")
 """An operation in the current schedule: its `position` in the list, and the rest as in the shop's record of
 it.
 """
@@ -29,7 +29,7 @@ it.
 @dataclass(frozen=True)
 class OperationList(Bundle):
     """`current` lists the operations by their starts, or in a flow shop job by job, and then the rejected
-    ones.
+    ones. Operations that share a resource keep the order in which it serves them.
 
     `routes` is a copy of the shop's, for the current schedule. `keys` has that schedule's key, and the
     `trial`'s.
@@ -53,7 +53,9 @@ class OperationList(Bundle):
     def load(self, engine: Engine, genome: np.ndarray, best: Incumbent) -> None:
         self.trial[:] = genome
         _evaluate(engine.shop, self, best)
-        if not engine.shop.state["permutation"]:  # far quicker than the insertion sort that follows
+        if not (
+            engine.shop.state["permutation"] or engine.model.has_resources
+        ):  # far quicker than the insertion sort that follows
             timed = engine.shop.timed[: engine.shop.state["placed"]]
             timed[:] = timed[np.argsort(engine.shop.operations["start_on_clock"][timed], kind="stable")]
         _accept(engine.shop, self)
@@ -95,12 +97,13 @@ def accept_trial(shop: RoutedShop, operations: OperationList) -> None:
     for count in range(shop.state.placed):
         o, position = shop.timed[count], count
         timed, place = shop.operations[at(o)], places[at(o)]
-        place.start, place.critical = timed.start_on_clock, timed.critical
+        place.start, place.critical, place.held = timed.start_on_clock, timed.critical, timed.held
         place.previous, place.next, machines[at(o)] = timed.previous, timed.next, timed.machine
         while (
             position > 0
             and not shop.state.permutation
             and places[at(order[at(position - 1)])].start > place.start
+            and not places[at(order[at(position - 1)])].held & place.held
         ):
             order[at(position)], position = order[at(position - 1)], position - 1
         order[at(position)] = o

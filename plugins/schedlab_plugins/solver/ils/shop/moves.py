@@ -41,9 +41,13 @@ class ShopMix(NamedTuple):
     shift_job: int = 2
     """All of a job's operations move."""
     accept_or_reject: int = 4
+    jump_queue: int = 8
+    """It goes before the operation that it waits for, or to another place in the queue for its resources."""
 
 
-ADVANCE, POSTPONE, REASSIGN, JOIN_FAMILY, SHIFT_JOB, ACCEPT_OR_REJECT = range(len(ShopMix._fields))
+ADVANCE, POSTPONE, REASSIGN, JOIN_FAMILY, SHIFT_JOB, ACCEPT_OR_REJECT, JUMP_QUEUE = range(
+    len(ShopMix._fields)
+)
 
 
 def mix_for(model: Model, mix: ShopMix) -> np.ndarray:
@@ -54,6 +58,7 @@ def mix_for(model: Model, mix: ShopMix) -> np.ndarray:
         reassign=mix.reassign * (np.isfinite(model.processing_time).sum() > model.operation_count),
         join_family=mix.join_family * (model.changeover_time is not None),
         accept_or_reject=mix.accept_or_reject * model.optional,
+        jump_queue=mix.jump_queue * model.has_resources,
     )
     return np.repeat(np.arange(len(mix)), mix)
 
@@ -74,6 +79,16 @@ def propose(shop: RoutedShop, operations: OperationList, kind: int) -> bool:
         return _reassign(shop, operations, o)
     if kind == JOIN_FAMILY:
         return _join_family(shop, operations, o)
+    if kind == JUMP_QUEUE:
+        place = operations.places[o]
+        passes_blocker = place.critical != NONE and uniform(shop) < 0.5
+        target = (
+            operations.places[place.critical].position
+            if passes_blocker
+            else _near(shop, place.position, 4 * len(shop.machines))
+        )
+        move_in_list(operations.trial[ORDER], place.position, target)
+        return True
     if kind == SHIFT_JOB:
         _shift_job(shop, operations, shop.operations[o].job)
         return True
