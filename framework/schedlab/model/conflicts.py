@@ -44,9 +44,9 @@ def conflicts(model: Model, shown: TimeFormat = "{:g}".format) -> Iterator[str]:
                 f"but the work before it can't arrive until {shown(heads[row])}."
             )
     for group in fixed_overloads(model):
-        name, jobs = group[0].resource, listing([model.label(hold.row) for hold in group])
+        name, users = group[0].resource, listing([model.label(hold.row) for hold in group])
         yield (
-            f"Jobs {jobs} are fixed so that they need {len(group)} of the resource {name} at "
+            f"Jobs {users} are fixed so that they need {len(group)} of the resource {name} at "
             f"{shown(group[-1].begin)}, but its count is {model.resources[name]}."
         )
 

@@ -36,6 +36,6 @@ class WithResources(Generator):
         return replace(
             model,
             resources={name: count for name, count in counts.items() if count},
-            resource=needs,
-            setup_resource=["Crew" if self.crew else None],
+            resource=tuple(map(tuple, needs)),
+            setup_resource=("Crew" if self.crew else None,),
         )
