@@ -40,6 +40,10 @@ def main(options: Namespace) -> int:
     if reading.tables:
         tables = [(each.name, each.where, each.content) for each in reading.tables]
         terminal.print_sheet(Sheet("Other tables", ("table", "from", "content"), tables))
+    if reading.resources:
+        uses = [(each.name, each.count, each.operations, each.machines) for each in reading.resources]
+        needing = "operations" if reading.operations else "jobs"
+        terminal.print_sheet(Sheet("Resources", ("resource", "count", needing, "machines' setups"), uses))
     for warning in warnings:
         terminal.print_line(f"\n{warning}", "bold")
     return DONE

@@ -1,5 +1,6 @@
 """The import report: which columns, units and tables were read from the user's files."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -35,6 +36,16 @@ class TableReading:
 
 
 @dataclass(frozen=True)
+class ResourceReading:
+    name: str
+    count: int
+    operations: int
+    """How many need it."""
+    machines: int
+    """How many need it for their setups."""
+
+
+@dataclass(frozen=True)
 class Reading:
     source: str
     jobs: int
@@ -58,6 +69,7 @@ class Reading:
     """For a field without a column, the `data.columns` setting that would read the best guess."""
     operations: int = 0
     """Their number, if jobs have several."""
+    resources: tuple[ResourceReading, ...] = ()
 
     @classmethod
     def of(cls, model: Model, source: str, axis: TimeAxis | None = None, **details: Any) -> "Reading":
@@ -65,6 +77,11 @@ class Reading:
         ends = (_shown(dues.min(), axis), _shown(dues.max(), axis)) if dues.size else None
         start = _shown(0, axis) if axis else None
         details["operations"] = model.operation_count * bool(model.routes and model.routes.has_steps)
+        needs = Counter(name for names in model.resource for name in names)
+        details["resources"] = tuple(
+            ResourceReading(name, count, needs[name], model.setup_resource.count(name))
+            for name, count in model.resources.items()
+        )
         return cls(
             source, len(model.jobs), model.machines, ends, int((dues < 0).sum()), start=start, **details
         )
@@ -92,6 +109,8 @@ class Reading:
         lines.append(self._times())
         if self.tables:
             lines.append(f"Tables: {listing(f'{each.name} ({each.content})' for each in self.tables)}.")
+        if self.resources:
+            lines.append(f"Resources: {listing(map(self._use_of, self.resources))}.")
         if self.skipped:
             lines.append(f"Skipped: {'; '.join(self.skipped)}.")
         return lines
@@ -100,6 +119,13 @@ class Reading:
         """Everything that `schedlab inspect` shows, as JSON."""
         found = {name: list(each) if isinstance(each, tuple) else each for name, each in asdict(self).items()}
         return found | {"summary": self.summary()}
+
+    def _use_of(self, resource: ResourceReading) -> str:
+        uses = [counted(resource.operations, "operation" if self.operations else "job")] * bool(
+            resource.operations
+        )
+        uses += [f"the setups of {counted(resource.machines, 'machine')}"] * bool(resource.machines)
+        return f"{resource.count:,} × {resource.name} ({f'for {listing(uses)}' if uses else 'not needed'})"
 
     def _times(self) -> str:
         dues = "No job has a due date."

@@ -17,7 +17,7 @@ from schedlab.tables.table_names import named_tables, table_name
 log = logging.getLogger("schedlab")
 EXAMPLES = Path(__file__).parent.parent / "cases"
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-_PLANT_TABLES = ("operations", "routes", "setups", "machines", "shifts", "downtime")
+_PLANT_TABLES = ("operations", "routes", "setups", "machines", "shifts", "downtime", "resources")
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ _USUAL = by_spelling(
         "setups": "setups setup setuptimes setuptime setupmatrix changeovers",
         "customers": "customers customer",
         "criteria": "criteria criterion",
+        "resources": "resources",
     }
 )
 _ALL = _USUAL | by_spelling(
@@ -22,6 +23,8 @@ _ALL = _USUAL | by_spelling(
         "operations": "operations operation steps vorgänge arbeitsgänge operasyonlar operaciones",
         "routes": "routes route routings routing arbeitspläne arbeitsplan rotalar rutas gammes",
         "machines": "machines machine maschinen makineler makinalar máquinas",
+        "resources": "resource ressourcen betriebsmittel kaynaklar recursos ressources tools tooling moulds "
+        "molds operators crews werkzeuge kalıplar herramientas outillages",
         "shifts": "shifts shift schichten vardiyalar turnos horaires",
         "downtime": "downtime downtimes stillstand stillstände duruşlar paradas arrêts",
         "customers": "kunden müşteriler clientes clients",
@@ -31,12 +34,13 @@ _ALL = _USUAL | by_spelling(
 _RELATED = by_spelling(
     {
         "setups": "setup setups changeover changeovers cleaning umrüstzeiten",
-        "machines": "lines resources equipment workcenters workcentres linien anlagen hatlar líneas lignes",
+        "machines": "lines equipment workcenters workcentres linien anlagen hatlar líneas lignes",
         "shifts": "shift shifts calendar workinghours schichtplan arbeitszeiten vardiya calendario "
         "calendrier",
         "downtime": "maintenance breakdowns outages holidays wartung feiertage betriebsferien bakım tatiller "
         "mantenimiento festivos pannes fériés",
         "operations": "tasks activities",
+        "resources": "resources tools tooling moulds molds dies jigs fixtures operators crews fitters",
         "judgments": "ahp pairwise comparisons paarvergleich",
     }
 )
@@ -63,7 +67,10 @@ def named_tables(stems: list[str]) -> dict[str, str]:
     """Maps file or sheet names to tables. A synonym is dropped if the standard name is present too."""
     taken = {_USUAL.get(key(stem)) for stem in stems}
     found = {stem: name for stem in stems if (name := table_name(stem))}
-    return {stem: name for stem, name in found.items() if key(stem) in _USUAL or name not in taken}
+    found = {stem: name for stem, name in found.items() if key(stem) in _USUAL or name not in taken}
+    # Sheets such as Tools and Operators may both be there, and need not be meant for planning.
+    spare = [stem for stem, name in found.items() if name == "resources"][1:]
+    return {stem: name for stem, name in found.items() if stem not in spare}
 
 
 def renaming_advice(title: str) -> str | None:

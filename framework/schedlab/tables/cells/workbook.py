@@ -53,6 +53,9 @@ class Workbook:
             shown = [title for title in others if title in self._visible]
             grids |= {title: self._grid(title, limited and len(shown) == 1) for title in shown}
             shown = [title for title in shown if grids[title].rows]
+            if holds_jobs and not any(holds_jobs(grids[title]) for title in shown):
+                # A sheet named Moulds may have the orders for them.
+                shown += [each for each in named if named[each] == "resources" and holds_jobs(grids[each])]
             if shown or not (main == "jobs" and "operations" in named.values()):  # these need no jobs table
                 named[self._main_sheet(main, shown or list(named), grids, holds_jobs)] = main
         if ignored := [title for title in others if title not in named and self._has_data(title, grids)]:

@@ -103,18 +103,27 @@ ROUTE_WORDS = {
     "product": "product productid productno productcode productname item itemno itemid itemnumber article "
     "part partno partnumber partid sku material materialno matnr routing routingno routingid routeid route "
     "produkt artikel ürün producto produit",
+    "resource": "resource resources resource1 resource2 resource3 requiredresource requiredresources "
+    "resourceneeded resourcesneeded resourcerequired resourcesrequired secondaryresource secondaryresources "
+    "ressource ressourcen ressources betriebsmittel kaynak kaynaklar recurso recursos",
 }
-"""The columns that tell routes.
+"""The columns that tell routes and resources.
 
-They are looked for apart from the others, and count only where there are routes.
+They are looked for apart from the others, and count only where there are routes or resources.
 """
+TOOL_WORDS = (
+    "tool tools tooling mould moulds mold molds die dies jig jigs fixture fixtures operator operators crew "
+    "crews fitter fitters setter worker workers werkzeug vorrichtung bediener einrichter kalıp operatör "
+    "molde herramienta operario moule outil outillage opérateur régleur"
+)
+"""Headers that suggest resources. Such a column is often only a remark, so it is not read unasked."""
 LAGS = ("lag", "move_time")
 """Both pass after an operation, and they add up."""
 
 FIELDS = tuple(name for name in SYNONYMS | OTHER_WORDS if name != "priority")
 """What `data.columns` accepts."""
 PER_MACHINE = ("processing_time", "machine_cost", "unit_time", "rate")
-TEXTS = ("job", "customer", "family", "machine", "priority", "operation", "after", "product")
+TEXTS = ("job", "customer", "family", "machine", "priority", "operation", "after", "product", "resource")
 INSTANTS = ("release_date", "due_date", "deadline", "fixed_start")
 MAY_BE_EMPTY = ("release_date", "deadline", "setup_time", "fixed_start", "speed", "available_from")
 DURATIONS = ("processing_time", "setup_time", "unit_time", *LAGS)

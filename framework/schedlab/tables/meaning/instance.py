@@ -1,4 +1,4 @@
-"""Builds an `Instance` from the jobs, operations, routes, setups, machines, shifts and downtime tables."""
+"""Builds an `Instance` from the jobs and their routes, and from the tables that describe the plant."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -15,10 +15,10 @@ from schedlab.model.reading import Reading, TableReading
 from schedlab.tables.cells.grid import DASHES, Grid, text
 from schedlab.tables.faults import Faults
 from schedlab.tables.layout.finding import has_table
+from schedlab.tables.layout.headers import Header
 from schedlab.tables.layout.vocabulary import INSTANTS, SYNONYMS
 from schedlab.tables.meaning import diagnostics
 from schedlab.tables.meaning.calendars import PERIOD_TERMS, CalendarTables
-from schedlab.tables.meaning.columns import assign
 from schedlab.tables.meaning.jobs import JobNumbers, Numbers
 from schedlab.tables.meaning.machines import (
     MACHINE_TERMS,
@@ -28,7 +28,10 @@ from schedlab.tables.meaning.machines import (
     order_of_time_columns,
     read_machines,
 )
+from schedlab.tables.meaning.needs import Needs
 from schedlab.tables.meaning.priorities import choose_priority_column, priority_weights
+from schedlab.tables.meaning.resource_columns import assign_with_resources
+from schedlab.tables.meaning.resources import ResourceTable
 from schedlab.tables.meaning.route_tables import states_work, without_route_fields, work_table
 from schedlab.tables.meaning.routes import RouteRows
 from schedlab.tables.meaning.scale import TimeScale
@@ -36,7 +39,7 @@ from schedlab.tables.meaning.setups import Setups, SetupTables
 from schedlab.tables.source import Settings
 from schedlab.tables.table_names import WORK_TABLES
 
-_PLANT = (*WORK_TABLES, "setups", "machines", "shifts", "downtime")
+_PLANT = (*WORK_TABLES, "setups", "machines", "shifts", "downtime", "resources")
 
 
 def read_instance(grids: Mapping[str, Grid], name: str, source: str, settings: Settings) -> Instance:
@@ -55,6 +58,13 @@ def _is_unrelated(grid: Grid, settings: Settings) -> bool:
             f"the {grid.name} table",
             f"{grid.where} is ignored: as the {grid.name} table it needs a column of times, such as "
             "'processing_time'. To name one, set data.columns.processing_time=HEADER.",
+        )
+        return True
+    if grid.name == "resources" and ResourceTable.find(grid) is None:
+        grid.notes.skip(
+            "the resources table",
+            f"{grid.where} is ignored: as the resources table it needs 'resource' and 'count' in its header. "
+            "If it lists the machines, name it machines.",
         )
         return True
     terms = {"machines": MACHINE_TERMS, "shifts": PERIOD_TERMS, "downtime": PERIOD_TERMS}.get(grid.name)
@@ -78,7 +88,10 @@ class _Reader:
         self.table = table = work.table
         stated = without_route_fields(settings.columns) | ({} if work.has_row_per_job else {"job": None})
         self._require_size(1)
-        self.columns = assign(table, replace(settings, columns=stated), self.faults)
+        self.resources = ResourceTable.find(grids["resources"]) if "resources" in grids else None
+        self.columns, self.resource_columns = assign_with_resources(
+            work, replace(settings, columns=stated), settings.columns, self.resources, grids, self.faults
+        )
         if not table.rows:
             raise InputError(f"{table.where} has no jobs under its header.")
         self._require_size(len(self.columns.machines) or 1)
@@ -114,6 +127,7 @@ class _Reader:
             }
         self.shared["calendars"] = calendar_tables.calendars(machines)
         self.contents |= calendar_tables.contents
+        needs = self._read_needs(machines)
         self.faults.raise_any()
         if self.route_rows:
             self._fold(self.route_rows, machines)
@@ -121,6 +135,10 @@ class _Reader:
         diagnostics.warn_about_columns(self.table, self.columns)
         diagnostics.warn_about_machine_column(self.table, self.columns, machines)
         lower, mode, upper = self._models()
+        if self.settings.columns.get("resource", "") is not None:
+            needs.warn_of_unused(mode, self.columns.used)
+        if (fixed_start := self.columns.of("fixed_start")) is not None:
+            needs.warn_of_overloads(mode, fixed_start)
         others = {key: grid for key, grid in self.grids.items() if key.partition("@")[0] not in _PLANT}
         reading = self._reading(mode, source)
         return Instance(lower, mode, upper, name, frozenset(self.numbers), others, self.scale.axis, reading)
@@ -233,6 +251,19 @@ class _Reader:
             np.pad(setups.times, [(0, 0), (0, 1), (0, 1), (0, 0)]),
         )
         return replace(setups, times=times, families=[*setups.families, ""], family=family)
+
+    def _read_needs(self, machines: Machines) -> Needs:
+        """After the setups, which may take their families from the same column of moulds."""
+        rows = self.table.rows
+        places = self.route_rows.operations if self.route_rows else [[j] for j in range(len(rows))]
+        operations = [[rows[place] for place in each] for each in places]
+        needs = Needs(self.table, self.resource_columns, operations, machines, self.resources, self.faults)
+        if self.resource_columns:
+            self.columns.fields["resource", None] = [(k, Header("resource")) for k in self.resource_columns]
+        if arguments := needs.read():
+            self.shared |= arguments
+            self.contents["resources"] = counted(len(arguments["resources"]), "resource")
+        return needs
 
     def _fold(self, rows: RouteRows, machines: Machines) -> None:
         self.numbers = rows.folded(self.numbers, self.columns, machines.names)

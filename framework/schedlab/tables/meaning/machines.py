@@ -29,6 +29,8 @@ MACHINE_TERMS = Terms.of(
         "initial_family": "initialfamily initialsetup initialproduct lastfamily lastproduct lastjob "
         "currentfamily currentproduct currentsetup family letztefamilie sonürün familiainicial "
         "familleinitiale",
+        "setup_resource": "setupresource setupresources changeoverresource rüstressource hazırlıkkaynağı "
+        "recursodepreparación ressourcederéglage",
     },
     "machine",
 )
@@ -52,6 +54,9 @@ class Machines:
     initial_family: list[str | None] = field(default_factory=list)
     groups: dict[str, list[int]] = field(default_factory=dict)
     """The machines of each work centre."""
+    table: Table | None = None
+    used_columns: set[int] = field(default_factory=set)
+    setup_resource_column: int | None = None
 
     def __post_init__(self) -> None:
         self._members = {**self.groups, **{name: [k] for k, name in enumerate(self.names)}}
@@ -151,8 +156,19 @@ def read_machines(grid: Grid, scale: TimeScale, faults: Faults) -> Machines:
         machines.initial_family = [
             None if x in DASHES else x for x in table.texts(fields["initial_family"][0])
         ]
-    note_ignored(table, {column for column, _ in fields.values()})
+    machines.table, machines.used_columns = table, {column for column, _ in fields.values()}
+    if "setup_resource" in fields:
+        machines.setup_resource_column = fields["setup_resource"][0]
+    note_ignored(table, machines.used_columns)
     return machines
+
+
+def machine_labels(grid: Grid) -> Labels:
+    """The names of the machines and their groups, before their table is read."""
+    table = find_table(grid, MACHINE_TERMS)
+    meanings = enumerate(map(MACHINE_TERMS.meaning, table.header))
+    columns = [k for k, found in meanings if found and found.field in ("machine", "group")]
+    return Labels({name for k in columns for cell in table.texts(k) for name in (cell, *names_in(cell))})
 
 
 def order_of_time_columns(machines: Machines, timed: list[str], where: str) -> list[int]:

@@ -4,8 +4,9 @@ A flat export has that shape already. An `operations` table is joined to the job
 `routes` table by their products.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
 
 from schedlab import limits
 from schedlab.errors import InputError, listing, suggestion
@@ -34,6 +35,17 @@ class WorkTable:
 
     def column(self, name: str) -> int | None:
         return self.columns[name][0] if name in self.columns else None
+
+    @property
+    def has_steps(self) -> bool:
+        """Whether some job has several operations."""
+        if self.has_row_per_job:
+            return False
+        jobs, step = self.table.texts(self.columns["job"][0]), self.column("operation")
+        if step is None:
+            return "product" not in self.columns and len({*jobs} - {""}) < len(jobs)
+        owners: Iterable[str] = accumulate(jobs, lambda above, name: name or above)
+        return len({*zip(owners, self.table.texts(step))}) > len({*jobs} - {""})
 
 
 def without_route_fields(stated: Stated) -> dict[str, str | None]:
@@ -67,11 +79,17 @@ def states_work(grid: Grid, stated: Stated) -> bool:
 
 def _require_stated(stated: Stated, *tables: Table) -> None:
     for name, header in stated.items():
-        if name in _SPELLINGS and header and all(_find(table, name, stated) is None for table in tables):
+        if (
+            name in _SPELLINGS
+            and header
+            and all(find_column(table, name, stated) is None for table in tables)
+        ):
             column_named(tables[-1], header, f"data.columns.{name}")
 
 
-def _find(table: Table, name: str, stated: Stated, besides: int | None = None) -> tuple[int, Header] | None:
+def find_column(
+    table: Table, name: str, stated: Stated, besides: int | None = None
+) -> tuple[int, Header] | None:
     """The column that `data.columns` names, or else the filled one with the most usual header."""
     if (wanted := stated.get(name, "")) is None:
         return None
@@ -81,10 +99,10 @@ def _find(table: Table, name: str, stated: Stated, besides: int | None = None) -
         except InputError:  # it may be in the other table
             return None
         return column, as_field(max(table.header[column], wanted, key=len), Header(name))
-    return next((each for each in _usual(table, name) if each[0] != besides), None)
+    return next((each for each in usual_columns(table, name) if each[0] != besides), None)
 
 
-def _usual(table: Table, name: str) -> list[tuple[int, Header]]:
+def usual_columns(table: Table, name: str) -> list[tuple[int, Header]]:
     """The filled columns whose headers may mean this, the likeliest first."""
     meaning = Terms.of({word: word for word in _SPELLINGS[name]}).meaning
     found = [
@@ -102,20 +120,22 @@ def _job_column(table: Table, terms: Terms, stated: Stated) -> int | None:
         for k in table.filled
         if (each := terms.meaning(table.header[k])) and each.field == "job"
     ]
-    wanted = _find(table, "job", stated) if stated.get("job") else None
+    wanted = find_column(table, "job", stated) if stated.get("job") else None
     return wanted[0] if wanted else min(named)[-1] if named else None
 
 
 def _step_columns(
     table: Table, stated: Stated, job: int | None, offset: int = 0
 ) -> dict[str, tuple[int, Header]]:
-    found = {name: _find(table, name, stated, job) for name in ("operation", "after", *vocabulary.LAGS)}
+    found = {name: find_column(table, name, stated, job) for name in ("operation", "after", *vocabulary.LAGS)}
     if (
         found["after"] and "operation" not in stated
     ):  # of a number and an ID, the one that `after` names counts
         named = set(table.texts(found["after"][0])) - {""}
         fitting = (
-            each for each in _usual(table, "operation") if each[0] != job and named & {*table.texts(each[0])}
+            each
+            for each in usual_columns(table, "operation")
+            if each[0] != job and named & {*table.texts(each[0])}
         )
         found["operation"] = next(fitting, found["operation"])
     return {name: (offset + each[0], each[1]) for name, each in found.items() if each}
@@ -123,8 +143,8 @@ def _step_columns(
 
 def _alone(table: Table, terms: Terms, stated: Stated, is_operations: bool) -> WorkTable:
     job = _job_column(table, terms, stated)
-    if job is None and "job" not in stated and _find(table, "operation", stated):
-        job = (_find(table, "product", stated) or [None])[0]  # one order for each route
+    if job is None and "job" not in stated and find_column(table, "operation", stated):
+        job = (find_column(table, "product", stated) or [None])[0]  # one order for each route
     columns, names = _step_columns(table, stated, job), [] if job is None else table.texts(job)
     has_gaps = bool(names and names[0]) and not all(names) and is_operations | _counts_anew(table, columns)
     repeats = has_gaps or len(set(filter(None, names))) < len(list(filter(None, names)))
@@ -167,7 +187,7 @@ def _joined(jobs: Table, operations: Table, terms: Terms, stated: Stated, faults
     }
     if what == "product":
         columns["its_product"] = ours, Header("product")
-    if waits := _find(jobs, "after", stated):
+    if waits := find_column(jobs, "after", stated):
         columns["job_after"] = waits
     pairs = _pairs(jobs, ours, operations, theirs, what, faults)
     faults.raise_any()
@@ -177,8 +197,8 @@ def _joined(jobs: Table, operations: Table, terms: Terms, stated: Stated, faults
 
 def _product_columns(jobs: Table, routes: Table, stated: Stated) -> tuple[int, int]:
     ours, theirs = (
-        _find(jobs, "product", stated),
-        _find(routes, "product", stated) or _find(routes, "product", {}),
+        find_column(jobs, "product", stated),
+        find_column(routes, "product", stated) or find_column(routes, "product", {}),
     )
     if theirs is None:
         raise routes.header_error("no column 'product', which says whose route each row belongs to.")

@@ -195,7 +195,7 @@ class RouteRows:
             own = Labels(route if may_be_operations else ())
             for step, rows in enumerate(route.values()):
                 for place in rows:
-                    for name in _names_in(text(self.table.rows[place].cells[column]), own, jobs):
+                    for name in listed_names(text(self.table.rows[place].cells[column]), own, jobs):
                         cells.append((j, step, place, name, own.find(name), jobs.find(name)))
         are_operations = all(operation is not None for *_, operation, _ in cells)
         are_jobs = not are_operations and all(job is not None for *_, job in cells)
@@ -256,7 +256,7 @@ def _in_route_order(route: dict[str, Rows]) -> dict[str, Rows]:
     return route
 
 
-def _names_in(cell: str, *known: Labels) -> list[str]:
+def listed_names(cell: str, *known: Labels) -> list[str]:
     """The names in `10, 20` or `A B`. A name may itself contain spaces, or be such as `none`."""
 
     def is_known(name: str) -> bool:
