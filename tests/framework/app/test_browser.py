@@ -151,6 +151,26 @@ def test_from_an_upload_through_a_mended_cell_and_a_sweep_to_the_exported_workbo
     assert sorted(run["solver"] for run in lab.runs()) == ["dispatch", "ils"]
 
 
+def test_resources_are_added_and_typed_in(page, lab):
+    lab.write("orders.csv", "job,p,due\nA,2,2\nB,2,2\n")
+    page.locator("input[type=file]").set_input_files("orders.csv")
+    page.get_by_role("button", name="Add resources").click()
+    expect(page.get_by_text("Name them under resource")).to_be_visible()
+
+    def type_in(column, text, changes):
+        page.locator(f".cells [row-id='2'] [col-id='c{column}']").dblclick()
+        page.locator(".cells input[type=text]").fill(text)
+        page.keyboard.press("Enter")
+        expect(page.get_by_text(f"{changes} changes")).to_be_visible()
+
+    type_in(0, "Jig", 2)
+    type_in(1, "1", 3)
+    page.get_by_role("button", name="jobs", exact=True).click()
+    expect(page.get_by_text("D · resource")).to_be_visible()
+    type_in(3, "jig", 4)
+    expect(page.get_by_text("Resources: 1 × Jig (for 1 job).")).to_be_visible()
+
+
 def test_an_operation_lights_up_its_route_and_is_pinned_in_a_half_done_shop(page, lab):
     rows = "A,10,Saw,2,5\nA,20,Mill,3,5\nB,10,Saw,1,9\nB,20,Mill,2,9\nB,20,Bench,4,9\n"
     lab.write("shop.csv", f"job,operation,machine,p,due\n{rows}")

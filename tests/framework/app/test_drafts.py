@@ -149,7 +149,17 @@ def test_a_fault_is_placed_and_mended_and_the_upload_is_unchanged(app):
 
 @pytest.mark.parametrize(
     "name",
-    ["textile", "hierarchy6", "fuzzy_orders10", "parallel10", "plant_a", "shop_a", *loading.STARTER_LABELS],
+    [
+        "textile",
+        "hierarchy6",
+        "fuzzy_orders10",
+        "parallel10",
+        "plant_a",
+        "shop_a",
+        "tools_a",
+        "crew",
+        *loading.STARTER_LABELS,
+    ],
 )
 def test_data_that_is_written_again_reads_the_same(app, name):
     if name in loading.STARTER_LABELS:

@@ -32,8 +32,8 @@ async def show(session: Session) -> None:
         ui.label("From your orders to a schedule").classes("title")
         ui.label(
             "Load a workbook or CSV files. A table of jobs with their processing times and due dates is "
-            "enough; routes, setups, machines, shifts and customers may come with it. Nothing leaves this "
-            "computer, and your file is never changed."
+            "enough; routes, setups, machines, shifts, resources and customers may come with it. Nothing "
+            "leaves this computer, and your file is never changed."
         )
         _drop_zone(session)
         with box("bar"):

@@ -13,6 +13,7 @@ from schedlab.app.widgets import box, button, grid, hint, notice, sheet_grid
 from schedlab.app.work import editing
 from schedlab.app.work.draft import Draft
 from schedlab.app.work.preview import Preview
+from schedlab.app.work.resources import with_resources
 from schedlab.app.work.sheets import fuzzified, jobs_sheet
 from schedlab.errors import InputError, counted
 from schedlab.tables.faults import column_letters
@@ -76,6 +77,10 @@ class Tables:
                 button("Delete selected rows", self._delete_rows, "delete_outline")
                 if any(fault.table == self._current for fault in self.preview.faults):
                     button("Next error", self._next_fault, "error_outline")
+            if self.preview.tables and "resources" not in self.preview.tables:
+                button("Add resources", self._add_resources, "handyman")
+            if self._current == "resources":
+                hint("Name them under resource in jobs or operations, or setup_resource in machines.")
             ui.space()
             if session.draft.edits:
                 hint(counted(session.draft.edits, "change"))
@@ -171,6 +176,11 @@ class Tables:
         self._grid.run_grid_method("deselectAll")
         table, numbers = self._current, [row["row"] for row in rows]
         await self._revise(lambda draft: editing.without_rows(self.session.lab, draft, table, numbers))
+
+    async def _add_resources(self) -> None:
+        if await self.session.change(partial(with_resources, self.session.lab)):
+            self.session.memory["table"] = "resources"
+            await self.refresh()
 
     async def _undo(self) -> None:
         await self.session.undo()

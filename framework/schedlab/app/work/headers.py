@@ -37,9 +37,12 @@ def likely_columns(tables: Mapping[str, Table], draft: Draft) -> Iterator[Column
     stated, terms = stated_columns(draft), work_terms(draft)
     own = {header: Header(name) for name, header in stated.items() if header and name in ROUTE_WORDS}
     for name, table in tables.items():
+        machines = sum(each.field == "machine" for each in terms.known(table.header))
         for index, header in enumerate(table.header):
             meanings = own.get(header), terms.meaning(header), _ROUTE_TERMS.meaning(header)
             fields = [_field_name(each) for each in meanings if each and stated.get(each.field, header)]
+            if "resource" in fields and (machines > 1 or (name == "jobs" and len(tables) > 1)):
+                fields = ["resource"]  # another column has the machine
             if header or index in table.filled:
                 yield ColumnReading(index, header, next(iter(fields), None), table=name)
 

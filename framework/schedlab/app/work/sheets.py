@@ -29,6 +29,8 @@ def jobs_sheet(instance: Instance) -> Sheet:
         columns["machine"] = [listing(model.machines[k] for k in np.flatnonzero(each)) for each in eligible]
     if model.family:
         columns["family"] = list(model.family)
+    if model.resource:
+        columns["resource"] = [", ".join(names) for names in model.resource]
     columns["processing time"] = model.processing_time.min(axis=1).tolist()
     for name in ("release_date", "due_date", "weight"):
         columns[name.replace("_", " ")] = getattr(model, name)[model.job_of].tolist()

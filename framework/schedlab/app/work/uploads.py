@@ -28,7 +28,7 @@ def table_names(files: Mapping[str, bytes]) -> dict[str, str]:
     if len(others) > ("jobs" not in named.values()):
         raise InputError(
             f"Which tables are {listing(others)}? Name each file after its table: jobs, operations, "
-            "routes, setups, machines, shifts, downtime, customers, criteria or judgments."
+            "routes, setups, machines, shifts, downtime, resources, customers, criteria or judgments."
         )
     tables = {name: named.get(stem(name), "jobs") for name in files}
     if len(set(tables.values())) < len(tables):
