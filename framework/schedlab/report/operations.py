@@ -1,6 +1,8 @@
-"""What reports say about one operation: its own facts with its job's, and its neighbours on the route."""
+"""What reports say about one operation: its facts, its neighbours on the route, and its working time."""
 
+from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from schedlab.errors import listing
@@ -54,3 +56,17 @@ def described(operations: list[Operation], job: str) -> str:
     return listing(
         f"{each.machine} ({each.operation if each.job == job else each.label})" for each in operations
     )
+
+
+def working_intervals(
+    breaks: Sequence[Sequence[float]], begin: float, end: float
+) -> Iterator[tuple[float, float]]:
+    """The intervals from `begin` to `end` that lie outside the breaks."""
+    for pause, resumption in breaks[bisect_right(breaks, begin, key=lambda each: each[1]) :]:
+        if pause >= end:
+            break
+        if pause > begin:
+            yield begin, pause
+        begin = resumption
+    if begin < end:
+        yield begin, end

@@ -16,7 +16,7 @@ from rich.table import Table
 from rich.text import Text
 
 from schedlab.report.run.sheets import result_sheets
-from schedlab.report.run.summary import headline, quote_or_replan_line
+from schedlab.report.run.summary import headline, quote_or_replan_line, resources_line
 from schedlab.report.sheet import Sheet, is_bold, printable, shown
 from schedlab.solving.result import Result
 
@@ -67,6 +67,8 @@ def print_result(result: Result) -> None:
     print_line(headline(result), "bold")
     for sheet in result_sheets(result):
         print_sheet(sheet, rest="The report has them all.")
+    if line := resources_line(result):
+        print_line(f"\n{line}")
     if ratios := [
         each["consistency_ratio"] for each in result.weights.matrices if "consistency_ratio" in each
     ]:

@@ -1,5 +1,6 @@
 """The Gantt chart as a matplotlib figure, for print."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -8,12 +9,14 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from schedlab.report.drawing import GREY, LIGHT, WIDTH, canvas, label
-from schedlab.report.gantt.timeline import BREAK, LATE, SETUP, Timeline, ticks
+from schedlab.report.gantt.timeline import BREAK, LATE, SETUP, Bar, Timeline, ticks
 from schedlab.report.sheet import shown
 from schedlab.solving.result import Result
 
 LABELLED_JOBS = 1000
-Box = tuple[int, float, float]
+UNIT_INCHES, MAX_LANE_INCHES = 0.16, 30
+EDGE = "#344054"
+Box = tuple[float, float, float]
 """A row, and from when to when."""
 
 
@@ -21,12 +24,16 @@ def gantt(result: Result) -> Figure:
     timeline = Timeline.of(result)
     rows = len(timeline.rows)
     inches = 0.15 if rows > 40 else 0.24 if timeline.row_per_job or rows > 12 else 0.42
-    figure, axes = canvas(1.3 + 0.2 * (len(timeline.colours) // 8) + max(0.8, min(rows * inches, 45)))
+    height, units = max(0.8, min(rows * inches, 45)), sum(len(lane.units) for lane, _ in timeline.lanes)
+    below = min(units * UNIT_INCHES, MAX_LANE_INCHES)
+    figure, axes = canvas(1.3 + 0.2 * (len(timeline.colours) // 8) + height + below)
     legend = {name: Patch(facecolor=fill, edgecolor=GREY, lw=0.4) for name, fill in timeline.colours.items()}
     entries = [*legend.items(), *_draw_bars(axes, timeline), *_draw_marks(axes, timeline)]
     if not timeline.row_per_job and len(timeline.bars) <= LABELLED_JOBS:
-        _name_bars(axes, timeline)
+        _name_bars(axes, timeline, [(bar.row, bar) for bar in timeline.bars])
     _label_axes(axes, timeline)
+    if units:
+        _draw_lanes(axes, timeline, below / units * rows / height)
     if timeline.bars:
         names, handles = zip(*entries) if entries else ((), ())
         figure.legend(handles, [label(name, 20) for name in names], loc="outside upper right", ncols=8)
@@ -35,7 +42,7 @@ def gantt(result: Result) -> Figure:
     return figure
 
 
-def _boxes(axes: Axes, boxes: list[Box], top: float, bottom: float, **style: Any) -> Any:
+def _boxes(axes: Axes, boxes: Sequence[Box], top: float, bottom: float, **style: Any) -> Any:
     shapes = [
         [(left, row + top), (right, row + top), (right, row + bottom), (left, row + bottom)]
         for row, left, right in boxes
@@ -48,7 +55,7 @@ def _draw_bars(axes: Axes, timeline: Timeline) -> list[tuple[str, Any]]:
     bars, entries = timeline.bars, []
     edge = 0.4 if len(bars) < 60 * len(timeline.rows) else 0
     jobs, fills = [(bar.row, bar.start, bar.end) for bar in bars], [bar.colour for bar in bars]
-    _boxes(axes, jobs, -0.34, 0.3, facecolors=fills, edgecolors="#344054", linewidths=edge)
+    _boxes(axes, jobs, -0.34, 0.3, facecolors=fills, edgecolors=EDGE, linewidths=edge)
     if setups := [(bar.row, begin, end) for bar in bars for begin, end in bar.setup]:
         entries.append(("setup", _boxes(axes, setups, -0.16, 0.12, facecolors=SETUP)))
     late = [(bar.row, bar.start, bar.end) for bar in bars if bar.late]
@@ -70,12 +77,33 @@ def _draw_marks(axes: Axes, timeline: Timeline) -> list[tuple[str, Any]]:
     return entries
 
 
-def _name_bars(axes: Axes, timeline: Timeline) -> None:
-    for bar in timeline.bars:
+def _draw_lanes(axes: Axes, timeline: Timeline, pitch: float) -> None:
+    """Below the rows, with a line for each unit that is `pitch` rows high."""
+    top, places, names = len(timeline.rows) - 0.3, [], []
+    placed: list[tuple[float, Bar]] = []
+    for lane, bars in timeline.lanes:
+        axes.axhline(top, color=GREY, lw=0.4)
+        placed += [(top + (bar.row + 0.5) * pitch, bar) for bar in bars]
+        places.append(top + len(lane.units) * pitch / 2)
+        names.append(f"{label(lane.resource, 22)}  {lane.load}")
+        top += len(lane.units) * pitch
+    boxes, fills = [(y, bar.start, bar.end) for y, bar in placed], [bar.colour for _, bar in placed]
+    edge = 0.3 if len(timeline.bars) < 60 * len(timeline.rows) else 0
+    _boxes(axes, boxes, -0.38 * pitch, 0.38 * pitch, facecolors=fills, edgecolors=EDGE, linewidths=edge)
+    if len(timeline.bars) <= LABELLED_JOBS:
+        _name_bars(axes, timeline, placed)
+    axes.yaxis.remove_overlapping_locs = False
+    axes.set_yticks(places, names, minor=True, size=7)
+    axes.tick_params(axis="y", which="minor", length=0)
+    axes.set_ylim(top, -0.6)
+
+
+def _name_bars(axes: Axes, timeline: Timeline, placed: Sequence[tuple[float, Bar]]) -> None:
+    for y, bar in placed:
         begin, end = bar.longest
         inches = (end - begin) / (timeline.last - timeline.first) * WIDTH
         if inches > 0.07 * (1 + len(bar.job)):
-            place = {"x": (begin + end) / 2, "y": bar.row, "ha": "center", "va": "center_baseline"}
+            place = {"x": (begin + end) / 2, "y": y, "ha": "center", "va": "center_baseline"}
             axes.text(s=shown(bar.job), color=bar.text_colour, size=7, in_layout=False, **place)  # type: ignore[arg-type]
 
 

@@ -51,7 +51,8 @@ def gantt_html(timeline: Timeline, is_narrow: bool = False) -> Markup:
 
 def _routes(timeline: Timeline) -> dict[str, int]:
     """A number for each job with several bars, by which they light up together. The late ones come first."""
-    counts = Counter(bar.job for bar in sorted(timeline.bars, key=lambda bar: not bar.late))
+    bars = [*timeline.bars, *(bar for _, own in timeline.lanes for bar in own)]
+    counts = Counter(bar.job for bar in sorted(bars, key=lambda bar: not bar.late))
     return {
         job: number for number, job in enumerate([job for job in counts if counts[job] > 1][:MAX_LIT_ROUTES])
     }

@@ -2,11 +2,10 @@
 
 import math
 import re
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from colorsys import hsv_to_rgb, rgb_to_hsv
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from statistics import fmean
 from typing import Any
@@ -18,7 +17,9 @@ from schedlab.model.calendar import SECONDS, TimeAxis
 from schedlab.model.schedule import Operation
 from schedlab.report.dates import format_duration, format_time, time_axis
 from schedlab.report.drawing import BLUE, ORANGE
-from schedlab.report.operations import Links, described, facts_of, route_links
+from schedlab.report.gantt.lanes import Lane, lanes_of
+from schedlab.report.operations import Links, described, facts_of, route_links, working_intervals
+from schedlab.report.resources import Use
 from schedlab.report.sheet import shown
 from schedlab.solving.result import Result
 
@@ -70,7 +71,10 @@ class Bar:
 
 @dataclass(frozen=True)
 class Timeline:
-    """`breaks` are (row, from, to). `colours` is the legend. The axis runs from `first` to `last`."""
+    """`breaks` are (row, from, to). `colours` is the legend. The axis runs from `first` to `last`.
+
+    `lanes` are the resources below the rows, each with its bars. Such a bar's `row` is its unit.
+    """
 
     rows: list[str]
     bars: list[Bar]
@@ -82,6 +86,7 @@ class Timeline:
     now: float | None
     row_per_job: bool
     rejected: tuple[str, ...]
+    lanes: list[tuple[Lane, list[Bar]]]
 
     @classmethod
     def of(cls, result: Result, row_per_job: bool | None = None) -> "Timeline":
@@ -113,7 +118,9 @@ class Timeline:
         now = result.details.get("replan", {}).get("now")
         now = now if now is not None and first <= now <= last else None
         legend = colours if len(colours) <= MAX_FAMILIES_NAMED else {}
-        return cls(rows, bars, breaks, legend, first, last, axis, now, row_per_job, tuple(rejected))
+        by_key = {(bar.job, bar.operation): bar for bar in bars}
+        lanes = [(lane, list(_lane_bars(result, lane, by_key))) for lane in lanes_of(result)]
+        return cls(rows, bars, breaks, legend, first, last, axis, now, row_per_job, tuple(rejected), lanes)
 
     @property
     def caption(self) -> str:
@@ -186,7 +193,10 @@ def _bar(result: Result, operation: Operation, row: int, colours: dict[str, str]
     if fixed := bool(about.get("fixed")):
         facts.append("Its start is fixed")
     if setup:
-        facts.append(f"Setup: {format_duration(result, setup)}")
+        crew = f", with {about['setup_resource']}" if "setup_resource" in about else ""
+        facts.append(f"Setup: {format_duration(result, setup)}{crew}")
+    if resources := about.get("resources"):
+        facts.append(f"Holds: {', '.join(resources)}")
     for title, others in (("Comes from", links.before), ("Goes to", links.after)) if links else ():
         if others:
             facts.append(f"{title}: {described(others, job)}")
@@ -196,10 +206,10 @@ def _bar(result: Result, operation: Operation, row: int, colours: dict[str, str]
     colour = colours.get(family or ("late" if tardiness else "on time"), BLUE)
     breaks = result.details.get("breaks", {}).get(machine, [])
     intervals = (
-        list(_working_intervals(breaks, about.get("setup_begin", start - setup), start)) if setup else []
+        list(working_intervals(breaks, about.get("setup_begin", start - setup), start)) if setup else []
     )
     longest = max(
-        _working_intervals(breaks, start, end), key=lambda each: each[1] - each[0], default=(start, end)
+        working_intervals(breaks, start, end), key=lambda each: each[1] - each[0], default=(start, end)
     )
     facts = [shown(fact) for fact in facts]
     return Bar(
@@ -218,18 +228,21 @@ def _bar(result: Result, operation: Operation, row: int, colours: dict[str, str]
     )
 
 
-def _working_intervals(
-    breaks: Sequence[Sequence[float]], begin: float, end: float
-) -> Iterator[tuple[float, float]]:
-    """The intervals from `begin` to `end` that lie outside the breaks."""
-    for pause, resumption in breaks[bisect_right(breaks, begin, key=lambda each: each[1]) :]:
-        if pause >= end:
-            break
-        if pause > begin:
-            yield begin, pause
-        begin = resumption
-    if begin < end:
-        yield begin, end
+def _lane_bars(result: Result, lane: Lane, bars: Mapping[tuple[str, str], Bar]) -> Iterator[Bar]:
+    """Each looks like the bar of the operation that holds the unit, or like a setup."""
+    for unit, uses in enumerate(lane.units):
+        for use in uses:
+            bar, span = bars[use.operation.key], (use.begin, use.end)
+            if use.is_setup:
+                bar = replace(bar, colour=SETUP, facts=_setup_facts(result, lane, use))
+            yield replace(bar, row=unit, start=use.begin, end=use.end, longest=span, late=False, fixed=False)
+
+
+def _setup_facts(result: Result, lane: Lane, use: Use) -> list[str]:
+    return [
+        shown(f"{lane.resource} sets up {use.operation.machine} for {use.operation.label}"),
+        f"{format_time(result, use.begin)} to {format_time(result, use.end)}",
+    ]
 
 
 def _span(bars: list[Bar], dated: bool, with_due_dates: bool) -> tuple[float, float]:

@@ -54,8 +54,8 @@ def schedule_sheet(result: Result) -> Sheet:
     Under routes, a row is an operation, and only a job's last says how late it is and when it may end.
     """
     assert result.schedule is not None
-    header = ["job", "operation", "machine", "family", "setup", "start", "end", "comes_from", "goes_to"]
-    header += ["due_date", "tardiness", "weight"]
+    header = ["job", "operation", "machine", "family", "setup", "setup_resource", "resource", "start", "end"]
+    header += ["comes_from", "goes_to", "due_date", "tardiness", "weight"]
     if is_fuzzy := any("completion" in job for job in result.jobs.values()):
         header += ["completion", "possibility", "necessity"]
     rows: list[list[Any]] = []
@@ -69,6 +69,8 @@ def schedule_sheet(result: Result) -> Sheet:
             machine,
             about.get("family") or None,
             about.get("setup") or None,
+            about.get("setup_resource"),
+            ", ".join(about.get("resources", ())) or None,
         ]
         row += as_date(result, [start, end])
         row += [described(each, job) or None for each in links.get(operation.key, ([], []))]

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 from schedlab.errors import counted, listing
 from schedlab.report.dates import as_date, format_duration, format_time
+from schedlab.report.resources import utilisation
 from schedlab.report.sheet import shown
 from schedlab.solving.result import Result
 
 MAX_OBJECTIVES = 4
+MAX_RESOURCES = 6
 
 
 class KeyFigure(NamedTuple):
@@ -34,6 +36,8 @@ def key_figures(result: Result) -> list[KeyFigure]:
         figures.append(KeyFigure("all done", format_time(result, max(each.end for each in operations))))
     if setups := sum(about.get("setup", 0.0) for about in result.jobs.values()):
         figures.append(KeyFigure("all setups", format_duration(result, setups)))
+    for name, share in list(utilisation(result).items())[:1]:
+        figures.append(KeyFigure("busiest resource", shown(f"{name}, {share:.0%}")))
     for name, value in list(result.objectives.items())[:MAX_OBJECTIVES]:
         figures.append(KeyFigure(name.replace("_", " "), shown(round(value, 3) if value > 1 else value)))
     return figures
@@ -65,6 +69,16 @@ def _rounded_up(percent: float) -> str:
     """To two digits, and never below the true figure."""
     step = 10.0 ** (math.floor(math.log10(percent)) - 1)
     return f"{math.ceil(percent / step - 1e-9) * step:g}"
+
+
+def resources_line(result: Result) -> str | None:
+    """How busy the resources are, the busiest first."""
+    counts = result.details.get("resources", {})
+    loads = [
+        f"{name} {share:.0%}{f' of {counts[name]} units' if counts[name] > 1 else ''}"
+        for name, share in utilisation(result).items()
+    ]
+    return f"Resources held, over the working time: {listing(loads, MAX_RESOURCES)}." if loads else None
 
 
 def quote_or_replan_line(result: Result) -> str | None:
