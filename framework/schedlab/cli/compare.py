@@ -108,8 +108,11 @@ def _print_sheets(sheets: dict[str, Sheet], options: Namespace) -> None:
         terminal.print_sheet(sheets[options.table], len(sheets[options.table].rows), fit=True)
         return
     leading = next(name for name in ("by", "combinations", "methods") if name in sheets)
-    for name in sheets if options.all else [leading]:
+    printed: list[str] = [leading]
+    if "capacity" in sheets:
+        printed = ["capacity"] if leading == "methods" else ["capacity", leading]
+    for name in sheets if options.all else printed:
         most = len(sheets[name].rows) if options.all or name == "by" else MAX_ROWS
         terminal.print_sheet(sheets[name], most, "--all prints them.", fit=True)
-    if not options.all and (others := [name for name in sheets if name != leading]):
+    if not options.all and (others := [name for name in sheets if name not in printed]):
         terminal.print_paragraphs(f"More with --all, or one by --table: {listing(others)}.", "dim")

@@ -15,6 +15,7 @@ from schedlab.comparison.scores.own import run_table
 from schedlab.comparison.scores.references import Claims, read_references
 from schedlab.comparison.selection import Selection
 from schedlab.comparison.statistics.pairs import Tests
+from schedlab.comparison.summaries.capacity import capacity_table
 from schedlab.comparison.summaries.classes import Classes, class_table
 from schedlab.comparison.summaries.fronts import front_indicators
 from schedlab.comparison.summaries.methods import mean_table, method_table
@@ -28,7 +29,8 @@ from schedlab.tracking.yardsticks import StoredYardsticks
 
 @dataclass(frozen=True)
 class Comparison:
-    """`runs` has a row per trial, and the other frames one per setting and method.
+    """`runs` has a row per trial, `capacity` one per combination and capacity, and the other frames one per
+    setting and method.
 
     `evidence` ranks and tests the combinations on the common yardstick. `tests` is between the methods,
     each on its own yardstick. `notes` are the `warnings` that an exported table must carry with it,
@@ -51,6 +53,7 @@ class Comparison:
     fronts: pd.DataFrame | None
     classes: Classes | None
     moves: list[Moves]
+    capacity: pd.DataFrame | None
 
     @property
     def combinations(self) -> list[dict[str, Any]]:
@@ -94,6 +97,7 @@ class Comparison:
             regret = regret.rename_axis(columns="yardstick").stack().rename("regret").dropna().to_frame()
             regret["infeasible"] = np.isinf(regret["regret"])
         indexed = {"regret": regret, "simulation": self.simulation, "fronts": self.fronts}
+        indexed["capacity"] = self.capacity
         content = {
             "verdict": self.verdict,
             "warnings": self.warnings,
@@ -141,10 +145,10 @@ def compare(
             trial: score for trial, score in common.scores.items() if trial.instance in evidence.instances
         }
         moves = moves_from_leader(evidence.ranked, scores)
-    regret = mean_table(common.regrets)
+    regret, capacity = mean_table(common.regrets), capacity_table(trials, common.outcomes)
     design = Design(trials, table, evidence, common, claims, selection.never_ran)
     return Comparison(
-        verdict=verdict(evidence, common, regret),
+        verdict=verdict(evidence, common, regret, capacity),
         warnings=[*design_warnings(design), *unpublished, *common.notes],
         notes=design_warnings(design, FAIRNESS_CHECKS),
         ranking_notes=design_warnings(design, RANKING_CHECKS),
@@ -159,6 +163,7 @@ def compare(
         fronts=mean_table(front_indicators(trials)),
         classes=class_table(trials, table, by, scored=bool(yardstick)) if by else None,
         moves=moves,
+        capacity=capacity,
     )
 
 
@@ -166,7 +171,7 @@ def _published(trials: list[Trial], path: str | None) -> tuple[dict[str, float],
     """The values by instance, and a warning if some have none."""
     if path is None:
         return {}, []
-    if any(trial.setting for trial in trials):
+    if any(trial.setting or trial.capacity for trial in trials):
         raise InputError(
             "Reference values hold for one model and goal, and these runs have several. Filter them first."
         )

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from schedlab.comparison.capacity import capacities, is_capacity_key
 from schedlab.comparison.code_versions import has_code_version, without_code_version
 from schedlab.comparison.configs import comparable_configs, is_replan
 from schedlab.errors import InputError
@@ -34,7 +35,8 @@ class Trial:
     `factors` has its value of each factor. A plugin whose code differs among the runs has its version
     after an @. `seeds` has those of the methods' seeds that vary. `yardstick` is empty, and `score`
     None, if the run ended before it had a goal. Instances share a `data_set` if they are variants of the
-    same data: with other random spreads, or replanned at other times.
+    same data: with other random spreads, replanned at other times, or with another `capacity`, which is
+    empty unless that varies.
     """
 
     run: StoredRun
@@ -44,6 +46,7 @@ class Trial:
     seeds: tuple[str, ...]
     yardstick: str
     score: Score | None
+    capacity: str = ""
 
     @cached_property
     def combination(self) -> str:
@@ -140,9 +143,13 @@ def trials_of(runs: Sequence[StoredRun], yardsticks: StoredYardsticks) -> list[T
     """In the order in which the runs started."""
     runs = sorted(runs, key=lambda run: run.started)
     configs = comparable_configs(runs)
-    instances = _instance_names(runs, configs)
+    names = _instance_names(runs, configs)
+    counts = capacities(runs, names)
+    instances = [f"{name}, with {capacity}" if capacity else name for name, capacity in zip(names, counts)]
     keys = [
-        key for key in dict.fromkeys(key for config in configs for key in config) if _group(key) != "data"
+        key
+        for key in dict.fromkeys(key for config in configs for key in config)
+        if _group(key) != "data" and not is_capacity_key(key)
     ]
     seeds = [key for key in keys if key.rpartition(".")[2] == "seed"]
     choices = sorted((key for key in keys if key not in (*seeds, *_NOT_FACTORS)), key=_place)
@@ -157,8 +164,9 @@ def trials_of(runs: Sequence[StoredRun], yardsticks: StoredYardsticks) -> list[T
             tuple(config.get(key, "") for key in replicates),
             yardsticks.fingerprint(run),
             yardsticks.score(run),
+            capacity,
         )
-        for run, config, instance in zip(runs, configs, instances)
+        for run, config, instance, capacity in zip(runs, configs, instances, counts)
     ]
     return _with_copies_merged(trials)
 

@@ -93,7 +93,9 @@ def _edited_plugins(design: Design) -> Iterator[str]:
 
 def _odd_references(design: Design) -> Iterator[str]:
     runs = design.runs
-    if zero := runs.loc[runs["zero_reference"] | runs["zero_best"], "instance"].nunique():
+    only_capacity_varies = all(trial.capacity and not trial.factors for trial in design.trials)
+    zero = runs.loc[runs["zero_reference"] | runs["zero_best"], "instance"].nunique()
+    if zero and not only_capacity_varies:
         ranking = " In the ranking, missing the 0 scores 100 plus the value." * bool(runs["zero_best"].any())
         yield (
             f"The reference is 0 on {counted(zero, 'instance')}, where a relative gap is undefined. "

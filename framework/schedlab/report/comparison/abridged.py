@@ -31,7 +31,7 @@ def abridged_sheets(comparison: Comparison) -> dict[str, Sheet]:
         sheets["regret"] = replace(sheets["regret"], header=short)
     # In these tables, a column of zeros is a method that was always best.
     return {
-        name: sheet if name in ("by", "by_time", "regret") else _without_zeros(sheet)
+        name: sheet if name in ("by", "by_time", "capacity", "regret") else _without_zeros(sheet)
         for name, sheet in sheets.items()
     }
 

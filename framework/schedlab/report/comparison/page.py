@@ -25,6 +25,8 @@ def comparison_page(comparison: Comparison, title: str) -> bytes:
 def main_and_other_sheets(comparison: Comparison) -> tuple[list[Sheet], list[Sheet]]:
     """The tables that the verdict rests on, and the rest."""
     sheets = abridged_sheets(comparison)
-    names: list[str] = [name for name in ("by", "combinations", "factors") if name in sheets] or ["methods"]
+    names: list[str] = [name for name in ("by", "capacity", "combinations", "factors") if name in sheets] or [
+        "methods"
+    ]
     main = [sheets.pop(name) for name in names]
     return main, list(sheets.values())

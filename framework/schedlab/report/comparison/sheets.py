@@ -81,6 +81,17 @@ def _combinations(comparison: Comparison) -> Sheet | None:
     return Sheet("Combinations", header, rows, note, len(keys), caveats)
 
 
+def _capacity(comparison: Comparison) -> Sheet | None:
+    if comparison.capacity is None:
+        return None
+    note = "The values reached, each with the run's own capacity, as means over any seeds and data sets."
+    frame = comparison.capacity.reset_index().replace({"combination": {"": None}})
+    sheet = _from_frame("Capacity", frame, note, exact=tuple(comparison.capacity))
+    lost = not comparison.runs["scheduled"].all()
+    caveats = ["Runs without a schedule are left out, and so is a data set that some row lacks."] * lost
+    return replace(sheet, caveats=caveats)
+
+
 def _factors(comparison: Comparison) -> Sheet | None:
     if len(factors := comparison.factors) < 2:
         return None
@@ -282,6 +293,7 @@ def _yes(true: bool) -> str:
 _BUILDERS: dict[str, Callable[[Comparison], Sheet | None]] = {
     "by": _classes,
     "by_time": _class_times,
+    "capacity": _capacity,
     "combinations": _combinations,
     "factors": _factors,
     "methods": _methods,
