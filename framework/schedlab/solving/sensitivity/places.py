@@ -92,5 +92,6 @@ def _machines_are_identical(model: Model) -> bool:
         all((each == each[:, :1]).all() for each in columns)
         and all(each == model.calendars[0] for each in model.calendars)
         and len(set(model.initial_family)) < 2
+        and len(set(model.setup_resource)) < 2
         and (changeovers is None or len(changeovers) == 1)
     )
