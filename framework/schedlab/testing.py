@@ -53,7 +53,7 @@ def _expect(holds: Any, rule: str) -> None:
 
 
 def _models() -> Iterator[Model]:
-    """Small models that between them have every feature."""
+    """Small models of independent machines. Under routes or resources, each run checks a solver anew."""
     random = np.random.default_rng(0)
     times, due_dates = random.integers(1, 9, 4), random.integers(3, 14, 4)
     base = partial(Model, times, due_date=due_dates, weight=[1, 3, 2, 0.5])

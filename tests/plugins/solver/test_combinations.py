@@ -40,6 +40,7 @@ FEATURES = {
     "An objective in Python": (replace(SMALL, objectives=("last_end",), custom_objectives=(LAST_END,)), None),
     "Routes": (SHOP, None),
     "Routes with breaks": (replace(SHOP, calendars=Calendar([(0, 8)], cycle=24)), None),
+    "Resources": (replace(SHOP, resources={"Jig": 1}, resource="Jig"), None),
     "Deterioration": (replace(SMALL, deterioration_rate=0.1), None),
 }
 
