@@ -1,5 +1,7 @@
 """When an operation can have its resources, and what it then holds. Results are in machine time."""
 
+from typing import Any
+
 from schedlab.kernels.breaks import start_on_clock, worked_by
 from schedlab.kernels.jit import inlined, inner
 from schedlab.kernels.resources import NO_CREW, first_free, resource_bit, take
@@ -40,30 +42,32 @@ def tools_mask(shop: RoutedShop, o: int) -> int:
 
 
 @inner
-def wait_for_resources(shop: RoutedShop, machine: int, o: int, ready: float) -> float:
-    operation = shop.operations[at(o)]
-    crew = crew_for(shop, machine, o, operation.setup)
+def wait_for_resources(
+    shop: RoutedShop, machine: int, o: int, setup: float, ready: float, cause: int
+) -> tuple[float, int]:
+    """When an operation that is otherwise `ready`, after the operation `cause`, can start, and after which."""
+    crew = crew_for(shop, machine, o, setup)
     if crew != NO_CREW:
         free, holder = resource_free(shop, machine, crew)
-        if free + operation.setup > ready:
-            ready, operation.critical = free + operation.setup, holder
+        if free + setup > ready:
+            ready, cause = free + setup, holder
     free, holder = tools_free(shop, machine, o)
-    if free > ready:
-        ready, operation.critical = free, holder
-    return ready
+    return (free, holder) if free > ready else (ready, cause)
 
 
 @inner
-def take_resources(shop: RoutedShop, machine: int, o: int) -> None:
-    operation = shop.operations[at(o)]
-    start, end, operation.held = operation.start_on_clock, operation.end_on_clock, 0
-    crew = crew_for(shop, machine, o, operation.setup)
+def take_resources(shop: RoutedShop, o: int, timed: Any, end_on_clock: float) -> int:
+    """Takes units for an operation and its setup, at the times in the record `timed`.
+
+    Gives their bit mask.
+    """
+    crew, held = crew_for(shop, timed.machine, o, timed.setup), 0
     if crew != NO_CREW:
-        begin = operation.start - operation.setup
-        begin = start_on_clock(shop, machine, begin) if shop.rules.breaks else begin
-        take(shop.units, shop.first_unit, crew, begin, start, o)
-        operation.held = resource_bit(crew)
-    if end > start:
-        operation.held |= tools_mask(shop, o)
-        for link in range(shop.first_need[at(o)], shop.first_need[at(o + 1)]):
-            take(shop.units, shop.first_unit, shop.needs[at(link)], start, end, o)
+        begin = timed.start - timed.setup
+        begin = start_on_clock(shop, timed.machine, begin) if shop.rules.breaks else begin
+        take(shop.units, shop.first_unit, crew, begin, timed.start_on_clock, o)
+        held = resource_bit(crew)
+    for link in range(shop.first_need[at(o)], shop.first_need[at(o + (timed.end > timed.start))]):
+        take(shop.units, shop.first_unit, shop.needs[at(link)], timed.start_on_clock, end_on_clock, o)
+        held |= resource_bit(shop.needs[at(link)])
+    return held

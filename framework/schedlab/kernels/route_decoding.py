@@ -187,13 +187,15 @@ def _append(shop: RoutedShop, machine: int, o: int) -> None:
     if ready > arrival:
         operation.critical = previous if host.busy_until >= release else NONE
     if shop.state.resources:
-        ready = wait_for_resources(shop, machine, o, max(ready, arrival))
+        ready, operation.critical = wait_for_resources(
+            shop, machine, o, operation.setup, max(ready, arrival), operation.critical
+        )
     start, end = run_job(shop, machine, o, max(ready, arrival, operation.not_before))
     operation.start, operation.end, operation.end_on_clock = start, end, on_clock(shop, machine, start, end)
     operation.start_on_clock = start_on_clock(shop, machine, start) if shop.rules.breaks else start
     operation.machine, operation.previous, operation.next = machine, previous, NONE
     if shop.state.resources:
-        take_resources(shop, machine, o)
+        operation.held = take_resources(shop, o, operation, operation.end_on_clock)
     if previous != FIRST:
         shop.operations[at(previous)].next = o
     host.busy_until, host.last_job = end, o

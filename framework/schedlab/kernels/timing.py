@@ -48,3 +48,9 @@ def past_fixed_start(shop: Shop, job: int, start: float) -> float:
     """By how much a job starts too late for its fixed start."""
     fixed = shop.jobs[at(job)].fixed_start
     return max(start - fixed - time_tolerance(fixed), 0.0) if fixed != NOT_FIXED else 0.0
+
+
+@inlined
+def larger(first: float, second: float) -> float:
+    """One instruction, where `max` also looks for NaN."""
+    return first if first > second else second

@@ -63,15 +63,30 @@ def jobs_missing_deadline(model: Model) -> np.ndarray:
 
 
 def _bottleneck(model: Model) -> float:
-    """A bound on a shop's makespan: the work that only one machine can do, with its least head and tail."""
-    times, before, after = model.processing_time, heads(model), tails(model)
-    is_own = np.isfinite(times) & (np.isfinite(times).sum(axis=1) == 1)[:, None]
-    ends = (
-        before[own].min() + times[own, k].sum() + after[own].min()
-        for k, own in enumerate(is_own.T)
-        if own.any()
-    )
-    return float(max(ends, default=0.0))
+    """A bound on a shop's makespan, from the work that only one machine or one work centre can do."""
+    eligible, times = np.isfinite(model.processing_time), model.processing_time.min(axis=1)
+    before, after, choices = heads(model), tails(model), eligible.sum(axis=1)
+    bound = 0.0
+    for machines in [*np.eye(len(model.machines), dtype=bool), *_work_centres(eligible)]:
+        own = eligible[:, machines].sum(axis=1) == choices
+        work = times[own] / machines.sum()
+        bound = max(bound, _span(before[own], work, after[own]), _span(after[own], work, before[own]))
+    return bound
+
+
+def _work_centres(eligible: np.ndarray) -> np.ndarray:
+    """A mask for each group of machines that are alternatives to each other, directly or through others."""
+    linked = eligible.T.astype(np.float32) @ eligible.astype(np.float32) > 0
+    for _ in range(len(linked).bit_length()):
+        linked = linked.astype(np.float32) @ linked.astype(np.float32) > 0
+    return np.unique(linked[linked.sum(axis=1) > 1], axis=0)
+
+
+def _span(before: np.ndarray, work: np.ndarray, after: np.ndarray) -> float:
+    """For each head: that head, all the work whose head is no less, and the least of that work's tails."""
+    order = np.argsort(-before)
+    spans = before[order] + work[order].cumsum() + np.minimum.accumulate(after[order])
+    return float(spans.max(initial=0.0))
 
 
 def objective_bounds(model: Model) -> dict[str, float]:

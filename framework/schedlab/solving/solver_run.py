@@ -203,6 +203,14 @@ def _is_optimal(model: Model, score: Score, schedule: Schedule, outcome: Outcome
     return outcome.proved or meets_floor
 
 
+def _bound(model: Model, score: Score, outcome: Outcome) -> float | None:
+    """The solver's own. Where it has none, a shop gets the simple one."""
+    if outcome.bound is not None or not model.routes:
+        return outcome.bound
+    floor = bounds.floor(model, score)[score.reported]
+    return score.shown(floor) if math.isfinite(floor) else None
+
+
 def _best(model: Model, score: Score, schedules: list[Schedule], outcome: Outcome, result: Result) -> Result:
     best, *others = _sorted(model, score, schedules)
     units = level_units(model, score.levels)
@@ -225,7 +233,7 @@ def _best(model: Model, score: Score, schedules: list[Schedule], outcome: Outcom
         result,
         status="optimal" if proved else "feasible",
         objective=value,
-        bound=value if proved else outcome.bound,
+        bound=value if proved else _bound(model, score, outcome),
         schedule=best,
         alternatives=tuple(ties),
     )

@@ -9,7 +9,18 @@ from schedlab import Clock, Model, Outcome, Parameters, Range, Schedule, Score
 from schedlab_plugins.solver.warm_up import Compiled
 
 StrategyName = Literal[
-    "auto", "memetic", "annealing", "batching", "beam", "resequencing", "v_shape", "knapsack", "shop"
+    "auto",
+    "memetic",
+    "annealing",
+    "batching",
+    "beam",
+    "resequencing",
+    "v_shape",
+    "knapsack",
+    "flow_beam",
+    "tabu",
+    "graph_annealing",
+    "list_annealing",
 ]
 Factor = Annotated[float, Range(0.1, 10)]
 

@@ -1,24 +1,31 @@
 """The named strategies, and the rule that chooses among them. `benchmarks/ablation.py` measures each part."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from schedlab.errors import Unsupported
 from schedlab_plugins.solver.ils.annealing import ON_IDENTICAL_MACHINES, Annealing, annealing_for
 from schedlab_plugins.solver.ils.batching import Batching, suits_batching
+from schedlab_plugins.solver.ils.disjunctive.population import PathRelinking
+from schedlab_plugins.solver.ils.flow_beam import FlowBeam, suits_flow_beam
+from schedlab_plugins.solver.ils.graph_annealing import GraphAnnealing, suits_graph_annealing
+from schedlab_plugins.solver.ils.graph_annealing.moves import GraphMix
 from schedlab_plugins.solver.ils.large_steps import LargeSteps
 from schedlab_plugins.solver.ils.large_steps.beam import Beam, suits_beam
 from schedlab_plugins.solver.ils.large_steps.lawler_moore import LawlerMoore, counts_tardy_jobs
 from schedlab_plugins.solver.ils.large_steps.resequencing import Resequencing, suits_resequencing
 from schedlab_plugins.solver.ils.large_steps.v_shape import VShapes, has_common_due_date
+from schedlab_plugins.solver.ils.list_annealing import ListAnnealing
 from schedlab_plugins.solver.ils.memetic import Memetic, memetic_for
 from schedlab_plugins.solver.ils.parameters import Features, Strategy
-from schedlab_plugins.solver.ils.shop import ShopAnnealing
+from schedlab_plugins.solver.ils.tabu import TabuSearch, suits_tabu_search
 from schedlab_plugins.solver.search.local import LocalSearch
 
 FEW_JOBS = 20
 """Up to here an iterated local search finds the optimum at once, whatever the model."""
+FEW_OPERATIONS, SMALL_SHOP = 20, 500
+Given = TypeVar("Given")
 
 
 def choose(search: LocalSearch, features: Features) -> str:
@@ -31,6 +38,13 @@ def choose(search: LocalSearch, features: Features) -> str:
     if (features.breaks or features.families) and suits_batching(search):
         return "batching"
     return "annealing" if _prefers_annealing(features) else "memetic"
+
+
+def choose_for_shop(search: LocalSearch) -> str:
+    """The same for a model with routes or resources: the first that suits it, unless it is tiny."""
+    if search.engine.model.operation_count <= FEW_OPERATIONS:
+        return "list_annealing"
+    return next(name for name, entry in SHOP_STRATEGIES.items() if entry.suits(search))
 
 
 def _prefers_annealing(features: Features) -> bool:
@@ -77,15 +91,30 @@ def _knapsack(features: Features) -> LargeSteps:
     return LargeSteps(LawlerMoore, memetic)
 
 
-class StrategyEntry(NamedTuple):
+def _graph_annealing(search: LocalSearch) -> GraphAnnealing:
+    """A small shop without batches has deep local optima, so it gets many short epochs from new starts."""
+    model = search.engine.model
+    if model.has_setups or model.has_breaks or model.operation_count > SMALL_SHOP:
+        return GraphAnnealing()
+    return GraphAnnealing(
+        most_moves=100,
+        uncritical=0.02,
+        spacing=2,
+        mix=GraphMix(shift=8, exchange=4, shift_job=3, swap_jobs=0),
+        relinking=PathRelinking(size=12, by_job=True),
+        random_starts=True,
+    )
+
+
+class StrategyEntry(NamedTuple, Generic[Given]):
     """`needs` says in words which models a strategy `suits`."""
 
-    parameters: Callable[[Features], Strategy]
+    parameters: Callable[[Given], Strategy]
     suits: Callable[[LocalSearch], bool]
     needs: str
 
 
-STRATEGIES = {
+STRATEGIES: dict[str, StrategyEntry[Features]] = {
     "memetic": StrategyEntry(memetic_for, lambda search: True, ""),
     "annealing": StrategyEntry(
         annealing_for, lambda search: not search.engine.model.optional, "that no job may be rejected"
@@ -122,18 +151,43 @@ STRATEGIES = {
 }
 
 
+SHOP_STRATEGIES: dict[str, StrategyEntry[LocalSearch]] = {
+    "flow_beam": StrategyEntry(
+        lambda search: FlowBeam(),
+        suits_flow_beam,
+        "a flow shop with one machine per stage and the makespan as its goal, without release dates, lags, "
+        "setups, breaks or resources",
+    ),
+    "tabu": StrategyEntry(
+        lambda search: TabuSearch(),
+        suits_tabu_search,
+        "a job shop with the makespan as its goal, without setups, breaks, resources, deadlines, rejections, "
+        "fixed starts or deterioration",
+    ),
+    "graph_annealing": StrategyEntry(
+        _graph_annealing,
+        suits_graph_annealing,
+        "a job shop and a weighted sum as the goal, without earliness, a count of tardy jobs or rejections",
+    ),
+    "list_annealing": StrategyEntry(lambda search: ListAnnealing(), lambda search: True, ""),
+}
+"""For models with routes or resources."""
+
+
 def strategy_for(search: LocalSearch, name: str) -> tuple[str, Strategy]:
     """The name and the parameters of the strategy that a search runs. `name` may be "auto"."""
     if search.engine.model.routes:
-        if name not in ("auto", "shop"):
-            raise Unsupported(f"solver.strategy={name} can't take routes. Use solver.strategy=shop, or auto.")
-        return "shop", ShopAnnealing()
-    if name == "shop":
-        raise Unsupported("solver.strategy=shop needs routes. solver.strategy=auto takes any model.")
+        name = choose_for_shop(search) if name == "auto" else name
+        return name, _suitable(SHOP_STRATEGIES, name, search, "a model without routes or resources")(search)
     features = Features.of(search.engine, search.plan)
     name = choose(search, features) if name == "auto" else name
-    if not STRATEGIES[name].suits(search):
-        raise Unsupported(
-            f"solver.strategy={name} needs {STRATEGIES[name].needs}. solver.strategy=auto takes any model."
-        )
-    return name, STRATEGIES[name].parameters(features)
+    return name, _suitable(STRATEGIES, name, search, "routes or resources")(features)
+
+
+def _suitable(
+    entries: Mapping[str, StrategyEntry[Given]], name: str, search: LocalSearch, others_need: str
+) -> Callable[[Given], Strategy]:
+    if name in entries and entries[name].suits(search):
+        return entries[name].parameters
+    needs = entries[name].needs if name in entries else others_need
+    raise Unsupported(f"solver.strategy={name} needs {needs}. solver.strategy=auto takes any model.")

@@ -14,6 +14,7 @@ from schedlab.kernels.engine import Engine, public_key
 from schedlab.model.score import better
 from schedlab.model.score_properties import level_unit, tie_breaks
 from schedlab_plugins.solver.ils.batching import Batching
+from schedlab_plugins.solver.ils.graph_annealing import GraphAnnealing
 from schedlab_plugins.solver.ils.parameters import Factors
 from schedlab_plugins.solver.ils.search import StrategySearch
 
@@ -46,7 +47,7 @@ class TieBreakSearch(StrategySearch):
         extended = tie_score(model, score)
         super().__init__(Engine(replace(model, objectives=objectives), extended), extended, seed)
         self.first = schedule
-        if isinstance(self.strategy, Batching):
+        if isinstance(self.strategy, Batching | GraphAnnealing):
             self.strategy = replace(self.strategy, breaks_ties=True)
 
     def start(self) -> Iterator[int]:

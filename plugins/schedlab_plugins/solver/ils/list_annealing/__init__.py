@@ -1,5 +1,6 @@
-"""Simulated annealing for jobs with routes, whose moves aim at the critical paths of the jobs that cost most.
+"""Simulated annealing for any model with routes. It changes one list of all operations, and times it in full.
 
+Its moves aim at the critical paths of the jobs that cost most.
 Each epoch reheats the best schedule, and is longer than the last.
 """
 
@@ -12,8 +13,8 @@ from schedlab.kernels.jit import entry
 from schedlab.kernels.routes import RoutedShop
 from schedlab.model.score_properties import level_unit
 from schedlab_plugins.solver.ils.annealing.cooling import Cooling
+from schedlab_plugins.solver.ils.list_annealing.moves import ListMix, mix_for, propose
 from schedlab_plugins.solver.ils.parameters import Factors
-from schedlab_plugins.solver.ils.shop.moves import ShopMix, mix_for, propose
 from schedlab_plugins.solver.search.driver import WORK_PER_ITERATION
 from schedlab_plugins.solver.search.incumbent import Incumbent
 from schedlab_plugins.solver.search.local import LocalSearch
@@ -25,21 +26,21 @@ FIRST_EPOCH_WORK = 2e7
 
 
 @dataclass(frozen=True)
-class ShopAnnealing:
+class ListAnnealing:
     moves: float = 100
     """The length of the first epoch, per operation. `growth` makes each longer than the last."""
     growth: float = 1.6
     hot: float = 0.1
     """The shares of moves that go uphill as an epoch starts and as it ends."""
     cold: float = 0.003
-    mix: ShopMix = ShopMix()  # noqa: RUF009 (it is immutable)
+    mix: ListMix = ListMix()  # noqa: RUF009 (it is immutable)
 
-    def begin(self, search: LocalSearch, factors: Factors) -> "ShopAnnealer":
-        return ShopAnnealer(search, replace(self, hot=min(self.hot * factors.temperature, 0.4)), factors)
+    def begin(self, search: LocalSearch, factors: Factors) -> "ListAnnealer":
+        return ListAnnealer(search, replace(self, hot=min(self.hot * factors.temperature, 0.4)), factors)
 
 
-class ShopAnnealer:
-    def __init__(self, search: LocalSearch, parameters: ShopAnnealing, factors: Factors) -> None:
+class ListAnnealer:
+    def __init__(self, search: LocalSearch, parameters: ListAnnealing, factors: Factors) -> None:
         model = search.engine.model
         self.search, self.parameters, self.kinds = search, parameters, mix_for(model, parameters.mix)
         self.full_length = parameters.moves * model.operation_count

@@ -29,7 +29,7 @@ DRAWS = 12
 """How often a move draws to find a late job, or an operation of the same family."""
 
 
-class ShopMix(NamedTuple):
+class ListMix(NamedTuple):
     """How often each kind of move is tried."""
 
     advance: int = 6
@@ -46,11 +46,11 @@ class ShopMix(NamedTuple):
 
 
 ADVANCE, POSTPONE, REASSIGN, JOIN_FAMILY, SHIFT_JOB, ACCEPT_OR_REJECT, JUMP_QUEUE = range(
-    len(ShopMix._fields)
+    len(ListMix._fields)
 )
 
 
-def mix_for(model: Model, mix: ShopMix) -> np.ndarray:
+def mix_for(model: Model, mix: ListMix) -> np.ndarray:
     """Each kind of move that can change something in this model, in proportion."""
     if model.routes and model.routes.permutation:
         mix = mix._replace(advance=0, postpone=0, join_family=0, shift_job=mix.advance + mix.postpone)
