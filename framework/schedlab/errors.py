@@ -23,8 +23,9 @@ class StoreError(RuntimeError):
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest of the known names, or else all of them."""
     names = list(known)
-    if nearest := get_close_matches(str(name).lower(), names, n=1):
-        return f"Did you mean '{nearest[0]}'?"
+    by_lower_case = {each.lower(): each for each in names}
+    if nearest := get_close_matches(str(name).lower(), by_lower_case, n=1):
+        return f"Did you mean '{by_lower_case[nearest[0]]}'?"
     return f"Choose from: {listing(names, 25)}." if names else "There is nothing to set here."
 
 

@@ -45,7 +45,7 @@ def tools_mask(shop: RoutedShop, o: int) -> int:
 def wait_for_resources(
     shop: RoutedShop, machine: int, o: int, setup: float, ready: float, cause: int
 ) -> tuple[float, int]:
-    """When an operation that is otherwise `ready`, after the operation `cause`, can start, and after which."""
+    """The start of an operation that is `ready` after the operation `cause`, and what it waits for last."""
     crew = crew_for(shop, machine, o, setup)
     if crew != NO_CREW:
         free, holder = resource_free(shop, machine, crew)

@@ -61,7 +61,7 @@ class ProblemSettings(Parameters):
             raise InputError(f"problem.machines={machines}, but {instance.name} has times for {present}.")
         for name in self.resources or ():
             if name not in (known := list(instance.mode.resources)):
-                advice = suggestion(name, known) if known else "It has no resources table."
+                advice = suggestion(name, known) if known else "No job or machine in it needs a resource."
                 raise InputError(f"problem.resources: {instance.name} has no resource '{name}'. {advice}")
 
         def changes(model: Model) -> dict[str, Any]:

@@ -254,7 +254,7 @@ def _follow_plan(shop: RoutedShop, graph: Graph, timing: Timing, count: int) -> 
 
 @inner
 def _swap_jobs(shop: RoutedShop, graph: Graph, timing: Timing, o: int) -> bool:
-    """With the job of an operation nearby, for as far back and forth along both routes as the machines allow."""
+    """With the job of an operation nearby, as far along both routes as the machines allow."""
     links, n = graph.links, len(graph.order)
     other = _at_same_time(graph, o, any_eligible(shop, o))
     other = _along(graph, other, other, signed_distance(shop, REACH))

@@ -91,7 +91,7 @@ def _advance(shop: RoutedShop, graph: Graph, walk: Walk, source: int, target: in
 
 @inner
 def _reassign(shop: RoutedShop, graph: Graph, walk: Walk, o: int) -> None:
-    """On each other machine, the best place that is behind all its ancestors and before all its descendants."""
+    """On each other machine, the best place behind all its ancestors and before all its descendants."""
     nodes, links, n = walk.nodes, graph.links, len(graph.order)
     arrival, tail = nodes[at(o)].arrival, nodes[at(o)].route_tail
     left_behind = nodes[at(links[at(o)].previous)].end + nodes[at(links[at(o)].next)].tail
