@@ -35,8 +35,8 @@ _START = """
 import json, time, schedlab as s
 began = time.perf_counter()
 settings = {settings}
-machines = settings.pop("copies", None)
-problem = s.plugin("problem", "parallel_machines", objectives={objectives}, machines=machines)
+kind, machines = settings.pop("problem", "parallel_machines"), settings.pop("copies", None)
+problem = s.plugin("problem", kind, objectives={objectives}, **({{"machines": machines}} if machines else {{}}))
 s.solve(s.plugin("data", {data!r}, **settings), problem=problem, budget=s.Budget(iterations=600))
 print(json.dumps(time.perf_counter() - began))
 """
@@ -48,6 +48,9 @@ _FIRST_RUNS = {
     "the largest tardiness with setups": ("orlib", {"jobs": 60, "max_setup": 50}, ["max_tardiness"]),
     "earliness": ("orlib", {}, ["weighted_earliness", "weighted_tardiness"]),
     "a plant": ("plant", {"jobs": 40}, ["weighted_tardiness"]),
+    "a shop's makespan": ("shop", {"problem": "job_shop"}, ["makespan"]),
+    "a shop with due dates": ("shop", {"problem": "job_shop", "families": 4}, ["weighted_tardiness"]),
+    "a plant with a crew and tools": ("plant", {"jobs": 40, "crew": 1, "tools": 3}, ["weighted_tardiness"]),
 }
 _RATE = """
 import json, sys, schedlab as s
@@ -135,6 +138,9 @@ def budget(options: Namespace) -> Rows:
         models.append(build(plugin("data", "orlib", jobs=150), problem=one_machine))
     models.append(build(plugin("data", "plant", jobs=2000, machines=20), problem="parallel_machines"))
     models.append(build(plugin("data", "asghari", jobs=500, machines=200), problem=problem))
+    for objective in ("makespan", "weighted_tardiness"):
+        shop = plugin("data", "shop", jobs=1250, operations=8, machines=20)
+        models.append(build(shop, problem=plugin("problem", "job_shop", objectives=[objective])))
     over = max(
         (
             solve(model, solver=solver, budget=Budget(seconds)).seconds - 1.05 * seconds,
