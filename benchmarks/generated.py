@@ -36,7 +36,7 @@ import json, time, schedlab as s
 began = time.perf_counter()
 settings = {settings}
 kind, machines = settings.pop("problem", "parallel_machines"), settings.pop("copies", None)
-problem = s.plugin("problem", kind, objectives={objectives}, **({{"machines": machines}} if machines else {{}}))
+problem = s.plugin("problem", kind, objectives={objectives}, machines=machines)
 s.solve(s.plugin("data", {data!r}, **settings), problem=problem, budget=s.Budget(iterations=600))
 print(json.dumps(time.perf_counter() - began))
 """

@@ -25,7 +25,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 from rows import per_seed
 
-from schedlab import Budget, Calendar, Evaluator, Model, build, plugin, solve
+from schedlab import Budget, Calendar, Evaluator, Model, Unsupported, build, plugin, solve
 
 SECONDS, LONG_SECONDS, PEER_SECONDS = 10, 100, 60
 PEER_PATIENCE, PEER_MEMORY = 120, 6 * 2**30
@@ -78,9 +78,12 @@ def run(case: Case, solver: str, budget: Budget, seed: int = 1) -> Run:
     model, chosen = case.model(), plugin("solver", solver, **({"threads": 2} if solver == "cp" else {}))
     solve(model, budget=Budget(iterations=1))  # loads the compiled code
     began = time.perf_counter()
-    result = solve(model, solver=chosen, budget=budget, seed=seed)
+    try:
+        value = solve(model, solver=chosen, budget=budget, seed=seed).objective
+    except Unsupported:  # cp declines a model that is too large
+        value = None
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    return Run(result.objective, time.perf_counter() - began, peak)
+    return Run(value, time.perf_counter() - began, peak)
 
 
 def pyjobshop_value(case: Case, python: str) -> float | None:
@@ -117,7 +120,7 @@ def in_whole_numbers(model: Model, ticks: int) -> dict[str, Any]:
             [(k, whole(time)) for k, time in enumerate(row) if np.isfinite(time)]
             for row in model.processing_time
         ],
-        "family": model.family_numbers[0].tolist(),
+        "family": list(map(int, model.family_numbers[0])),
         "changeovers": whole(model.changeover_time[0, 1:]),
         "breaks": [whole(each.breaks_until(horizon)) for each in model.calendars],
     }

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import count, islice, takewhile
@@ -39,7 +39,7 @@ Period = tuple[float, float]
 
 @dataclass(frozen=True)
 class Calendar:
-    """A machine works during its `shifts`, less its `downtime`, from `available_from` on.
+    """A machine works during its `shifts` and `overtime`, less its `downtime`, from `available_from` on.
 
     All are in the model's time. The shifts repeat every `cycle`, which is a week if that time is in
     hours. Without shifts the machine always works. Shifts that touch have no break between them.
@@ -49,10 +49,17 @@ class Calendar:
     downtime: Sequence[Period] = ()
     available_from: float = 0.0
     cycle: float = 168.0
+    overtime: Sequence[Period] = ()
+    """Working periods that happen once."""
+
+    def __repr__(self) -> str:
+        """Models' stored fingerprints depend on this text."""
+        names = [each.name for each in fields(self) if each.name != "overtime" or self.overtime]
+        return f"Calendar({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
 
     def __post_init__(self) -> None:
-        for name, periods in (("shifts", self.shifts), ("downtime", self.downtime)):
-            object.__setattr__(self, name, _checked(name, periods))
+        for name in ("shifts", "downtime", "overtime"):
+            object.__setattr__(self, name, _checked(name, getattr(self, name)))
         if not 0 < self.cycle <= limits.MAGNITUDE or not abs(self.available_from) <= limits.MAGNITUDE:
             raise InputError("A calendar needs a cycle above 0, and a finite available_from.")
         object.__setattr__(self, "available_from", max(0.0, float(self.available_from)))
@@ -70,11 +77,14 @@ class Calendar:
     @cached_property
     def first_periods(self) -> list[Period]:
         """The working periods until the last downtime. Without shifts, the last one never ends."""
-        closed = _merged([(-math.inf, self.available_from), *self.downtime])
+        closed = merged_periods([(-math.inf, self.available_from), *self.downtime])
         if not self._pattern:
-            return _without([(0.0, math.inf)], closed)
+            return periods_without([(0.0, math.inf)], closed)
         cycles = range(-1, self._first_regular_cycle)
-        return _without([period for number in cycles for period in self._cycle(number)], closed)
+        regular = [period for number in cycles for period in self._cycle(number)]
+        return periods_without(
+            merged_periods([*regular, *self.overtime]) if self.overtime else regular, closed
+        )
 
     @cached_property
     def repeated_periods(self) -> list[Period]:
@@ -159,7 +169,7 @@ class Calendar:
         around = [
             (at + k * self.cycle, at + k * self.cycle + size) for at, size in begins for k in (-1, 0, 1)
         ]
-        merged = _merged(around)
+        merged = merged_periods(around)
         if any(with_tolerance(end - begin) >= self.cycle for begin, end in merged):
             return []
         return [(begin, end) for begin, end in merged if 0 <= begin < self.cycle]
@@ -170,7 +180,9 @@ class Calendar:
 
     @property
     def _regular_from(self) -> float:
-        return max([self.available_from, *(end for _, end in self.downtime)])
+        # A cycle later, since overtime may run into the shift that follows it.
+        overtime = [end + self.cycle for _, end in self.overtime]
+        return max([self.available_from, *(end for _, end in self.downtime), *overtime])
 
     @property
     def _first_regular_cycle(self) -> int:
@@ -191,7 +203,7 @@ def _checked(name: str, periods: Iterable[Period]) -> tuple[Period, ...]:
     return pairs
 
 
-def _merged(periods: Iterable[Period]) -> list[Period]:
+def merged_periods(periods: Iterable[Period]) -> list[Period]:
     merged: list[Period] = []
     for begin, end in sorted(periods):
         if merged and begin <= with_tolerance(merged[-1][1]):
@@ -201,7 +213,7 @@ def _merged(periods: Iterable[Period]) -> list[Period]:
     return merged
 
 
-def _without(periods: list[Period], closed: list[Period]) -> list[Period]:
+def periods_without(periods: list[Period], closed: list[Period]) -> list[Period]:
     """The parts of `periods` outside `closed`. Both lists are sorted, and neither has overlaps."""
     left = []
     for begin, end in periods:

@@ -66,10 +66,14 @@ class Reading:
     skipped: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     likeliest: Mapping[str, str] = field(default_factory=dict)
-    """For a field without a column, the `data.columns` setting that would read the best guess."""
+    """For a field without a column, the setting that would read one whose header suggests it."""
     operations: int = 0
     """Their number, if jobs have several."""
     resources: tuple[ResourceReading, ...] = ()
+    alerts: tuple[str, ...] = ()
+    """The `notes` of something that would change the schedule, such as an ignored column of predecessors."""
+    has_due_days: bool = False
+    """Whether some due date has no time of day, so that `data.due_time` matters."""
 
     @classmethod
     def of(cls, model: Model, source: str, axis: TimeAxis | None = None, **details: Any) -> "Reading":
@@ -96,7 +100,11 @@ class Reading:
             return f"If the file has one, name it, as in {self.likeliest[name]}."
         if self.form and self.operations:
             return "For the makespan, set 'problem.objectives=[makespan]'."
-        return "" if self.form else f"Add a column {name}, or name one with data.columns.{name}=HEADER."
+        if self.form:
+            return ""
+        unread = listing((each.header for each in self.columns if each.header and not each.field), 30)
+        choice = f" The columns that are not read are: {unread}." if unread else ""
+        return f"Add a column {name}, or name one with data.columns.{name}=HEADER.{choice}"
 
     def summary(self) -> list[str]:
         """A few lines on what was read, which are printed at the start of a run."""

@@ -110,7 +110,7 @@ def quotation(
     details = Details(
         quotation=Quotation(job=order.job, date=date, rise=rise, weight=weight / total, curve=curve)
     )
-    for key in ("breaks", "reading", "resources"):
+    for key in ("breaks", "reading", "data_warnings", "resources"):
         if key in main.details:
             details[key] = main.details[key]
     return replace(

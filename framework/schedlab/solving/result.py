@@ -47,6 +47,8 @@ class Details(TypedDict, total=False):
 
     reading: list[str]
     """How the input was read."""
+    data_warnings: list[str]
+    """What the reader left out or assumed that would change the schedule."""
     reason: str
     """Why there is no schedule, or no proof."""
     breaks: dict[str, list[tuple[float, float]]]

@@ -55,8 +55,10 @@ def run_solver(
 ) -> Result:
     model, calendar = prepared.model, prepared.instance.calendar
     blank = Result("unknown", weights=prepared.weights)
-    if prepared.instance.reading:
-        blank = replace(blank, details={"reading": prepared.instance.reading.summary()})
+    if reading := prepared.instance.reading:
+        blank = replace(blank, details={"reading": reading.summary()})
+        if reading.alerts:
+            blank.details["data_warnings"] = list(reading.alerts)
     if calendar:
         blank = replace(blank, calendar={"start": calendar.start.isoformat(), "time_unit": calendar.unit})
     if causes := list(islice(conflicts(model, partial(shown_time, calendar)), MOST_CAUSES)):

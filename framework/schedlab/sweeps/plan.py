@@ -58,9 +58,10 @@ class SweepPlan:
         varying = _varying_keys([overrides for overrides, _ in all_resolved])
         runs: dict[str, PlannedRun] = {}
         inputs: dict[str | None, Input] = {}
-        for number, (overrides, resolved) in enumerate(all_resolved):
-            config = resolved.checked()
-            given = inputs[config.path] = None if config.path is None else read(config.path)
+        configs = [resolved.checked() for _, resolved in all_resolved]
+        sheets = tuple(sorted({name for config in configs for name in config.named_sheets}))
+        for number, ((overrides, resolved), config) in enumerate(zip(all_resolved, configs)):
+            given = inputs[config.path] = None if config.path is None else read(config.path, sheets)
             shown = [line for line in overrides if key_of(line) in varying] or overrides
             name = " ".join(map(readable, shown)) or "defaults"
             planned = PlannedRun(number, name, [*composer.extra, *overrides], config, resolved.fixed_values())

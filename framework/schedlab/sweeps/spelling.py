@@ -101,14 +101,23 @@ def _mapping_lines(override: str, sweep: bool) -> list[str]:
     if (accepted := _values_accepted(kind, name, whole=key is None and not value.startswith("{"))) is None:
         return [override]
     if key is not None:
-        values = _split(value, ",") if sweep or str not in accepted else [value]
         is_nested = any(each is Any or mapping_values(each) for each in accepted)
+        if dict in accepted and (entries := _entries(value)):
+            own = (f"{parameter}.{key}.{name}={item}" for name, item in entries)
+            return [line for each in own for line in _mapping_lines(each, sweep)]
+        values = _split(value, ",") if sweep or str not in accepted else [value]
         path = ".".join(map(_key, key.split(".") if is_nested else [key]))
         return [f"++{parameter}.{path}={','.join(_value(each, accepted) for each in values)}"]
     # Without quotes, a shell turns key={a:1,b:2} into key=a:1 key=b:2.
     mappings = [_entries(each) for each in _split(value if value.startswith("{") else f"{{{value}}}", ",")]
     if not all(entries is not None for entries in mappings):
         return [override]
+    if len(mappings) == 1 and dict in accepted:
+        return [
+            line
+            for key, item in mappings[0] or ()
+            for line in _mapping_lines(f"{parameter}.{key}={item}", sweep)
+        ]
     spelled_entries = [[(_key(key), _value(item, accepted)) for key, item in each or ()] for each in mappings]
     if len(spelled_entries) == 1:
         return [f"++{parameter}.{key}={item}" for key, item in spelled_entries[0]]
@@ -128,7 +137,10 @@ def _values_accepted(kind: str, name: str, whole: bool) -> list[Any] | None:
     values = [mapping_values(each) for each in types if mapping_values(each) is not None]
     if not values or (whole and str in types):
         return None
-    return [get_origin(each) or each for hint in values for each in alternatives(hint)]
+    accepted = [each for hint in values for each in alternatives(hint)]
+    for each in accepted:  # which grows by the values of mappings within it
+        accepted += alternatives(inner) if (inner := mapping_values(each)) else []
+    return [get_origin(each) or each for each in accepted]
 
 
 def _entries(mapping: str) -> list[tuple[str, str]] | None:
@@ -155,7 +167,12 @@ def _value(typed: str, accepted: list[Any]) -> str:
     is_list = text.startswith("[") and text.endswith("]") and (tuple in accepted or list in accepted)
     if is_list and str in accepted:
         return f"[{','.join(_value(each, [str]) for each in _split(text[1:-1], ',') if each.strip())}]"
-    if str not in accepted or text == "null" or text.startswith("choice("):
+    if (
+        str not in accepted
+        or text == "null"
+        or text.startswith("choice(")
+        or (dict in accepted and text[:1] == "{")
+    ):
         return text
     if (int in accepted or float in accepted) and re.fullmatch(r"-?[\d.]+", text):
         return text

@@ -101,18 +101,25 @@ class Notes:
         self._quiet = quiet
         self.skipped: list[str] = []
         self.warnings: list[str] = []
+        self.alerts: list[str] = []
+        """The warnings of something that would change the schedule."""
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
             self.warnings.append(message)
             log.log(logging.DEBUG if self._quiet else logging.WARNING, message)
 
-    def skip(self, what: str, warning: str | None = None) -> None:
+    def alert(self, message: str) -> None:
+        if message not in self.alerts:
+            self.alerts.append(message)
+        self.warn(message)
+
+    def skip(self, what: str, warning: str | None = None, is_rule: bool = False) -> None:
         """`what` is a few words, such as "jobs: row 9 (totals)"."""
         if what not in self.skipped:
             self.skipped.append(what)
         if warning:
-            self.warn(warning)
+            (self.alert if is_rule else self.warn)(warning)
 
 
 def column_letters(column: int) -> str:

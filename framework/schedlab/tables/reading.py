@@ -6,28 +6,24 @@ from typing import cast
 
 from schedlab.errors import InputError
 from schedlab.model.instance import Instance
-from schedlab.tables.cells import read_cells
+from schedlab.tables.cells import read_sheets
 from schedlab.tables.cells.grid import Grid, require_cells, text
-from schedlab.tables.layout import vocabulary
+from schedlab.tables.choosing import Choice
+from schedlab.tables.faults import Notes
 from schedlab.tables.layout.body import body_rows
-from schedlab.tables.layout.finding import HEADER_SEARCH, has_table
+from schedlab.tables.layout.finding import HEADER_SEARCH
 from schedlab.tables.layout.table import Table, padded
 from schedlab.tables.meaning.instance import read_instance
-from schedlab.tables.meaning.route_tables import without_route_fields
-from schedlab.tables.meaning.stated_columns import job_terms
 from schedlab.tables.source import Settings, Source
 
 
 def read_tables(source: Source, settings: Settings) -> Instance:
     """The instance in a jobs table, a folder of tables or a workbook."""
-    terms = job_terms(without_route_fields(settings.columns))
-    grids = read_cells(source, settings, lambda grid: has_table(grid, terms))
+    choice = Choice.begin(source, settings, Notes())
+    choice.choose()
+    grids = {name: choice.grid(name) for name in choice.tables}
+    choice.report_unread()
     return read_instance(grids, source.name, source.path, settings)
-
-
-def column_fields() -> list[str]:
-    """The fields that `data.columns` accepts."""
-    return [*vocabulary.FIELDS, *vocabulary.ROUTE_WORDS]
 
 
 @dataclass(frozen=True)
@@ -47,10 +43,11 @@ class AnyGrid(Grid):
         return Table(self, header.number, names, body_rows(self, names, body, lambda name: None))
 
 
-def read_grids(source: Source, encoding: str | None = None, decimal: str | None = None) -> dict[str, AnyGrid]:
-    """The tables by name, as cells. A lone file is under "jobs", whatever it holds."""
-    grids = read_cells(source, Settings(encoding, decimal))
-    return {name: AnyGrid(**vars(grid)) for name, grid in grids.items()}
+def read_grids(source: Source, encoding: str | None = None, decimal: str | None = None) -> list[AnyGrid]:
+    """The cells of each visible sheet that isn't empty, or else of the first."""
+    sheets = read_sheets(source, Settings(encoding, decimal), Notes())
+    shown = [each for each in sheets if not (each.is_hidden or each.is_empty)] or sheets[:1]
+    return [AnyGrid(**vars(each.grid())) for each in shown]
 
 
 def side_tables(instance: Instance) -> Mapping[str, Grid]:

@@ -3,21 +3,23 @@
 import hashlib
 import logging
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from datetime import datetime
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from schedlab import limits
 from schedlab.errors import InputError, listing, suggestion
 from schedlab.tables.names import key
-from schedlab.tables.table_names import named_tables, table_name
+from schedlab.tables.pointers import Pointer, StatedColumns, parse_pointers
+from schedlab.tables.table_names import PLANT_TABLES, named_tables, related_table, table_name
 
 log = logging.getLogger("schedlab")
 EXAMPLES = Path(__file__).parent.parent / "cases"
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-_PLANT_TABLES = ("operations", "routes", "setups", "machines", "shifts", "downtime", "resources")
+EVERY_FILE = ("*",)
 
 
 @dataclass(frozen=True)
@@ -27,10 +29,15 @@ class Source:
     path: str
     files: Mapping[str, bytes]
     folder: bool = False
+    unread: tuple[str, ...] = ()
+    """The names of the folder's other tables. They don't count towards the digest."""
 
     @classmethod
-    def read(cls, given: str | os.PathLike[str]) -> "Source":
-        """Reads a path, or `example:NAME` for data that ships with schedlab."""
+    def read(cls, given: str | os.PathLike[str], also: Collection[str] = ()) -> "Source":
+        """Reads a path, or `example:NAME` for data that ships with schedlab.
+
+        Of a folder it reads the files that are named after tables, and those that `also` names.
+        """
         given = os.fspath(given)
         path = Path(os.path.expanduser(given))
         if given.startswith("example:"):
@@ -40,12 +47,13 @@ class Source:
             path = EXAMPLES / name
         try:
             if path.is_dir():
-                return cls(given, {each.name: _bytes(each) for each in _tables_in(path)}, folder=True)
+                tables, others = _tables_in(path, also)
+                return cls(given, {each.name: _bytes(each) for each in tables}, True, others)
             source = cls(given, {path.name: _bytes(path)})
         except OSError as error:
             raise InputError(f"Can't read {error.filename or given}: {error.strerror}.") from None
         is_jobs = table_name(path.stem) == "jobs"
-        beside = [name for name in _PLANT_TABLES if is_jobs and path.with_stem(name).exists()]
+        beside = [name for name in PLANT_TABLES[1:] if is_jobs and path.with_stem(name).exists()]
         if beside:
             log.warning(
                 f"Only {path.name} is read. To use the {listing(beside)} beside it, give the folder as the "
@@ -74,17 +82,22 @@ class Source:
         return digest.hexdigest()[:24]
 
 
-def _tables_in(folder: Path) -> list[Path]:
+def _tables_in(folder: Path, also: Collection[str]) -> tuple[list[Path], tuple[str, ...]]:
+    """The files to read, and the names of the others."""
     files = [each for each in sorted(folder.iterdir()) if each.suffix.lower() in _SUFFIXES]
     files = [each for each in files if not each.name.startswith((".", "~$"))]
-    named = named_tables([each.stem for each in files])
-    tables = [each for each in files if each.stem in named]
-    if not any(table_name(each.stem) in ("jobs", "operations") for each in tables):
-        found = f" It has {listing(each.name for each in files)}; a path may name one file." if files else ""
-        raise InputError(f"The folder {folder} has no jobs table, such as jobs.csv.{found}")
-    if others := [each.name for each in files if each not in tables]:
-        log.warning(f"{folder}: ignored files: {listing(others)}.")
-    return tables
+    named, wanted = named_tables([each.stem for each in files]), set(map(key, also))
+    if not (files and also) and not {"jobs", "operations"} & set(named.values()):
+        found = f" It has {listing(each.name for each in files)}; name one with data.tables.jobs.sheet=FILE."
+        raise InputError(f"The folder {folder} has no jobs table, such as jobs.csv.{found if files else ''}")
+    tables = [
+        each
+        for each in files
+        if each.stem in named
+        or wanted & {key(each.name), key(each.stem), *EVERY_FILE}
+        or (related_table(each.stem) == "routes" and not {"operations", "routes"} & set(named.values()))
+    ]
+    return tables, tuple(each.name for each in files if each not in tables)
 
 
 def _bytes(path: Path) -> bytes:
@@ -103,7 +116,18 @@ class Settings:
     start: datetime | None = None
     time_unit: str | None = None
     day_first: bool | None = None
-    columns: Mapping[str, str | None] = field(default_factory=dict)
+    due_time: timedelta | None = None
+    """From the midnight that opens its day."""
+    columns: StatedColumns = field(default_factory=dict)
+    """Of the jobs table. They are looked for among its operations or routes too."""
+    tables: Mapping[str, Pointer] = field(default_factory=dict)
     priorities: Mapping[str, float] = field(default_factory=dict)
     hidden_rows: str | None = None
     holidays: str | None = None
+
+    def pointing(self, tables: Mapping[str, Any] | None, columns: StatedColumns | None) -> "Settings":
+        """With `data.tables` and `data.columns`, as a config has them."""
+        pointers = parse_pointers(tables or {})
+        jobs = pointers.get("jobs", Pointer())
+        pointers["jobs"] = replace(jobs, columns={})
+        return replace(self, tables=pointers, columns={**(columns or {}), **jobs.columns})

@@ -6,6 +6,8 @@ from schedlab.tables.names import by_spelling, key, words_of
 from schedlab.tables.units import time_unit
 
 WORK_TABLES = ("jobs", "operations", "routes")
+PLANT_TABLES = (*WORK_TABLES, "setups", "machines", "shifts", "downtime", "resources")
+TABLES = (*PLANT_TABLES, "customers", "criteria", "judgments")
 _USUAL = by_spelling(
     {
         "jobs": "jobs job orders",
@@ -33,13 +35,16 @@ _ALL = _USUAL | by_spelling(
 )
 _RELATED = by_spelling(
     {
-        "setups": "setup setups changeover changeovers cleaning umrüstzeiten",
-        "machines": "lines equipment workcenters workcentres linien anlagen hatlar líneas lignes",
-        "shifts": "shift shifts calendar workinghours schichtplan arbeitszeiten vardiya calendario "
-        "calendrier",
-        "downtime": "maintenance breakdowns outages holidays wartung feiertage betriebsferien bakım tatiller "
-        "mantenimiento festivos pannes fériés",
-        "operations": "tasks activities",
+        "setups": "setup setups changeover changeovers cleaning transitions umrüstzeiten",
+        "machines": "machine machines line lines equipment workcenters workcentres workstations stations "
+        "presses capacity capacities linien anlagen hatlar líneas lignes",
+        "shifts": "shift shifts calendar calendars workinghours openinghours availability breaks schichtplan "
+        "arbeitszeiten vardiya calendario calendrier",
+        "downtime": "downtime downtimes maintenance breakdowns outages shutdowns stoppages closures holidays "
+        "unavailability wartung feiertage betriebsferien bakım tatiller mantenimiento festivos pannes fériés",
+        "operations": "operations steps tasks activities predecessors precedences precedence dependencies",
+        "routes": "routes routing routings products items articles parts skus rates recipes cycletimes "
+        "runrates processingtimes times produkte artikel ürünler productos produits",
         "resources": "resources tools tooling moulds molds dies jigs fixtures operators crews fitters",
         "judgments": "ahp pairwise comparisons paarvergleich",
     }
@@ -73,7 +78,7 @@ def named_tables(stems: list[str]) -> dict[str, str]:
     return {stem: name for stem, name in found.items() if stem not in spare}
 
 
-def renaming_advice(title: str) -> str | None:
-    """For an ignored sheet whose name suggests that it was meant to count."""
-    name = next((_RELATED[word] for word in (key(title), *words_of(title)) if word in _RELATED), None)
-    return name and f"To use {title}, put its rows in a sheet named {name}."
+def related_table(title: str) -> str | None:
+    """The table that a sheet or file may be meant as, by any word in its name."""
+    words = (key(title), *reversed(words_of(title)))
+    return table_name(title) or next((_RELATED[word] for word in words if word in _RELATED), None)

@@ -27,24 +27,26 @@ class StoredInput:
     path: str
     files: dict[str, Path]
     folder: bool
+    unread: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, source: Source, store: Store) -> "StoredInput":
         store.keep_input(source)
         files = {name: store.input_folder(source.digest) / name for name in source.files}
-        return cls(source.path, files, source.folder)
+        return cls(source.path, files, source.folder, source.unread)
 
     def read(self) -> Source:
-        return Source(self.path, {name: file.read_bytes() for name, file in self.files.items()}, self.folder)
+        files = {name: file.read_bytes() for name, file in self.files.items()}
+        return Source(self.path, files, self.folder, self.unread)
 
 
 def read_input(run_config: RunConfig) -> Input:
-    return None if run_config.path is None else read_path(run_config.path)
+    return None if run_config.path is None else read_path(run_config.path, run_config.named_sheets)
 
 
-def read_path(path: str) -> Source | str:
+def read_path(path: str, also: tuple[str, ...] = ()) -> Source | str:
     try:
-        return Source.read(path)
+        return Source.read(path, also)
     except InputError as error:
         return str(error)
 

@@ -87,6 +87,13 @@ class RunConfig:
         """The input to read, if the data plugin has one."""
         return self.config["data"].get("path")
 
+    @property
+    def named_sheets(self) -> tuple[str, ...]:
+        """What `data.tables` points at. In a folder, these files are read whatever their names."""
+        is_file = self.config["data"]["name"] == registry.default_name("data")
+        tables = self.config["data"].get("tables") if is_file else None
+        return tuple(str(each["sheet"]) for each in (tables or {}).values() if each.get("sheet") is not None)
+
     def params(self) -> dict[str, str]:
         """The config as flat text, with each group under its label."""
         flat = {key: as_text(value) for key, value in flatten(self.config).items()}

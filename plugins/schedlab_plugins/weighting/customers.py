@@ -12,6 +12,7 @@ from schedlab.tables.faults import Faults
 from schedlab.tables.layout.finding import Terms, find_table
 from schedlab.tables.layout.table import Table
 from schedlab.tables.layout.vocabulary import OTHER_WORDS, SYNONYMS
+from schedlab.tables.meaning.fields import columns_of
 from schedlab.tables.names import Labels, by_spelling, key
 from schedlab.tables.reading import side_tables
 from schedlab_plugins.criteria.classic import crisp
@@ -37,8 +38,10 @@ class Customers:
     @cached_property
     def table(self) -> Table:
         criteria = self.directions if {"criteria", "customers"} <= set(self.instance.tables) else {}
-        spellings = {f"criterion {name}": key(name) for name in criteria}
-        table = self._table("customers", Terms.of({"name": _CUSTOMER} | spellings, "name", *spellings))
+        spellings = {name: key(name) for name in criteria if name != "customer"}
+        table = self._table(
+            "customers", Terms.of({"customer": _CUSTOMER} | spellings, "customer", *spellings)
+        )
         names = table.texts(_column(table, _CUSTOMER))
         owners = Labels([*self.instance.mode.jobs, *self.instance.mode.columns.get("customer", ())])
         working_labels = by_spelling({True: _WORKINGS})
@@ -89,8 +92,8 @@ class Customers:
 
     @cached_property
     def _criteria(self) -> Table:
-        spellings = {"name": _CRITERION, "direction": _DIRECTION, "weight": _WEIGHT}
-        return self._table("criteria", Terms.of(spellings, "name", "direction"))
+        spellings = {"criterion": _CRITERION, "direction": _DIRECTION, "weight": _WEIGHT}
+        return self._table("criteria", Terms.of(spellings, "criterion", "direction"))
 
     def columns(self, criteria: list[str], others: list[str]) -> tuple[np.ndarray, np.ndarray]:
         """The customers' values under `criteria`, and whether more is better under each.
@@ -128,7 +131,17 @@ class Customers:
         table = find_table(side_tables(self.instance)[name], terms)
         if not table.rows:
             raise InputError(f"{table.where} has no rows under its header.")
-        return table
+        # The columns are looked up by their headers, so those that the user names get their fields'.
+        stated = table.grid.pointer.columns
+        named = {k: header.field for k, header in columns_of(table, terms) if header.field in stated}
+        unused = {
+            k
+            for k, header in enumerate(table.header)
+            if (own := terms.meaning(header)) and own.field in stated
+        }
+        return replace(
+            table, header=[named.get(k, "" if k in unused else each) for k, each in enumerate(table.header)]
+        )
 
 
 def job_rows(instance: Instance, labels: tuple[str, ...], where: str) -> np.ndarray:

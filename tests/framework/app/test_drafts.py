@@ -12,7 +12,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import schedlab
-from schedlab.app.work import editing, judgments, loading, pinning, schedules
+from schedlab.app.work import book, editing, judgments, loading, pinning, schedules
 from schedlab.app.work.draft import Draft
 from schedlab.app.work.editing import Edit
 from schedlab.app.work.lab import Lab
@@ -108,7 +108,7 @@ def test_an_example_is_its_experiment(app, name):
 
 def test_a_saved_experiment_runs_the_same_sweep_and_loads_again(app, lab):
     draft = upload(app, orders_csv=f'job,p,"{AWKWARD}"\nA,3,4\nB,2,3\n'.encode())
-    draft = editing.with_column_read_as(draft, AWKWARD, None, "due_date")
+    draft = book.with_column_read_as(draft, AWKWARD, None, "due_date")
     draft = app.choose(draft, "solver", ["dispatch", "dp"]).with_values("solver.rule", ["edd", "wspt"])
     loading.save_experiment(app, draft, "mine")
     lab("run experiment=mine")
@@ -192,7 +192,7 @@ def test_columns_can_be_named_while_the_data_is_unreadable(app):
     draft = upload(app, orders_csv=b"job,Foo,due\nA,3,4\nB,2,3\n")
     preview = preview_of(app, draft)
     assert preview.error and [each.field for each in preview.columns] == ["job", None, "due_date"]
-    named = editing.with_column_read_as(draft, "Foo", None, "processing_time")
+    named = book.with_column_read_as(draft, "Foo", None, "processing_time")
     assert preview_of(app, named).instance.mode.processing_time.ravel().tolist() == [3, 2]
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from schedlab.app.work import editing, loading, pinning
+from schedlab.app.work import book, editing, loading, pinning
 from schedlab.app.work.draft import Draft
 from schedlab.app.work.editing import Edit
 from schedlab.app.work.lab import Lab
@@ -46,7 +46,7 @@ def test_resources_are_added_typed_and_mended(app, machine):
 
 def test_a_table_joins_later_and_a_column_is_chosen_from_its_menu(app):
     draft = upload(app, upload(app, orders="job,p,Mould\nA,2,Jig\n"), tools=COUNTS)
-    preview = preview_of(app, editing.with_column_read_as(draft, "Mould", None, "resource"))
+    preview = preview_of(app, book.with_column_read_as(draft, "Mould", None, "resource"))
     assert (preview.instance.mode.resource, preview.columns[2].field) == ((("Jig",),), "resource")
 
 

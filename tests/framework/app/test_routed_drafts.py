@@ -2,7 +2,7 @@
 
 import pytest
 
-from schedlab.app.work import editing, loading, pinning
+from schedlab.app.work import book, editing, loading, pinning
 from schedlab.app.work.draft import Draft
 from schedlab.app.work.editing import Edit
 from schedlab.app.work.lab import Lab
@@ -65,7 +65,7 @@ def test_operations_join_the_jobs_later_and_their_columns_can_be_named(app):
     for index, field in ((3, "processing_time"), (1, "operation"), (4, "setup_time")):
         preview = preview_of(app, draft)
         column = next(each for each in preview.columns if (each.table, each.index) == ("operations", index))
-        draft = editing.with_column_read_as(draft, preview.header_setting(column, field), None, field)
+        draft = book.with_column_read_as(draft, preview.name_of(column), None, field, column.table)
     model = preview_of(app, editing.edited(app, draft, [])).instance.mode
     assert (model.keys, model.job_setup_time.tolist()) == (KEYS[:2], [5, 0])
 

@@ -11,7 +11,8 @@ import pytest
 
 from schedlab import InputError, build, cli, limits, plugin
 from schedlab.tables.faults import Fault
-from schedlab.tables.reading import column_fields, read_grids
+from schedlab.tables.meaning.table_kinds import fields_of
+from schedlab.tables.reading import read_grids
 from schedlab.tables.sanity_checks import preview_warnings, sanity_warnings
 from schedlab.tables.source import Source
 from schedlab_plugins.weighting.customers import Customers
@@ -48,7 +49,7 @@ def test_a_setting_may_add_a_unit_or_name_a_column_by_its_letter(tables):
 
 
 def test_every_listed_field_is_accepted_and_no_other(tables):
-    columns = dict.fromkeys(column_fields()) | {"processing_time": "d"}
+    columns = dict.fromkeys(fields_of("jobs")) | {"processing_time": "d"}
     assert tables({"columns": columns}, jobs="job,p,d | A,1,2").mode.processing_time[0, 0] == 2
     with pytest.raises(InputError, match="Did you mean 'due_date'"):
         tables({"columns": {"duedat": "d"}}, jobs="job,p,d | A,1,2")

@@ -2,26 +2,24 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from nicegui import events, ui
 
 from schedlab import limits
 from schedlab.app.pages.fields import show_field
+from schedlab.app.pages.mapping import Mapping
 from schedlab.app.pages.tables import Tables
 from schedlab.app.session import Session
 from schedlab.app.widgets import box, button, card, hint, notice
-from schedlab.app.work import editing, loading, uploads
+from schedlab.app.work import loading, remembering, uploads
 from schedlab.app.work.draft import Draft
 from schedlab.app.work.lab import Lab
 from schedlab.app.work.preview import Preview, preview_of, with_matching_problem
 from schedlab.extension import registry
-from schedlab.model.reading import ColumnReading
-from schedlab.tables.faults import column_letters
-from schedlab.tables.reading import column_fields
 
-IGNORED = "(ignored)"
 FIRST_KEYS = ("data.start", "data.time_unit")
+MENU_KEYS = ("data.columns", "data.tables")
+DUE_TIMES = {"As the day begins": "00:00", "At noon": "12:00", "At 17:00": "17:00", "As the day ends": "end"}
 
 
 async def show(session: Session) -> None:
@@ -51,10 +49,10 @@ class DataPage:
                 _drop_zone(session)
                 _examples(session)
                 self._settings()
-                self.columns = box("stack")
+                self.mapping = Mapping(session, self._remapped)
             with box("stack grow"):
                 self.status = box("status")
-                self.tables = Tables(session, self.refresh)
+                self.tables = Tables(session, self.refresh, self.mapping.show)
 
     async def refresh(self) -> None:
         session, lab = self.session, self.session.lab
@@ -67,8 +65,14 @@ class DataPage:
             preview = preview.with_columns_from(self._readable)
             self._readable = preview if preview.instance else self._readable
             self._show_status(preview)
-            self._show_columns(preview)
             await self.tables.show(preview)
+            if preview.instance:
+                await session.change(remembering.with_headers, undoable=False)
+                await session.try_compute(remembering.remember, lab, session.draft)
+
+    async def _remapped(self) -> None:
+        self._readable = Preview()
+        await self.refresh()
 
     def _settings(self) -> None:
         fields = [field for field in self.session.lab.fields(self.session.draft, "data") if field.is_offered]
@@ -78,7 +82,7 @@ class DataPage:
             with box("form"):
                 for field in first:
                     show_field(self.session, field, self.refresh, sweeps=False)
-            if others := [field for field in fields if field not in first and field.key != "data.columns"]:
+            if others := [field for field in fields if field not in first and field.key not in MENU_KEYS]:
                 hint("Dates need a start, such as 2026-03-02 06:00, and a unit.")
                 with ui.expansion("More settings").props("dense"), box("form"):
                     for field in others:
@@ -92,39 +96,26 @@ class DataPage:
                 else:
                     lines = [line for line in preview.summary if not line.startswith(("Columns:", "Tables:"))]
                     notice(" ".join(lines), "good")
-                for note in preview.notes:
-                    notice(note, "warning")
+                if like := self.session.draft.read_like:
+                    notice(f"It has the headers of {like}, and is read in the same way. Check the start.")
+                notes = [note for note in preview.notes if not self._asks_for_due_time(note)]
+                for note in notes:
+                    notice(note, "warning" if note in preview.alerts else "info")
             button("Choose methods", partial(self.session.go, "Methods"), "arrow_forward", main=True)
 
-    def _show_columns(self, preview: Preview) -> None:
-        with self.columns.clear():
-            if not preview.columns:
-                return
-            is_sure = preview.columns == self._readable.columns
-            title = "Each column is read as" if is_sure else "By its header, each column seems to be"
-            with card(title):
-                for table in (tables := dict.fromkeys(column.table for column in preview.columns)):
-                    if len(tables) > 1:
-                        hint(f"In the {table} table")
-                    with box("columns"):
-                        for column in [each for each in preview.columns if each.table == table][:100]:
-                            self._show_column(preview, column)
+    def _asks_for_due_time(self, note: str) -> bool:
+        if "data.due_time" not in note:
+            return False
 
-    def _show_column(self, preview: Preview, column: ColumnReading) -> None:
-        name = column.header or f"column {column_letters(column.index)}"
-        ui.label(name).props["title"] = f"{name}: {column.example}"
-        options = list(dict.fromkeys([IGNORED, *column_fields(), column.field or IGNORED]))
-        menu = ui.select(options, value=column.field or IGNORED).props("dense outlined options-dense")
-        menu.props["aria-label"] = f"Column {name} of the {column.table}"
-        menu.props["suffix"] = column.unit or ""
-        menu.classes("" if column.field else "ignored")
-        menu.on_value_change(partial(self._read_as, preview, column))
+        async def answer(time: str) -> None:
+            await self.session.change(lambda draft: draft.with_values("data.due_time", [time]))
+            await self.session.go("Data")
 
-    async def _read_as(self, preview: Preview, column: ColumnReading, event: Any) -> None:
-        field = None if event.value == IGNORED else event.value
-        name, self._readable = preview.header_setting(column, field or column.field), Preview()
-        await self.session.change(lambda draft: editing.with_column_read_as(draft, name, column.field, field))
-        await self.refresh()
+        with box("notice warning bar"):
+            ui.label("When is an order due whose date has no time of day?")
+            for title, time in DUE_TIMES.items():
+                button(title, partial(answer, time)).props("dense size=sm padding='2px 8px'")
+        return True
 
 
 def _drop_zone(session: Session) -> None:

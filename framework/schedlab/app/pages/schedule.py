@@ -21,6 +21,7 @@ from schedlab.app.widgets import (
     show_key_figures,
 )
 from schedlab.app.work import launches, loading, schedules
+from schedlab.app.work.preview import without_stored_paths
 from schedlab.model.schedule import Schedule
 from schedlab.report.drawing import inline_svg
 from schedlab.report.gantt.html import gantt_html
@@ -77,6 +78,8 @@ class SchedulePage:
                 ui.label(title_of(self.run)).classes("title")
                 hint(f"Run {self.run.run_id[:8]}, {headline(result)}")
             self._show_actions()
+        for warning in result.details.get("data_warnings", ()):
+            notice(without_stored_paths(warning), "warning")
         if result.schedule is None:
             notice(headline(result), "error")
             return

@@ -16,6 +16,7 @@ from schedlab.app.work.preview import Preview
 from schedlab.app.work.resources import with_resources
 from schedlab.app.work.sheets import fuzzified, jobs_sheet
 from schedlab.errors import InputError, counted
+from schedlab.tables.cells.grid import Grid
 from schedlab.tables.faults import column_letters
 
 WEIGHTS, FUZZY = "Weights", "Fuzzified"
@@ -25,8 +26,11 @@ SPARE_ROWS = 3
 
 
 class Tables:
-    def __init__(self, session: Session, refresh: Callable[[], Awaitable[None]]) -> None:
-        self.session, self.refresh, self.preview = session, refresh, Preview()
+    def __init__(
+        self, session: Session, refresh: Callable[[], Awaitable[None]], opened: Callable[[Preview, str], None]
+    ) -> None:
+        self.session, self.refresh, self._opened, self.preview = session, refresh, opened, Preview()
+        self._cells: dict[str, Grid] = {}
         with box("card grow flush"):
             self.tabs, self.body, self.tools = box("tabs"), box("stack grow"), box("bar tools")
         self._grid: ui.aggrid | None = None
@@ -36,15 +40,17 @@ class Tables:
 
     async def show(self, preview: Preview) -> None:
         """Updates the open table in place, so that it keeps its scroll position and focus."""
-        self.preview = preview
-        names = list(dict.fromkeys([*preview.headed, *preview.tables])) + [WEIGHTS] * bool(preview.tables)
+        self.preview, self._cells = preview, preview.spare | preview.tables
+        names = list(dict.fromkeys([*preview.work_tables, *preview.tables, *preview.spare]))
+        names += [WEIGHTS] * bool(preview.tables)
         if preview.instance:
             names = [*(names or ["jobs"]), FUZZY]
         wanted = self.session.memory.get("table") or next((fault.table for fault in preview.faults), None)
         current = wanted if wanted in names else next(iter(names), "")
-        if current != self._current or current == FUZZY or not preview.tables:
+        if current != self._current or current == FUZZY or not self._cells:
             self._current, self._grid, self._judgments = current, None, None
             self.body.clear()
+        self._opened(preview, current)
         self._show_tabs(names)
         self._show_tools()
         with self.body:
@@ -53,7 +59,7 @@ class Tables:
                 await self._judgments.show(preview)
             elif current == FUZZY:
                 await self._show_fuzzified()
-            elif current in preview.tables:
+            elif current in self._cells:
                 self._show_grid()
             elif preview.instance:
                 sheet_grid(jobs_sheet(preview.instance)).classes("grow")
@@ -62,7 +68,10 @@ class Tables:
         faults = Counter(fault.table for fault in self.preview.faults)
         with self.tabs.clear():
             for name in names:
-                tab = ui.button(name, color=None, on_click=partial(self._open, name)).props(
+                title = (
+                    name if name in self.preview.tables or name not in self._cells else f"{name} (not read)"
+                )
+                tab = ui.button(title, color=None, on_click=partial(self._open, name)).props(
                     "flat no-caps dense"
                 )
                 with tab.classes("current" if name == self._current else ""):
@@ -73,7 +82,7 @@ class Tables:
         session = self.session
         with self.tools.clear():
             button("Undo", self._undo, "undo").set_enabled(session.can_undo)
-            if self._current in self.preview.tables:
+            if self._current in self._cells:
                 button("Delete selected rows", self._delete_rows, "delete_outline")
                 if any(fault.table == self._current for fault in self.preview.faults):
                     button("Next error", self._next_fault, "error_outline")
@@ -89,7 +98,7 @@ class Tables:
                 button("Download workbook", save, "download")
 
     def _show_grid(self) -> None:
-        table = self.preview.tables[self._current]
+        table = self._cells[self._current]
         width = max((len(row.cells) for row in table.rows), default=0) + 1
         height = (table.rows[-1].number if table.rows else 0) + SPARE_ROWS
         if width * height > MAX_CELLS:
@@ -110,7 +119,7 @@ class Tables:
         self._sent_columns = columns
 
     def _columns(self, width: int) -> list[dict[str, Any]]:
-        table, is_mapped = self.preview.tables[self._current], self.preview.header_row(self._current)
+        table, is_mapped = self._cells[self._current], self.preview.header_row(self._current)
         fields = {
             each.index: each.field
             for each in self.preview.columns
@@ -126,7 +135,7 @@ class Tables:
         return columns
 
     def _rows(self, height: int) -> list[dict[str, Any]]:
-        table = self.preview.tables[self._current]
+        table = self._cells[self._current]
         rows: list[dict[str, Any]] = [{"row": number} for number in range(1, height + 1)]
         for row in table.rows:
             rows[row.number - 1] |= {f"c{k}": editing.shown_cell(row.cells[k]) for k in row.filled}

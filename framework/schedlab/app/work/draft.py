@@ -21,6 +21,7 @@ class Draft:
     `choices` has the chosen options by kind of plugin, and `values` the settings by config key. Several of
     either make a sweep. `label` is what the user calls the data, and `edits` counts the changes to it.
     `problem_follows_data` says that the problem among the choices is the app's pick, and not the user's.
+    `headers` are those of the data's tables, and `read_like` names the earlier data whose settings it took.
     """
 
     label: str = ""
@@ -28,6 +29,8 @@ class Draft:
     values: Mapping[str, list[Any]] = field(default_factory=dict)
     edits: int = 0
     problem_follows_data: bool = False
+    headers: dict[str, list[str]] = field(default_factory=dict)
+    read_like: str = ""
 
     def chosen(self, kind: str) -> list[str]:
         return self.choices.get(kind) or [registry.default_name(kind)]

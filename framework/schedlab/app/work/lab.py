@@ -2,7 +2,6 @@
 
 import inspect
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from omegaconf import OmegaConf
 
@@ -40,10 +39,6 @@ class Lab:
         self.config_dir, self.store, self.folder = config_dir, store, store.folder / "app"
         self.composer = Composer(Study.open(config_dir))
         self.options = {kind: self._options(kind) for kind in registry.METHODS}
-
-    @property
-    def experiments_folder(self) -> Path:
-        return Path(self.config_dir or "conf") / "experiment"
 
     def command(self, draft: Draft) -> str:
         """The command line that does what the app would."""

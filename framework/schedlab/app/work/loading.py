@@ -1,22 +1,27 @@
 """Loads a draft from an upload, example, experiment or stored run, and saves one as an experiment."""
 
 import json
-import re
 from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from schedlab.app.work import editing, uploads
 from schedlab.app.work.draft import PATH, Draft
 from schedlab.app.work.lab import RUN_FIELDS, Lab
 from schedlab.app.work.preview import ROUTES, SEVERAL_MACHINES
+from schedlab.app.work.remembering import as_before
 from schedlab.errors import InputError
 from schedlab.extension import registry
 from schedlab.extension.study import Study
 from schedlab.sweeps.composer import Composer
+from schedlab.sweeps.experiments import (
+    experiments_folder,
+    is_experiment_name,
+    new_experiment,
+    without_interpolations,
+    write_experiment,
+)
 from schedlab.sweeps.spelling import spelled
 from schedlab.tables.source import EXAMPLES, Source
 from schedlab.tracking.run_config import RunConfig
@@ -44,16 +49,18 @@ EXAMPLE_TITLES = {
 def from_upload(lab: Lab, draft: Draft, files: dict[str, bytes]) -> Draft:
     """Files without a jobs table join the draft's data. Otherwise they replace it, and the methods stay."""
     tables = uploads.table_names(files)
-    if "jobs" not in tables.values() and draft.path is not None:
-        return editing.with_tables(lab, draft, {Path(name).name: each for name, each in files.items()})
-    main = uploads.main_table(tables.values())
-    if (label := next((name for name, table in tables.items() if table == main), None)) is None:
-        raise InputError("Load the jobs first, or together with the other tables.")
+    if len(tables) == len(files) and "jobs" not in tables.values():
+        if draft.path is not None:
+            return editing.with_tables(lab, draft, {Path(name).name: each for name, each in files.items()})
+        if "operations" not in tables.values():
+            raise InputError("Load the jobs first, or together with the other tables.")
+    by_table = {table: name for name, table in tables.items()}
+    label = by_table.get("jobs") or by_table.get("operations") or next(iter(files))
     kept = ("data.start", "data.time_unit", "data.holidays") if label == draft.label else ()
     values = {key: each for key, each in draft.values.items() if not key.startswith("data.") or key in kept}
     choices = {kind: names for kind, names in draft.choices.items() if kind != "data"}
     values = {PATH: [uploads.store_files(lab, files)], **values}
-    return replace(draft, label=label, choices=choices, values=values, edits=0)
+    return as_before(lab, Draft(label, choices, values, problem_follows_data=draft.problem_follows_data))
 
 
 def from_generator(lab: Lab, name: str) -> Draft:
@@ -71,7 +78,8 @@ def from_example(lab: Lab, name: str) -> Draft:
 
 
 def own_experiments(lab: Lab) -> list[str]:
-    return sorted(path.stem for path in lab.experiments_folder.glob("*.yaml") if _is_name(path.stem))
+    names = (path.stem for path in experiments_folder(lab.config_dir).glob("*.yaml"))
+    return sorted(filter(is_experiment_name, names))
 
 
 def from_experiment(lab: Lab, name: str) -> Draft:
@@ -104,11 +112,7 @@ def label_of(run: StoredRun) -> str:
 
 def save_experiment(lab: Lab, draft: Draft, name: str) -> Path:
     """Writes `conf/experiment/NAME.yaml`. It never replaces a file."""
-    if not _is_name(name):
-        raise InputError("A name starts with a letter, and has up to 40 letters, digits and underscores.")
-    path = lab.experiments_folder / f"{name}.yaml"
-    if path.exists() or name in lab.composer.loader.get_group_options("experiment"):
-        raise InputError(f"There is already an experiment named {name}.")
+    path = new_experiment(lab.composer, lab.config_dir, name)
     content: dict[str, Any] = {
         "defaults": [{f"override /{registry.group(kind)}": names[0]} for kind, names in draft.choices.items()]
     }
@@ -122,13 +126,10 @@ def save_experiment(lab: Lab, draft: Draft, name: str) -> Path:
         section = content
         for parent in parents:
             section = section.setdefault(parent, {})
-        section[last] = _escape_interpolations(draft.value(key))
+        section[last] = without_interpolations(draft.value(key))
     if params := dict(line.split("=", 1) for line in spelled(swept.overrides(), sweep=True)):
-        content["hydra"] = {"mode": "MULTIRUN", "sweeper": {"params": _escape_interpolations(params)}}
-    text = yaml.safe_dump(content, sort_keys=False, allow_unicode=True)
-    write_atomically(
-        path.absolute(), f"# @package _global_\n# schedlab run experiment={name}\n{text}".encode()
-    )
+        content["hydra"] = {"mode": "MULTIRUN", "sweeper": {"params": without_interpolations(params)}}
+    write_experiment(path, content)
     return path
 
 
@@ -143,21 +144,9 @@ def last_draft(lab: Lab) -> Draft | None:
     return None
 
 
-def _is_name(name: str) -> bool:
-    return re.fullmatch(r"[A-Za-z]\w{0,39}", name, re.ASCII) is not None
-
-
 def _is_swept(draft: Draft, key: str) -> bool:
     varied = [registry.group(kind).split("/")[0] for kind, names in draft.choices.items() if len(names) > 1]
     return len(draft.values[key]) > 1 or key.split(".")[0] in varied
-
-
-def _escape_interpolations(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _escape_interpolations(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_escape_interpolations(item) for item in value]
-    return re.sub(r"(\\*)\$\{", r"\1\1\\${", value) if isinstance(value, str) else value
 
 
 def _from_config(lab: Lab, config: RunConfig, label: str, source: Source | None) -> Draft:
@@ -184,5 +173,7 @@ def _from_config(lab: Lab, config: RunConfig, label: str, source: Source | None)
         if is_stored and (setting(field.key) != field.default or field.key == PATH):
             draft = draft.with_values(field.key, [setting(field.key)])
     if source and not source.path.startswith("example:"):
-        draft = draft.with_values(PATH, [uploads.store_files(lab, source.files, by_name=source.folder)])
+        # The files keep their names, which `data.tables` may point at.
+        files = {uploads.file_title(name): content for name, content in source.files.items()}
+        draft = draft.with_values(PATH, [uploads.store(lab, files, source.folder)])
     return draft

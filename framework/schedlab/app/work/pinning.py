@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from schedlab.app.work.book import stated_columns
 from schedlab.app.work.draft import Draft
-from schedlab.app.work.editing import Edit, edited, shown_cell, stated_columns, without_rows
+from schedlab.app.work.editing import Edit, edited, shown_cell, without_rows
 from schedlab.app.work.lab import Lab
 from schedlab.app.work.preview import Preview, preview_of
 from schedlab.errors import InputError
@@ -52,7 +53,7 @@ def entry_of(lab: Lab, draft: Draft, key: Key) -> Entry:
     preview, (job, operation) = preview_of(lab, draft), key
     if (instance := preview.instance) is None or not preview.headed:
         raise InputError(preview.error or "Only data that has tables can be pinned.")
-    *_, name = preview.headed
+    *_, name = [each.table for each in instance.reading.columns] if instance.reading else ["jobs"]
     if name == "routes":
         if operation or any(each.table == name and each.field == "machine" for each in preview.columns):
             raise InputError(
@@ -101,7 +102,7 @@ def unpinned(lab: Lab, draft: Draft, key: Key) -> Draft:
 
 def _rows_of(preview: Preview, draft: Draft, name: str, key: Key) -> list[Row]:
     (job, operation), rows = key, preview.headed[name].rows
-    grids = {each: preview.tables[each] for each in preview.headed}
+    grids = {each: preview.tables[each] for each in {"jobs", name} & {*preview.tables}}
     work = work_table(grids, stated_columns(draft), Faults())
     if work.has_row_per_job or "product" in work.columns:
         assert preview.instance is not None

@@ -4,12 +4,12 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from schedlab.app.work.uploads import table_title
+from schedlab.app.work.uploads import file_title
 from schedlab.report.sheet import printable
 from schedlab.tables.cells.grid import Cell, Grid, Measured, text
 from schedlab.tables.faults import column_letters
@@ -22,10 +22,14 @@ _DELIMITERS = {".": ",", ",": ";", None: "\t"}
 
 
 def as_csv_files(tables: Mapping[str, Grid]) -> dict[str, bytes]:
-    return {f"{table_title(name, grid.title)}.csv": _as_csv(grid) for name, grid in tables.items()}
+    return {f"{file_title(name)}.csv": _as_csv(grid) for name, grid in tables.items()}
 
 
-def as_workbook(tables: Mapping[str, Grid]) -> bytes:
+def sheet_title(label: str) -> str:
+    return re.sub(r"[][:*?/\\]", "_", printable(label))
+
+
+def as_workbook(tables: Mapping[str, Grid], hidden: Collection[str] = ()) -> bytes:
     """Values only. Text stays text, even if it looks like a formula."""
     import openpyxl
 
@@ -33,7 +37,8 @@ def as_workbook(tables: Mapping[str, Grid]) -> bytes:
     book.remove(book.active)
     for name, grid in tables.items():
         with warnings.catch_warnings(action="ignore"):  # of a long title, which must not be cut
-            sheet = book.create_sheet(table_title(name, grid.title))
+            sheet = book.create_sheet(sheet_title(name))
+        sheet.sheet_state = "hidden" if name in hidden else "visible"
         for row in grid.rows:
             for column in row.filled:
                 _write(sheet.cell(row.number, column + 1), row.cells[column])
@@ -43,6 +48,7 @@ def as_workbook(tables: Mapping[str, Grid]) -> bytes:
             size.hidden = column + 1 in grid.hidden_columns
         for number in grid.hidden_rows:
             sheet.row_dimensions[number].hidden = True
+    book.active = next(k for k, sheet in enumerate(book) if sheet.sheet_state == "visible")
     book.save(buffer)
     return buffer.getvalue()
 

@@ -23,7 +23,9 @@ def with_schedule(run: StoredRun, result: Result, schedule: Schedule) -> Result:
         return result
     about = run.about()
     prepared = prepared_for(RunConfig(about["config"], about["labels"]), run.source())
-    details = Details(reading=result.details.get("reading", []))
+    details = Details(
+        reading=result.details.get("reading", []), data_warnings=result.details.get("data_warnings", [])
+    )
     if prepared.model.calendars:
         details["breaks"] = breaks_of(prepared.model, schedule)
     jobs = job_details(prepared.instance, prepared.model, schedule)

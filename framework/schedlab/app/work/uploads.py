@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 
 from schedlab import limits
@@ -10,7 +10,7 @@ from schedlab.app.work.lab import Lab
 from schedlab.errors import InputError, listing
 from schedlab.tables.cells.workbook import is_workbook
 from schedlab.tables.source import Source
-from schedlab.tables.table_names import named_tables
+from schedlab.tables.table_names import named_tables, related_table
 from schedlab.tables.units import unit_within
 from schedlab.tracking.store import write_atomically
 
@@ -22,23 +22,16 @@ def stem(name: str) -> str:
 
 
 def table_names(files: Mapping[str, bytes]) -> dict[str, str]:
-    """The table that each file holds. One file may have any name, and is then the jobs."""
+    """The table of each file whose name tells it. If just one's doesn't, that may be the jobs."""
     named = named_tables([stem(name) for name in files])
-    others = [name for name in files if stem(name) not in named]
-    if len(others) > ("jobs" not in named.values()):
-        raise InputError(
-            f"Which tables are {listing(others)}? Name each file after its table: jobs, operations, "
-            "routes, setups, machines, shifts, downtime, resources, customers, criteria or judgments."
-        )
-    tables = {name: named.get(stem(name), "jobs") for name in files}
+    tables = {name: named[stem(name)] for name in files if stem(name) in named}
+    others = [name for name in files if name not in tables and related_table(stem(name)) != "routes"]
+    others = others or [name for name in files if name not in tables]
+    if len(others) == 1 and "jobs" not in tables.values():
+        tables[others[0]] = "jobs"
     if len(set(tables.values())) < len(tables):
         raise InputError(f"Two of {listing(files)} hold the same table. Leave one out.")
     return tables
-
-
-def main_table(tables: Collection[str]) -> str:
-    """The table that the others belong to. Operations need no jobs beside them."""
-    return "operations" if "operations" in tables and "jobs" not in tables else "jobs"
 
 
 def store_files(lab: Lab, files: Mapping[str, bytes], by_name: bool = True) -> str:
@@ -50,23 +43,30 @@ def store_files(lab: Lab, files: Mapping[str, bytes], by_name: bool = True) -> s
         if len(content) > limits.FILE_BYTES:
             raise InputError(f"{name} is over the limit of {limits.FILE_BYTES // 2**20} MB for a file.")
     tables = table_names(files) if by_name else dict.fromkeys(files, "jobs")
-    own = {
-        table_title(tables[name], stem(name)) + _suffix(name, content): content
-        for name, content in files.items()
-    }
-    folder = lab.folder / "data" / f"upload-{Source('', own).digest[:12]}"
-    for name, content in own.items():
+    titles = {name: table_title(tables[name], stem(name)) if name in tables else stem(name) for name in files}
+    own = {file_title(titles[name]) + _suffix(name, content): content for name, content in files.items()}
+    if len(own) < len(files):
+        raise InputError(f"Two of {listing(files)} have much the same name. Rename one.")
+    return store(lab, own, is_folder=len(files) > 1 or "jobs" not in tables.values())
+
+
+def store(lab: Lab, files: Mapping[str, bytes], is_folder: bool) -> str:
+    """The names must be safe ones."""
+    folder = lab.folder / "data" / f"upload-{Source('', files).digest[:12]}"
+    for name, content in files.items():
         if not (folder / name).exists():
             write_atomically(folder / name, content)
-    return _relative_path(folder / next(iter(own)) if [*tables.values()] == ["jobs"] else folder)
+    return _relative_path(folder if is_folder else folder / next(iter(files)))
+
+
+def file_title(label: str) -> str:
+    """Only letters, digits and harmless signs remain."""
+    return re.sub(r"[^\w @.#+()-]|^\.|\.(?=\.)", "_", label)[:100] or "_"
 
 
 def table_title(table: str, given: str) -> str:
-    """A name for a table's file or sheet: the reader's own word, with the unit that the user's name states.
-
-    Of a machine's or a criterion's name in it, only letters, digits and harmless signs remain.
-    """
-    kind, mark, owner = re.sub(r"[^\w @.#+-]|\.(?=\.)", "_", table)[:100].partition("@")
+    """For a table's file or sheet: the reader's own word, with the unit that the user's name states."""
+    kind, mark, owner = file_title(table).partition("@")
     unit = unit_within(given.partition("@")[0]) if kind == "setups" else None
     return f"{kind}{f' ({unit})' if unit else ''}{mark}{owner}"
 

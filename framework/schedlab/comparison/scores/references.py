@@ -153,7 +153,7 @@ def read_references(path: str, instances: list[str]) -> dict[str, float]:
         return {
             name: values[int(match[2]) - 1] for name, match in indexed.items() if int(match[2]) <= len(values)
         }
-    table, faults = read_grids(source)["jobs"].table(lambda cells: sum(map(bool, cells)) > 1), Faults()
+    table, faults = read_grids(source)[0].table(lambda cells: sum(map(bool, cells)) > 1), Faults()
     if len(table.filled) < 2 or re.fullmatch(r"[-\d.,]+", table.header[table.filled[1]]):
         raise InputError(f"{path} needs a header and two columns: the instance's name, then its value.")
     table.labels(table.filled[0], "instance", faults)

@@ -25,6 +25,7 @@ def run_page(name: str, result: Result, params: Mapping[str, str]) -> bytes:
         readable_title(name, params),
         " ".join(filter(None, [quote_or_replan_line(result), headline(result)])),
         figures,
+        warnings=result.details.get("data_warnings", ()),
         key_figures=key_figures(result),
         gantt=result.schedule and gantt_html(Timeline.of(result)),
         printed_gantt=printed_gantt,

@@ -33,13 +33,21 @@ class Formatting:
     """For numbers that are padded with zeros."""
     rows: int = 0
     width: int = 0
+    gaps: list[tuple[int, int]] = field(default_factory=list)
+    """The first row after each long run of empty rows, and how many rows all the runs so far have."""
 
     def format(self, position: Position, code: str) -> None:
         """Records a cell's number format, which shows a unit or pads with zeros."""
         if unit := _unit_in(code):
             self.units[position] = unit
         else:
-            self.digits[position] = len(code)
+            self.digits[position] = len(_visible_part(code))
+
+    def row_with_gaps_closed(self, row: int) -> int:
+        return row - next((empty for first, empty in reversed(self.gaps) if row >= first), 0)
+
+    def row_before_gaps_closed(self, row: int) -> int:
+        return row + next((empty for first, empty in reversed(self.gaps) if row >= first - empty), 0)
 
     def count(self, row: int, last_column: int) -> None:
         """Counts a row with values, and refuses a sheet too large for calamine, which fills the gaps."""
@@ -48,7 +56,7 @@ class Formatting:
         self.width = max(self.width, last_column + 1)
         if self.holds_jobs and self.rows > limits.JOB_ROWS:
             raise too_many_jobs(self.where)
-        if (row + 1) * self.width > 2 * limits.TABLE_CELLS:
+        if (self.row_with_gaps_closed(row) + 1) * self.width > 2 * limits.TABLE_CELLS:
             raise InputError(
                 f"{self.where} reaches to row {row + 1} and column {column_letters(self.width - 1)}, which "
                 f"is over the limit of {limits.TABLE_CELLS:,} cells. Delete any stray cells far from the "
@@ -58,9 +66,16 @@ class Formatting:
 
 def affects_value(code: str) -> bool:
     """Whether a number format pads with zeros or shows a unit."""
-    return bool(re.fullmatch("00+", code) or _unit_in(code))
+    return bool(re.fullmatch("00+", _visible_part(code)) or _unit_in(code))
 
 
 def _unit_in(code: str) -> str | None:
-    shown = re.fullmatch(r'(?:General|[#0.,]+) ?((?:"[^"]*"|\\.| )+)', code.partition(";")[0])
+    shown = re.fullmatch(r'(?:General|[#0.,?]+) ?((?:"[^"]*"|\\.| )+)', _visible_part(code), re.IGNORECASE)
     return time_unit(shown[1]) if shown else None
+
+
+def _visible_part(code: str) -> str:
+    """The format of positive numbers, without its colour, locale, condition and padding."""
+    pieces = re.findall(r'"[^"]*"|\[[^\]]*\]|[\\_*]?.', code)
+    pieces = pieces[: pieces.index(";")] if ";" in pieces else pieces
+    return "".join(piece for piece in pieces if not re.match(r"[_*]|\[(?![hms]+\])", piece)).strip()

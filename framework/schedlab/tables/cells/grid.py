@@ -10,6 +10,7 @@ from typing import NamedTuple
 from schedlab import limits
 from schedlab.errors import InputError
 from schedlab.tables.faults import Notes, Place, column_letters, spans
+from schedlab.tables.pointers import Pointer
 
 Cell = str | float | datetime | timedelta | time
 """Text, a number, an instant, a duration or a time of day. An empty cell is ""."""
@@ -71,6 +72,22 @@ class Grid:
     turned: bool = False
     """Whether the rows are the sheet's columns."""
     notes: Notes = field(default_factory=Notes)
+    pointer: Pointer = field(default_factory=Pointer)
+    other_headers: tuple[int, ...] = ()
+    """The rows at which the user says that other tables in this sheet begin."""
+
+    def quietly(self) -> "Grid":
+        """A copy for a trial reading, which leaves no notes."""
+        return replace(self, notes=Notes(quiet=True))
+
+    def stated_header(self) -> int | None:
+        """The index in `rows` of the header that the user points at. It is -1 if there is said to be none."""
+        if not (number := self.pointer.header_row):
+            return None if number is None else -1
+        numbers = [row.number for row in self.rows]
+        if number not in numbers:
+            raise InputError(f"data.tables.{self.name}.header_row: {self.where} has nothing in row {number}.")
+        return numbers.index(number)
 
     def transposed(self) -> "Grid":
         width, height = max(len(row.cells) for row in self.rows), self.rows[-1].number

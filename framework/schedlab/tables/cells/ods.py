@@ -10,6 +10,7 @@ from schedlab.tables.units import time_unit
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
+_VALUE = _TYPE.removesuffix("-type")
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _LAST_COLUMN = 16_384
 
@@ -76,7 +77,7 @@ def _scan_cell(cell: Element, position: Position, formatting: Formatting) -> Non
     elif not cell.get(_TYPE) and not len(cell):
         formatting.texts[position] = Uncalculated(cell.get(_TABLE + "formula", "").removeprefix("of:"))
     elif cell.get(_TYPE) == "float":
-        if re.fullmatch(r"0\d+", shown):
+        if re.fullmatch(r"0\d+", shown) and float(shown) == float(cell.get(_VALUE, "nan")):
             formatting.texts[position] = shown
         elif unit := time_unit(shown.lstrip("0123456789.,- ")):
             formatting.units[position] = unit

@@ -1,5 +1,6 @@
 """Reads an xlsx sheet's formatting from its XML (ECMA-376, part 1, section 18)."""
 
+import io
 import posixpath
 import re
 from collections import defaultdict
@@ -12,30 +13,59 @@ from schedlab.tables.cells.grid import Uncalculated
 
 _TRUE = ("1", "true")
 _LAST_COLUMN = 16_384
+_LONG_GAP = 5000
 
 
 class Xlsx:
     def __init__(self, archive: ZipFile) -> None:
         self._archive = archive
-        book = fromstring(archive.read("xl/workbook.xml"))
-        links = fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-        paths = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
+        self._names = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
+        main = self._links("").get("officeDocument", "xl/workbook.xml")
+        book, self._parts = self._part(main), self._links(main)
         self._paths = {
-            sheet.get("name"): posixpath.normpath(paths[link]).lstrip("/")
+            sheet.get("name"): self._names.get(self._parts[link], "")
             for sheet in book.iterfind(".//{*}sheet")
             for name, link in sheet.items()
-            if name.endswith("}id")
+            if name.endswith("}id") and link in self._parts
         }
         self._stale = any(each.get("fullCalcOnLoad") in _TRUE for each in book.iterfind("{*}calcPr"))
         self._formats = self._value_formats()
 
-    def has_values(self, title: str) -> bool:
-        with self._archive.open(self._paths[title]) as stream:
-            return bool(re.search(rb"<(\w+:)?(v|is|f)\b", stream.read(2**20)))
+    def size(self, title: str) -> int:
+        return self._archive.getinfo(self._paths[title]).file_size
+
+    def with_gaps_closed(self, title: str, formatting: Formatting) -> io.BytesIO:
+        """A copy of the workbook, in which this sheet's rows have moved up over its long gaps."""
+
+        def moved(address: re.Match[bytes]) -> bytes:
+            return b"%s%d" % (address[1], formatting.row_with_gaps_closed(int(address[2]) - 1) + 1)
+
+        with ZipFile(buffer := io.BytesIO(), "w") as copy:
+            for name in self._names.values():
+                content = self._archive.read(name)
+                if name == self._paths[title]:
+                    content = re.sub(rb"""(<[\w:]+\s(?:[^<>]*\s)?r=["'][A-Z]*)(\d+)""", moved, content)
+                copy.writestr(name, content)
+        return io.BytesIO(buffer.getvalue())
+
+    def _part(self, path: str) -> Element:
+        return fromstring(self._archive.read(self._names[path]))
+
+    def _links(self, path: str) -> dict[str, str]:
+        """The paths of the parts that a part links to, by the link's ID and by its kind (part 2, 9.3)."""
+        folder, name = posixpath.split(path)
+        if (links := posixpath.join(folder, "_rels", f"{name}.rels")) not in self._names:
+            return {}
+        found = {}
+        for link in self._part(links):
+            target = posixpath.join("/", folder, link.get("Target", "").replace("\\", "/"))
+            for each in (link.get("Id", ""), link.get("Type", "").rpartition("/")[2]):
+                found[each] = posixpath.normpath(target).lstrip("/").lower()
+        return found
 
     def scan(self, title: str, formatting: Formatting) -> None:
         results: dict[int, list[tuple[int, str, str]]] = defaultdict(list)
-        row = -1
+        row = self._last_row = -1
         with self._archive.open(self._paths[title]) as stream:
             for _, element in iterparse(stream):
                 if element.tag.endswith("}row"):
@@ -78,13 +108,16 @@ class Xlsx:
                 if cell.get("s") in self._formats and cell.get("t", "n") == "n":
                     formatting.format((row, column), self._formats[cell.get("s", "")])
         if last is not None:
+            if row - self._last_row > _LONG_GAP:
+                formatting.gaps.append((row, row - formatting.row_with_gaps_closed(self._last_row) - 2))
+            self._last_row = row
             formatting.count(row, last)
 
     def _value_formats(self) -> dict[str, str]:
         """By the number of a cell's style, the formats that pad with zeros or show a unit."""
-        if "xl/styles.xml" not in self._archive.namelist():
+        if (path := self._parts.get("styles", "xl/styles.xml")) not in self._names:
             return {}
-        styles = fromstring(self._archive.read("xl/styles.xml"))
+        styles = self._part(path)
         codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/*")}
         used = (codes.get(style.get("numFmtId"), "") for style in styles.iterfind("{*}cellXfs/*"))
         return {str(k): code for k, code in enumerate(used) if affects_value(code)}

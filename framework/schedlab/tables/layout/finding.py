@@ -1,8 +1,7 @@
 """Locates a table in its sheet: its orientation, its header row, and the columns that belong to it."""
 
-import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from schedlab.errors import InputError
@@ -13,8 +12,8 @@ from schedlab.tables.layout import headers
 from schedlab.tables.layout.body import body_rows, unnamed_rows
 from schedlab.tables.layout.headers import Header, Trust
 from schedlab.tables.layout.multirow_headers import multirow_header
-from schedlab.tables.layout.table import Table, footnotes, padded
-from schedlab.tables.names import by_spelling, key, words_of
+from schedlab.tables.layout.table import Table, footnotes, padded, without_remark
+from schedlab.tables.names import key, words_of
 from schedlab.tables.values import is_value
 
 HEADER_SEARCH = 50
@@ -29,21 +28,38 @@ class Terms:
     required: tuple[str, ...]
     named_rows: bool = True
     """Whether each row has a name, as jobs have and shifts have not."""
+    fields: tuple[str, ...] = ()
+    """What `data.tables.TABLE.columns` accepts. The jobs and their operations have rules of their own."""
 
     @classmethod
     def of(cls, spellings: Mapping[str, str], *required: str, named_rows: bool = True) -> "Terms":
         """From each field's spellings. A header may add a unit, a format or a remark in brackets."""
-        fields = by_spelling(spellings)
+        fields = {
+            key(word): Header(name, rank)
+            for name, words in spellings.items()
+            for rank, word in enumerate(words.split())
+        }
 
         def meaning(header: str) -> Header | None:
-            words = words_of(re.sub(r"[(\[].*", "", header))
+            words = words_of(without_remark(header))
             names = [key(header), "".join(words)]
             if len(words) > 1 and units.time_unit(words[-1]):
                 names.append("".join(words[:-1]).removesuffix("in"))
-            name = next((fields[name] for name in names if name in fields), None)
-            return headers.as_field(header, Header(name)) if name else None
+            found = next((fields[name] for name in names if name in fields), None)
+            return found and headers.as_field(header, found)
 
-        return cls(meaning, required, named_rows)
+        return cls(meaning, required, named_rows, tuple(spellings))
+
+    def with_stated(self, stated: Mapping[str, Header]) -> "Terms":
+        """Also knows these headers, which the user has named."""
+        own = {key(header): field for header, field in stated.items()}
+        own |= {key(bare): field for header, field in stated.items() if (bare := without_remark(header))}
+
+        def own_or_usual(header: str) -> Header | None:
+            found = own.get(key(header)) or own.get(key(without_remark(header)))
+            return headers.as_field(header, found) if found else self.meaning(header)
+
+        return replace(self, meaning=own_or_usual)
 
     def known(self, names: list[str]) -> list[Header]:
         return [found for name in names[:_MAX_COLUMNS] if name and (found := self.meaning(name))]
@@ -53,15 +69,22 @@ def find_table(grid: Grid, terms: Terms) -> Table:
     """The table under the best header row. Whatever is skipped around it goes into `grid.notes`."""
     if not grid.rows:
         raise InputError(f"{grid.where} is empty.")
-    if _is_transposed(grid, terms):
-        grid = grid.transposed()
-    fits = [_fit(grid.rows, index, terms) for index in range(min(HEADER_SEARCH, len(grid.rows)))]
-    index = fits.index(max(fits))
+    if terms.fields:
+        named = {header: name for name, header in grid.pointer.columns.items() if header}
+        terms = terms.with_stated({each: Header(name, trust=Trust.STATED) for each, name in named.items()})
+    if (index := grid.stated_header()) is None:
+        grid = grid.transposed() if _is_transposed(grid, terms) else grid
+        fits = [_fit(grid.rows, index, terms) for index in range(min(HEADER_SEARCH, len(grid.rows)))]
+        index = fits.index(max(fits))
+    if index < 0:
+        lettered = [f"column {column_letters(k)}" for k in range(max(len(row.cells) for row in grid.rows))]
+        grid, index = replace(grid, rows=[Row(0, [*lettered]), *grid.rows]), 0
     names, below = multirow_header(grid.rows, index, terms.meaning)
-    width = max(len(row.cells) for row in grid.rows[index:])
+    width = max(len(names), *(len(row.cells) for row in grid.rows[index:]))
     require_cells(width * (len(grid.rows) - index), grid.where)
     names += [""] * (width - len(names))
     rows = [padded(row, width) for row in grid.rows[below:]]
+    rows = _until_next_table(grid, names, rows)
     if beside := _beside(names, rows, terms):
         letters = f"{column_letters(min(beside))} to {column_letters(max(beside))}"
         why = "they lie beside the table"
@@ -72,7 +95,9 @@ def find_table(grid: Grid, terms: Terms) -> Table:
             row._replace(cells=["" if k in beside else c for k, c in enumerate(row.cells)]) for row in rows
         ]
     above = grid.rows[:index]
-    holds_data = any(sum(map(is_value, row.cells)) > 1 for row in above)
+    holds_data = grid.pointer.header_row is None and any(sum(map(is_value, row.cells)) > 1 for row in above)
+    if any(row.number in grid.other_headers for row in above):
+        above = []
     grid.skip([row.number for row in above], "above the header", warn=holds_data)
     titles = [text(cell) for row in above for cell in row.cells if cell != ""]
     rows = [row for row in rows if row.filled]
@@ -88,6 +113,29 @@ def has_table(grid: Grid, terms: Terms) -> bool:
     return any(_fit(grid.rows, index, terms)[0] for index in tops) or _is_transposed(grid, terms)
 
 
+def _until_next_table(grid: Grid, names: list[str], rows: list[Row]) -> list[Row]:
+    """Another table in this sheet ends this one if it stands below it, and not beside it."""
+    own = [k for k, name in enumerate(names) if name]
+    for index, row in enumerate(rows if grid.other_headers else ()):
+        cells = [row.cells[k] for k in own if row.cells[k] != ""]
+        if row.number in grid.other_headers and cells and not any(map(is_value, cells)):
+            has_title = index > 0 and len(rows[index - 1].filled) == 1 < len(own)
+            return rows[: index - has_title]
+    return rows
+
+
+def _is_data(rows: list[Row], index: int) -> bool:
+    """Whether a row has values under a row of words, as the next has too. Its `P` is then no header."""
+    row = rows[index]
+    values = [k for k in row.filled[:_MAX_COLUMNS] if is_value(row.cells[k])]
+    if not values or not all(is_value(each.at(values[0])) for each in rows[index + 1 : index + 2]):
+        return False
+    return any(
+        all(above.at(k) != "" for k in row.filled) and not any(is_value(above.cells[k]) for k in above.filled)
+        for above in rows[:index]
+    )
+
+
 def _fit(rows: list[Row], index: int, terms: Terms) -> tuple[bool, int, bool, int, bool]:
     """A sort key for how much a row looks like the header row; larger is better."""
     filled = [cell for cell in rows[index].cells[:_MAX_COLUMNS] if cell != ""]
@@ -95,6 +143,8 @@ def _fit(rows: list[Row], index: int, terms: Terms) -> tuple[bool, int, bool, in
     required = [header.trust for header in known if header.field in terms.required]
     if len(filled) == 1 and any(len(row.filled) > 1 for row in rows[index + 1 : index + 3]):
         return False, 0, False, 0, False  # a title
+    if known and _is_data(rows, index):
+        return False, 0, False, 0, False
     standard = {header.field for header in known if header.trust <= Trust.STANDARD}
     sure = len(standard) if required and min(required) <= Trust.STANDARD else 0
     following = rows[index + 1].cells[:_MAX_COLUMNS] if index + 1 < len(rows) else []
@@ -137,6 +187,11 @@ def _beside(names: list[str], rows: list[Row], terms: Terms) -> set[int]:
     panels = [list(columns) for filled, columns in groupby(range(len(names)), used.__getitem__) if filled]
     if len(panels) < 2:
         return set()
+    # A merged text beside the table counts for each of its rows.
+    texts = [each for each in panels if all(row.cells[k] in ("", names[k]) for k in each for row in rows)]
+    texts = [each for each in texts if any(row.cells[each[0]] != "" for row in rows)]
+    if 0 < len(texts) < len(panels):
+        return {k for panel in texts for k in panel}
     known = [terms.known([names[k] for k in panel]) for panel in panels]
     heights = [{row.number for row in rows if any(row.cells[k] != "" for k in panel)} for panel in panels]
     surest = [min((h.trust for h in each if h.field in terms.required), default=len(Trust)) for each in known]

@@ -3,6 +3,7 @@
 import itertools
 import re
 from dataclasses import dataclass, replace
+from math import inf
 
 from schedlab.errors import InputError
 from schedlab.tables.cells.grid import Grid, Row, text
@@ -12,6 +13,7 @@ from schedlab.tables.layout.headers import part_named
 from schedlab.tables.layout.summaries import is_summary_word
 from schedlab.tables.layout.table import Table, footnotes, padded
 from schedlab.tables.names import Labels, key, label_key
+from schedlab.tables.pointers import Pointer
 from schedlab.tables.units import time_unit
 from schedlab.tables.values import is_value
 
@@ -38,6 +40,8 @@ class Matrix:
         if not grid.rows:
             raise InputError(f"{grid.where} is empty.")
         index, corner = _header_and_corner(grid)
+        following = [number for number in grid.other_headers if number > grid.rows[index].number + 2]
+        grid = replace(grid, rows=[row for row in grid.rows if row.number < min(following, default=inf)])
         names, span, below = _labels(grid.rows, index, corner)
         width = max(len(row.cells) for row in grid.rows[index:])
         names += [""] * (width - len(names))
@@ -72,6 +76,9 @@ class Matrix:
 
 def _header_and_corner(grid: Grid) -> tuple[int, int]:
     """The header row's index and the column of row labels: the pair whose labels match best."""
+    if (stated := grid.stated_header()) is not None and stated >= 0:
+        _, corner = _header_and_corner(replace(grid, rows=grid.rows[stated:], pointer=Pointer()))
+        return stated, corner
     top = grid.rows[:HEADER_SEARCH]
     candidates = [*sorted({k for row in top for k in row.filled[:2]})[:4], len(top[-1].cells) - 1]
     below = {k: {label_key(text(row.at(k))): row.number for row in grid.rows} for k in candidates}

@@ -1,5 +1,7 @@
 """A header and its data rows, with each cell's address in the sheet for error messages."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
@@ -7,10 +9,15 @@ from functools import cached_property
 from schedlab import limits
 from schedlab.errors import InputError, listing
 from schedlab.tables.cells.grid import Cell, Grid, Row, Uncalculated, text
-from schedlab.tables.faults import CellError, Faults, Place
+from schedlab.tables.faults import CellError, Faults, Place, column_letters
+from schedlab.tables.names import key
+from schedlab.tables.pointers import column_key, override
 from schedlab.tables.units import states_time_unit
-from schedlab.tables.values import numbers
+from schedlab.tables.values import is_value, numbers
 from schedlab.tables.values.numbers import DecimalMark, Triangle
+
+_ERROR = re.compile(r"#(?:N/?[AVDB]|YOK|NÃO|[¡¿]?[^\W\d][\w/ ]*[!?]|ERROR|GETTING_DATA)|Err:\d{3}|[nN]/[aA]")
+"""What spreadsheets show for a formula that failed, in their usual languages."""
 
 
 @dataclass(frozen=True)
@@ -32,12 +39,63 @@ class Table:
 
     @property
     def header_place(self) -> str:
-        return f"{self.where}, {self.grid.name_rows([self.header_row])}"
+        return f"{self.where}, {self.grid.name_rows([self.header_row])}" if self.header_row else self.where
 
     def header_error(self, message: str) -> InputError:
         """An error about a missing column, which lists the headers that there are."""
-        headers = listing(filter(None, self.header), 30)
-        return InputError(f"{self.header_place}: {message} The header has: {headers}.")
+        headers = listing(filter(None, self.header), 40)
+        other = f" If that is not the header, set data.tables.{self.grid.name}.header_row."
+        is_doubtful = self.grid.name and self.grid.pointer.header_row is None and self._has_rival_header
+        return InputError(
+            f"{self.header_place}: {message} The header has: {headers}.{other * bool(is_doubtful)}"
+        )
+
+    @property
+    def _has_rival_header(self) -> bool:
+        return sum(not any(map(is_value, filter(None, row.cells))) for row in self.grid.rows[:20]) != 1
+
+    def column_named(self, wanted: str, setting: str) -> int:
+        """By its header, with or without a remark in brackets, or as in "column F"."""
+        places, bare = range(len(self.header)), without_remark(wanted).strip()
+        for fitting in (
+            [k for k in places if self.header[k] == wanted],
+            [k for k in places if key(self.header[k]) == key(wanted)],
+            [k for k in places if key(without_remark(self.header[k])) == key(wanted)],
+            [k for k in places if key(self.header[k]) == key(bare or wanted)],
+            [k for k in places if bare == f"column {column_letters(k)}"],
+        ):
+            if len(fitting) == 1:
+                return fitting[0]
+            if fitting:
+                raise InputError(
+                    f"{setting}: {self.where} has {len(fitting)} columns '{wanted}'. Name one by its letter, "
+                    f"as in {setting}='column {column_letters(fitting[0])}'."
+                )
+        headers = listing(filter(None, self.header), 40)
+        raise InputError(f"{setting}: {self.header_place} has no header '{wanted}'. It has: {headers}.")
+
+    def name_of(self, column: int) -> str:
+        """What `column_named` takes: the header, unless it is missing, repeated or unsafe in a shell."""
+        header = self.header[column]
+        if not header or self.header.count(header) > 1 or re.search(r"""["'`$\\!]""", header):
+            return f"column {column_letters(column)}"
+        return header
+
+    def setting(self, name: str, column: int) -> str:
+        """The override that reads this column as this field."""
+        source, own = self.source(column)
+        return override(column_key(source.grid.name, name), source.name_of(own))
+
+    def refuse_errors(self, columns: Iterable[int], faults: Faults) -> None:
+        """In a column of names, #N/A would pass for a name, or for two."""
+        for column in columns:
+            failed = {cell for cell in set(self.texts(column)) if _ERROR.fullmatch(cell)}
+            for row in self.rows:
+                if (cell := row.cells[column]) in failed:
+                    faults.add(self.place(row.number, column), f"'{cell}' is an error value, not a name")
+                elif isinstance(cell, Uncalculated):
+                    with faults.at(self, row, column):
+                        require_value(cell)
 
     @cached_property
     def filled(self) -> list[int]:
@@ -93,7 +151,7 @@ class Table:
 
     def refuse_numbers_without_header(self, faults: Faults) -> None:
         """Refuses numbers under no header in a CSV line that is too long, as an unquoted 1,5 makes it."""
-        fields = next(row.fields for row in self.grid.rows if row.number == self.header_row)
+        fields = next((row.fields for row in self.grid.rows if row.number == self.header_row), 0)
         longer = [row for row in self.rows if row.fields > fields]
         first = next((k for k, name in enumerate(self.header) if name), 0)
         last = max((k for k, name in enumerate(self.header) if name), default=0)
@@ -126,6 +184,10 @@ class Table:
                 *(numbers.implied_marks(c) for c in cells if isinstance(c, str))
             )
         return self._marks[column]
+
+
+def without_remark(header: str) -> str:
+    return re.sub(r"[(\[].*", "", header)
 
 
 def require_value(cell: str) -> None:

@@ -106,10 +106,12 @@ ROUTE_WORDS = {
     "resource": "resource resources resource1 resource2 resource3 requiredresource requiredresources "
     "resourceneeded resourcesneeded resourcerequired resourcesrequired secondaryresource secondaryresources "
     "ressource ressourcen ressources betriebsmittel kaynak kaynaklar recurso recursos",
+    "status": "status orderstatus jobstatus operationstatus opstatus stepstatus taskstatus state "
+    "auftragsstatus durum durumu siparişdurumu estado état statut",
 }
-"""The columns that tell routes and resources.
+"""The columns that tell routes, resources and progress.
 
-They are looked for apart from the others, and count only where there are routes or resources.
+They are looked for apart from the others, in the jobs and in their operations alike.
 """
 TOOL_WORDS = (
     "tool tools tooling mould moulds mold molds die dies jig jigs fixture fixtures operator operators crew "
@@ -123,7 +125,14 @@ LAGS = ("lag", "move_time")
 FIELDS = tuple(name for name in SYNONYMS | OTHER_WORDS if name != "priority")
 """What `data.columns` accepts."""
 PER_MACHINE = ("processing_time", "machine_cost", "unit_time", "rate")
-TEXTS = ("job", "customer", "family", "machine", "priority", "operation", "after", "product", "resource")
+TEXTS = (
+    "job",
+    "customer",
+    "family",
+    "machine",
+    "priority",
+    *(name for name in ROUTE_WORDS if name not in LAGS),
+)
 INSTANTS = ("release_date", "due_date", "deadline", "fixed_start")
 MAY_BE_EMPTY = ("release_date", "deadline", "setup_time", "fixed_start", "speed", "available_from")
 DURATIONS = ("processing_time", "setup_time", "unit_time", *LAGS)
@@ -141,13 +150,6 @@ SUBJECTS = "job order task customer machine processing production work run std t
 """Words that add nothing before a term, as in `Order due date`."""
 PIECES = "pc pcs piece pieces unit units part parts item items each ea stück stk st adet birim parça pieza "
 PIECES += "piezas unidad unidades ud uds u pièce unité"
-CLOSED = (
-    "done finished complete completed closed shipped delivered cancelled canceled erledigt fertig "
-    "abgeschlossen geliefert storniert tamamlandı bitti iptal terminado finalizado cerrado cancelado anulado "
-    "terminé clôturé livré annulé"
-)
-"""The statuses of an order that needs no more work."""
-
 SUBTOTALS = "subtotal subtotals grandtotal zwischensumme gesamtsumme aratoplam geneltoplam soustotal"
 SUMS = (
     "total totals sum summe gesamt gesamtergebnis toplam suma totalgeneral totales somme totaux Σ ∑ 合计 合計"

@@ -11,8 +11,9 @@ from schedlab.tables.layout import vocabulary
 from schedlab.tables.layout.headers import Header, Trust, meaning
 from schedlab.tables.layout.table import Table
 from schedlab.tables.meaning import related_columns
-from schedlab.tables.meaning.stated_columns import WORK, field_of, likeliest, setting, stated_columns
+from schedlab.tables.meaning.stated_columns import WORK, field_of, stated_columns, suggested_column
 from schedlab.tables.names import Labels, key
+from schedlab.tables.pointers import column_key
 from schedlab.tables.source import Settings
 from schedlab.tables.values import approximate_value, dates, is_value
 
@@ -116,12 +117,12 @@ def _chosen(table: Table, name: str, rivals: list[Candidate], faults: Faults) ->
             faults.add(
                 table.place(table.header_row, group[-1][0]),
                 f"{name} needs one column, or three for l, m and u, but it has {names}. Choose one, as in "
-                + setting(name, table, group[0][0]),
+                + table.setting(name, group[0][0]),
             )
         return []
     losers = [column for column, _ in rivals if column not in dict(group)]
     if (losers and name not in vocabulary.TEXTS) or (trust == Trust.GUESSED and name != "priority"):
-        other = setting(name, table, losers[0]) if losers else f"data.columns.{name}=null"
+        other = table.setting(name, losers[0]) if losers else f"data.columns.{name}=null"
         table.grid.notes.warn(f"{table.where}: {names} is read as {name}. If that is wrong, set {other}.")
     return group
 
@@ -220,8 +221,9 @@ def _processing_time_field(table: Table, candidates: list[Candidate]) -> str:
         return WORK[min(usable)[1]]
     if all(map(is_value, filter(None, table.header[1:] or table.header))):
         raise InputError(
-            f"{table.header_place}: no column of processing times, since the table has no header. Add a "
-            "first row that names the columns, such as job, processing_time, due_date."
+            f"{table.header_place}: no column of processing times, since the table has no header. Set "
+            f"data.tables.{table.grid.name}.header_row=0, and name its columns by their letters, as in "
+            "data.columns.processing_time='column B'."
         )
     free = [k for k in table.filled if k not in {column for column, _ in candidates}]
     if offers:
@@ -229,19 +231,16 @@ def _processing_time_field(table: Table, candidates: list[Candidate]) -> str:
         raise table.header_error(
             f"'{table.header[column]}' is per piece or a rate, but there is no column "
             f"of quantities. Name it with data.columns.quantity=HEADER, or if '{table.header[column]}' is "
-            f"the whole job's time, set {setting('processing_time', table, column)}."
+            f"the whole job's time, set {table.setting('processing_time', column)}."
         )
     given = {header.field for _, header in candidates}
-    guesses = likeliest(
-        table, free, [name for name in ("processing_time", "due_date", "job") if name not in given]
-    )
-    settings = [setting(name, table, column) for name, column in guesses.items()]
-    if "processing_time" not in guesses:
-        settings.insert(0, "data.columns.processing_time=HEADER")
-    rate = (
-        " With quantities, data.columns.unit_time or data.columns.rate will do too." if has_quantity else ""
-    )
+    likely = {name: suggested_column(table, free, name) for name in ("processing_time", "due_date")}
+    settings = [table.setting(name, k) for name, k in likely.items() if k is not None and name not in given]
+    if likely["processing_time"] is None:
+        settings.insert(0, f"{column_key(table.grid.name, 'processing_time')}=HEADER")
+    others = " With quantities, unit_time or rate will do too, as will a table of them by product, which "
+    others += "data.tables.routes.sheet names."
     raise table.header_error(
         "no column of processing times, such as 'processing_time' or 'duration'. "
-        f"Say which column is which, as in {' '.join(settings)} (a guess).{rate}"
+        f"Say which it is, as in {' '.join(settings)}.{others if has_quantity else ''}"
     )

@@ -1,23 +1,25 @@
 """The import report for the jobs table: how each column was read, and warnings about likely mistakes."""
 
 import re
+from collections.abc import Collection
 
 from schedlab.errors import listing
 from schedlab.model.reading import ColumnReading
+from schedlab.tables.cells.grid import DASHES
 from schedlab.tables.layout.headers import Trust, meaning
 from schedlab.tables.layout.table import Table
-from schedlab.tables.layout.vocabulary import CLOSED, INSTANTS
+from schedlab.tables.layout.vocabulary import INSTANTS
 from schedlab.tables.meaning import related_columns
 from schedlab.tables.meaning.columns import Columns
 from schedlab.tables.meaning.jobs import JobNumbers
 from schedlab.tables.meaning.machines import Machines, names_in
-from schedlab.tables.meaning.stated_columns import likeliest, near_field, setting
+from schedlab.tables.meaning.routes import listed_names
+from schedlab.tables.meaning.stated_columns import near_field, suggested_column
+from schedlab.tables.meaning.unread_columns import ANY_MACHINE, ANY_ORDER, alert_of_rule, alert_of_rules
 from schedlab.tables.names import Labels, key, key_set, words_of
 
 _PARTS = {None: "", 0: "_low", 1: "_mode", 2: "_high"}
 _WHOLE_JOB = key_set("total duration dauer gesamt toplam duracion duree needed required")
-_STATUS = key_set("status state durum durumu estado etat statut")
-_CLOSED = key_set(CLOSED)
 
 
 def column_readings(numbers: JobNumbers) -> tuple[ColumnReading, ...]:
@@ -50,15 +52,17 @@ def column_readings(numbers: JobNumbers) -> tuple[ColumnReading, ...]:
 
 
 def advice(table: Table, columns: Columns) -> dict[str, str]:
-    """The setting that would read the likeliest column of due dates, if none is read."""
+    """The setting that would read a column of due dates, if none is read and one has such a header."""
     free = [k for k in table.filled if k not in columns.used]
-    guesses = likeliest(table, free, ["due_date"]) if columns.of("due_date") is None else {}
-    if columns.of("due_date") is None and (deadline := columns.of("deadline")) is not None:
-        guesses = {"due_date": deadline}
-    return {name: setting(name, table, column) for name, column in guesses.items()}
+    column = suggested_column(table, free, "due_date")
+    column = columns.of("deadline") if column is None else column
+    if column is None or columns.of("due_date") is not None:
+        return {}
+    return {"due_date": table.setting("due_date", column)}
 
 
-def warn_about_columns(table: Table, columns: Columns) -> None:
+def warn_about_columns(table: Table, columns: Columns, stated: Collection[str]) -> None:
+    """`stated` are the fields whose column the user has named or ruled out."""
     notes, used = table.grid.notes, columns.used
     ignored = [k for k in table.filled if k not in used]
     names = [table.header[k] or "one without a header" for k in ignored]
@@ -71,13 +75,35 @@ def warn_about_columns(table: Table, columns: Columns) -> None:
             f"column{'s' * (len(names + empty) > 1)} {listing(names + empty)}",
             f"{table.where}: ignored columns: {listing(hinted + empty, 30)}.",
         )
-    for column in ignored:
-        _warn_of_closed_orders(table, column)
+    settled = {*stated, *(name for name, _ in columns.fields), *["machine"] * bool(columns.machines)}
+    alert_of_rules(table, ignored, settled)
+    if "after" not in settled and (job := columns.of("job")) is not None:
+        _alert_of_named_jobs(table, job, ignored)
     if group := columns.fields.get(("processing_time", None)):
         if group[0][1].trust != Trust.STATED:
             _warn_of_processing_time(table, group[0][0], ignored)
         if len(key(table.header[group[0][0]])) > 2:
             _warn_of_single_letters(table, columns)
+
+
+def warn_about_due_dates(numbers: JobNumbers, jobs: list[str]) -> None:
+    """`jobs` has each row's."""
+    table, column = numbers.table, numbers.columns.of("due_date")
+    if column is not None and (
+        undated := [job for job, row in zip(jobs, table.rows) if row.cells[column] in DASHES]
+    ):
+        names = listing(dict.fromkeys(undated), 20)
+        table.grid.notes.alert(
+            f"{table.source(column)[0].where}: '{table.header[column]}' is empty for {names}. "
+            "An order without a due date is never late. If that is meant, write none."
+        )
+    if numbers.scale.settings.due_time is None and any(
+        each.has_due_days for each in numbers.instants.values()
+    ):
+        table.grid.notes.warn(
+            "A date without a time of day is due at 00:00, as that day begins. To allow the whole day, set "
+            "data.due_time=end, or a time such as data.due_time=17:00."
+        )
 
 
 def warn_about_machine_column(table: Table, columns: Columns, machines: Machines) -> None:
@@ -89,10 +115,7 @@ def warn_about_machine_column(table: Table, columns: Columns, machines: Machines
         names = {name for cell in set(table.texts(column)) for name in names_in(cell)}
         is_numbered = all(name.isdecimal() for name in names)
         if not is_numbered and all(name in known for name in names):
-            table.grid.notes.warn(
-                f"{table.where}: '{table.header[column]}' names machines but is not used, so any machine may "
-                f"take any job. To use it, set {setting('machine', table, column)}."
-            )
+            alert_of_rule(table, column, ANY_MACHINE)
 
 
 def _hint(name: str, columns: Columns) -> str:
@@ -101,14 +124,14 @@ def _hint(name: str, columns: Columns) -> str:
     return f" (did you mean {near}?)" if near and columns.of(near) is None and not is_mass else ""
 
 
-def _warn_of_closed_orders(table: Table, column: int) -> None:
-    if not set(words_of(table.header[column])) & _STATUS:
-        return
-    if closed := [row.number for row, word in zip(table.rows, table.texts(column)) if key(word) in _CLOSED]:
-        table.grid.notes.warn(
-            f"{table.where}: '{table.header[column]}' marks {table.grid.name_rows(closed)} as finished or "
-            "cancelled, but every row is scheduled. Delete the orders that need no more work."
-        )
+def _alert_of_named_jobs(table: Table, job: int, ignored: list[int]) -> None:
+    """Whatever its header, a column that names other jobs is likely to hold predecessors."""
+    jobs = table.texts(job)
+    known = Labels(jobs)
+    for column in ignored:
+        pairs = [(own, name) for own, cell in zip(jobs, table.texts(column)) for name in listed_names(cell)]
+        if pairs and all(name in known and name != own and not name.isdecimal() for own, name in pairs):
+            alert_of_rule(table, column, ANY_ORDER)
 
 
 def _warn_of_processing_time(table: Table, column: int, ignored: list[int]) -> None:
@@ -118,7 +141,7 @@ def _warn_of_processing_time(table: Table, column: int, ignored: list[int]) -> N
         table.grid.notes.warn(
             f"{table.where}: is '{name}' the time per piece? It is read as the whole job's, and "
             f"'{table.header[quantities[0]]}' is not used. To multiply them, set "
-            f"{setting('unit_time', table, column)}."
+            f"{table.setting('unit_time', column)}."
         )
     if key(name) in related_columns.CLOCK_WORDS and related_columns.holds_clocks(table, column):
         table.grid.notes.warn(

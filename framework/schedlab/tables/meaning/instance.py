@@ -14,14 +14,13 @@ from schedlab.model.instance import Instance
 from schedlab.model.reading import Reading, TableReading
 from schedlab.tables.cells.grid import DASHES, Grid, text
 from schedlab.tables.faults import Faults
-from schedlab.tables.layout.finding import has_table
 from schedlab.tables.layout.headers import Header
 from schedlab.tables.layout.vocabulary import INSTANTS, SYNONYMS
 from schedlab.tables.meaning import diagnostics
-from schedlab.tables.meaning.calendars import PERIOD_TERMS, CalendarTables
+from schedlab.tables.meaning.calendars import CalendarTables
+from schedlab.tables.meaning.fields import asking_for
 from schedlab.tables.meaning.jobs import JobNumbers, Numbers
 from schedlab.tables.meaning.machines import (
-    MACHINE_TERMS,
     Machines,
     allowed_machines,
     machines_named,
@@ -30,52 +29,49 @@ from schedlab.tables.meaning.machines import (
 )
 from schedlab.tables.meaning.needs import Needs
 from schedlab.tables.meaning.priorities import choose_priority_column, priority_weights
+from schedlab.tables.meaning.progress import finished_rows
+from schedlab.tables.meaning.repeats import alert_of_repeats, repeated_rows
 from schedlab.tables.meaning.resource_columns import assign_with_resources
 from schedlab.tables.meaning.resources import ResourceTable
-from schedlab.tables.meaning.route_tables import states_work, without_route_fields, work_table
+from schedlab.tables.meaning.route_tables import lists_other_jobs, states_work, work_table
 from schedlab.tables.meaning.routes import RouteRows
 from schedlab.tables.meaning.scale import TimeScale
 from schedlab.tables.meaning.setups import Setups, SetupTables
+from schedlab.tables.meaning.stated_columns import without_route_fields
+from schedlab.tables.meaning.table_kinds import NEEDED, has_needed_columns
+from schedlab.tables.pointers import sheet_setting
 from schedlab.tables.source import Settings
-from schedlab.tables.table_names import WORK_TABLES
-
-_PLANT = (*WORK_TABLES, "setups", "machines", "shifts", "downtime", "resources")
+from schedlab.tables.table_names import PLANT_TABLES, WORK_TABLES
 
 
 def read_instance(grids: Mapping[str, Grid], name: str, source: str, settings: Settings) -> Instance:
     # Without times in the jobs table, those of the operations are needed, whatever their header.
-    needed = () if "jobs" in grids and states_work(grids["jobs"], settings.columns) else WORK_TABLES
+    has_times = "jobs" in grids and states_work(grids["jobs"], settings.columns)
     related = {
-        table: grid for table, grid in grids.items() if table in needed or not _is_unrelated(grid, settings)
+        table: grid
+        for table, grid in grids.items()
+        if table == "jobs"
+        or grid.pointer.is_stated
+        or (table in WORK_TABLES and not has_times)
+        or _is_related(grid, grids.get("jobs"), settings)
     }
     return _Reader(related, settings).instance(name, source)
 
 
-def _is_unrelated(grid: Grid, settings: Settings) -> bool:
-    """Whether a table lacks its required columns: a sheet named Shifts may be a staff roster."""
-    if grid.name in ("operations", "routes") and not states_work(grid, settings.columns):
-        grid.notes.skip(
-            f"the {grid.name} table",
-            f"{grid.where} is ignored: as the {grid.name} table it needs a column of times, such as "
-            "'processing_time'. To name one, set data.columns.processing_time=HEADER.",
-        )
+def _is_related(grid: Grid, jobs: Grid | None, settings: Settings) -> bool:
+    """Whether a table that was chosen by its name alone is what the name says."""
+    name = grid.name
+    if not has_needed_columns(grid, name, settings.columns):
+        headers = listing(map(text, filter(None, grid.rows[0].cells))) if grid.rows else "nothing"
+        why = f"{asking_for(name, NEEDED[name])} It begins with: {headers}."
+        if name == "resources":
+            why += f" If it lists the machines, set {sheet_setting('machines', grid.title)}."
+    elif name == "operations" and jobs and lists_other_jobs(jobs, grid, settings.columns):
+        why = "it names none of the jobs. If a column does, set data.tables.operations.columns.job=HEADER."
+    else:
         return True
-    if grid.name == "resources" and ResourceTable.find(grid) is None:
-        grid.notes.skip(
-            "the resources table",
-            f"{grid.where} is ignored: as the resources table it needs 'resource' and 'count' in its header. "
-            "If it lists the machines, name it machines.",
-        )
-        return True
-    terms = {"machines": MACHINE_TERMS, "shifts": PERIOD_TERMS, "downtime": PERIOD_TERMS}.get(grid.name)
-    if terms is None or has_table(grid, terms):
-        return False
-    needed = " and ".join(f"'{name}'" for name in terms.required)
-    grid.notes.skip(
-        f"the {grid.name} table",
-        f"{grid.where} is ignored: as the {grid.name} table it needs {needed} in its header.",
-    )
-    return True
+    grid.notes.skip(f"the {name} table", f"{grid.where} is ignored: {why}", is_rule=True)
+    return False
 
 
 class _Reader:
@@ -86,7 +82,7 @@ class _Reader:
         self.faults, self.scale = Faults(), TimeScale(settings)
         self.work = work = work_table(grids, settings.columns, self.faults)
         self.table = table = work.table
-        stated = without_route_fields(settings.columns) | ({} if work.has_row_per_job else {"job": None})
+        stated = without_route_fields(work.stated) | ({} if work.has_row_per_job else {"job": None})
         self._require_size(1)
         self.resources = ResourceTable.find(grids["resources"]) if "resources" in grids else None
         self.columns, self.resource_columns = assign_with_resources(
@@ -100,6 +96,14 @@ class _Reader:
                 0 if name == "job" else 1, (column, header)
             )
         choose_priority_column(table, self.columns, settings.priorities, self.faults)
+        named = ("machine", "resource", "job", "operation", "after", "product")
+        names = [k for (name, _), group in self.columns.fields.items() if name in named for k, _ in group]
+        table.refuse_errors([*names, *self.resource_columns], self.faults)
+        self.faults.raise_any()
+        if work.status:
+            self.columns.fields["status", None] = [(k, Header("status")) for k in work.status]
+        if work.has_row_per_job:
+            self._merge_repeats()
         self.jobs = self._job_names()
         self.route_rows = RouteRows(work, self.jobs, self.faults) if work.columns else None
         if self.route_rows:
@@ -107,6 +111,10 @@ class _Reader:
                 self.route_rows.with_gaps_filled(self.columns),
                 self.route_rows.job_of_each_row(),
             )
+        machine = self.columns.of("machine")
+        self.machine_cells = [] if machine is None else self.table.texts(machine)
+        """Those of finished work too, which may be all that names a machine."""
+        self._leave_out_finished()
         self.job_numbers = JobNumbers(self.table, self.columns, self.scale, self.faults)
         self.numbers: Numbers = {}
         self.shared: dict[str, Any] = {}
@@ -132,14 +140,16 @@ class _Reader:
         if self.route_rows:
             self._fold(self.route_rows, machines)
         self.scale.check_unitless_numbers(self.table.where, self.table.grid.notes)
-        diagnostics.warn_about_columns(self.table, self.columns)
-        diagnostics.warn_about_machine_column(self.table, self.columns, machines)
+        diagnostics.warn_about_columns(self.table, self.columns, self.work.stated)
+        diagnostics.warn_about_due_dates(self.job_numbers, self.jobs)
+        if "machine" not in self.work.stated:
+            diagnostics.warn_about_machine_column(self.table, self.columns, machines)
         lower, mode, upper = self._models()
-        if self.settings.columns.get("resource", "") is not None:
+        if self.work.stated.get("resource", "") is not None:
             needs.warn_of_unused(mode, self.columns.used)
         if (fixed_start := self.columns.of("fixed_start")) is not None:
             needs.warn_of_overloads(mode, fixed_start)
-        others = {key: grid for key, grid in self.grids.items() if key.partition("@")[0] not in _PLANT}
+        others = {key: grid for key, grid in self.grids.items() if key.partition("@")[0] not in PLANT_TABLES}
         reading = self._reading(mode, source)
         return Instance(lower, mode, upper, name, frozenset(self.numbers), others, self.scale.axis, reading)
 
@@ -150,6 +160,30 @@ class _Reader:
         else:  # until the rows are folded, some are alternatives of one operation
             limits.require_size(1, machines, False, where, min(rows, limits.OPERATIONS))
 
+    def _merge_repeats(self) -> None:
+        """Where the user names the jobs' column, rows that have one name and agree are one job."""
+        table, job = self.table, self.columns.of("job")
+        if job is None or not self.work.stated.get("job"):
+            alert_of_repeats(table, self.columns)
+        elif repeats := repeated_rows(table, job, self.columns):
+            table.grid.skip([table.rows[place].number for place in repeats], "they repeat an order")
+            rows = [row for place, row in enumerate(table.rows) if place not in repeats]
+            self.table = self.work.table = replace(table, rows=rows)
+
+    def _leave_out_finished(self) -> None:
+        table = self.table
+        if not (self.work.status and (finished := finished_rows(table, self.work.status))):
+            return
+        finished = self.route_rows.leave_out(finished) if self.route_rows else finished
+        table.grid.skip([table.rows[place].number for place in finished], "finished or cancelled")
+        is_left = [place not in finished for place in range(len(table.rows))]
+        self.table = replace(table, rows=list(compress(table.rows, is_left)))
+        self.jobs = list(compress(self.jobs, is_left))
+        if not self.jobs:
+            raise InputError(
+                f"{table.where}: all is finished. To plan it anyway, set data.columns.status=null."
+            )
+
     def _job_names(self) -> list[str]:
         """One for each row."""
         if (column := self.columns.of("job")) is None:
@@ -157,13 +191,17 @@ class _Reader:
         if not self.work.has_row_per_job:
             return self.table.texts(column)
         steps = ". If they are the steps of one order, number them in a column 'operation'"
-        return self.table.labels(column, "job", self.faults, steps * (self.columns.of("machine") is not None))
+        advice = steps * (self.columns.of("machine") is not None)
+        if not self.work.stated.get("job") and repeated_rows(self.table, column, self.columns):
+            advice += f". To merge an order's rows where they agree, set {self.table.setting('job', column)}"
+        advice += ". To plan each row as a job, set data.columns.job=null"
+        return self.table.labels(column, "job", self.faults, advice)
 
     def _read_jobs(self) -> None:
         table, columns = self.table, self.columns
         dated = [k for (name, _), group in columns.fields.items() if name in INSTANTS for k, _ in group]
         self.scale.date_cells = [cell for k in dated for cell in table.texts(k)]
-        for grid in (self.grids[name] for name in ("machines", "downtime") if name in self.grids):
+        for grid in (self.grids[name] for name in ("machines", "shifts", "downtime") if name in self.grids):
             self.scale.date_cells += [
                 cell for row in grid.rows for cell in row.cells if isinstance(cell, str)
             ]
@@ -179,7 +217,7 @@ class _Reader:
     def _read_machines(self, named_elsewhere: list[str]) -> Machines:
         """The machines from their table, or else from per-machine columns, or else wherever named."""
         table, timed, column = self.table, self.columns.machines, self.columns.of("machine")
-        cells = [] if column is None else table.texts(column)
+        cells = self.machine_cells
         if "machines" in self.grids:
             machines = read_machines(self.grids["machines"], self.scale, self.faults)
             self.contents["machines"] = listing(machines.names, 6)
@@ -321,7 +359,7 @@ class _Reader:
     def _reading(self, model: Model, source: str) -> Reading:
         notes, first = self.table.grid.notes, self.table.source(0)[0]
         contents = self.contents | {
-            name: "for a weighting" for name in self.grids if name.partition("@")[0] not in _PLANT
+            name: "for a weighting" for name in self.grids if name.partition("@")[0] not in PLANT_TABLES
         }
         places = {name: grid.where for name, grid in self.grids.items()} | {"holidays": "data.holidays"}
         return Reading.of(
@@ -335,5 +373,7 @@ class _Reader:
             tables=tuple(TableReading(name, places[name], content) for name, content in contents.items()),
             skipped=tuple(notes.skipped),
             notes=tuple(notes.warnings),
+            alerts=tuple(notes.alerts),
+            has_due_days=any(each.has_due_days for each in self.job_numbers.instants.values()),
             likeliest=diagnostics.advice(self.table, self.columns),
         )

@@ -38,6 +38,8 @@ class Instants:
         self._start = scale.settings.start
         self._numbered: dict[Cell, datetime] = {}
         self.dated = any(map(dates.is_date, self._cells))
+        self.has_due_days = False
+        """Whether a due date or deadline without a time of day has been read."""
         self.refused = False
         """Whether the column has one fault as a whole, so that its cells needn't be read."""
         try:
@@ -54,7 +56,10 @@ class Instants:
         if cell == "" or isinstance(cell, Uncalculated):
             require_value(text(cell))
         if self.dated:
-            return (self._from_start(self.date(row)),) * 3
+            date = self.date(row)
+            if self.header.field in ("due_date", "deadline") and self.is_whole_day(row):
+                self.has_due_days, date = True, _later(date, self.scale.settings.due_time)
+            return (self._from_start(date),) * 3
         if self._times_of_day and self._start:
             return (self._from_start(self._on_first_day(cell)),) * 3
         if "/" in text(cell) and durations.elapsed(cell) is None:
@@ -73,6 +78,12 @@ class Instants:
         if self.clock is None or row.cells[self.clock] in DASHES:
             return date
         return datetime.combine(date, time(), date.tzinfo) + durations.clock_reading(row.cells[self.clock])
+
+    def is_whole_day(self, row: Row) -> bool:
+        """Whether a date has no time of day. A workbook stores such a date as its midnight."""
+        typed = text(row.cells[self.column])
+        has_clock = self.clock is not None and row.cells[self.clock] not in DASHES
+        return self.date(row).time() == time() and not has_clock and ":" not in typed
 
     def _look_at_column(self, faults: Faults) -> None:
         self._numbered = ambiguous_dates.numbered_dates(
@@ -143,3 +154,8 @@ class Instants:
             if shown := shown - {None}:
                 return shown.pop() if len(shown) == 1 else None
         return None
+
+
+def _later(date: datetime, span: timedelta | None) -> datetime:
+    """Exports write 9999-12-31 for a job without a due date, and no day follows that."""
+    return date if span is None or date.year == datetime.max.year else date + span

@@ -24,6 +24,7 @@ Numbers = dict[str, np.ndarray]
 """By the model's names, arrays whose last axis is (l, m, u). A faulty cell leaves NaN."""
 _BLANK = {
     "release_date": 0.0,
+    "due_date": math.inf,
     "deadline": math.inf,
     "setup_time": 0.0,
     "fixed_start": math.nan,
@@ -115,8 +116,6 @@ class JobNumbers:
             return (_BLANK[name],) * 3
         if name in ("due_date", "deadline") and text(cell).lower() == "none":
             return (math.inf,) * 3
-        if cell == "" and name == "due_date":
-            raise CellError("the value is missing; write none for a job without a due date")
         if name in INSTANTS:
             return self._instant(row, column, self._with_rows_unit(row, column, header))
         if name in DURATIONS:

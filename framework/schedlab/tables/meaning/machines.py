@@ -12,8 +12,10 @@ from schedlab.tables.layout.finding import Terms, find_table
 from schedlab.tables.layout.headers import Header
 from schedlab.tables.layout.table import Table
 from schedlab.tables.layout.vocabulary import OTHER_WORDS
+from schedlab.tables.meaning.fields import columns_by_field, columns_of
 from schedlab.tables.meaning.instants import Instants
 from schedlab.tables.meaning.scale import TimeScale
+from schedlab.tables.meaning.unread_columns import note_ignored
 from schedlab.tables.names import Labels, key, key_set, label_key, natural_order, words_of
 from schedlab.tables.units import time_unit
 
@@ -104,40 +106,18 @@ def machines_named(cells: list[str]) -> Machines:
     return Machines(sorted(names.values(), key=natural_order), "the jobs, setups or shifts")
 
 
-def columns_by_field(table: Table, terms: Terms, *required: str) -> dict[str, tuple[int, Header]]:
-    """The first column of each field, in a table other than the jobs."""
-    found: dict[str, tuple[int, Header]] = {}
-    for column, name in enumerate(table.header):
-        if name and (header := terms.meaning(name)):
-            found.setdefault(header.field, (column, header))
-    if missing := [name for name in required if name not in found]:
-        raise table.header_error(f"the {table.grid.name} table needs a column '{missing[0]}'.")
-    return found
-
-
-def note_ignored(table: Table, used: set[int]) -> None:
-    if ignored := [table.header[k] or "one without a header" for k in table.filled if k not in used]:
-        names = listing(ignored, 30)
-        table.grid.notes.skip(
-            f"{table.grid.name} columns {names}", f"{table.where}: ignored columns: {names}."
-        )
-
-
 def read_machines(grid: Grid, scale: TimeScale, faults: Faults) -> Machines:
     table = find_table(grid, MACHINE_TERMS)
     fields = columns_by_field(table, MACHINE_TERMS, "machine")
     if not table.rows:
         raise InputError(f"{table.where} has no machines under its header.")
     table.refuse_numbers_without_header(faults)
-    named = [
-        k
-        for k, name in enumerate(table.header)
-        if (found := MACHINE_TERMS.meaning(name)) and found.field == "machine"
-    ]
+    named = [k for k, header in columns_of(table, MACHINE_TERMS) if header.field == "machine"]
     centres = [k for k in named if key(table.header[k]) in _WORK_CENTRES]
     own = [k for k in named if k not in centres and key(table.header[k]) not in ("name", "id")]
     if centres and own and "group" not in fields:  # beside a column of machines, a work centre is their group
         fields |= {"machine": (own[0], Header("machine")), "group": (centres[0], Header("group"))}
+    table.refuse_errors([fields["machine"][0]], faults)
     groups: dict[str, list[int]] = {}
     for machine, cell in enumerate(table.texts(fields["group"][0]) if "group" in fields else ()):
         for name in filter(None, map(str.strip, re.split("[,;]", cell))):
@@ -166,8 +146,7 @@ def read_machines(grid: Grid, scale: TimeScale, faults: Faults) -> Machines:
 def machine_labels(grid: Grid) -> Labels:
     """The names of the machines and their groups, before their table is read."""
     table = find_table(grid, MACHINE_TERMS)
-    meanings = enumerate(map(MACHINE_TERMS.meaning, table.header))
-    columns = [k for k, found in meanings if found and found.field in ("machine", "group")]
+    columns = [k for k, found in columns_of(table, MACHINE_TERMS) if found.field in ("machine", "group")]
     return Labels({name for k in columns for cell in table.texts(k) for name in (cell, *names_in(cell))})
 
 

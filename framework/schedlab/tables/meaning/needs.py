@@ -16,7 +16,6 @@ from schedlab.tables.meaning.machines import Machines
 from schedlab.tables.meaning.resource_columns import ADD_TABLE, tool_columns
 from schedlab.tables.meaning.resources import ResourceTable
 from schedlab.tables.meaning.routes import listed_names
-from schedlab.tables.meaning.stated_columns import setting
 
 _MAX_OVERLOADS = 5
 
@@ -112,19 +111,19 @@ class Needs:
         offered = {table.source(k)[0].where for k in self.columns}
         for column in tool_columns(table, used):
             source, own = table.source(column)
-            how = f"set {setting('resource', source, own)}"
+            how = f"set {source.setting('resource', own)}"
             if source.where in offered:  # the setting would replace the other column
                 how = f"rename it 'resource ({source.header[own]})'"
-            notes.warn(
+            notes.alert(
                 f"{_address(table, _naming_rows(table, column), column)} is not used, so any number of jobs "
                 f"may have the same one at once. To plan with it, {how}{listed}."
             )
         if (plant := self.machines.table) and self.machines.setup_resource_column is None:
             for column in tool_columns(plant, self.machines.used_columns):
-                notes.warn(
+                notes.alert(
                     f"{plant.where}: '{plant.header[column]}' is not used. If the machine's setups need it, "
-                    f"rename the column setup_resource{listed}. What the work itself needs goes in a column "
-                    "resource of the jobs or operations."
+                    f"set {plant.setting('setup_resource', column)}{listed}. What the work itself needs goes "
+                    "in a column resource of the jobs or operations."
                 )
         if resources and resources.names and not model.has_resources:
             notes.skip(
@@ -133,6 +132,7 @@ class Needs:
                 "column resource of the jobs or operations, or setup_resource of the machines. To read "
                 "another column as resources, or one that is taken for the machine, set "
                 "data.columns.resource=HEADER.",
+                is_rule=True,
             )
 
 

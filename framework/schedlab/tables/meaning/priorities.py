@@ -10,7 +10,6 @@ from schedlab.tables.faults import Faults
 from schedlab.tables.layout.headers import Header, Trust
 from schedlab.tables.layout.table import Table
 from schedlab.tables.meaning.columns import Columns
-from schedlab.tables.meaning.stated_columns import setting
 from schedlab.tables.names import Labels, by_spelling, key
 from schedlab.tables.values import is_value
 
@@ -18,10 +17,10 @@ _USUAL = by_spelling(
     {
         5: "urgent critical rush dringend acil urgente",
         3: "high hoch yüksek alta haute",
+        2: "medium normal standard mittel orta media moyenne",
         1: "low niedrig düşük baja basse",
     }
 )
-_MIDDLE = 2
 _MAX_WORDS = 12
 
 
@@ -50,8 +49,8 @@ def choose_priority_column(
     elif weight is None and priority is not None and len(set(table.texts(priority))) > 1:
         advice = f"give its values weights, as in {_example(table, priority)}"
         if not _holds_words(table, priority):
-            advice = f"set {setting('weight', table, priority)} if more is more urgent, or else {advice}"
-        table.grid.notes.warn(
+            advice = f"set {table.setting('weight', priority)} if more is more urgent, or else {advice}"
+        table.grid.notes.alert(
             f"{table.where}: '{table.header[priority]}' is not used, so all jobs weigh the same. To use it, "
             f"{advice}."
         )
@@ -79,12 +78,11 @@ def _holds_words(table: Table, column: int) -> bool:
 
 
 def _example(table: Table, column: int) -> str:
+    """The setting, with weights only if every word is known to mean more or less urgent."""
     words = sorted(set(table.texts(column)) - {""})[:_MAX_WORDS]
-    if any(key(word) in _USUAL for word in words):
-        weights = {word: _USUAL.get(key(word), _MIDDLE) for word in words}
-    else:
-        weights = {word: len(words) - place for place, word in enumerate(words)}
-    pairs = sorted(weights.items(), key=lambda pair: -pair[1])
+    pairs: list[tuple[str, int | str]] = [(word, "WEIGHT") for word in words]
+    if all(key(word) in _USUAL for word in words):
+        pairs = [(word, _USUAL[key(word)]) for word in sorted(words, key=lambda word: -_USUAL[key(word)])]
     # Words are matched without accents and punctuation, which an override can't hold.
     plain = [
         (word if re.fullmatch(r"[\w ]+", word, re.ASCII) else key(word), weight) for word, weight in pairs

@@ -15,10 +15,11 @@ from schedlab.tables.layout.vocabulary import TOOL_WORDS
 from schedlab.tables.meaning.columns import Columns, assign
 from schedlab.tables.meaning.machines import machine_labels, names_in
 from schedlab.tables.meaning.resources import ResourceTable
-from schedlab.tables.meaning.route_tables import Stated, WorkTable, find_column, usual_columns
+from schedlab.tables.meaning.route_tables import WorkTable, find_column, stated_for, usual_columns
 from schedlab.tables.meaning.routes import listed_names
-from schedlab.tables.meaning.stated_columns import setting, stated_columns
+from schedlab.tables.meaning.stated_columns import stated_columns
 from schedlab.tables.names import key_set, words_of
+from schedlab.tables.pointers import StatedColumns
 from schedlab.tables.source import Settings
 
 _TOOLS = key_set(f"{TOOL_WORDS} resource resources")
@@ -28,7 +29,7 @@ ADD_TABLE = "a table named resources, with the columns resource and count"
 def assign_with_resources(
     work: WorkTable,
     settings: Settings,
-    stated: Stated,
+    stated: StatedColumns,
     resources: ResourceTable | None,
     grids: Mapping[str, Grid],
     faults: Faults,
@@ -46,7 +47,7 @@ def assign_with_resources(
 
     columns, needs = assigned(named + usual)
     rival = next((k for k in usual if _field(table, k) == "machine"), None)
-    has_machines = "machine" in stated or columns.machines or columns.of("machine") is not None
+    has_machines = "machine" in settings.columns or columns.machines or columns.of("machine") is not None
     if (
         resources
         and rival is not None
@@ -57,14 +58,15 @@ def assign_with_resources(
     return columns, needs
 
 
-def _candidates(table: Table, stated: Stated) -> tuple[list[int], list[int]]:
+def _candidates(table: Table, stated: StatedColumns) -> tuple[list[int], list[int]]:
     """The columns that `data.columns.resource` names, and in a table without one, those headed as such."""
     named, usual = list[int](), list[int]()
     for first in (k for k in range(len(table.header)) if table.source(k)[1] == 0):
         source = table.source(first)[0]
-        if stated.get("resource") and (found := find_column(source, "resource", stated)):
+        own = stated_for(source.grid, stated)
+        if own.get("resource") and (found := find_column(source, "resource", own)):
             named.append(first + found[0])
-        elif stated.get("resource", "") is not None:
+        elif own.get("resource", "") is not None:
             usual += [first + k for k, _ in usual_columns(source, "resource")]
     return named, usual
 
@@ -94,7 +96,7 @@ def _names_machines(
     if all(cell in resources for cell in cells) and {*resources.table.texts(resources.count_column)} == {"1"}:
         table.grid.notes.warn(
             f"{table.where}: '{table.header[column]}' is read as the tool or operator that each job needs. "
-            f"If it is the job's machine, set {setting('machine', table, column)}."
+            f"If it is the job's machine, set {table.setting('machine', column)}."
         )
     return False
 

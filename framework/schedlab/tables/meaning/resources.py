@@ -8,19 +8,19 @@ from schedlab.tables.faults import CellError, Faults
 from schedlab.tables.layout.finding import Terms, find_table, has_table
 from schedlab.tables.layout.table import Table
 from schedlab.tables.layout.vocabulary import TOOL_WORDS
-from schedlab.tables.meaning.machines import note_ignored
+from schedlab.tables.meaning.fields import columns_by_field, columns_of
 from schedlab.tables.meaning.routes import listed_names
+from schedlab.tables.meaning.unread_columns import note_ignored
 from schedlab.tables.names import Labels, key
 
 _HEADERS = {
-    "name": "resource resources resourcename resourceid ressource betriebsmittel kaynak recurso "
+    "resource": "resource resources resourcename resourceid ressource betriebsmittel kaynak recurso "
     f"{TOOL_WORDS} toolname toolid toolno name id",
     "count": "count quantity qty units copies headcount capacity available amount number anzahl menge "
     "kapazität adet sayı miktar kapasite cantidad capacidad nombre quantité capacité",
 }
 """Within a field, the earlier of two headers wins."""
-_TERMS = Terms.of(_HEADERS, "count")
-_SPELLINGS = Terms.of({word: word for words in _HEADERS.values() for word in words.split()})
+RESOURCE_TERMS = Terms.of(_HEADERS, "count")
 
 
 @dataclass
@@ -37,23 +37,21 @@ class ResourceTable:
     @classmethod
     def find(cls, grid: Grid) -> "ResourceTable | None":
         """None without names and counts: a sheet named Resources may as well list the machines."""
-        if not has_table(grid, _TERMS):
+        if not (grid.pointer.is_stated or has_table(grid, RESOURCE_TERMS)):
             return None
-        table = find_table(grid, _TERMS)
-        found = {
-            each.field: k
-            for k, name in reversed([*enumerate(table.header)])
-            if (each := _SPELLINGS.meaning(name))
-        }
-        name, count = (
-            next((found[word] for word in words.split() if word in found), None)
-            for words in _HEADERS.values()
-        )
-        return None if name is None or count is None else cls(table, name, count)
+        table = find_table(grid, RESOURCE_TERMS)
+        fields = columns_by_field(table, RESOURCE_TERMS, *(_HEADERS if grid.pointer.is_stated else ()))
+        if len(fields) < len(_HEADERS):
+            return None
+        columns = sorted(columns_of(table, RESOURCE_TERMS), key=lambda each: (each[1].trust, each[1].rank))
+        name, count = (next(k for k, header in columns if header.field == field) for field in _HEADERS)
+        return cls(table, name, count)
 
     def is_meant_by(self, names: set[str]) -> bool:
         """Whether this is plainly the table for these names. A `capacity` is too often a machine's."""
         name, count = (key(self.table.header[k]) for k in (self.name_column, self.count_column))
+        if self.table.grid.pointer.is_stated:
+            return True
         return count == "count" and (name == "resource" or any(each in self for each in names))
 
     def __contains__(self, name: str) -> bool:

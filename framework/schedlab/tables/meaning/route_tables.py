@@ -11,18 +11,22 @@ from itertools import accumulate
 from schedlab import limits
 from schedlab.errors import InputError, listing, suggestion
 from schedlab.tables.cells.grid import Grid, Row, text
-from schedlab.tables.faults import Faults
+from schedlab.tables.faults import Faults, column_letters
 from schedlab.tables.layout import vocabulary
 from schedlab.tables.layout.finding import Terms, find_table, has_table
-from schedlab.tables.layout.headers import Header, as_field
+from schedlab.tables.layout.headers import Header
 from schedlab.tables.layout.joined import JoinedTable
-from schedlab.tables.layout.table import Table
-from schedlab.tables.meaning.stated_columns import WORK, column_named, job_terms
+from schedlab.tables.layout.table import Table, without_remark
+from schedlab.tables.meaning.fields import asking_for, stated_header
+from schedlab.tables.meaning.stated_columns import WORK, field_of, job_terms, without_route_fields
 from schedlab.tables.names import Labels, key
+from schedlab.tables.pointers import StatedColumns, column_key
+from schedlab.tables.values import is_value
 
 _OF_OPERATIONS = (*WORK, "machine", "setup_time", "fixed_start", "machine_cost")
 _SPELLINGS = {name: list(map(key, words.split())) for name, words in vocabulary.ROUTE_WORDS.items()}
-Stated = Mapping[str, str | None]
+_PRODUCTS = {*_SPELLINGS["product"], *vocabulary.PRODUCTS, "family", "recipe"}
+_LINK_COLUMNS = 30
 
 
 @dataclass
@@ -32,6 +36,10 @@ class WorkTable:
     table: Table
     columns: dict[str, tuple[int, Header]] = field(default_factory=dict)
     has_row_per_job: bool = True
+    stated: StatedColumns = field(default_factory=dict)
+    """All that the user says of the columns, as they are named in `table`."""
+    status: list[int] = field(default_factory=list)
+    """The job's column, the operation's, or both."""
 
     def column(self, name: str) -> int | None:
         return self.columns[name][0] if name in self.columns else None
@@ -48,57 +56,99 @@ class WorkTable:
         return len({*zip(owners, self.table.texts(step))}) > len({*jobs} - {""})
 
 
-def without_route_fields(stated: Stated) -> dict[str, str | None]:
-    return {name: header for name, header in stated.items() if name not in _SPELLINGS}
+def stated_for(grid: Grid, of_jobs: StatedColumns) -> StatedColumns:
+    """What the user says of the jobs' columns holds for their operations too, unless those have their own."""
+    for name in without_route_fields(grid.pointer.columns):
+        field_of(name, grid.name)
+    return {**of_jobs, **grid.pointer.columns}
 
 
-def work_table(grids: Mapping[str, Grid], stated: Stated, faults: Faults) -> WorkTable:
-    terms = job_terms(without_route_fields(stated))
+def find_work(grid: Grid, of_jobs: StatedColumns, has_times: bool = True) -> Table:
+    """Beside their operations, the jobs have no times by which to recognise their header."""
+    terms = job_terms(stated_for(grid, of_jobs))
+    return find_table(grid, terms if has_times else replace(terms, required=("job", "due_date", "quantity")))
+
+
+def work_table(grids: Mapping[str, Grid], stated: StatedColumns, faults: Faults) -> WorkTable:
     steps = next((grids[name] for name in ("operations", "routes") if name in grids), None)
-    if steps is None or "jobs" not in grids:
-        table = find_table(steps or grids["jobs"], terms)
+    if steps and steps.name == "operations" and "routes" in grids:
+        warning = f"{grids['routes'].where} is ignored, since the operations are listed."
+        steps.notes.skip("the routes table", warning, is_rule=True)
+    tables = [find_work(grids["jobs"], stated, has_times=steps is None)] if "jobs" in grids else []
+    tables += [find_work(steps, stated)] if steps else []
+    for table in tables:
         table.refuse_numbers_without_header(faults)
-        _require_stated(stated, table)
-        return _alone(table, terms, stated, is_operations=steps is not None)
-    if steps.name == "operations" and "routes" in grids:
-        steps.notes.skip(
-            "the routes table", f"{grids['routes'].where} is ignored, since the operations are listed."
-        )
-    jobs = find_table(grids["jobs"], replace(terms, required=("job", "due_date", "quantity")))
-    operations = find_table(steps, terms)
-    for table in (jobs, operations):
-        table.refuse_numbers_without_header(faults)
-    _require_stated(stated, jobs, operations)
-    return _joined(jobs, operations, terms, stated, faults)
+    _require_stated(stated, *tables)
+    own = stated_for(tables[-1].grid, stated)
+    if len(tables) == 1:
+        work = replace(_alone(tables[0], own, is_operations=steps is not None), stated=own)
+    else:
+        work = _joined(tables[0], tables[1], stated, faults)
+    for offset, table, named in zip(
+        (0, len(tables[0].header)), tables, (own, own) if len(tables) == 1 else (stated, own)
+    ):
+        if found := find_column(table, "status", named):
+            work.status.append(offset + found[0])
+    return work
 
 
-def states_work(grid: Grid, stated: Stated) -> bool:
-    """Whether a table named operations or routes has times. It may be about something else."""
-    return has_table(grid, job_terms(without_route_fields(stated)))
+def states_work(grid: Grid, stated: StatedColumns) -> bool:
+    """Whether a table has times. One that is named operations or routes may be about something else."""
+    own = stated_for(grid, stated)
+    is_lettered = any(name.startswith(WORK) and header for name, header in grid.pointer.columns.items())
+    return is_lettered or has_table(grid, job_terms(own))
 
 
-def _require_stated(stated: Stated, *tables: Table) -> None:
+def lists_other_jobs(jobs: Grid, operations: Grid, stated: StatedColumns) -> bool:
+    """Whether a table that is named operations names none of the jobs, as a catalogue of them does."""
+    tables = [find_work(grid.quietly(), stated) for grid in (jobs, operations)]
+    ours, theirs = (_job_column(table, stated_for(table.grid, stated)) for table in tables)
+    if ours is None or theirs is None:
+        return True
+    known = Labels(tables[0].texts(ours))
+    return not any(name in known for name in tables[1].texts(theirs))
+
+
+def product_link(jobs: Table, products: Table) -> tuple[int, int] | None:
+    """The column of each that names products: most of the jobs' are listed, and a header or all say so."""
+    links = []
+    for theirs in products.filled[:_LINK_COLUMNS]:
+        known = Labels(filter(None, products.texts(theirs)))
+        for ours in jobs.filled[:_LINK_COLUMNS]:
+            names = set(jobs.texts(ours))
+            share = sum(name in known for name in names) / len(names)
+            named = sum(key(table.header[k]) in _PRODUCTS for table, k in ((jobs, ours), (products, theirs)))
+            if share > 0.5 and (named or (share == 1 and not any(map(is_value, names)))):
+                links.append((named, share, -ours, -theirs))
+    return (-max(links)[2], -max(links)[3]) if links else None
+
+
+def _require_stated(stated: StatedColumns, *tables: Table) -> None:
+    for table in tables:
+        for name, header in table.grid.pointer.columns.items():
+            if header:
+                table.column_named(header, column_key(table.grid.name, name))
     for name, header in stated.items():
         if (
             name in _SPELLINGS
             and header
             and all(find_column(table, name, stated) is None for table in tables)
         ):
-            column_named(tables[-1], header, f"data.columns.{name}")
+            tables[-1].column_named(header, f"data.columns.{name}")
 
 
 def find_column(
-    table: Table, name: str, stated: Stated, besides: int | None = None
+    table: Table, name: str, stated: StatedColumns, besides: int | None = None
 ) -> tuple[int, Header] | None:
     """The column that `data.columns` names, or else the filled one with the most usual header."""
     if (wanted := stated.get(name, "")) is None:
         return None
     if wanted:
         try:
-            column = column_named(table, wanted, name)
+            column = table.column_named(wanted, name)
         except InputError:  # it may be in the other table
             return None
-        return column, as_field(max(table.header[column], wanted, key=len), Header(name))
+        return column, stated_header(table, column, wanted, Header(name))
     return next((each for each in usual_columns(table, name) if each[0] != besides), None)
 
 
@@ -113,8 +163,9 @@ def usual_columns(table: Table, name: str) -> list[tuple[int, Header]]:
     return [(k, replace(each, field=name)) for _, k, each in sorted(found, key=lambda each: each[:2])]
 
 
-def _job_column(table: Table, terms: Terms, stated: Stated) -> int | None:
+def _job_column(table: Table, stated: StatedColumns) -> int | None:
     """Unlike in a table with a row per job, its names may repeat. A task is a job only if nothing else is."""
+    terms = job_terms(stated)
     named = [
         (key(table.header[k]) in (*vocabulary.COUNTERS, *_SPELLINGS["operation"]), each.trust, each.rank, k)
         for k in table.filled
@@ -125,7 +176,7 @@ def _job_column(table: Table, terms: Terms, stated: Stated) -> int | None:
 
 
 def _step_columns(
-    table: Table, stated: Stated, job: int | None, offset: int = 0
+    table: Table, stated: StatedColumns, job: int | None, offset: int = 0
 ) -> dict[str, tuple[int, Header]]:
     found = {name: find_column(table, name, stated, job) for name in ("operation", "after", *vocabulary.LAGS)}
     if (
@@ -141,8 +192,8 @@ def _step_columns(
     return {name: (offset + each[0], each[1]) for name, each in found.items() if each}
 
 
-def _alone(table: Table, terms: Terms, stated: Stated, is_operations: bool) -> WorkTable:
-    job = _job_column(table, terms, stated)
+def _alone(table: Table, stated: StatedColumns, is_operations: bool) -> WorkTable:
+    job = _job_column(table, stated)
     if job is None and "job" not in stated and find_column(table, "operation", stated):
         job = (find_column(table, "product", stated) or [None])[0]  # one order for each route
     columns, names = _step_columns(table, stated, job), [] if job is None else table.texts(job)
@@ -153,7 +204,7 @@ def _alone(table: Table, terms: Terms, stated: Stated, is_operations: bool) -> W
     if "operation" in columns and _counts_anew(table, columns) and "after" not in columns:
         column = columns["operation"][0]
         if all(name.isdecimal() for name in table.texts(column)):
-            table.grid.notes.warn(
+            table.grid.notes.alert(
                 f"{table.where}: '{table.header[column]}' seems to number the steps of routes, but no job "
                 "has several rows, so they may run in any order. Name the orders' column with "
                 "data.columns.job=HEADER."
@@ -167,20 +218,21 @@ def _counts_anew(table: Table, columns: Mapping[str, tuple[int, Header]]) -> boo
     return "operation" in columns and len(set(table.texts(columns["operation"][0]))) < len(table.rows)
 
 
-def _joined(jobs: Table, operations: Table, terms: Terms, stated: Stated, faults: Faults) -> WorkTable:
+def _joined(jobs: Table, operations: Table, stated: StatedColumns, faults: Faults) -> WorkTable:
     if not jobs.rows:
         raise InputError(f"{jobs.where} has no jobs under its header.")
-    if (job := _job_column(jobs, terms, stated)) is None:
+    own = stated_for(operations.grid, stated)
+    if (job := _job_column(jobs, stated)) is None:
         raise jobs.header_error("no column of job names. Add one, or name it with data.columns.job=HEADER.")
     jobs.labels(job, "job", faults)
     if operations.grid.name == "routes":
         what, (ours, theirs) = "product", _product_columns(jobs, operations, stated)
-    elif (found := _job_column(operations, terms, stated)) is None:
-        raise operations.header_error("no column 'job', which says whose operation each row is.")
+    elif (found := _job_column(operations, own)) is None:
+        raise operations.header_error(asking_for("operations", ["job"]))
     else:
         what, ours, theirs = "job", job, found
     width = len(jobs.header)
-    columns = _step_columns(operations, stated, theirs, width)
+    columns = _step_columns(operations, own, theirs, width)
     columns |= {
         "job": (job, Header("job")),
         "product" if what == "product" else "its_job": (width + theirs, Header(what)),
@@ -191,27 +243,37 @@ def _joined(jobs: Table, operations: Table, terms: Terms, stated: Stated, faults
         columns["job_after"] = waits
     pairs = _pairs(jobs, ours, operations, theirs, what, faults)
     faults.raise_any()
-    header = _joint_header(jobs, operations, terms, has_steps="operation" in columns or what == "job")
-    return WorkTable(JoinedTable.of(jobs, operations, header, pairs), columns, has_row_per_job=False)
+    header = _joint_header(jobs, operations, stated, has_steps="operation" in columns or what == "job")
+    joint = dict(stated)
+    for name, typed in operations.grid.pointer.columns.items():
+        remark = typed and typed.removeprefix(without_remark(typed))
+        joint[name] = (
+            typed and f"column {column_letters(width + operations.column_named(typed, name))} {remark}"
+        )
+    return WorkTable(JoinedTable.of(jobs, operations, header, pairs), columns, False, joint)
 
 
-def _product_columns(jobs: Table, routes: Table, stated: Stated) -> tuple[int, int]:
-    ours, theirs = (
+def _product_columns(jobs: Table, routes: Table, stated: StatedColumns) -> tuple[int, int]:
+    own = stated_for(routes.grid, stated)
+    found = (
         find_column(jobs, "product", stated),
-        find_column(routes, "product", stated) or find_column(routes, "product", {}),
+        find_column(routes, "product", own) or find_column(routes, "product", {}),
     )
-    if theirs is None:
-        raise routes.header_error("no column 'product', which says whose route each row belongs to.")
-    known = Labels(routes.texts(theirs[0]))
-    if not stated.get("product") and not (ours and any(name in known for name in jobs.texts(ours[0]))):
+    ours, theirs = (each and each[0] for each in found)
+    known = Labels(() if theirs is None else routes.texts(theirs))
+    if ours is None or not (stated.get("product") or any(name in known for name in jobs.texts(ours))):
         fitting = [k for k in jobs.filled if all(name in known for name in jobs.texts(k))]
-        ours = (fitting[0], Header("product")) if len(fitting) == 1 else ours
+        ours = fitting[0] if len(fitting) == 1 else ours
+    if theirs is None and (link := product_link(jobs, routes)):
+        ours, theirs = ours if stated.get("product") else link[0], link[1]
+    if theirs is None:
+        raise routes.header_error(asking_for("routes", ["product"]))
     if ours is None:
         raise jobs.header_error(
             f"no column 'product', by which to find each job's route in {routes.where}. "
             "Name it with data.columns.product=HEADER."
         )
-    return ours[0], theirs[0]
+    return ours, theirs
 
 
 def _pairs(
@@ -250,12 +312,14 @@ def _pairs(
     return [(row, step) for row, route in zip(jobs.rows, routes) for step in route]
 
 
-def _joint_header(jobs: Table, operations: Table, terms: Terms, has_steps: bool) -> list[str]:
-    """Where both tables have a field, the header that doesn't count is renamed, so that it is reported as
-    ignored.
-    """
+def _joint_header(jobs: Table, operations: Table, stated: StatedColumns, has_steps: bool) -> list[str]:
+    """Where both tables have a field, the header that doesn't count is renamed, and so is ignored."""
     of_jobs, of_steps = (
-        [found and found.field for found in map(terms.meaning, each.header)] for each in (jobs, operations)
+        [
+            found and found.field
+            for found in map(job_terms(stated_for(each.grid, stated)).meaning, each.header)
+        ]
+        for each in (jobs, operations)
     )
     steps_own = {
         *_OF_OPERATIONS,

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from graphlib import TopologicalSorter
 
 import numpy as np
 
@@ -45,7 +46,11 @@ class RouteRows:
             if column is not None and not name:
                 faults.add(self.table.place(row.number, column), "the operation has no name or number")
             route.setdefault(spellings.setdefault((job, label_key(name)), name), []).append(place)
-        self.jobs = {job: _in_route_order(route) for job, route in by_job.items()}
+        self._index({job: _in_route_order(route) for job, route in by_job.items()})
+        self._whole: tuple[dict[str, dict[str, Rows]], Routes | None] | None = None
+
+    def _index(self, jobs: dict[str, dict[str, Rows]]) -> None:
+        self.jobs = jobs
         self.operations = [rows for route in self.jobs.values() for rows in route.values()]
         self.of_jobs = [
             sorted(place for rows in route.values() for place in rows) for route in self.jobs.values()
@@ -72,6 +77,20 @@ class RouteRows:
             self.table, rows=[row._replace(cells=own) for row, own in zip(self.table.rows, cells)]
         )
         return self.table
+
+    def leave_out(self, finished: set[int]) -> set[int]:
+        """Drops each operation that has a finished row. Returns the places of all the rows that went."""
+        self._whole = self.jobs, self.routes()
+        gone = {place for rows in self.operations if finished.intersection(rows) for place in rows}
+        left = [place for place in range(len(self.table.rows)) if place not in gone]
+        places = {old: new for new, old in enumerate(left)}
+        routes = {
+            job: {name: [places[k] for k in rows] for name, rows in route.items() if rows[0] not in gone}
+            for job, route in self.jobs.items()
+        }
+        self.table = replace(self.table, rows=[self.table.rows[place] for place in left])
+        self._index({job: route for job, route in routes.items() if route})
+        return gone
 
     def folded(self, numbers: Numbers, columns: Columns, machines: Sequence[str]) -> Numbers:
         """From a value per row to one per job or per operation. Rows that disagree are refused."""
@@ -165,6 +184,8 @@ class RouteRows:
 
     def routes(self) -> Routes | None:
         """None if each job is one operation, and none waits for another."""
+        if self._whole:
+            return _remaining(*self._whole, self.jobs)
         jobs = list(self.jobs)
         after: list[list[list[int]]] = [[[] for _ in route] for route in self.jobs.values()]
         job_after: list[list[int]] = [[] for _ in jobs]
@@ -247,6 +268,30 @@ class RouteRows:
             (job, name) for job, route in self.jobs.items() for name, rows in route.items() if place in rows
         )
         return f"operation {name} of job {job}" if name else f"job {job}"
+
+
+def _remaining(
+    whole: dict[str, dict[str, Rows]], routes: Routes | None, left: dict[str, dict[str, Rows]]
+) -> Routes | None:
+    """What waited for something finished now waits for what that waited for."""
+
+    def kept(
+        before: Sequence[Sequence[int]], names: list[str], wanted: Iterable[str]
+    ) -> tuple[tuple[int, ...], ...]:
+        places = {name: k for k, name in enumerate(wanted)}
+        nearest: dict[int, tuple[int, ...]] = {}
+        for k in TopologicalSorter(dict(enumerate(before))).static_order():
+            nearest[k] = _unique(
+                each
+                for j in before[k]
+                for each in ((places[names[j]],) if names[j] in places else nearest[j])
+            )
+        return tuple(nearest[k] for k, name in enumerate(names) if name in places)
+
+    if routes is None:
+        return None
+    after = (kept(own, list(whole[job]), left[job]) for job, own in zip(whole, routes.after) if job in left)
+    return Routes(tuple(map(tuple, left.values())), tuple(after), kept(routes.job_after, list(whole), left))
 
 
 def _in_route_order(route: dict[str, Rows]) -> dict[str, Rows]:

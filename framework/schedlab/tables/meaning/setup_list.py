@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from functools import cache
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -13,9 +14,11 @@ from schedlab.tables.layout.finding import HEADER_SEARCH, Terms, find_table
 from schedlab.tables.layout.headers import Header, as_field, meaning
 from schedlab.tables.layout.vocabulary import PRODUCTS
 from schedlab.tables.meaning import related_columns
-from schedlab.tables.meaning.machines import MACHINE_WORDS, Machines, columns_by_field, note_ignored
+from schedlab.tables.meaning.fields import asking_for, columns_by_field
+from schedlab.tables.meaning.machines import MACHINE_WORDS, Machines
 from schedlab.tables.meaning.scale import TimeScale
 from schedlab.tables.meaning.setup_matrix import BLANK, FROM, TO, is_start
+from schedlab.tables.meaning.unread_columns import note_ignored
 from schedlab.tables.names import Labels, key, key_set, words_of
 from schedlab.tables.values import is_value
 from schedlab.tables.values.numbers import Triangle
@@ -45,30 +48,48 @@ def _meaning(header: str) -> Header | None:
     if key(header) in _MACHINE or words[0] == "machine":
         return Header("machine")
     is_name = (own and own.field in ("job", "family")) or key(header) in PRODUCTS
-    return Header("name") if is_name else None
+    return Header("family") if is_name else None
 
 
-_TERMS = Terms(_meaning, ("from", "name"), named_rows=False)
+SETUP_TERMS = Terms(_meaning, ("from", "family"), False, ("from", "to", "setup_time", "machine", "family"))
 
 
 def is_list(grid: Grid) -> bool:
-    """Whether a row has headers for `from` and `to`, or only for a name and its setup time."""
+    """Whether a row has headers for `from` and `to`, or for a name and its time, or heads pairs of names."""
+    if any(grid.pointer.columns.values()):
+        return True
     for row in grid.rows[:HEADER_SEARCH]:
         if len(row.cells) > 30 or _heads_a_matrix(grid, row):
             continue
         cells = [text(cell) for cell in row.cells if cell != ""]
-        fields = [header.field for header in _TERMS.known(cells)]
+        fields = [header.field for header in SETUP_TERMS.known(cells)]
         first = row.filled[0]
         is_matrix = any(each.at(first) == cells[-1] and each is not row for each in grid.rows[:30])
         if any(map(is_value, cells)) or (is_matrix and len(grid.rows) <= len(cells) + 3):
             continue
-        if sorted(set(fields) - {"machine"}) == ["name", "setup_time"] and len(fields) == len(cells) <= 3:
+        if sorted(set(fields) - {"machine"}) == ["family", "setup_time"] and len(fields) == len(cells) <= 3:
             return len(row.cells) >= max(len(each.cells) for each in grid.rows)
         # A matrix may have "from" in its corner, and a job named A, or columns `to A` and `to B`.
         is_plain = len(cells) >= 3 and fields.count("to") == 1 and "a" not in map(key, cells)
         if "from" in fields and "to" in fields and ("setup_time" in fields or is_plain):
             return True
+        if _heads_pairs(grid, row):
+            return True
     return False
+
+
+def _heads_pairs(grid: Grid, header: Row) -> bool:
+    """Whether two columns hold the same names, which a matrix has only once."""
+    below = [row for row in grid.rows[: 2 * HEADER_SEARCH] if row.number > header.number]
+    columns = [{text(row.at(k)) for row in below} for k in header.filled]
+    names = [each for each in columns if all(name and not is_value(name) for name in each)]
+    has_times = any(
+        found.field == "setup_time" for found in SETUP_TERMS.known(list(map(text, header.cells[1:])))
+    )
+    repeats = len(columns) >= 3 and any(
+        len(one) < len(below) and one & other for one, other in pairwise(columns)
+    )
+    return any(one & other for one, other in combinations(names, 2)) or (has_times and repeats)
 
 
 def _heads_a_matrix(grid: Grid, header: Row) -> bool:
@@ -82,14 +103,14 @@ def _heads_a_matrix(grid: Grid, header: Row) -> bool:
 class SetupList:
     def __init__(self, grid: Grid, scale: TimeScale, faults: Faults) -> None:
         self._scale, self._faults = scale, faults
-        self.table = table = find_table(grid, _TERMS)
-        fields = columns_by_field(table, _TERMS)
-        if "from" in fields:
-            fields = columns_by_field(table, _TERMS, "to")
-            fields.pop("name", None)
+        self.table = table = find_table(grid, SETUP_TERMS)
+        fields = columns_by_field(table, SETUP_TERMS)
+        if "from" in fields or "to" in fields or "family" not in fields:
+            fields = columns_by_field(table, SETUP_TERMS, "from", "to")
+            fields.pop("family", None)
         self._from = fields["from"][0] if "from" in fields else None
         """Without it, a time is for a change from any other name, and for a first setup."""
-        self._to = (fields.get("to") or columns_by_field(table, _TERMS, "name")["name"])[0]
+        self._to = (fields.get("to") or fields["family"])[0]
         used = {column for column, _ in fields.values()}
         self._time, self._header = fields.get("setup_time") or (
             self._only_numbers(used),
@@ -102,6 +123,7 @@ class SetupList:
             )
         self._unit = related_columns.unit_columns(table, {self._time: self._header}, used).get(self._time)
         self._machine = fields["machine"][0] if "machine" in fields else None
+        table.refuse_errors([] if self._machine is None else [self._machine], faults)
         self.machine = grid.name.partition("@")[2]
         self.machine_cells = [self.machine] if self._machine is None else table.texts(self._machine)
         self.after = list(dict.fromkeys(table.texts(self._to)))
@@ -180,7 +202,7 @@ class SetupList:
         table = self.table
         numeric = [k for k in table.filled if k not in used and is_value(table.rows[0].cells[k])]
         if len(numeric) != 1 or "cost" in key(table.header[numeric[0]]):
-            raise table.header_error("a list of setups needs a column 'setup_time'.")
+            raise table.header_error(asking_for(table.grid.name, ["setup_time"]))
         return numeric[0]
 
 

@@ -115,8 +115,12 @@ def _month(word: str) -> int | None:
     import dateparser
 
     settings = {"DATE_ORDER": "DMY", "STRICT_PARSING": True, "PARSERS": ["absolute-time"]}
-    found = dateparser.parse(f"15 {word} 2001", languages=_LANGUAGES, settings=settings)
-    return found.month if found and (found.day, found.year) == (15, 2001) else None
+    # In Turkish, the small letters of I and İ are ı and i.
+    for spelling in (word, word.replace("I", "ı").replace("İ", "i")):
+        found = dateparser.parse(f"15 {spelling} 2001", languages=_LANGUAGES, settings=settings)
+        if found and (found.day, found.year) == (15, 2001):
+            return found.month
+    return None
 
 
 @lru_cache(maxsize=50_000)

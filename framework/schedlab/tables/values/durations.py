@@ -109,3 +109,14 @@ def clock_reading(cell: Cell) -> timedelta:
     if found := re.fullmatch(r"([01]?\d|2[0-4])(?:\.?([0-5]\d))?(?: ?h)?", typed):
         return timedelta(hours=int(found[1]), minutes=int(found[2] or 0))
     raise CellError(f"'{typed}' is not a time of day, such as 06:00" if typed else "the time is missing")
+
+
+def clock_ranges(cell: Cell) -> list[tuple[timedelta, timedelta]]:
+    """The periods in `06:00-14:00` or `8:00 to 12:00, 13:00 to 17:00`. There are none in any other cell."""
+    pairs = [
+        re.split(r"\s*(?:[-–—]|\bto\b|\bbis\b)\s*", each.strip()) for each in re.split(r"[,;/&+]", text(cell))
+    ]
+    try:
+        return [(clock_reading(begin), clock_reading(end)) for begin, end in pairs]
+    except ValueError:  # a faulty time, or no pair
+        return []

@@ -12,6 +12,7 @@ _WEEKS = (
     "lunes martes miercoles jueves viernes sabado domingo",
     "lundi mardi mercredi jeudi vendredi samedi dimanche",
 )
+WEEKDAYS = tuple(_WEEKS[0].split())
 _CONTRACTED = {"pzt": 0, "cum": 4, "cmt": 5, "cts": 5, "paz": 6, "weds": 2, "sonnabend": 5}
 _SETS = by_spelling(
     {
@@ -30,22 +31,38 @@ def weekdays_named(word: str) -> set[int]:
 
 def days_in(cell: str) -> list[int]:
     """Reads `Mon-Fri`, `Sat`, `Mon, Wed`, `Fri-Mon`, `1-5` and `daily`."""
-    if key(cell) in _SETS:
-        return list(_SETS[key(cell)])
-    joined = re.sub(_UNTIL, "-", cell, flags=re.IGNORECASE)
-    spans = [span.split("-") for span in re.split(r"(?:[,;/+&\s]|\b(?:and|und|ve|y|et)\b)+", joined) if span]
-    for week in _WEEKS if spans else ():
-        days: set[int] = set()
-        for span in spans:
-            first, last = _day(span[0], week), _day(span[-1], week)
-            if first is None or last is None or len(span) > 2:
-                break
-            days.update((first + step) % 7 for step in range((last - first) % 7 + 1))
-        else:
-            return sorted(days)
+    if days := next(filter(None, (_days(cell, week) for week in _WEEKS)), None):
+        return days
     raise CellError(
         f"'{cell}' names no days; write Mon-Fri, Sat or daily" if cell else "the days are missing"
     )
+
+
+def weekday_headers(headers: dict[int, str]) -> dict[int, list[int]]:
+    """The days of the columns that are headed like `Mon` or `Mon-Fri`, in the language that fits best."""
+    worded = {k: name for k, name in headers.items() if not any(map(str.isdigit, name))}
+    letters = {k: key(name) for k, name in worded.items() if len(name) == 1}
+    for week in _WEEKS:
+        if len(letters) >= 5 and "".join(name[0] for name in week.split()).startswith(
+            "".join(letters.values())
+        ):
+            return {k: [day] for day, k in enumerate(letters)}
+    readings = [{k: days for k, name in worded.items() if (days := _days(name, week))} for week in _WEEKS]
+    best = max(readings, key=lambda each: len({day for days in each.values() for day in days}))
+    return best if len(best) > 1 else {}
+
+
+def _days(cell: str, week: str) -> list[int]:
+    """In one language. There are none if any word is no day."""
+    if key(cell) in _SETS:
+        return list(_SETS[key(cell)])
+    joined, days = re.sub(_UNTIL, "-", cell, flags=re.IGNORECASE), set[int]()
+    for span in filter(None, re.split(r"(?:[,;/+&\s]|\b(?:and|und|ve|y|et)\b)+", joined)):
+        first, last = _day(span.split("-")[0], week), _day(span.split("-")[-1], week)
+        if first is None or last is None or span.count("-") > 1:
+            return []
+        days.update((first + step) % 7 for step in range((last - first) % 7 + 1))
+    return sorted(days)
 
 
 def _day(word: str, week: str) -> int | None:
