@@ -86,13 +86,17 @@ def run(case: Case, solver: str, budget: Budget, seed: int = 1) -> Run:
     return Run(value, time.perf_counter() - began, peak)
 
 
-def pyjobshop_value(case: Case, python: str) -> float | None:
-    """Its setups may run during breaks, so its order is timed again by schedlab's rules."""
+def pyjobshop_value(case: Case, python: str, with_breaks: bool) -> float | None:
+    """Its setups may run during breaks, so its order is timed again by schedlab's rules.
+
+    It seldom finds a first schedule by itself, and breaks slow it down. So it also gets the model without
+    them, with all dates in working time, and the best dispatch rule's order to start from.
+    """
     model = case.model()
     try:
         reply = subprocess.run(
             [python, Path(__file__).with_name("pyjobshop_shop_peer.py")],
-            input=json.dumps(in_whole_numbers(model, TICKS[case.generator])).encode(),
+            input=json.dumps(in_whole_numbers(model, TICKS[case.generator], with_breaks)).encode(),
             capture_output=True,
             timeout=PEER_PATIENCE,
             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (PEER_MEMORY, PEER_MEMORY)),
@@ -106,14 +110,22 @@ def pyjobshop_value(case: Case, python: str) -> float | None:
     return Evaluator(model, score)(found["order"], found["machines"])[1] if found["order"] else None
 
 
-def in_whole_numbers(model: Model, ticks: int) -> dict[str, Any]:
+def in_whole_numbers(model: Model, ticks: int, with_breaks: bool) -> dict[str, Any]:
     def whole(times: Any) -> list[Any]:
         return (ticks * np.asarray(times)).round().astype(int).tolist()
 
-    horizon = 2 * max(each.end for each in solve(model, solver="dispatch").schedule.operations)
+    first = sorted(solve(model, solver="dispatch").schedule.operations, key=lambda each: each.start)
+    horizon = 2 * max(each.end for each in first)
+    breaks = np.array([(0, 0), *model.calendars[0].breaks_until(horizon)] if not with_breaks else [(0, 0)])
+
+    def dates(times: np.ndarray) -> list[int]:
+        return whole(times - (times[:, None].clip(*breaks.T) - breaks[:, 0]).sum(axis=1))
+
     return {
         "seconds": PEER_SECONDS,
-        "jobs": list(zip(map(int, model.weight), whole(model.release_date), whole(model.due_date))),
+        "horizon": whole(horizon),
+        "start": [(model.rows[x.key], model.machines.index(x.machine)) for x in first if not with_breaks],
+        "jobs": list(zip(map(int, model.weight), dates(model.release_date), dates(model.due_date))),
         "job_of": model.job_of.tolist(),
         "predecessors": model.routes.predecessors,
         "times": [
@@ -122,7 +134,7 @@ def in_whole_numbers(model: Model, ticks: int) -> dict[str, Any]:
         ],
         "family": list(map(int, model.family_numbers[0])),
         "changeovers": whole(model.changeover_time[0, 1:]),
-        "breaks": [whole(each.breaks_until(horizon)) for each in model.calendars],
+        "breaks": [whole(each.breaks_until(horizon * with_breaks)) for each in model.calendars],
     }
 
 
@@ -136,7 +148,8 @@ def row(case: Case, options: argparse.Namespace) -> list[str]:
         if options.cases == "resources":
             peer = workers.submit(run, case, "cp", Budget(PEER_SECONDS)).result().value
         else:
-            peer = pyjobshop_value(case, options.peer_python)
+            found = [pyjobshop_value(case, options.peer_python, with_breaks) for with_breaks in (True, False)]
+            peer = min((each for each in found if each is not None), default=None)
     return [
         f"{case.generator}, {model.operation_count:,} operations, {len(model.machines)} machines",
         f"{first.value:,.0f} in {first.seconds:.2f} s",

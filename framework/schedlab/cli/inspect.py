@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -76,7 +77,7 @@ def main(options: Namespace) -> int:
 
 def _save(options: Namespace, composer: Composer, run_config: RunConfig, given: Input) -> Path:
     """The settings of the data and the problem. Only a command that starts from an experiment revises it."""
-    path, content = experiments_folder(options.config_dir) / f"{options.save}.yaml", {}
+    path, content = experiments_folder(options.config_dir) / f"{options.save}.yaml", dict[str, Any]()
     if run_config.labels.get("experiment") == options.save and path.exists():
         content = yaml.safe_load(path.read_bytes()) or {}
     else:

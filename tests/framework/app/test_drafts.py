@@ -124,8 +124,7 @@ def test_uploads_are_kept_under_the_apps_own_names(app, lab):
     draft = loading.from_upload(app, Draft(), files)
     assert Path(draft.path).parent == Path("runs/app/data")
     assert sorted(path.name for path in Path(draft.path).iterdir()) == ["jobs.csv", "setups (minutes).csv"]
-    with pytest.raises(InputError, match="Which tables are"):
-        upload(app, a_csv=JOBS, b_csv=JOBS)
+    assert [*preview_of(app, upload(app, a_csv=JOBS, b_csv=JOBS)).spare] == ["a", "b"]
 
 
 def test_a_table_that_is_uploaded_later_joins_the_data(app):

@@ -34,7 +34,7 @@ def test_resources_are_added_typed_and_mended(app, machine):
         ("jobs", 2, 4),
         ("machines", 3, 1),
     ]
-    assert [each.field for each in faulty.columns[3:]] == ["machine", "resource"]
+    assert [each.field for each in faulty.columns[3:5]] == ["machine", "resource"]
     draft = editing.edited(app, draft, [Edit("resources", 2, 0, "Jig"), Edit("resources", 2, 1, "1")])
     draft = with_matching_problem(app, draft, preview := preview_of(app, draft))
     assert (preview.instance.mode.resource, preview.instance.mode.setup_resource) == (

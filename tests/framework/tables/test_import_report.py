@@ -35,7 +35,7 @@ def test_the_setting_in_a_refusal_can_be_pasted_into_inspect(tmp_path, capsys):
     path = tmp_path / "plan.csv"
     path.write_text("Zakázka,Doba práce (h),Ship\nA,2,5\nB,3,9\n", encoding="utf-8")
     assert cli.main(["inspect", f"data.path={path}"]) == 2
-    settings = shlex.split(re.search(r"as in (.*) \(a guess\)", capsys.readouterr().err)[1])
+    settings = shlex.split(re.search(r"as in (.*?)\. The header", capsys.readouterr().err)[1])
     assert cli.main(["inspect", f"data.path={path}", *settings, "--json"]) == 0
     columns = json.loads(capsys.readouterr().out)["columns"]
     read = [(column["field"], column["unit"]) for column in columns]
@@ -75,7 +75,7 @@ def test_a_fault_points_into_the_rows_of_cells_even_if_jobs_are_in_columns(table
     with pytest.raises(InputError) as caught:
         tables(jobs=text)
     (fault,) = caught.value.faults
-    rows = read_grids(Source("a.csv", {"a.csv": text.encode()}))[fault.table].rows
+    rows = read_grids(Source("a.csv", {"a.csv": text.encode()}))[0].rows
     assert [row.at(fault.column) for row in rows if row.number == fault.row] == ["soon"]
 
 

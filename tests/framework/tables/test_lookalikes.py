@@ -100,9 +100,9 @@ def test_an_unread_column_of_machine_names_is_pointed_out(tables):
     assert "data.columns.machine=Line" in notes(read)
 
 
-def test_closed_orders_are_pointed_out(tables):
+def test_closed_orders_are_left_out(tables):
     read = tables(jobs="job,p,Status | A,4,open | B,2,Storniert")
-    assert "row 3 as finished or cancelled" in notes(read)
+    assert read.mode.jobs == ("A",) and "row 3: finished or cancelled" in notes(read)
 
 
 def test_no_field_is_suggested_that_is_read_already_or_is_a_mass(tables):

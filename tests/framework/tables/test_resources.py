@@ -152,7 +152,10 @@ def test_faults_are_refused_with_their_rows(plan, given, message):
         ({"jobs": "job,p,Mould no | A,1,M7"}, "resources.csv is not used, since nothing needs its resources"),
         ({"jobs": "job,p,resource,Operator | A,1,Jig,Ada"}, "rename it 'resource (Operator)'"),
         ({"jobs": STEPS, "resources": None}, "rows 2, 5, column 'resource' is not used"),
-        ({"jobs": JOBS, "machines": "machine,Fitter | P1,Ada"}, "rename the column setup_resource"),
+        (
+            {"jobs": JOBS, "machines": "machine,Fitter | P1,Ada"},
+            "data.tables.machines.columns.setup_resource=Fitter",
+        ),
         ({"jobs": "job,p,resource | A,1,Jig", "resources": "resource,count | Jig,1"}, "machine=resource"),
         (
             {"jobs": "job,p,machine,fixed_start,resource | A,2,X,0,Jig | B,1,X,, | C,2,Y,1,Jig"},

@@ -1,4 +1,4 @@
-"""The menus that say how the sheet on view is read: as which table, from which row, and each of its columns."""
+"""The menus that say how the sheet on view is read: as which table, from which row, and each column."""
 
 from collections.abc import Awaitable, Callable
 from functools import partial

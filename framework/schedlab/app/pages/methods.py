@@ -13,6 +13,7 @@ from schedlab.app.work.draft import Draft
 from schedlab.app.work.lab import RUN_FIELDS
 from schedlab.errors import InputError
 from schedlab.extension import registry
+from schedlab.sweeps.experiments import experiments_folder
 
 TITLES = {
     "problem": "Problem: the machines, and what counts",
@@ -120,7 +121,8 @@ class MethodsPage:
 
         with ui.dialog(value=True) as dialog, card("Save as experiment", "dialog"):
             name = ui.input("Name").props("dense outlined autofocus")
-            hint(f"It becomes a file in {self.lab.experiments_folder}, for the command line and this app.")
+            folder = experiments_folder(self.lab.config_dir)
+            hint(f"It becomes a file in {folder}, for the command line and this app.")
             with box("bar"):
                 button("Save", partial(save, self.session.draft), main=True)
                 button("Cancel", dialog.close)

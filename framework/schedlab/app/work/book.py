@@ -27,7 +27,7 @@ class Book:
 
     @classmethod
     def of(cls, draft: Draft, source: Source | None = None) -> "Book":
-        """Of the draft's data, or of other files. Where the tables can't all be told, it has those that can."""
+        """Of the draft's data, or of other files. It has as many of the tables as can be told."""
         if source is None and draft.path is None:
             raise InputError("Generated data has no tables to change.")
         source = source or Source.read(draft.path or "", EVERY_FILE)

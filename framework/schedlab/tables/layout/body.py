@@ -25,7 +25,8 @@ from schedlab.tables.layout.vocabulary import MAY_BE_EMPTY
 from schedlab.tables.names import key
 from schedlab.tables.values import is_value
 
-_NAMING = ("job", "name", "machine")
+_NAMING = {"customers": ("customer",), "criteria": ("criterion",), "resources": ("resource",)}
+"""The fields that name a table's rows, where those are not its jobs or machines."""
 _ESSENTIAL = ("processing_time", "due_date", "rate", "unit_time")
 _TOTALS, _NOTE = "totals or averages", "a heading or a note"
 _CALCULATIONS = "notes or calculations below the table"
@@ -67,7 +68,9 @@ class _Body:
     ) -> None:
         self.grid, self.names, self.all_rows = grid, names, rows
         fields = {k: found for k, name in enumerate(names) if name and (found := meaning(name))}
-        self.label, self.has_names = _label_column(names, rows, fields)
+        self.label, self.has_names = _label_column(
+            names, rows, fields, _NAMING.get(grid.name, ("job", "machine"))
+        )
         self.known = [k for k in fields or range(len(names)) if names[k] and k != self.label]
         self.required = [k for k in self.known if k not in fields or _is_required(fields[k])]
         self.rows: list[Row] = []
@@ -207,7 +210,9 @@ class _Body:
         return any(sums_up(row, rows, self.always_filled or self.known, ways, of_columns) for rows in groups)
 
 
-def _label_column(names: list[str], rows: list[Row], fields: dict[int, Header]) -> tuple[int, bool]:
+def _label_column(
+    names: list[str], rows: list[Row], fields: dict[int, Header], kinds: tuple[str, ...]
+) -> tuple[int, bool]:
     """The column that names the rows, or else the first; and whether it does hold names."""
 
     def holds_names(column: int) -> bool:
@@ -216,7 +221,7 @@ def _label_column(names: list[str], rows: list[Row], fields: dict[int, Header]) 
         return 2 * len(named) >= len(cells) and 2 * len(set(named)) > len(named)
 
     first = next((k for k, name in enumerate(names) if name), 0)
-    naming = sorted((h.trust, h.rank, k) for k, h in fields.items() if h.field in _NAMING)
+    naming = sorted((h.trust, h.rank, k) for k, h in fields.items() if h.field in kinds)
     if naming and naming[0][0] <= Trust.STANDARD:
         return naming[0][2], True
     candidates = ([] if first in fields else [first]) + [k for _, _, k in naming]

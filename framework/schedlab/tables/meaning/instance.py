@@ -98,8 +98,10 @@ class _Reader:
         choose_priority_column(table, self.columns, settings.priorities, self.faults)
         named = ("machine", "resource", "job", "operation", "after", "product")
         names = [k for (name, _), group in self.columns.fields.items() if name in named for k, _ in group]
+        known = len(self.faults.found)
         table.refuse_errors([*names, *self.resource_columns], self.faults)
-        self.faults.raise_any()
+        if len(self.faults.found) > known:  # all else that is said of these names would mislead
+            self.faults.raise_any()
         if work.status:
             self.columns.fields["status", None] = [(k, Header("status")) for k in work.status]
         if work.has_row_per_job:

@@ -18,6 +18,7 @@ from schedlab.tables.meaning.columns import Columns
 from schedlab.tables.meaning.jobs import Numbers
 from schedlab.tables.meaning.route_tables import WorkTable
 from schedlab.tables.names import Labels, key, label_key
+from schedlab.tables.pointers import column_key
 
 _OF_JOB = (*PER_JOB, "priority", "customer", "quantity")
 _OF_OPERATION = ("family", "setup_time", "lag", "move_time", "fixed_start", "deterioration_rate")
@@ -141,9 +142,13 @@ class RouteRows:
                 ):
                     where = f" on {machines[twice[0]]}" if machines else ""
                     fault = f"{self._label(place)} is also{where} in {self._row_name(first)} or below it"
-                    self._refuse(
-                        place, self.work.column("operation"), f"{fault}. Each step needs a number of its own"
-                    )
+                    advice = "Each step needs a number of its own"
+                    if not machines:
+                        setting = column_key(
+                            self.table.source(len(self.table.header) - 1)[0].grid.name, "machine"
+                        )
+                        advice += f". If the rows are its machines, set {setting}=HEADER"
+                    self._refuse(place, self.work.column("operation"), f"{fault}. {advice}")
                 for name, values in per_machine.items():
                     folded[name][operation, own] = values[place, own]
         return folded

@@ -106,7 +106,8 @@ class SetupList:
         self.table = table = find_table(grid, SETUP_TERMS)
         fields = columns_by_field(table, SETUP_TERMS)
         if "from" in fields or "to" in fields or "family" not in fields:
-            fields = columns_by_field(table, SETUP_TERMS, "from", "to")
+            if not {"from", "to"} <= set(fields):
+                raise table.header_error(asking_for(grid.name, ["from", "to"]))
             fields.pop("family", None)
         self._from = fields["from"][0] if "from" in fields else None
         """Without it, a time is for a change from any other name, and for a first setup."""

@@ -193,10 +193,10 @@ class ShiftRows:
         hours = [each[1:] for roster in rosters for each in roster.weekly]
         hours += [each for roster in rosters for own in roster.dated.values() for each in own]
         if self._whole_days and any(each != (MIDNIGHT, DAY) for each in hours):
+            rows = self.table.grid.name_rows(sorted({*self._whole_days}))
             self.table.grid.notes.alert(
-                f"{self.table.where}, {self.table.grid.name_rows(sorted({*self._whole_days}))}: 00:00 to 00:00 is "
-                "read as 24 hours of work. For a closed day, write closed or delete the row. For a whole day, "
-                "write 00:00 to 24:00."
+                f"{self.table.where}, {rows}: 00:00 to 00:00 is read as 24 hours of work. For a closed day, "
+                "write closed or delete the row. For a whole day, write 00:00 to 24:00."
             )
 
 
