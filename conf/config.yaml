@@ -19,6 +19,8 @@ budget:
   iterations: null
   target: null
 seed: 0
+# The plan's name in the history, the reports and MLflow.
+name: null
 # A sweep skips the runs that have finished before, unless this is false.
 resume: true
 

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Awaitable, Callable
 from functools import partial
+from typing import Any
 
 from nicegui import ui
 
@@ -13,10 +14,10 @@ from schedlab.app.work.lab import Lab
 
 PAGES: dict[str, Callable[[Session], Awaitable[None]]] = {
     "Data": data.show,
-    "Methods": methods.show,
-    "Run": run.show,
     "Schedule": schedule.show,
     "History": history.show,
+    "Methods": methods.show,
+    "Run": run.show,
     "Comparison": comparison.show,
 }
 
@@ -31,11 +32,19 @@ class Frame:
             ui.space()
             self._data_name = ui.label().classes("draft-name")
         self._main = box("main")
+        ui.on("navigated", lambda event: self.session.go_back_to(event.args))
+        for name in ("pasted", "undo"):
+            ui.on(name, partial(self._shortcut, name))
+
+    async def _shortcut(self, name: str, event: Any) -> None:
+        if action := self.session.shortcuts.get(name):
+            await action(event.args)
 
     async def show(self, name: str) -> None:
         self._data_name.set_text(self.session.draft.label)
         for each, link in self._links.items():
             link.classes(replace="current" if each == name else "")
+        self.session.shortcuts.clear()
         if self._building:
             self._building.cancel()
         # The last page is only hidden for now, since one of its handlers may still be running.
@@ -47,7 +56,9 @@ class Frame:
         await asyncio.wait([self._building])
 
     def _link(self, name: str) -> ui.button:
-        return ui.button(name, on_click=partial(self.session.go, name), color=None).props("flat no-caps")
+        return ui.button(name, on_click=partial(self.session.go, name), color=None).props(
+            f"flat no-caps data-page={name}"
+        )
 
     async def _build(self, name: str) -> None:
         with self._main, box("page"):
@@ -59,4 +70,5 @@ class Frame:
 
 async def open_tab(lab: Lab) -> None:
     frame = Frame(lab)
+    frame.session.note_in_browser_history(is_new=False)
     await frame.show(frame.session.memory.get("page", "Data"))

@@ -8,6 +8,7 @@ from typing import Any
 from markupsafe import Markup
 from nicegui import ui
 
+from schedlab.errors import counted
 from schedlab.report.run.summary import key_figures
 from schedlab.report.sheet import Sheet, is_bold, shown
 from schedlab.solving.result import Result
@@ -30,6 +31,24 @@ def card(title: str = "", classes: str = "") -> Iterator[None]:
 def notice(message: str, kind: str = "info") -> ui.label:
     """`kind` is info, good, warning or error."""
     return ui.label(message).classes(f"notice {kind}")
+
+
+def notices(messages: Sequence[tuple[str, str]], most: int) -> None:
+    """Each is a text and its kind. Beyond `most`, a line says how many more there are, and opens them."""
+    for message, kind in messages[:most]:
+        notice(message, kind)
+    if rest := messages[most:]:
+        warnings = sum(kind != "info" for _, kind in rest)
+        counts = [
+            counted(n, noun) for n, noun in ((warnings, "more warning"), (len(rest) - warnings, "note")) if n
+        ]
+        with (
+            ui.expansion(" and ".join(counts))
+            .props("dense switch-toggle-side")
+            .classes("more warning" if warnings else "more")
+        ):
+            for message, kind in rest:
+                notice(message, kind)
 
 
 def hint(message: str) -> ui.label:
@@ -60,9 +79,9 @@ def command_line(command: str) -> None:
         copy.on_click(lambda: ui.clipboard.write(command))
 
 
-def show_key_figures(result: Result) -> None:
+def show_key_figures(result: Result, with_objectives: bool = False) -> None:
     with box("key-figures"):
-        for figure in key_figures(result):
+        for figure in key_figures(result, with_objectives):
             with box("alarming" if figure.is_alarming else ""):
                 hint(figure.name)
                 ui.label(figure.value).classes("value")

@@ -72,11 +72,14 @@ def main(options: Namespace) -> int:
     elif not listed:
         terminal.print_line("No runs match." if runs else f"There are no runs in {Store.current()} yet.")
     else:
-        columns = ["started", "instance", "solver", "name", "status", "objective", "seconds"]
+        columns = ["started", "instance", "solver", "name", "status", "objective", "late_orders", "seconds"]
         columns = list(
             dict.fromkeys([*columns, *["yardstick"] * options.best, *filter(None, [options.sort])])
         )
-        table = [[row["run_id"][:8], *map(row.get, columns)] for row in listed]
+        marked = (
+            {**row, "name": f"{row['name']} (released)"} if row.get("released") else row for row in listed
+        )
+        table = [[row["run_id"][:8], *map(row.get, columns)] for row in marked]
         note = YARDSTICK_NOTE if "yardstick" in columns else ""
         return _print(options, Sheet("Runs", ["run", *columns], table, note))
     return DONE

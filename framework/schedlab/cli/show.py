@@ -11,16 +11,20 @@ from schedlab.errors import InputError, listing
 from schedlab.report.run.figures import run_figures
 from schedlab.report.run.page import run_page
 from schedlab.report.run.sheets import schedule_sheet, workbook
+from schedlab.report.run.work_lists import print_page
 from schedlab.solving.result import Result
 from schedlab.tracking.history import everything
+from schedlab.tracking.plans import name_of
 from schedlab.tracking.store import Store
 from schedlab.tracking.stored import find
 
-WRITERS: dict[str, Callable[[Result], bytes]] = {
-    ".csv": lambda result: schedule_sheet(result).csv_file(),
-    ".xlsx": workbook,
-    ".tex": lambda result: schedule_sheet(result).latex().encode(),
+WRITERS: dict[str, Callable[[str, Result], bytes]] = {
+    ".csv": lambda _, result: schedule_sheet(result).csv_file(),
+    ".xlsx": lambda _, result: workbook(result),
+    ".tex": lambda _, result: schedule_sheet(result).latex().encode(),
+    ".html": print_page,
 }
+"""Each takes the plan's name and its result."""
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -52,5 +56,5 @@ def main(options: Namespace) -> int:
         if result.schedule is None:
             raise InputError(f"Run {run.run_id[:8]} has no schedule to export.")
         write = WRITERS[Path(options.export).suffix.lower()]
-        save(options.export, write(result), "schedule")
+        save(options.export, write(name_of(run), result), "schedule")
     return DONE

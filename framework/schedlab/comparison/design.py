@@ -25,7 +25,7 @@ YARDSTICK_GROUPS = ("problem", "fuzzification", "weighting", "ranking", "goal", 
 CRITERIA = "weighting.criteria"
 DATA_SEED = "fuzzification.seed"
 UNFINISHED = ("KILLED", "RUNNING")
-_NOT_FACTORS = ("experiment", "budget.target", "solver.export")
+_NOT_FACTORS = ("experiment", "name", "budget.target", "solver.export")
 
 
 @dataclass(frozen=True, eq=False)
@@ -238,6 +238,7 @@ def _identity(run: StoredRun, data_plugin: str) -> str:
     further = [data_plugin] if has_code_version(data_plugin) else []
     if is_replan(run):
         further += [run.params.get(f"replan.{key}", "") for key in ("of", "now", "freeze")]
+        further += [run.params[key] for key in ("replan.standing", "replan.new") if key in run.params]
     return digest(run.tags["instance_id"], *further) if further else run.tags["instance_id"]
 
 

@@ -51,6 +51,12 @@ def loading_long_lived() -> Iterator[None]:
                 gc.enable()
 
 
+def loading_seconds() -> float:
+    """How long the loading that is under way has lasted."""
+    with _watch.lock:
+        return time.perf_counter() - _watch.started if _watch.loaders else 0.0
+
+
 def solving_time() -> float:
     """A monotonic clock, in seconds, that leaves out loading."""
     with _watch.lock:

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import count, islice, takewhile
@@ -135,6 +135,23 @@ class Calendar:
                 return since
             reach *= 4
         return time
+
+    def work_between(self, begin: float, end: float) -> float:
+        """The working time from `begin` to `end`. Before time 0, the shifts are taken to have held."""
+        if begin < 0:
+            shift = math.ceil(-begin / self.cycle) * self.cycle
+            before = Calendar(self.shifts, cycle=self.cycle).work_between(begin + shift, min(end, 0) + shift)
+            return before + self.work_between(0.0, end)
+        periods = takewhile(lambda period: period[0] < end, self.periods_from(begin))
+        return sum((min(stop, end) - start for start, stop in periods), 0.0)
+
+    def opened(self, begin: float, end: float) -> "Calendar":
+        """With no break from `begin` to `end`."""
+        if with_tolerance(self.work_between(begin, end)) >= end - begin:
+            return self
+        overtime = [*self.overtime, (begin, end)] if self.shifts else self.overtime
+        downtime = periods_without(merged_periods(self.downtime), [(begin, end)])
+        return replace(self, downtime=downtime, overtime=overtime)
 
     def breaks_until(self, time: float, most: int = 5000) -> list[Period]:
         """The non-working periods that begin before `time`, up to `most` of them."""

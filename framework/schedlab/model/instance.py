@@ -10,6 +10,7 @@ import numpy as np
 from schedlab.errors import InputError
 from schedlab.model.calendar import TimeAxis
 from schedlab.model.crisp import MORE_IS_BETTER, NUMBERS, Model
+from schedlab.model.progress import Key, Progress
 from schedlab.model.reading import Reading
 
 
@@ -31,7 +32,8 @@ class Instance:
 
     `given` names the numbers that the data stated, as opposed to defaults. `tables` holds the
     tables that came with the jobs, such as `customers` and `judgments`, for the weighting.
-    `reading` says how a file was read; generated data has none.
+    `reading` says how a file was read; generated data has none. `progress` is what the data reports of
+    the operations, finished ones too. `paperwork` has each job's customer and quantity, as text.
     """
 
     lower: Model
@@ -42,6 +44,8 @@ class Instance:
     tables: Mapping[str, SideTable] = field(default_factory=dict)
     calendar: TimeAxis | None = None
     reading: Reading | None = None
+    progress: Mapping[Key, Progress] = field(default_factory=dict)
+    paperwork: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not self.lower.jobs == self.mode.jobs == self.upper.jobs:
@@ -69,8 +73,12 @@ class Instance:
 
     def changed(self, changes: Callable[[Model], Mapping[str, Any]]) -> "Instance":
         """A copy in which each of the three models has the fields that `changes` gives for it."""
+        return self.mapped(lambda model: replace(model, **changes(model)))
+
+    def mapped(self, change: Callable[[Model], Model]) -> "Instance":
+        """A copy with what `change` makes of each of the three models."""
         made = {id(model): model for model in (self.lower, self.mode, self.upper)}
-        made = {key: replace(model, **changes(model)) for key, model in made.items()}
+        made = {key: change(model) for key, model in made.items()}
         return replace(self, lower=made[id(self.lower)], mode=made[id(self.mode)], upper=made[id(self.upper)])
 
     def ranked(self, ranking: Ranking) -> Model:

@@ -36,6 +36,8 @@ class JobDetails(OperationDetails):
 
     due_date: float | None
     tardiness: float
+    customer: NotRequired[str]
+    quantity: NotRequired[str]
     completion: NotRequired[list[float]]
     """For fuzzy data: the triangular completion time, and the degrees to which it meets the due date."""
     possibility: NotRequired[float]
@@ -58,6 +60,10 @@ def job_details(instance: Instance, model: Model, schedule: Schedule) -> dict[st
         of_job = details.setdefault(
             job, {"setup": 0.0, "due_date": due if due < np.inf else None, "tardiness": late}
         )
+        if "customer" in (paperwork := instance.paperwork.get(job, {})):
+            of_job["customer"] = paperwork["customer"]
+        if "quantity" in paperwork:
+            of_job["quantity"] = paperwork["quantity"]
         if name:
             of_job["setup"] += step.setup
             of_job.setdefault("operations", {})[name] = own

@@ -123,9 +123,3 @@ def _times_under_calendar(model: Model, machine: int, *scenarios: Any) -> tuple[
         return start, completion_time(model, machine, start, time, rate)
 
     return np.vectorize(times, [float, float])(*scenarios)
-
-
-def breaks_of(model: Model, schedule: Schedule) -> dict[str, list[tuple[float, float]]]:
-    """When each machine doesn't work, up to the schedule's end."""
-    end = max((each.end for each in schedule.operations), default=0.0)
-    return {machine: calendar.breaks_until(end) for machine, calendar in zip(model.machines, model.calendars)}

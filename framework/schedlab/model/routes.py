@@ -1,6 +1,6 @@
 """`Routes`: which operations each job has, and which must end before which may start."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -106,15 +106,60 @@ class Routes:
         places = [_topological(after, job) for job, after in enumerate(self.after)]
         return tuple(self.first[job] + place for job in self.job_order for place in places[job])
 
+    @cached_property
+    def place_in_order(self) -> Numbers:
+        """Each operation's place in `order`."""
+        return tuple(np.argsort(self.order).tolist())
+
     @property
     def are_chains(self) -> bool:
         """Whether no route branches."""
         return all(after == chain(len(after)) for after in self.after)
 
+    def without(self, operations: Collection[int]) -> "Routes":
+        """What waited for one of these now waits for what that waited for.
+
+        Once a job is cut short, the machines need no longer take the jobs in one order.
+        """
+        names, after, jobs = [], [], []
+        for job, (first, own) in enumerate(zip(self.first, self.names)):
+            if places := [place for place in range(len(own)) if first + place not in operations]:
+                names.append(tuple(own[place] for place in places))
+                after.append(_among(self.after[job], places))
+                jobs.append(job)
+        are_whole = all(len(own) == len(self.names[job]) for job, own in zip(jobs, names))
+        return Routes(
+            tuple(names), tuple(after), _among(self.job_after, jobs), self.permutation and are_whole
+        )
+
+    def unblocked(self, operations: Iterable[int]) -> "Routes":
+        """These wait for nothing any more. What follows them still waits for all that they waited for."""
+        after, job_after = [list(each) for each in self.after], list(self.job_after)
+        blocked = sorted((x for x in operations if self.predecessors[x]), key=self.place_in_order.__getitem__)
+        for operation in blocked:
+            job = int(self.job_of[operation])
+            place = operation - self.first[job]
+            awaited, after[job][place], job_after[job] = after[job][place], (), ()
+            after[job] = [_unique([*each, *awaited]) if place in each else each for each in after[job]]
+        return Routes(self.names, tuple(map(tuple, after)), tuple(job_after)) if blocked else self
+
 
 def chain(count: int) -> tuple[Numbers, ...]:
     """The predecessors of operations that follow each other."""
     return ((), *((place,) for place, _ in pairwise(range(count))))
+
+
+def _among(after: Sequence[Numbers], kept: Sequence[int]) -> tuple[Numbers, ...]:
+    """The nearest predecessors that are `kept`, of each that is, and numbered by their places there."""
+    places = {old: new for new, old in enumerate(kept)}
+    nearest: dict[int, Numbers] = {}
+    for k in _topological(after, None):
+        nearest[k] = _unique(each for j in after[k] for each in ((places[j],) if j in places else nearest[j]))
+    return tuple(nearest[k] for k in kept)
+
+
+def _unique(numbers: Iterable[int]) -> Numbers:
+    return tuple(dict.fromkeys(numbers))
 
 
 def _topological(after: Sequence[Numbers], job: int | None) -> Numbers:

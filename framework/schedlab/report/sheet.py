@@ -9,6 +9,7 @@ import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from itertools import accumulate
 from typing import Any
 
 _GREEK = {
@@ -71,7 +72,8 @@ class Sheet:
     """A cell is text, a number, a date or None. The first `labels` columns say what a row is.
 
     `note` explains the columns. `caveats` are what a reader must know not to misread the numbers, and
-    `marks` say what each mark after a number means. Every export carries these two.
+    `marks` say what each mark after a number means. Every export carries these two. `page_lengths` says
+    how many rows go together on paper.
     """
 
     title: str
@@ -81,6 +83,7 @@ class Sheet:
     labels: int = 1
     caveats: Sequence[str] = ()
     marks: Mapping[str, str] = field(default_factory=dict)
+    page_lengths: Sequence[int] = ()
 
     @property
     def footer(self) -> str:
@@ -221,17 +224,29 @@ def as_workbook(sheets: Sequence[Sheet]) -> bytes:
     book.remove(book.active)
     for sheet in sheets:
         page = book.create_sheet(_unique_title(sheet.title, book.sheetnames))
-        page.freeze_panes, page.print_title_rows, page.page_setup.orientation = "A2", "1:1", "landscape"
+        page.freeze_panes = "A2"
+        _set_up_printing(page, sheet)
         for r, row in enumerate((sheet.header, *sheet.rows), start=1):
             for c, value in enumerate(row, start=1):
                 _write_cell(page.cell(r, c), value)
         for c, column in enumerate(zip(sheet.header, *sheet.rows[:500]), start=1):
             page.cell(1, c).font = Font(bold=True)
-            page.column_dimensions[get_column_letter(c)].width = min(
-                3 + max(len(shown(x)) for x in column), 50
-            )
+            letters = max(20 if isinstance(x, datetime) else len(shown(x)) for x in column)
+            page.column_dimensions[get_column_letter(c)].width = min(3 + letters, 50)
     book.save(buffer)
     return buffer.getvalue()
+
+
+def _set_up_printing(page: Any, sheet: Sheet) -> None:
+    """One page wide, with the title and the header on every page."""
+    from openpyxl.worksheet.pagebreak import Break
+
+    page.print_title_rows, page.page_setup.orientation, page.page_setup.fitToHeight = "1:1", "landscape", 0
+    page.sheet_properties.pageSetUpPr.fitToPage = page.print_options.gridLines = True
+    page.oddHeader.left.text, page.oddHeader.left.size = "&A", 16  # Excel's code for the sheet's name
+    page.oddFooter.right.text = "&P / &N"
+    for rows in accumulate(sheet.page_lengths[:-1]):
+        page.row_breaks.append(Break(id=1 + rows))
 
 
 def _write_cell(cell: Any, value: Any) -> None:

@@ -1,18 +1,19 @@
 """Which operations of an old plan stay where they are, and the model's fields that say so."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from schedlab.errors import InputError, listing
 from schedlab.model import Model, with_tolerance
 from schedlab.model.calendar import Calendar, TimeAxis
+from schedlab.model.progress import Key
 from schedlab.model.resources import Units, holds_of
-from schedlab.model.schedule import Operation, Schedule
+from schedlab.model.schedule import Operation
 from schedlab.model.timing import arrival_time, completion_time, earliest_start
+from schedlab.solving.old_plan import OldPlan
 from schedlab.solving.times import shown_time
 
 log = logging.getLogger("schedlab")
@@ -20,18 +21,23 @@ log = logging.getLogger("schedlab")
 
 def commitments(
     model: Model,
-    baseline: Schedule,
-    old_families: Mapping[tuple[str, str], str],
+    plan: OldPlan,
+    history: list[Operation],
+    not_started: Collection[Key],
     now: float,
     freeze: float,
     axis: TimeAxis | None,
-) -> Callable[[Model], dict[str, Any]]:
-    """Gives the changed fields for this model, or for another corner of the same fuzzy instance."""
-    lines = [[each for each in baseline.operations if each.machine == name] for name in model.machines]
-    present = [each for each in baseline.operations if each.key in model.rows]
+) -> Callable[[Model], Model]:
+    """Gives the change that fixes what stays, for this model or for another corner of its fuzzy instance.
+
+    `history` is the old plan as far as the shop floor has not contradicted it.
+    """
+    lines = [[each for each in history if each.machine == name] for name in model.machines]
+    present = [each for each in history if each.key in model.rows]
     _require_places(model, [each for each in present if with_tolerance(each.start) < now])
-    model = _with_history(model, lines, old_families, now)
-    kept = _kept(model, [each for each in present if each.machine in model.machines], now, freeze, axis)
+    model = _with_history(model, lines, plan.families, now)
+    placed = [each for each in present if each.machine in model.machines]
+    kept = _kept(model, placed, not_started, now, freeze, axis)
     rows = np.array(list(kept), int)
     machines, starts = np.array([k for k, _ in kept.values()], int), np.array([at for _, at in kept.values()])
     jobs, has_begun = model.job_of[rows], with_tolerance(starts) < now
@@ -39,7 +45,7 @@ def commitments(
     # A deadline lapses once nothing can be done about it, or where it would mean rejecting begun work.
     lapses = begun > 0 if model.optional else begun == np.bincount(model.job_of)
 
-    def fields(corner: Model) -> dict[str, Any]:
+    def committed(corner: Model) -> Model:
         times, releases = corner.processing_time.copy(), corner.release_date.copy()
         own = times[rows, machines]
         times[rows], deadlines = np.inf, np.where(lapses, np.inf, corner.deadline)
@@ -48,16 +54,19 @@ def commitments(
         releases[jobs[model.release_date[jobs] > starts]] = 0.0
         fixed = np.full(len(times), np.nan) if corner.fixed_start is None else corner.fixed_start.copy()
         fixed[rows] = starts
-        changed = {
-            "processing_time": times,
-            "deadline": deadlines,
-            "release_date": releases,
-            "fixed_start": fixed,
-        }
-        history = {"calendars": model.calendars, "initial_family": model.initial_family}
-        return changed | history | {"now": now, "baseline": baseline}
+        return replace(
+            corner,
+            processing_time=times,
+            deadline=deadlines,
+            release_date=releases,
+            fixed_start=fixed,
+            calendars=model.calendars,
+            initial_family=model.initial_family,
+            now=now,
+            baseline=plan.schedule,
+        )
 
-    return fields
+    return committed
 
 
 def _require_places(model: Model, begun: list[Operation]) -> None:
@@ -121,7 +130,12 @@ def _family_before(model: Model, machine: int, first: Operation) -> str | None:
 
 
 def _kept(
-    model: Model, operations: list[Operation], now: float, freeze: float, axis: TimeAxis | None
+    model: Model,
+    operations: list[Operation],
+    not_started: Collection[Key],
+    now: float,
+    freeze: float,
+    axis: TimeAxis | None,
 ) -> dict[int, tuple[int, float]]:
     """By row, the machine and start of each operation that stays. One has begun once its setup is under way.
 
@@ -143,6 +157,8 @@ def _kept(
         started, setup = with_tolerance(old.start) < now, model.setup_between(machine, last[machine], row)
         can_arrive = all(each in ends for each in model.predecessors[row])
         setting_up = with_tolerance(old.start) < earliest_start(model, machine, now, setup, 0.0, 0.0)
+        if setting_up and old.key in not_started:
+            continue
         is_frozen = with_tolerance(old.start) < now + freeze
         is_open[machine] &= (
             started or is_frozen or (setting_up and can_arrive and free <= with_tolerance(now))

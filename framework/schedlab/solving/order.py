@@ -19,7 +19,8 @@ class Order(Parameters):
     `like` names a job whose setups, deterioration, machines, resources and route the order shares. With
     changeovers by family, `family` is enough. `route` gives a route of its own, as `Model` takes one; without
     it, `processing_time` is the whole order's. `resource` names what each of its operations holds, besides
-    what `like` or `route` says. `points` is how many dates the trade-off curve tries.
+    what `like` or `route` says. `points` is how many dates the trade-off curve tries. Nothing
+    that has not begun starts before `now`, which is a time or a date.
     """
 
     processing_time: Positive | None = None
@@ -31,6 +32,7 @@ class Order(Parameters):
     family: str | None = None
     route: tuple[Any, ...] | None = None
     resource: tuple[str, ...] = ()
+    now: NonNegative | str | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -25,6 +25,7 @@ from schedlab.extension.return_values import CheckedRanking, returned
 from schedlab.model import Model
 from schedlab.model.instance import Instance
 from schedlab.solving.interrupts import stop_on_signals
+from schedlab.solving.progress import from_now
 from schedlab.solving.random_stream import RandomStream
 from schedlab.solving.result import Result
 from schedlab.solving.solver_run import Prepared, run_solver
@@ -48,7 +49,7 @@ def build(
     ranking: Ranking | str | None = None,
 ) -> Model:
     """The crisp model that `solve` would solve, given the same arguments."""
-    return prepare(data, problem, fuzzification, weighting, ranking).model
+    return from_now(prepare(data, problem, fuzzification, weighting, ranking)).model
 
 
 def solve(
@@ -68,7 +69,7 @@ def solve(
     Each step is a plugin, a plugin's name, or None for the default. Without `problem`, a model or
     an instance keeps its own rules. Ctrl-C ends the search and returns its best schedule.
     """
-    prepared = prepare(data, problem, fuzzification, weighting, ranking)
+    prepared = from_now(prepare(data, problem, fuzzification, weighting, ranking))
     return run_interruptibly(partial(run_solver, prepared, resolve("goal", goal)), solver, budget, seed)
 
 

@@ -25,9 +25,11 @@ from schedlab.solving.order import Order as Order
 from schedlab.solving.order import with_order
 from schedlab.solving.payoff import in_order
 from schedlab.solving.pipeline import Jobs, prepare, run_interruptibly
+from schedlab.solving.progress import from_now
 from schedlab.solving.random_stream import RandomStream
-from schedlab.solving.result import Details, Quotation, Result
+from schedlab.solving.result import Quotation, Result, delays
 from schedlab.solving.solver_run import Prepared, run_solver
+from schedlab.solving.times import as_time
 
 CURVE_SHARE = 0.1
 """Of the time limit, for each point of the trade-off curve."""
@@ -47,6 +49,7 @@ def quote(
 ) -> Result:
     """Like `solve`. The result's `details["quotation"]` has the `date`, the `rise` Δz and the `curve`."""
     prepared = prepare(data, problem, fuzzification, weighting, ranking)
+    prepared = from_now(prepared, None if order.now is None else as_time("now", order.now, prepared.axis))
     return run_interruptibly(partial(quotation, prepared, order), solver, budget, seed)
 
 
@@ -69,11 +72,12 @@ def quotation(
             seconds=CURVE_SHARE * (budget.seconds or abilities.default_seconds(solver)),
         )
 
+    def crisp(subject: Model) -> Instance:
+        return replace(prepared.instance, lower=subject, mode=subject, upper=subject)
+
     def run(subject: Model, allowed: Budget) -> Result:
-        crisp = Instance.crisp(
-            subject, calendar=prepared.instance.calendar, reading=prepared.instance.reading
-        )
-        return run_solver(Prepared(crisp, subject, prepared.weights), goal, solver, allowed, stream, stop)
+        own = replace(prepared, instance=crisp(subject), model=subject)
+        return run_solver(own, goal, solver, allowed, stream, stop)
 
     def place(new_weight: float, latest: float, allowed: Budget) -> Result:
         weights, deadlines = np.append(model.weight, new_weight) / total, np.append(model.deadline, latest)
@@ -107,10 +111,13 @@ def quotation(
     quoted = replace(larger, due_date=np.append(model.due_date, date))
     objectives, value = {"weighted_tardiness": (base + rise) * total}, weight / total * date + rise
     proved = before.status == main.status == "optimal"
-    details = Details(
-        quotation=Quotation(job=order.job, date=date, rise=rise, weight=weight / total, curve=curve)
+    jobs = job_details(crisp(quoted), quoted, schedule)
+    delayed = delays(before, replace(before, schedule=schedule, jobs=jobs))
+    details = prepared.plant_details(schedule)
+    details["quotation"] = Quotation(
+        job=order.job, date=date, rise=rise, weight=weight / total, curve=curve, delayed=delayed
     )
-    for key in ("breaks", "reading", "data_warnings", "resources"):
+    for key in ("reading", "data_warnings", "progress"):
         if key in main.details:
             details[key] = main.details[key]
     return replace(
@@ -122,7 +129,7 @@ def quotation(
         seconds=sum(each.seconds for each in (before, *tried)),
         schedule=replace(schedule, objectives=objectives),
         weights=replace(prepared.weights, jobs={**prepared.weights.jobs, order.job: weight}),
-        jobs=job_details(Instance.crisp(quoted), quoted, schedule),
+        jobs=jobs,
         iterations=0,
         curve=tuple((seconds, count, cost - base) for seconds, count, cost in main.curve),
         replayable=budget.seconds is None and budget.iterations is not None and main.replayable,

@@ -1,24 +1,29 @@
 """A new schedule from changed data, which keeps what has begun and stays near the old plan."""
 
+import logging
 import math
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from functools import partial
-from typing import Any
 
 from schedlab.errors import InputError
 from schedlab.extension.budget import Budget
 from schedlab.extension.contracts import Fuzzification, Goal, Problem, Ranking, Solver, Weighting
 from schedlab.extension.registry import resolve
-from schedlab.model import Model
-from schedlab.model.calendar import SECONDS, TimeAxis
-from schedlab.model.schedule import Operation, Schedule
+from schedlab.model import Model, with_tolerance
+from schedlab.model.progress import DONE, Key
+from schedlab.model.schedule import Operation
+from schedlab.solving.adjustments import Absent, Adjustment, Pin, Report
 from schedlab.solving.commitments import commitments
+from schedlab.solving.old_plan import OldPlan, plan_of
 from schedlab.solving.pipeline import Jobs, prepare, run_interruptibly
+from schedlab.solving.progress import ShopFloor
 from schedlab.solving.result import Replan, Result
 from schedlab.solving.solver_run import Prepared, run_solver
 from schedlab.solving.times import as_duration, as_time
+
+log = logging.getLogger("schedlab")
 
 
 def replan(
@@ -39,93 +44,79 @@ def replan(
     """Like `solve`, but what has begun in `previous` by `now`, or starts within `freeze` of it, stays.
 
     Both are numbers in the data's time unit or, if it has a start, a date and a duration such as "8h".
+    Where the data reports progress, that counts, and not `previous`.
     The result's `details["replan"]` says which jobs were kept, moved, added and dropped.
     """
     prepared = prepare(data, problem, fuzzification, weighting, ranking)
-    replanning = Replanning.of(plan_of(previous), prepared.instance.calendar, now, freeze)
+    axis = prepared.axis
+    plan = OldPlan.of(plan_of(previous), axis)
+    replanning = Replanning(plan, as_time("now", now, axis), as_duration("freeze", freeze, axis))
     prepared = replanning.applied_to(prepared)
     result = run_interruptibly(partial(run_solver, prepared, resolve("goal", goal)), solver, budget, seed)
     return replanning.described_in(result, prepared.model)
 
 
-def plan_of(previous: Result) -> dict[str, Any]:
-    """All that replanning needs of a result, as JSON, so that the new run can keep it.
-
-    A row has an operation's job, machine, start and end, whether the job is late, its family, and any name.
-    """
-    if previous.schedule is None:
-        raise InputError("The run to replan has no schedule.")
-    rows = []
-    for operation in previous.schedule.operations:
-        is_late, family = (
-            previous.jobs[operation.job]["tardiness"] > 0,
-            previous.details_of(operation).get("family"),
-        )
-        rows.append([*operation, is_late, family or operation.job, *filter(None, [operation.operation])])
-    return {"jobs": rows, "rejected": list(previous.schedule.rejected), "calendar": previous.calendar}
-
-
 @dataclass(frozen=True)
 class Replanning:
-    """The old plan, its late jobs and its operations' families, with all times on the new data's axis."""
+    """`standing` adjustments are the old plan's, and lapse where they no longer fit. `new` ones must fit.
 
-    baseline: Schedule
-    late: frozenset[str]
-    families: dict[tuple[str, str], str]
+    With `same_data`, the progress in the data is no news: the old plan was made from it.
+    """
+
+    plan: OldPlan
     now: float
-    freeze: float
-
-    @classmethod
-    def of(
-        cls,
-        plan: Mapping[str, Any],
-        axis: TimeAxis | None,
-        now: float | str | date,
-        freeze: float | str | timedelta,
-    ) -> "Replanning":
-        """`plan` is from `plan_of`."""
-        moved, rows = partial(_on_axis, plan["calendar"], axis), plan["jobs"]
-        operations = tuple(
-            Operation(job, machine, moved(start), moved(end), *name)
-            for job, machine, start, end, _, _, *name in rows
-        )
-        return cls(
-            Schedule(operations, tuple(plan["rejected"])),
-            frozenset(job for job, _, _, _, is_late, *_ in rows if is_late),
-            {each.key: family for each, (_, _, _, _, _, family, *_) in zip(operations, rows)},
-            as_time("now", now, axis),
-            as_duration("freeze", freeze, axis),
-        )
+    freeze: float = 0.0
+    standing: Sequence[Adjustment] = ()
+    new: Sequence[Adjustment] = ()
+    same_data: bool = False
 
     def applied_to(self, prepared: Prepared) -> Prepared:
         """With the commitments as fixed jobs, and the old plan as the baseline."""
-        axis = prepared.instance.calendar
-        fields = commitments(prepared.model, self.baseline, self.families, self.now, self.freeze, axis)
-        instance = prepared.instance.changed(fields)
-        return replace(prepared, instance=instance, model=replace(prepared.model, **fields(prepared.model)))
+        prepared = self.adjusted(prepared, "plant")
+        reported = prepared.instance.progress
+        reports = {key: each for key, each in reported.items() if each.status == DONE or not self.same_data}
+        for report in (each for each in self.new if isinstance(each, Report)):
+            reports |= report.progress(prepared)
+        floor = ShopFloor(prepared.model, reports, self.plan, self.now)
+        prepared, history = floor.applied_to(prepared), floor.history()
+        running = {floor.model.keys[row] for row in floor.running}
+        prepared = self._without_pins_on_begun(history, running).adjusted(prepared, "open")
+        committed = commitments(
+            prepared.model, self.plan, history, floor.not_started, self.now, self.freeze, prepared.axis
+        )
+        return self.adjusted(prepared.changed(committed), "last")
+
+    def adjusted(self, prepared: Prepared, stage: str) -> Prepared:
+        """With the adjustments of one stage."""
+        for each in (each for each in (*self.standing, *self.new) if each.stage == stage):
+            try:
+                prepared = each.applied_to(prepared, self.now)
+            except InputError as error:
+                if each in self.new:
+                    raise
+                if not isinstance(error, Absent):
+                    log.warning(f"'{each}' no longer holds. {error}")
+        return prepared
 
     def described_in(self, result: Result, model: Model) -> Result:
         about = _changes(self, result, model)
         return replace(result, details={**result.details, "replan": about})
 
+    def _without_pins_on_begun(self, history: list[Operation], running: set[Key]) -> "Replanning":
+        begun = running | {each.key for each in history if with_tolerance(each.start) < self.now}
 
-def _on_axis(calendar: Mapping[str, str] | None, axis: TimeAxis | None, time: float) -> float:
-    """A time of the old plan, in case the new data has another start or unit."""
-    if calendar is None or axis is None:
-        return time
-    old = TimeAxis(datetime.fromisoformat(calendar["start"]), calendar["time_unit"])
-    if (old.start, old.unit) == (axis.start, axis.unit):
-        return time
-    if (old.start.tzinfo is None) != (axis.start.tzinfo is None):
-        raise InputError(
-            "data.start must have a time zone in both the old run and the new one, or in neither."
-        )
-    return axis.time(old.start) + time * SECONDS[old.unit] / SECONDS[axis.unit]
+        def is_too_late(each: Adjustment) -> bool:
+            return isinstance(each, Pin) and (each.job, each.operation) in begun
+
+        if pin := next(filter(is_too_late, self.new), None):
+            assert isinstance(pin, Pin)
+            raise InputError(f"{pin.label} has begun, so it can't be moved. If it hasn't, report that first.")
+        return replace(self, standing=[each for each in self.standing if not is_too_late(each)])
 
 
 def _changes(replanning: Replanning, new: Result, model: Model) -> Replan:
-    old, late_before = replanning.baseline, replanning.late
-    before, known = {each.key: each for each in old.operations}, set(model.jobs)
+    old, late_before = replanning.plan.schedule, replanning.plan.late
+    before, known = replanning.plan.operations, set(model.jobs)
     old_ends, new_ends = old.job_ends(), new.schedule.job_ends() if new.schedule else {}
     moved, promises, unmoved = [], [], set(before)
     for now in new.schedule.operations if new.schedule else ():
@@ -139,19 +130,24 @@ def _changes(replanning: Replanning, new: Result, model: Model) -> Replan:
         if _differ(old_ends[job], new_ends[job]) or was_late != is_late:
             dates = {"old_end": old_ends[job], "end": new_ends[job], "due_date": new.jobs[job]["due_date"]}
             promises.append({"job": job, **dates, "was_late": was_late, "late": is_late})
-    return {
-        "now": replanning.now,
-        "freeze": replanning.freeze,
-        "kept": [
+    gone = [job for job in (*old_ends, *old.rejected) if job not in known]
+    done = {job for job, _ in new.details["progress"]["finished"]} if "progress" in new.details else set()
+    changes = Replan(
+        now=replanning.now,
+        freeze=replanning.freeze,
+        kept=[
             model.label(row) for row, key in enumerate(model.keys) if model.is_fixed[row] and key in unmoved
         ],
-        "moved": moved,
-        "promises": promises,
-        "added": [job for job in model.jobs if job not in old_ends and job not in old.rejected],
-        "dropped": [job for job in (*old_ends, *old.rejected) if job not in known],
-        "rejected": [job for job in (new.schedule.rejected if new.schedule else ()) if job in old_ends],
-        "accepted": [job for job in old.rejected if job in new_ends],
-    }
+        moved=moved,
+        promises=promises,
+        added=[job for job in model.jobs if job not in old_ends and job not in old.rejected],
+        dropped=[job for job in gone if job not in done],
+        rejected=[job for job in (new.schedule.rejected if new.schedule else ()) if job in old_ends],
+        accepted=[job for job in old.rejected if job in new_ends],
+    )
+    if finished := [job for job in gone if job in done]:
+        changes["finished"] = finished
+    return changes
 
 
 def _differ(first: float, second: float) -> bool:

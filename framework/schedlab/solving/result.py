@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, NotRequired, TypedDict
 
 from schedlab.errors import InputError
 from schedlab.extension.contracts import Weights
@@ -15,13 +15,17 @@ FORMAT_VERSION = 1
 
 
 class Quotation(TypedDict):
-    """The `date` to promise a new `job`, and the `rise` in the others' cost. `curve` has other such pairs."""
+    """The `date` to promise a new `job`, and the `rise` in the others' cost. `curve` has other such pairs.
+
+    `delayed` has the `job`, `old_end`, `end` and `due_date` of each job that it makes late, or later.
+    """
 
     job: str
     date: float
     rise: float
     weight: float
     curve: list[tuple[float, float]]
+    delayed: NotRequired[list[dict[str, Any]]]
 
 
 class Replan(TypedDict):
@@ -40,6 +44,23 @@ class Replan(TypedDict):
     dropped: list[str]
     rejected: list[str]
     accepted: list[str]
+    finished: NotRequired[list[str]]
+
+
+class ProgressDetails(TypedDict):
+    """The state of the shop floor at `now`. An operation is given as its job and its name, which may be "".
+
+    `finished` operations are no part of the schedule. Those that are `running`, or `shortened` because part
+    of them is done, have their remaining time. `last_family` is what each machine last finished, and `ready`
+    says when a job's lag after a finished operation is over.
+    """
+
+    now: float
+    finished: list[tuple[str, str]]
+    running: list[tuple[str, str, float]]
+    shortened: list[tuple[str, str, float]]
+    last_family: dict[str, str]
+    ready: dict[str, float]
 
 
 class Details(TypedDict, total=False):
@@ -52,10 +73,14 @@ class Details(TypedDict, total=False):
     reason: str
     """Why there is no schedule, or no proof."""
     breaks: dict[str, list[tuple[float, float]]]
+    """When each machine doesn't work, up to the schedule's end."""
+    downtime: dict[str, list[tuple[float, float]]]
+    """The breaks that lie within a shift."""
     resources: dict[str, int]
     """The count of each."""
     quotation: Quotation
     replan: Replan
+    progress: ProgressDetails
     memberships: dict[str, float]
     distances: dict[str, float]
     tie_break: dict[str, float]
@@ -115,6 +140,12 @@ class Result:
         size = min(abs(self.objective), abs(self.bound))
         return 100 * abs(self.objective - self.bound) / size if same_sign else None
 
+    @property
+    def now(self) -> float:
+        """The time from which it was planned. What starts before that had begun."""
+        about = self.details.get("replan") or self.details.get("progress")
+        return about["now"] if about else 0.0
+
     def details_of(self, operation: Operation) -> OperationDetails:
         """The setup, family and so on of one operation of the `schedule`."""
         job = self.jobs[operation.job]
@@ -159,6 +190,20 @@ class Result:
         if self.schedule.rejected:
             lines.append(f"rejected: {' '.join(self.schedule.rejected)}")
         return "\n".join(lines)
+
+
+def delays(before: Result, after: Result) -> list[dict[str, Any]]:
+    """The jobs whose tardiness rises, by how much it does."""
+    assert before.schedule is not None and after.schedule is not None
+    old_ends, ends = before.schedule.job_ends(), after.schedule.job_ends()
+    rises = {
+        job: after.jobs[job]["tardiness"] - before.jobs[job]["tardiness"] for job in ends if job in old_ends
+    }
+    return [
+        {"job": job, "old_end": old_ends[job], "end": ends[job], "due_date": after.jobs[job]["due_date"]}
+        for job in sorted(rises, key=lambda job: -rises[job])
+        if rises[job] > 1e-6
+    ]
 
 
 def strict(value: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cmp_to_key, partial
 from itertools import islice
@@ -15,18 +16,18 @@ from schedlab.extension.contracts import Goal, Outcome, Payoff, Solver, Weights
 from schedlab.extension.return_values import returned
 from schedlab.extension.services import services
 from schedlab.model import Model, bounds
+from schedlab.model.calendar import Calendar, TimeAxis, merged_periods, periods_without
 from schedlab.model.checking import check
 from schedlab.model.conflicts import conflicts
 from schedlab.model.fronts import as_costs, hypervolume, non_dominated
 from schedlab.model.instance import Instance
 from schedlab.model.job_details import job_details
-from schedlab.model.replay import breaks_of
 from schedlab.model.schedule import Schedule
 from schedlab.model.score import Score, better
 from schedlab.model.score_properties import idle_time_can_help, level_units, tie_breaks, timing_is_exact
 from schedlab.solving.payoff import Cache, NoSchedule, payoff_table
 from schedlab.solving.random_stream import RandomStream
-from schedlab.solving.result import Details, Result
+from schedlab.solving.result import Details, ProgressDetails, Result
 from schedlab.solving.times import shown_time
 from schedlab.solving.yardstick import yardstick
 
@@ -37,11 +38,44 @@ MOST_CAUSES = 5
 
 @dataclass(frozen=True)
 class Prepared:
-    """An instance with its weights, and the crisp model ranked from it."""
+    """An instance with its weights, and the crisp model ranked from it.
+
+    Once `progress` is taken into account, `calendars` are the machines' own: the model's make room for
+    running work.
+    """
 
     instance: Instance
     model: Model
     weights: Weights
+    progress: ProgressDetails | None = None
+    calendars: tuple[Calendar, ...] = ()
+
+    @property
+    def axis(self) -> TimeAxis | None:
+        return self.instance.calendar
+
+    def changed(self, change: Callable[[Model], Model]) -> "Prepared":
+        """With the same change to the crisp model and to each corner of the fuzzy instance."""
+        instance = self.instance.mapped(change)
+        model = instance.mode if self.model is self.instance.mode else change(self.model)
+        return replace(self, instance=instance, model=model)
+
+    def plant_details(self, schedule: Schedule) -> Details:
+        """What a chart needs to know of the machines and the resources."""
+        model, details = self.model, Details()
+        if calendars := dict(zip(model.machines, self.calendars or model.calendars)):
+            end = max((each.end for each in schedule.operations), default=0.0)
+            details["breaks"] = {machine: each.breaks_until(end) for machine, each in calendars.items()}
+            if stops := {machine: _stops(each, end) for machine, each in calendars.items() if each.downtime}:
+                details["downtime"] = stops
+        if model.has_resources:
+            details["resources"] = dict(model.resources)
+        return details
+
+
+def _stops(calendar: Calendar, end: float) -> list[tuple[float, float]]:
+    closed = replace(calendar, downtime=()).breaks_until(end)
+    return periods_without(periods_without(merged_periods(calendar.downtime), closed), [(end, math.inf)])
 
 
 def run_solver(
@@ -61,6 +95,8 @@ def run_solver(
             blank.details["data_warnings"] = list(reading.alerts)
     if calendar:
         blank = replace(blank, calendar={"start": calendar.start.isoformat(), "time_unit": calendar.unit})
+    if prepared.progress:
+        blank.details["progress"] = prepared.progress
     if causes := list(islice(conflicts(model, partial(shown_time, calendar)), MOST_CAUSES)):
         return replace(blank, status="infeasible", details={**blank.details, "reason": " ".join(causes)})
     score = _score(model, goal, payoffs, stop)
@@ -112,16 +148,12 @@ def run_solver(
     if (names := tie_breaks(model, score)) and abilities.leaves_ties(solver):
         values = check(model, result.schedule)
         explanation = {**explanation, "tie_break": {name: values[name] for name in names}}
-    if model.calendars:
-        explanation = {**explanation, "breaks": breaks_of(model, result.schedule)}
-    if model.has_resources:
-        explanation = {**explanation, "resources": dict(model.resources)}
     return replace(
         result,
         objectives=result.schedule.objectives,
         jobs=job_details(prepared.instance, model, result.schedule),
         curve=tuple((min(seconds, result.seconds), count, value) for seconds, count, value in clock.curve),
-        details=cast(Details, {**result.details, **explanation}),
+        details=cast(Details, {**result.details, **explanation, **prepared.plant_details(result.schedule)}),
     )
 
 

@@ -17,8 +17,26 @@ def shown_time(axis: TimeAxis | None, time: float) -> str:
     return moment.isoformat(" ", "minutes") if moment else f"{time:g}"
 
 
-def as_time(name: str, given: float | str | date, axis: TimeAxis | None) -> float:
-    """A number in the model's time unit, or a date if the data has a start."""
+def readable(typed: str) -> str:
+    """A typed date as in "Mon 2 Mar 06:00". Other text stays as it is."""
+    try:
+        moment = datetime.fromisoformat(typed) if "-" in typed else None
+    except ValueError:
+        return typed
+    return f"{moment:%a} {moment.day} {moment:%b %H:%M}" if moment else typed
+
+
+def as_typed(axis: TimeAxis | None, time: float) -> str:
+    """The text from which `as_time` gets this time again, to the second."""
+    moment = axis.date(time) if axis else None
+    return f"{moment:%Y-%m-%dT%H:%M:%S}".removesuffix(":00") if moment else f"{time:.15g}"
+
+
+def as_time(name: str, given: float | str | date, axis: TimeAxis | None, may_be_past: bool = False) -> float:
+    """A number in the model's time unit, or a date if the data has a start.
+
+    With `may_be_past`, a date before that start gives a negative time.
+    """
     if (number := _number(name, given)) is not None:
         return number
     if axis is None:
@@ -32,7 +50,7 @@ def as_time(name: str, given: float | str | date, axis: TimeAxis | None) -> floa
         raise InputError(
             f"{name} must be a number or a date such as 2026-03-04T14:00, not '{given}'."
         ) from None
-    if time < 0:
+    if time < 0 and not may_be_past:
         raise InputError(f"{name} is {given}, which is before data.start.")
     return time
 

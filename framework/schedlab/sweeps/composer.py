@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from copy import deepcopy
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from hydra import version
@@ -113,6 +114,12 @@ class Composer:
             resolved = self._resolved(task, config, folder, lines)
         instance_sets.require_one(resolved.values.get("data"))
         return resolved.checked(), config
+
+    def output_folder(self, overrides: Sequence[str]) -> Path:
+        """`hydra.run.dir`, for a run whose own config is at hand."""
+        lines = spelled(overrides, sweep=False)
+        with plain_errors(), _as_current(config := self._whole(lines, lenient=True)):
+            return Path(config.hydra.run.dir).absolute()
 
     def master(self, lines: Sequence[str]) -> DictConfig:
         """A sweep's own config, which its launcher and sweeper read."""

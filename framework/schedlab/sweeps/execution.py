@@ -85,6 +85,8 @@ class Run:
             "code": product_digest(),
             "plugins": config.origins(),
         }
+        if config.name:
+            record.name, record.tags["named"] = config.name, "true"
         record.tags.setdefault("key", config.key(source))
         record.tags |= {"instance_id": config.instance_id(source), "code": product_digest()}
         record.tags |= {f"plugin.{kind}": origin for kind, origin in config.origins().items()}
@@ -117,9 +119,12 @@ class Run:
         config, values = self.config, self.config.config
         prepared, solver = prepared_for(config, self.input), config.plugin("solver")
         if "order" in values:
-            return quotation(prepared, Order(**values["order"]), solver, config.budget, config.stream, stop)
-        goal = config.plugin("goal")
-        result = run_solver(prepared, goal, solver, config.budget, config.stream, stop, PayoffFiles(store))
+            result = quotation(prepared, Order(**values["order"]), solver, config.budget, config.stream, stop)
+        else:
+            goal = config.plugin("goal")
+            result = run_solver(
+                prepared, goal, solver, config.budget, config.stream, stop, PayoffFiles(store)
+            )
         replanning = replanning_for(config, prepared)
         return replanning.described_in(result, prepared.model) if replanning else result
 

@@ -33,6 +33,7 @@ class Repeat:
     def run(self, watcher: RunCallbacks | None = None) -> Run:
         stored, about = self.stored, self.stored.about()
         values = about["config"]
+        values.pop("name", None)
         if self.iterations:
             values["budget"] |= {"seconds": None, "iterations": self.iterations}
         if "tie_break" in hints(registry.find("problem", values["problem"]["name"]).cls):

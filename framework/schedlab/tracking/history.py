@@ -14,7 +14,7 @@ from schedlab.tracking import journal, relocation
 from schedlab.tracking.mlflow_limits import safe_name
 from schedlab.tracking.record import as_text
 from schedlab.tracking.store import Store
-from schedlab.tracking.stored import StoredRun, find, members, read_all
+from schedlab.tracking.stored import StoredRun, find, members, read_all, released
 from schedlab.tracking.yardsticks import StoredYardsticks
 
 if TYPE_CHECKING:
@@ -113,7 +113,7 @@ def select(
 def rows(chosen: list[StoredRun], runs: list[StoredRun]) -> list[dict[str, Any]]:
     parents = {run.tags["token"]: run.run_id for run in runs if run.tags["kind"] == "sweep"}
     values: dict[str, Any] = {}
-    listed = []
+    listed, in_force = [], released(runs)
     for run in chosen:
         started = datetime.fromtimestamp(run.started / 1000).isoformat(timespec="seconds")
         row = dict(
@@ -125,6 +125,7 @@ def rows(chosen: list[StoredRun], runs: list[StoredRun]) -> list[dict[str, Any]]
         row |= {
             name: value for name, value in run.metrics.items() if name != "best_so_far" and "." not in name
         }
+        row |= {"released": run is in_force} if in_force else {}
         for key, text in run.params.items():
             row.setdefault(key, values[text] if text in values else values.setdefault(text, _parsed(text)))
         listed.append(row)

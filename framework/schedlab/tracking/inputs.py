@@ -8,9 +8,13 @@ from schedlab.errors import InputError
 from schedlab.extension.contracts import Weighting
 from schedlab.extension.return_values import returned
 from schedlab.model.instance import Instance
+from schedlab.solving.adjustments import Adjustment
+from schedlab.solving.old_plan import OldPlan
 from schedlab.solving.pipeline import prepare
+from schedlab.solving.progress import from_now
 from schedlab.solving.replanning import Replanning
 from schedlab.solving.solver_run import Prepared
+from schedlab.solving.times import as_duration, as_time
 from schedlab.tables.source import Source
 from schedlab.tracking.run_config import RunConfig, digest
 from schedlab.tracking.store import Store
@@ -64,22 +68,32 @@ def load_instance(run_config: RunConfig, given: Input) -> Instance:
     return _instances[key]
 
 
-def prepared_for(run_config: RunConfig, given: Input, weighting: Weighting | None = None) -> Prepared:
+def prepared_data(run_config: RunConfig, given: Input, weighting: Weighting | None = None) -> Prepared:
+    """Without regard to progress or to an old plan."""
     problem, fuzzification, ranking = map(run_config.plugin, ("problem", "fuzzification", "ranking"))
-    prepared = prepare(
-        load_instance(run_config, given),
-        problem,
-        fuzzification,
-        weighting or run_config.plugin("weighting"),
-        ranking,
-    )
-    replanning = replanning_for(run_config, prepared)
-    return replanning.applied_to(prepared) if replanning else prepared
+    instance = load_instance(run_config, given)
+    return prepare(instance, problem, fuzzification, weighting or run_config.plugin("weighting"), ranking)
+
+
+def prepared_for(run_config: RunConfig, given: Input, weighting: Weighting | None = None) -> Prepared:
+    """What the run solves."""
+    prepared = prepared_data(run_config, given, weighting)
+    if replanning := replanning_for(run_config, prepared):
+        return replanning.applied_to(prepared)
+    now = run_config.config.get("order", {}).get("now")
+    return from_now(prepared, None if now is None else as_time("now", now, prepared.axis))
 
 
 def replanning_for(run_config: RunConfig, prepared: Prepared) -> Replanning | None:
     """For a run that `replan` made, whose config holds the old plan."""
-    section = run_config.config.get("replan")
+    section, axis = run_config.config.get("replan"), prepared.axis
     if not isinstance(section, dict) or "plan" not in section:
         return None
-    return Replanning.of(section["plan"], prepared.instance.calendar, section["now"], section["freeze"])
+    return Replanning(
+        OldPlan.of(section["plan"], axis),
+        as_time("now", section["now"], axis),
+        as_duration("freeze", section["freeze"], axis),
+        [*map(Adjustment.from_dict, section.get("standing", ()))],
+        [*map(Adjustment.from_dict, section.get("new", ()))],
+        section.get("same_data", False),
+    )

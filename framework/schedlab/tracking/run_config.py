@@ -55,7 +55,7 @@ class RunConfig:
                 clean[key] = strict(vars(construct(section, config[key], key)))
         clean["seed"] = convert("seed", config["seed"], Seed)
         convert("resume", config.get("resume", True), bool)
-        for key in config.keys() - KEYS:
+        for key in config.keys() - {*KEYS, *["name"] * (config.get("name") is None)}:
             if near := get_close_matches(str(key), KEYS, n=1, cutoff=0.75):
                 raise InputError(f"Unknown key '{key}'. Did you mean '{near[0]}'?")
             clean[str(key)] = strict(config[key])
@@ -73,6 +73,12 @@ class RunConfig:
         if kind == "weighting" and "criteria" in values:
             values["criteria"] = self.plugin("criteria")
         return registry.plugin(kind, values.pop("name"), **values)
+
+    @property
+    def name(self) -> str:
+        """What the user calls the plan, or ""."""
+        name = self.config.get("name")
+        return "" if name is None or isinstance(name, dict | list) else as_text(name).strip()
 
     @property
     def budget(self) -> Budget:

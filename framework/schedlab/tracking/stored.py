@@ -97,10 +97,19 @@ def read_all(store: Store, keys: Iterable[str] | None = None) -> list[StoredRun]
 
 
 def find(runs: list[StoredRun], prefix: str, kind: str = "run") -> StoredRun:
-    """The run or sweep whose id starts with `prefix`; "latest" is the one that ran last."""
+    """The run or sweep whose id starts with `prefix`, or the newest plan of that name.
+
+    "latest" is the one that ran last, and "released" the plan that the shop floor follows.
+    """
     candidates = [run for run in runs if run.tags["kind"] == kind]
     if prefix == "latest" and candidates:
         return max(candidates, key=lambda run: int(run.tags["touched"]))
+    if prefix == "released":
+        if (plan := released(candidates)) is None:
+            raise InputError("No plan is released yet. `schedlab release RUN` marks one.")
+        return plan
+    if named := [run for run in candidates if "named" in run.tags and run.name == prefix]:
+        return max(named, key=lambda run: run.started)
     found = [run for run in candidates if run.run_id.startswith(prefix.lower())]
     if len(found) > 1:
         raise InputError(
@@ -114,6 +123,12 @@ def find(runs: list[StoredRun], prefix: str, kind: str = "run") -> StoredRun:
             else f"The store has no {kind}s yet."
         )
     return found[0]
+
+
+def released(runs: list[StoredRun]) -> StoredRun | None:
+    """The plan that was released last."""
+    marked = (run for run in runs if "released" in run.tags)
+    return max(marked, key=lambda run: int(run.tags["released"]), default=None)
 
 
 def members(runs: list[StoredRun], sweep: StoredRun) -> list[StoredRun]:

@@ -12,7 +12,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import schedlab
-from schedlab.app.work import book, editing, judgments, loading, pinning, schedules
+from schedlab.app.work import book, editing, judgments, loading
 from schedlab.app.work.draft import Draft
 from schedlab.app.work.editing import Edit
 from schedlab.app.work.lab import Lab
@@ -23,6 +23,7 @@ from schedlab.report.gantt.html import gantt_html
 from schedlab.report.gantt.timeline import Timeline
 from schedlab.tables.source import EXAMPLES
 from schedlab.tracking.history import everything
+from schedlab.tracking.plans import Plan
 from schedlab.tracking.titles import readable_title
 
 AWKWARD = "<b>${oc.env:HOME}"
@@ -215,26 +216,12 @@ def test_a_judgment_changes_the_weights_and_the_consistency(app):
     assert weights.matrices[0]["consistency_ratio"] > limit
 
 
-@pytest.mark.parametrize("content", [JOBS, b"job,A,B\np,3,2\ndue,4,3\n"])
-@pytest.mark.parametrize("machines", [1, 2])
-def test_a_fixed_job_starts_where_it_was_put(app, lab, content, machines):
-    draft = app.choose(upload(app, orders_csv=content), "problem", ["parallel_machines"])
-    draft = draft.with_values("problem.machines", [machines])
-    fixed = pinning.pinned(app, draft, ("B", ""), "7.5", f"M{machines}")
-    schedule = schedlab.solve(
-        fixed.path, problem=app.first_config(fixed).plugin("problem"), solver="dispatch"
-    ).schedule
-    assert ("B", f"M{machines}", 7.5, 9.5) in schedule.operations
-    freed = pinning.unpinned(app, fixed, ("B", ""))
-    assert not preview_of(app, freed).instance.mode.is_fixed.any()
-
-
 def test_each_point_of_a_front_has_its_own_late_orders(app, lab):
     lab.write("jobs.csv", "job,p,due,weight\nA,1,1,1\nB,4,4,9\n")
     lab("run data.path=jobs.csv goal=pareto solver=dp problem.objectives=[weighted_tardiness,max_tardiness]")
     (run,) = everything(lab.store)
     result = run.result()
-    shown = [schedules.with_schedule(run, result, each).jobs for each in result.front]
+    shown = [Plan(run, result).with_schedule(each).result.jobs for each in result.front]
     assert [(jobs["A"]["tardiness"], jobs["B"]["tardiness"]) for jobs in shown] == [(4, 0), (0, 1)]
     again = loading.from_run(app, run)
     assert replace(again, values={}) == Draft("jobs", {"goal": ["pareto"], "solver": ["dp"]})

@@ -2,7 +2,7 @@
 
 import pytest
 
-from schedlab.app.work import book, editing, loading, pinning
+from schedlab.app.work import book, editing, loading
 from schedlab.app.work.draft import Draft
 from schedlab.app.work.editing import Edit
 from schedlab.app.work.lab import Lab
@@ -48,24 +48,6 @@ def test_a_table_joins_later_and_a_column_is_chosen_from_its_menu(app):
     draft = upload(app, upload(app, orders="job,p,Mould\nA,2,Jig\n"), tools=COUNTS)
     preview = preview_of(app, book.with_column_read_as(draft, "Mould", None, "resource"))
     assert (preview.instance.mode.resource, preview.columns[2].field) == ((("Jig",),), "resource")
-
-
-def test_pinning_keeps_the_resources_of_a_deleted_alternative(app):
-    rows = "job,operation,machine,p,resource,due\nA,1,Saw,2,Jig,9\nA,1,Mill,3,\nA,2,Saw,1,\n"
-    draft = upload(app, jobs=rows, resources=COUNTS)
-    draft = with_matching_problem(app, draft, preview_of(app, draft))
-    model = preview_of(app, pinning.pinned(app, draft, ("A", "1"), "4", "Mill")).instance.mode
-    assert (model.resource, model.fixed_start[0]) == ((("Jig",), ()), 4)
-
-
-def test_plain_jobs_are_pinned_on_equal_machines_and_warn_of_an_overload(app):
-    draft = upload(app, jobs="job,p,due,resource\nA,2,2,Jig\nB,2,2,Jig\nC,1,1,\n", resources=COUNTS)
-    draft = app.choose(draft, "problem", ["parallel_machines"]).with_values("problem.machines", [2])
-    for job, machine in (("A", "M1"), ("B", "M2")):
-        draft = pinning.pinned(app, draft, (job, ""), "1", machine)
-    preview = preview_of(app, draft)
-    assert preview.instance.mode.resource == (("Jig",), ("Jig",), ())
-    assert any("A and B are fixed" in note for note in preview.notes)
 
 
 def test_a_stored_run_gives_its_resources_back(app, lab):

@@ -2,13 +2,12 @@
 
 import pytest
 
-from schedlab.app.work import book, editing, loading, pinning
+from schedlab.app.work import book, editing, loading
 from schedlab.app.work.draft import Draft
 from schedlab.app.work.editing import Edit
 from schedlab.app.work.lab import Lab
 from schedlab.app.work.preview import preview_of, with_matching_problem
 from schedlab.app.work.sheets import fuzzified, jobs_sheet
-from schedlab.errors import InputError
 from schedlab.tracking.history import everything
 
 JOBS = "job,product,due\nA,gear,9\nB,pin,8\n"
@@ -98,33 +97,3 @@ def test_the_sheets_give_each_operation_its_own_time_and_its_jobs_due_date(app):
     last = dict(zip(sheet.header, sheet.rows[-1]))
     assert (len(sheet.rows), *sheet.rows[-1][:3]) == (6, "B", "20", "Saw")
     assert (last["processing time (l, m, u)"], last["due date (l, m, u)"]) == ("(5.4, 6, 7.2)", "(7, 8, 9)")
-
-
-@pytest.mark.parametrize("shape", ["flat", "only operations", "operations"])
-def test_pinning_keeps_the_row_of_the_chosen_machine(app, shape):
-    draft = matched(app, upload(app, SHAPES[shape])).with_values("problem.objectives", [["makespan"]])
-    pinned = pinning.pinned(app, draft, ("B", "10"), "7.5", "Lathe")  # the row above has the job's name
-    pinned = pinning.pinned(app, pinned, ("A", "20"), "3", "Mill")
-    model = preview_of(app, pinned).instance.mode
-    assert (model.keys, model.fixed_start[1:3].tolist(), pinned.edits) == (KEYS, [3, 7.5], 2)
-    assert [times(model, key) for key in KEYS] == [{"Saw": 1}, {"Mill": 2}, {"Lathe": 5}, {"Saw": 6}]
-    assert "Bench" in model.machines
-    freed = preview_of(app, pinning.unpinned(app, pinned, ("A", "20"))).instance.mode
-    assert freed.is_fixed.tolist() == [False, False, True, False]
-    with pytest.raises(InputError, match="no time on Saw"):
-        pinning.pinned(app, draft, ("B", "10"), "7.5", "Saw")
-
-
-def test_pinning_finds_a_machine_in_its_group(app):
-    machines = "machine,group,speed\nSaw,,1\nBench,,1\nLathe,,1\nM1,Mill,1\nM2,Mill,2\n"
-    draft = matched(app, upload(app, SHAPES["operations"] | {"machines.csv": machines}))
-    model = preview_of(app, pinning.pinned(app, draft, ("A", "20"), "3", "M2")).instance.mode
-    assert times(model, ("A", "20")) == {"M2": 1}
-
-
-def test_an_operation_that_shares_its_row_is_not_pinned(app):
-    with pytest.raises(InputError, match="all orders of its product"):
-        pinning.entry_of(app, upload(app, SHAPES["routes"]), ("A", "20"))
-    flow_shop = upload(app, {"a.csv": "job,processing_time:M1,processing_time:M2\nA,1,2\n"})
-    with pytest.raises(InputError, match="no row of its own"):
-        pinning.entry_of(app, flow_shop, ("A", "M2"))

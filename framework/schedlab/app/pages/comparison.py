@@ -4,19 +4,16 @@ from functools import partial
 
 from nicegui import ui
 
+from schedlab.app.pages.difference import show_difference
 from schedlab.app.pages.history import sweep_names
-from schedlab.app.pages.schedule import title_of
 from schedlab.app.session import Session
 from schedlab.app.widgets import (
     box,
     button,
     card,
     figure_card,
-    hint,
-    markup,
     notice,
     sheet_card,
-    show_key_figures,
 )
 from schedlab.comparison.analysis import Comparison, compare
 from schedlab.comparison.selection import Selection, select_runs
@@ -24,23 +21,22 @@ from schedlab.errors import counted
 from schedlab.report.comparison.figures import SCORES, comparison_figures
 from schedlab.report.comparison.page import comparison_page, main_and_other_sheets
 from schedlab.report.drawing import inline_svg
-from schedlab.report.gantt.html import gantt_html
-from schedlab.report.gantt.timeline import Timeline
-from schedlab.report.run.summary import headline
-from schedlab.report.sheet import Sheet
 from schedlab.tracking.history import everything
-from schedlab.tracking.stored import StoredRun, find
+from schedlab.tracking.stored import find
 
 
 async def show(session: Session) -> None:
     stored = await session.compute(everything, session.lab.store)
-    ticked = [find(stored, each) for each in session.memory.get("compared") or ()]
+    by_id = {run.run_id: run for run in stored}
+    ticked = [by_id[each] for each in session.memory.get("compared") or () if each in by_id]
     sweeps = sweep_names(stored)
-    if ticked and session.memory.get("side_by_side"):
-        await _side_by_side(session, ticked)
+    if len(ticked) == 2 and session.memory.get("side_by_side"):
+        await show_difference(session, ticked)
         return
     if not ticked and not sweeps:
-        notice("There is no sweep yet. Choose several solvers or weightings under Methods, and run them.")
+        notice(
+            "To compare two plans, tick them in History. To compare methods, choose several under Methods."
+        )
         return
     sweep = None if ticked else find(stored, session.memory.get("sweep") or "latest", "sweep").run_id
     with box("bar") as bar:
@@ -91,26 +87,3 @@ async def _show_comparison(session: Session, comparison: Comparison) -> None:
         figure_card(title, await session.compute(inline_svg, draw, title))
     for sheet in other_sheets:
         sheet_card(sheet)
-
-
-async def _side_by_side(session: Session, runs: list[StoredRun]) -> None:
-    results = [await session.compute(run.result) for run in runs]
-    if results[0].yardstick != results[1].yardstick:
-        notice(
-            "These runs differ in their data, weights or goal, so their objectives can't be compared.",
-            "warning",
-        )
-    with box("halves"):
-        for run, result in zip(runs, results):
-            with card(title_of(run)):
-                hint(f"Run {run.run_id[:8]}, {headline(result)}")
-                show_key_figures(result)
-                if result.schedule:
-                    markup(gantt_html(await session.compute(Timeline.of, result), is_narrow=True))
-                with box("bar"):
-                    button("Open", partial(session.go, "Schedule", run=run.run_id))
-    first, second = (run.params for run in runs)
-    keys = sorted(key for key in first | second if first.get(key) != second.get(key))
-    rows = [[key, first.get(key), second.get(key)] for key in keys]
-    header = ["key", *(run.run_id[:8] for run in runs)]
-    sheet_card(Sheet("Settings that differ", header, rows, "" if rows else "There are none."))

@@ -1,23 +1,29 @@
 """The Data page: load data, see how it is read, and revise it."""
 
+import re
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from nicegui import events, ui
 
 from schedlab import limits
 from schedlab.app.pages.fields import show_field
+from schedlab.app.pages.making import Making
 from schedlab.app.pages.mapping import Mapping
 from schedlab.app.pages.tables import Tables
 from schedlab.app.session import Session
-from schedlab.app.widgets import box, button, card, hint, notice
+from schedlab.app.widgets import box, button, card, notice, notices
 from schedlab.app.work import loading, remembering, uploads
 from schedlab.app.work.draft import Draft
 from schedlab.app.work.lab import Lab
+from schedlab.app.work.plain_words import in_plain_words
 from schedlab.app.work.preview import Preview, preview_of, with_matching_problem
 from schedlab.extension import registry
+from schedlab.model.calendar import SECONDS
 
 FIRST_KEYS = ("data.start", "data.time_unit")
+MOST_WARNINGS = 3
 MENU_KEYS = ("data.columns", "data.tables")
 DUE_TIMES = {"As the day begins": "00:00", "At noon": "12:00", "At 17:00": "17:00", "As the day ends": "end"}
 
@@ -51,8 +57,9 @@ class DataPage:
                 self._settings()
                 self.mapping = Mapping(session, self._remapped)
             with box("stack grow"):
-                self.status = box("status")
+                self.status = box("stack messages")
                 self.tables = Tables(session, self.refresh, self.mapping.show)
+                self.making = Making(session)
 
     async def refresh(self) -> None:
         session, lab = self.session, self.session.lab
@@ -69,6 +76,7 @@ class DataPage:
             if preview.instance:
                 await session.change(remembering.with_headers, undoable=False)
                 await session.try_compute(remembering.remember, lab, session.draft)
+            await self.making.show(preview.instance)
 
     async def _remapped(self) -> None:
         self._readable = Preview()
@@ -79,29 +87,50 @@ class DataPage:
         is_file = self.session.draft.path is not None
         first = [field for field in fields if field.key in FIRST_KEYS or not is_file]
         with card("Dates and times" if is_file else "Generator"):
-            with box("form"):
-                for field in first:
+            with box("form start" if is_file else "form"):
+                if is_file:
+                    self._ask_for_start_and_unit()
+                for field in () if is_file else first:
                     show_field(self.session, field, self.refresh, sweeps=False)
             if others := [field for field in fields if field not in first and field.key not in MENU_KEYS]:
-                hint("Dates need a start, such as 2026-03-02 06:00, and a unit.")
                 with ui.expansion("More settings").props("dense"), box("form"):
                     for field in others:
                         show_field(self.session, field, self.refresh, sweeps=False)
 
+    def _ask_for_start_and_unit(self) -> None:
+        async def store(key: str, event: Any) -> None:
+            await self.session.change(
+                lambda draft: draft.with_values(key, [event.value] if event.value else [])
+            )
+            await self.refresh()
+
+        typed, unit = (self.session.draft.value(key) for key in FIRST_KEYS)
+        typed = str(typed or "").replace(" ", "T")
+        typed += "T00:00" * bool(re.fullmatch(r"\d{4}-\d\d-\d\d", typed))
+        start = ui.input("The plan starts at", value=typed, on_change=partial(store, "data.start"))
+        if re.fullmatch(r"(\d{4}-\d\d-\d\dT\d\d:\d\d(:00)?)?", typed):  # and not with a time zone
+            start.props("type=datetime-local")
+        units = list(dict.fromkeys([*SECONDS, *filter(None, [unit])]))
+        menu = ui.select(
+            units, label="Time unit", value=unit, clearable=True, on_change=partial(store, "data.time_unit")
+        )
+        start.props("dense outlined stack-label debounce=600")
+        menu.props("dense outlined stack-label options-dense")
+
     def _show_status(self, preview: Preview) -> None:
         with self.status.clear():
-            with box("stack grow messages"):
-                if preview.error:
-                    notice(preview.error, "error")
-                else:
-                    lines = [line for line in preview.summary if not line.startswith(("Columns:", "Tables:"))]
-                    notice(" ".join(lines), "good")
-                if like := self.session.draft.read_like:
-                    notice(f"It has the headers of {like}, and is read in the same way. Check the start.")
-                notes = [note for note in preview.notes if not self._asks_for_due_time(note)]
-                for note in notes:
-                    notice(note, "warning" if note in preview.alerts else "info")
-            button("Choose methods", partial(self.session.go, "Methods"), "arrow_forward", main=True)
+            if preview.error:
+                notice(in_plain_words(preview.error), "error").props["title"] = preview.error
+            else:
+                lines = [line for line in preview.summary if not line.startswith(("Columns:", "Tables:"))]
+                like = self.session.draft.read_like
+                notice(" ".join([*lines, *[f"It is read in the same way as {like}."] * bool(like)]), "good")
+            notes = [note for note in preview.notes if not self._asks_for_due_time(note)]
+            messages = [
+                (in_plain_words(note), "warning" if note in preview.alerts else "info") for note in notes
+            ]
+            messages.sort(key=lambda each: each[1] == "info")
+            notices(messages, min(MOST_WARNINGS, len(preview.alerts)) or len(messages) == 1)
 
     def _asks_for_due_time(self, note: str) -> bool:
         if "data.due_time" not in note:

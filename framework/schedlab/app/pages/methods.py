@@ -119,7 +119,7 @@ class MethodsPage:
                 dialog.close()
                 self.session.notify(f"Saved as {path}. Run it with: schedlab run experiment={path.stem}")
 
-        with ui.dialog(value=True) as dialog, card("Save as experiment", "dialog"):
+        with self.session.dialog() as dialog, card("Save as experiment", "dialog"):
             name = ui.input("Name").props("dense outlined autofocus")
             folder = experiments_folder(self.lab.config_dir)
             hint(f"It becomes a file in {folder}, for the command line and this app.")

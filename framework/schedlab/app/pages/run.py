@@ -4,6 +4,7 @@ from functools import partial
 
 from nicegui import ui
 
+from schedlab.app.pages.waiting import POLL_SECONDS, ProgressBar
 from schedlab.app.session import Session
 from schedlab.app.widgets import box, button, card, command_line, hint, notice
 from schedlab.app.work import launches
@@ -12,7 +13,6 @@ from schedlab.errors import listing
 from schedlab.report.sheet import shown
 
 MAX_LAUNCHES = 8
-POLL_SECONDS = 0.4
 
 
 async def start_draft(session: Session) -> None:
@@ -44,7 +44,15 @@ async def show(session: Session) -> None:
 class LaunchCard:
     def __init__(self, session: Session, launch: Launch) -> None:
         self.session, self.launch, request = session, launch, launch.request
-        kind = "Replanning" if request.replan else "Sweep" if request.is_sweep else "Run"
+        kind = (
+            "Quotation"
+            if request.is_quote
+            else "Replanning"
+            if request.replan
+            else "Sweep"
+            if request.is_sweep
+            else "Run"
+        )
         with card():
             with box("bar"):
                 ui.label(f"{kind} of {request.label}").classes("heading")
@@ -52,7 +60,8 @@ class LaunchCard:
                 ui.space()
                 self.actions = box("bar")
             self.body = box("stack")
-            command_line(request.command)
+            if request.command:
+                command_line(request.command)
         if (progress := launch.progress()).ended:
             self._show_end(progress)
             return
@@ -60,8 +69,7 @@ class LaunchCard:
             button("Stop and keep the best", launch.stop, "stop")
         with self.body:
             self.best = ui.label().classes("value")
-            self.bar = ui.linear_progress(show_value=False, size="8px").props("rounded instant-feedback")
-            self.line = hint("")
+            self.bar = ProgressBar(launch)
         self._show_progress(progress)
         with self.body:
             ui.timer(POLL_SECONDS, self._poll)
@@ -79,19 +87,7 @@ class LaunchCard:
 
     def _show_progress(self, progress: Progress) -> None:
         self.best.set_text("Preparing…" if progress.best is None else f"Best so far: {shown(progress.best)}")
-        self.bar.set_value((progress.runs_done + (progress.share or 0)) / progress.runs)
-        is_unknown = progress.share is None and progress.runs == 1
-        self.bar.props(add="indeterminate") if is_unknown else self.bar.props(remove="indeterminate")
-        words = [f"{progress.runs_done} of {progress.runs} runs done."] if progress.runs > 1 else []
-        if self.launch.is_stopping:
-            words.append("Stopping, and storing the best schedule.")
-        elif progress.runs == 1 and (progress.share or 0) >= 1:
-            words.append("Saving the schedule and its report.")
-        elif progress.best is not None:
-            words.append(f"{progress.seconds:.0f} s of searching.")
-        else:
-            words += progress.notes[-1:]
-        self.line.set_text(" ".join(words))
+        self.bar.show(progress)
 
     def _show_end(self, progress: Progress) -> None:
         with self.actions.clear():

@@ -11,7 +11,8 @@ from schedlab.app.pages.judgments import Judgments
 from schedlab.app.session import Session
 from schedlab.app.widgets import box, button, grid, hint, notice, sheet_grid
 from schedlab.app.work import editing
-from schedlab.app.work.draft import Draft
+from schedlab.app.work.draft import PATH, Draft
+from schedlab.app.work.plain_words import in_plain_words
 from schedlab.app.work.preview import Preview
 from schedlab.app.work.resources import with_resources
 from schedlab.app.work.sheets import fuzzified, jobs_sheet
@@ -37,6 +38,7 @@ class Tables:
         self._judgments: Judgments | None = None
         self._current, self._fault = "", 0
         self._sent_columns: list[dict[str, Any]] = []
+        session.shortcuts |= {"pasted": self._paste, "undo": lambda _: self._undo()}
 
     async def show(self, preview: Preview) -> None:
         """Updates the open table in place, so that it keeps its scroll position and focus."""
@@ -125,7 +127,14 @@ class Tables:
             for each in self.preview.columns
             if is_mapped and each.table == self._current
         }
-        numbers = {"field": "row", "headerName": "", "width": 64, "pinned": "left", "editable": False}
+        numbers = {
+            "field": "row",
+            "headerName": "",
+            "width": 64,
+            "pinned": "left",
+            "editable": False,
+            "sortable": False,
+        }
         columns: list[dict[str, Any]] = [numbers | {"cellClass": "row-number"}]
         for k in range(width):
             title = " · ".join(filter(None, [column_letters(k), fields.get(k)]))
@@ -144,7 +153,9 @@ class Tables:
             rows[header - 1]["header"] = True
         for fault in self.preview.faults:
             if fault.table == self._current and 0 < fault.row <= height:
-                rows[fault.row - 1].setdefault("faults", {})[f"c{fault.column}"] = fault.message
+                rows[fault.row - 1].setdefault("faults", {})[f"c{fault.column}"] = in_plain_words(
+                    fault.message
+                )
         return rows
 
     async def _show_fuzzified(self) -> None:
@@ -176,6 +187,10 @@ class Tables:
         edit = editing.Edit(self._current, int(row), int(column.removeprefix("c")), typed)
         await self._revise(lambda draft: editing.edited(self.session.lab, draft, [edit]))
 
+    async def _paste(self, pasted: dict[str, Any]) -> None:
+        edits = editing.pasted(self._current, pasted["text"], pasted["rows"], pasted["column"])
+        await self._revise(lambda draft: editing.edited(self.session.lab, draft, edits))
+
     async def _delete_rows(self) -> None:
         if self._grid is None or not (
             rows := await self._grid.run_grid_method("getSelectedRows", timeout=30)
@@ -192,14 +207,21 @@ class Tables:
             await self.refresh()
 
     async def _undo(self) -> None:
+        before = self.session.draft
         await self.session.undo()
-        await self.session.go("Data")
+        is_same_form = before.with_values(PATH, []).values == self.session.draft.with_values(PATH, []).values
+        await (
+            self.refresh()
+            if is_same_form and before.label == self.session.draft.label
+            else self.session.go("Data")
+        )
 
     def _next_fault(self, onwards: bool = True) -> None:
         faults = [fault for fault in self.preview.faults if fault.table == self._current]
         self._fault = self._fault + 1 if onwards else 0
         if self._grid and faults:
             fault = faults[self._fault % len(faults)]
+            self._grid.run_grid_method("applyColumnState", {"defaultState": {"sort": None}})
             self._grid.run_grid_method("ensureIndexVisible", fault.row - 1, "middle")
             self._grid.run_grid_method("ensureColumnVisible", f"c{fault.column}")
             if onwards:
@@ -208,13 +230,14 @@ class Tables:
 
 def _cell_grid(columns: list[dict[str, Any]], rows: list[dict[str, Any]]) -> ui.aggrid:
     fault = "(cell) => cell.data?.faults?.[cell.colDef.field]"
-    cells = {"editable": True, "sortable": False, "suppressMovable": True, "cellDataType": False}
+    cells = {"editable": True, ":comparator": "compareCells", "suppressMovable": True, "cellDataType": False}
     options: dict[str, Any] = {
         "defaultColDef": cells | {"cellClassRules": {":fault": fault}, ":tooltipValueGetter": fault},
         "rowClassRules": {":header-row": "(row) => row.data?.header"},
         ":getRowId": "(row) => String(row.data.row)",
         "rowSelection": {"mode": "multiRow", "headerCheckbox": False},
         "selectionColumnDef": {"pinned": "left", "width": 36},
+        ":postSortRows": "keepHeaderOnTop",
         "stopEditingWhenCellsLoseFocus": True,
         "enterNavigatesVerticallyAfterEdit": True,
     }

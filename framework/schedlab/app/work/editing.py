@@ -1,10 +1,13 @@
 """Changes to a draft's tables. Each writes a new copy of the data, and gives the draft that reads it."""
 
+import csv
+import io
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
+from itertools import chain, count, groupby
 from typing import NamedTuple
 
 from schedlab.app.work import saving, uploads
@@ -32,16 +35,26 @@ def shown_cell(cell: Cell) -> str:
 
 def edited(lab: Lab, draft: Draft, edits: Iterable[Edit]) -> Draft:
     book = Book.of(draft)
-    for table, number, column, typed in edits:
+    for table, own in groupby(edits, key=lambda edit: edit.table):
         label = table if table in book.spare else book.labels.setdefault(table, table)
         grid = book.sheets.get(label) or Grid(table, [], usual_decimal=".")
-        rows = {row.number: row for row in grid.rows}
-        old = rows.get(number, Row(number, []))
-        cells = [*old.cells, *[""] * (column + 1 - len(old.cells))]
-        cells[column] = _as_typed(clean(typed)) if book.is_workbook else clean(typed)
-        rows[number] = old._replace(cells=trimmed(cells))
+        rows, is_workbook = {row.number: row for row in grid.rows}, book.is_workbook
+        for _, number, column, typed in own:
+            old = rows.get(number, Row(number, []))
+            cells = [*old.cells, *[""] * (column + 1 - len(old.cells))]
+            cells[column] = _as_typed(clean(typed)) if is_workbook else clean(typed)
+            rows[number] = old._replace(cells=trimmed(cells))
         book.sheets[label] = replace(grid, rows=[rows[each] for each in sorted(rows) if rows[each].cells])
     return _saved(lab, draft, book, book.is_workbook)
+
+
+def pasted(table: str, block: str, rows: Sequence[int], column: int) -> list[Edit]:
+    """For cells that a spreadsheet has copied. `rows` are those on view from the first on; more are added."""
+    cells = csv.reader(io.StringIO(block.rstrip("\r\n"), newline=""), delimiter="\t")
+    numbers = chain(rows, count(max(rows) + 1))
+    return [
+        Edit(table, row, column + k, cell) for row, own in zip(numbers, cells) for k, cell in enumerate(own)
+    ]
 
 
 def without_rows(lab: Lab, draft: Draft, table: str, numbers: list[int]) -> Draft:

@@ -2,6 +2,7 @@
 
 import inspect
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from omegaconf import OmegaConf
 
@@ -65,12 +66,18 @@ class Lab:
             draft = replace(draft, problem_follows_data=False)
         return self._without_unused_settings(replace(draft, choices={**draft.choices, kind: known}))
 
-    def first_config(self, draft: Draft) -> RunConfig:
-        """The config of the draft's first run."""
+    @property
+    def study_folder(self) -> Path:
+        """Where the user's own configs are, or would be."""
+        return Path(self.config_dir or "conf")
+
+    def first_run(self, draft: Draft) -> Draft:
         choices = {kind: names[:1] for kind, names in draft.choices.items()}
         values = {key: each[:1] for key, each in draft.values.items()}
-        first = self._without_unused_settings(replace(draft, choices=choices, values=values))
-        return self.composer.single(first.overrides())[0]
+        return self._without_unused_settings(replace(draft, choices=choices, values=values))
+
+    def first_config(self, draft: Draft) -> RunConfig:
+        return self.composer.single(self.first_run(draft).overrides())[0]
 
     def _without_unused_settings(self, draft: Draft) -> Draft:
         """Without the settings that none of the chosen options has."""

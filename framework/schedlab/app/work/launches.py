@@ -8,6 +8,7 @@ import uuid
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
+from typing import Any
 
 import psutil
 
@@ -19,7 +20,7 @@ from schedlab.tracking.store import as_json, write_atomically
 
 @dataclass(frozen=True)
 class Request:
-    """What to run. `replan` holds the old run's id, the time and the freeze."""
+    """What to run. `replan` holds the old run's id, the time and the freeze, and `changes` the rest."""
 
     label: str
     command: str
@@ -27,6 +28,8 @@ class Request:
     is_sweep: bool = False
     config_dir: str | None = None
     replan: list[str] | None = None
+    changes: dict[str, Any] = field(default_factory=dict)
+    is_quote: bool = False
 
 
 @dataclass
@@ -44,6 +47,7 @@ class Progress:
     notes: list[str] = field(default_factory=list)
     run_id: str | None = None
     sweep_id: str | None = None
+    is_compiling: bool = False
 
 
 class Launch(Channel):

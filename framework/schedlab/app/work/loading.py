@@ -24,6 +24,7 @@ from schedlab.sweeps.experiments import (
 )
 from schedlab.sweeps.spelling import spelled
 from schedlab.tables.source import EXAMPLES, Source
+from schedlab.tracking.plans import label_of
 from schedlab.tracking.run_config import RunConfig
 from schedlab.tracking.store import as_json, write_atomically
 from schedlab.tracking.stored import StoredRun
@@ -106,8 +107,9 @@ def from_run(lab: Lab, run: StoredRun) -> Draft:
     return _from_config(lab, RunConfig(about["config"], about["labels"]), label_of(run), run.source())
 
 
-def label_of(run: StoredRun) -> str:
-    return run.tags.get("dataset") or run.tags.get("instance") or data_name(run.params)
+def file_name(title: str) -> str:
+    """For a download."""
+    return uploads.file_title(title.replace(":", "")).strip()
 
 
 def save_experiment(lab: Lab, draft: Draft, name: str) -> Path:

@@ -11,13 +11,14 @@ from pathlib import Path
 from schedlab.app.work.launches import Launch, Progress
 from schedlab.errors import counted
 from schedlab.extension.budget import Budget, Clock, clock_watchers
+from schedlab.extension.loading import loading_seconds
 from schedlab.extension.study import Study
 from schedlab.report.run.summary import headline
 from schedlab.solving.interrupts import stop_on_signals
 from schedlab.sweeps.channel import in_background
 from schedlab.sweeps.composer import Composer
 from schedlab.sweeps.execution import Run, describe
-from schedlab.sweeps.replanning import replan_run
+from schedlab.sweeps.replanning import Changes, replan_run
 from schedlab.sweeps.single import RunCallbacks, run_from_overrides
 from schedlab.sweeps.sweep import Sweep, run_sweep
 from schedlab.tracking.history import everything
@@ -26,6 +27,8 @@ from schedlab.tracking.store import Store
 from schedlab.tracking.stored import find
 
 REPORT_SECONDS = 0.25
+LOADING_SECONDS = 1.5
+"""Kernels that take longer to load are being compiled."""
 MOST_NOTES = 20
 
 
@@ -57,7 +60,8 @@ class Runner(logging.Handler):
 
     def _do_request(self) -> None:
         request, store = self.launch.request, Store.current()
-        composer, tags = Composer(Study.open(request.config_dir)), {"dataset": request.label}
+        composer = Composer(Study.open(request.config_dir), quoting=request.is_quote)
+        tags = {"dataset": request.label}
         watcher = RunCallbacks(stop=self.stop)
         if request.is_sweep:
             sweep = run_sweep(
@@ -71,7 +75,10 @@ class Runner(logging.Handler):
             old_id, now, freeze = request.replan
             old = find(everything(store), old_id)
             self._budgets = [Budget(**old.about()["config"]["budget"])]
-            self._on_run_end(replan_run(old, now, freeze, request.overrides, composer, watcher, tags))
+            changes = Changes.from_dict(request.changes)
+            self._on_run_end(
+                replan_run(old, now, freeze, request.overrides, composer, watcher, tags, changes)
+            )
         else:
             self._budgets = [composer.single(request.overrides)[0].budget]
             self._on_run_end(run_from_overrides(composer, request.overrides, store, watcher, tags))
@@ -100,6 +107,7 @@ class Runner(logging.Handler):
         while not done.wait(REPORT_SECONDS):
             progress, clock = self.progress, self._clock
             progress.best, progress.share = clock.curve[-1][2] if clock and clock.curve else None, None
+            progress.is_compiling = loading_seconds() > LOADING_SECONDS
             progress.seconds = min(clock.seconds, clock.max_seconds) if clock else 0.0
             if clock and min(clock.max_seconds, clock.max_iterations) < math.inf:
                 shares = clock.seconds / clock.max_seconds, clock.iterations / clock.max_iterations

@@ -56,6 +56,7 @@ def store(lab: Lab, files: Mapping[str, bytes], is_folder: bool) -> str:
     for name, content in files.items():
         if not (folder / name).exists():
             write_atomically(folder / name, content)
+    os.utime(folder)  # it is in use again, and so not to be pruned
     return _relative_path(folder if is_folder else folder / next(iter(files)))
 
 

@@ -28,7 +28,7 @@ def add_json(parser: ArgumentParser) -> None:
 
 
 def add_run(parser: ArgumentParser) -> None:
-    about = "a run's id, or its first letters (default: the latest)"
+    about = "a run's id or its first letters, its name, or 'released' (default: the latest)"
     parser.add_argument("run", nargs="?", default="latest", metavar="RUN", help=about)
 
 

@@ -9,7 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from schedlab.report.drawing import GREY, LIGHT, WIDTH, canvas, label
-from schedlab.report.gantt.timeline import BREAK, LATE, SETUP, Bar, Timeline, ticks
+from schedlab.report.gantt.colours import BREAK, DOWNTIME, LATE, SETUP
+from schedlab.report.gantt.ticks import ticks
+from schedlab.report.gantt.timeline import Bar, Timeline
 from schedlab.report.sheet import shown
 from schedlab.solving.result import Result
 
@@ -63,6 +65,9 @@ def _draw_bars(axes: Axes, timeline: Timeline) -> list[tuple[str, Any]]:
         entries.append(("late (underlined)", _boxes(axes, late, 0.34, 0.44, facecolors=LATE)))
     if timeline.breaks:
         entries.append(("break", _boxes(axes, timeline.breaks, -0.5, 0.5, facecolors=BREAK, alpha=0.86)))
+    if timeline.downtime:
+        style = {"facecolors": "none", "edgecolors": DOWNTIME, "hatch": "////"}
+        entries.append(("downtime", _boxes(axes, timeline.downtime, -0.5, 0.5, **style)))
     return entries
 
 

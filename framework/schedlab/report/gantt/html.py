@@ -6,7 +6,10 @@ from statistics import median
 from markupsafe import Markup
 
 from schedlab.errors import listing
-from schedlab.report.gantt.timeline import BREAK, LATE, SETUP, Timeline, ticks
+from schedlab.report.gantt.colours import BREAK, DOWNTIME, LATE, SETUP
+from schedlab.report.gantt.scale import Scale
+from schedlab.report.gantt.ticks import ticks_on
+from schedlab.report.gantt.timeline import Bar, Stretch, Timeline
 from schedlab.report.html import template
 
 ZOOMS = (1, 2, 4, 8, 16, 32, 64, 128)
@@ -14,37 +17,52 @@ ZOOMS = (1, 2, 4, 8, 16, 32, 64, 128)
 TICKS_PER_SCREEN = 11
 MAX_LIT_ROUTES = 2000
 """Each needs a rule of its own, and with more the browser gets slow."""
+BARS_PER_SCREEN = 80
+"""With more than so many typical jobs across the screen, their names don't fit."""
 JOBS_PER_SCREEN = 6
 """Zooming in ends when about so many typical jobs fill the screen."""
 
 
-def gantt_html(timeline: Timeline, is_narrow: bool = False) -> Markup:
+def scale_of(timeline: Timeline, is_folded: bool) -> Scale:
+    return Scale(timeline.first, timeline.last, timeline.closed if is_folded else ())
+
+
+def gantt_html(
+    timeline: Timeline, is_narrow: bool = False, is_folded: bool = False, is_printed: bool = False
+) -> Markup:
     """The page must include `gantt.css`. `is_narrow` is for a chart of about half the page's width."""
-    span = timeline.last - timeline.first
+    scale = scale_of(timeline, is_folded)
 
-    def place(begin: float, end: float, first: float = timeline.first, last: float = timeline.last) -> str:
-        left, width = (100 * length / (last - first) for length in (begin - first, end - begin))
-        return f"left:{left:.4f}%;width:{width:.4f}%"
+    def place(begin: float, end: float, within: Bar | None = None) -> str:
+        first, last = (scale.share(within.start), scale.share(within.end)) if within else (0.0, 1.0)
+        left, right = (100 * (scale.share(time) - first) / (last - first or 1.0) for time in (begin, end))
+        return f"left:{left:.4f}%;width:{right - left:.4f}%"
 
-    typical = median([bar.end - bar.start for bar in timeline.bars] or [span])
-    zooms = [zoom for zoom in ZOOMS if zoom <= 4 or zoom * typical * JOBS_PER_SCREEN <= span]
-    bars, breaks = defaultdict(list), defaultdict(list)
+    def by_row(stretches: list[Stretch]) -> dict[int, list[str]]:
+        places = defaultdict(list)
+        for row, begin, end in stretches:
+            places[row].append(place(begin, end))
+        return places
+
+    typical = median([scale.share(bar.end) - scale.share(bar.start) for bar in timeline.bars] or [1.0])
+    zooms = [1] if is_printed else [x for x in ZOOMS if x <= 4 or x * typical * JOBS_PER_SCREEN <= 1]
+    bars = defaultdict(list)
     for bar in timeline.bars:
         bars[bar.row].append(bar)
-    for row, begin, end in timeline.breaks:
-        breaks[row].append((begin, end))
     marks = TICKS_PER_SCREEN // 2 if is_narrow else TICKS_PER_SCREEN
-    scales = {zoom: ticks(timeline.first, timeline.last, timeline.axis, marks * zoom) for zoom in zooms}
     return Markup(
         template("gantt.html").render(
             timeline=timeline,
             bars=bars,
-            breaks=breaks,
-            scales=scales,
+            breaks=by_row(timeline.breaks),
+            downtime=by_row(timeline.downtime),
+            scales={zoom: ticks_on(scale, timeline.axis, marks * zoom) for zoom in zooms},
+            legible_zoom=next((zoom for zoom in zooms if zoom * typical * BARS_PER_SCREEN >= 1), zooms[-1]),
             place=place,
-            routes=_routes(timeline),
+            routes={} if is_printed else _routes(timeline),
             rejected=listing(timeline.rejected, 40),
-            palette=f"--late:{LATE};--setup:{SETUP};--break:{BREAK}",
+            is_printed=is_printed,
+            palette=f"--late:{LATE};--setup:{SETUP};--break:{BREAK};--downtime:{DOWNTIME}",
         )
     )
 

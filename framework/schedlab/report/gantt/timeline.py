@@ -1,22 +1,17 @@
-"""What a Gantt chart shows, as plain data: rows, bars, breaks, colours and the ticks of the time axis."""
+"""What a Gantt chart shows, as plain data: rows, bars, breaks and each machine's load."""
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from colorsys import hsv_to_rgb, rgb_to_hsv
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
 from statistics import fmean
 from typing import Any
 
-from matplotlib.colors import CSS4_COLORS, to_hex, to_rgb
-from matplotlib.ticker import MaxNLocator
-
-from schedlab.model.calendar import SECONDS, TimeAxis
-from schedlab.model.schedule import Operation
+from schedlab.model.calendar import Period, TimeAxis, merged_periods, periods_without
+from schedlab.model.schedule import Operation, with_tolerance
 from schedlab.report.dates import format_duration, format_time, time_axis
-from schedlab.report.drawing import BLUE, ORANGE
+from schedlab.report.drawing import BLUE
+from schedlab.report.gantt.colours import SETUP, colours_of, text_colour_on
 from schedlab.report.gantt.lanes import Lane, lanes_of
 from schedlab.report.operations import Links, described, facts_of, route_links, working_intervals
 from schedlab.report.resources import Use
@@ -28,18 +23,8 @@ ROW_PER_JOB = 40
 MAX_BREAKS = 2000
 """More than this many in a row would be too narrow to see."""
 MAX_FAMILIES_NAMED = 30
-LATE, SETUP, BREAK = "#d92d20", "#98a2b3", "#e4e7ec"
-_PALETTE = (
-    "#3b75af #e9a23b #4c9f70 #8e6bbf #45b3c2 #a9745b #e48cb5 #9aa832 #2b4a7a #f2d05b "
-    "#9cc3e6 #20705a #c7b2e5 #a5d8a7 #7a3f6b #f5c49c #5c6bd6 #6b5b24 #b7e4e0 #c2569a"
-)
-_MINUTE, _HOUR, _DAY, _WEEK = (SECONDS[unit] for unit in ("minutes", "hours", "days", "weeks"))
-_TICK_STEPS = [
-    *(count * _MINUTE for count in (1, 2, 5, 10, 15, 30)),
-    *(count * _HOUR for count in (1, 2, 3, 6, 12)),
-    _DAY,
-    2 * _DAY,
-]
+Stretch = tuple[int, float, float]
+"""A row, and from when to when."""
 
 
 @dataclass(frozen=True)
@@ -65,20 +50,22 @@ class Bar:
 
     @property
     def text_colour(self) -> str:
-        red, green, blue = to_rgb(self.colour)
-        return "#101828" if 0.3 * red + 0.59 * green + 0.11 * blue > 0.58 else "#ffffff"
+        return text_colour_on(self.colour)
 
 
 @dataclass(frozen=True)
 class Timeline:
-    """`breaks` are (row, from, to). `colours` is the legend. The axis runs from `first` to `last`.
+    """`colours` is the legend. The axis runs from `first` to `last`. `downtime` is the part of the `breaks`
+    that lies within shifts. `loads` has each row's, if the rows are machines.
 
     `lanes` are the resources below the rows, each with its bars. Such a bar's `row` is its unit.
     """
 
     rows: list[str]
     bars: list[Bar]
-    breaks: list[tuple[int, float, float]]
+    breaks: list[Stretch]
+    downtime: list[Stretch]
+    loads: list[float]
     colours: dict[str, str]
     first: float
     last: float
@@ -89,12 +76,16 @@ class Timeline:
     lanes: list[tuple[Lane, list[Bar]]]
 
     @classmethod
-    def of(cls, result: Result, row_per_job: bool | None = None) -> "Timeline":
+    def of(
+        cls, result: Result, row_per_job: bool | None = None, colours: dict[str, str] | None = None
+    ) -> "Timeline":
         assert result.schedule is not None
         operations, rejected = result.schedule.operations, result.schedule.rejected
-        machines = list(result.schedule.sequences())
+        breaks, machines = result.details.get("breaks", {}), list(result.schedule.sequences())
         if has_steps := len(operations) > len(result.jobs) > 0:
-            machines = _in_order_of_flow(operations)
+            machines = list(dict.fromkeys([*_in_order_of_flow(operations), *breaks]))
+        else:
+            machines = list(dict.fromkeys([*breaks, *machines]))
         if row_per_job is None:
             row_per_job = len(machines) <= 1 and len(operations) + len(rejected) <= ROW_PER_JOB
         if row_per_job:
@@ -104,7 +95,10 @@ class Timeline:
             row_machines = [each.machine for each in operations]
         else:
             rows = row_machines = machines
-        colours, places = _colours(result), {machine: row for row, machine in enumerate(machines)}
+        colours, places = (
+            colours or colours_of(result),
+            {machine: row for row, machine in enumerate(machines)},
+        )
         links = route_links(result)
         bars = [
             _bar(result, each, index if row_per_job else places[each.machine], colours, links.get(each.key))
@@ -114,13 +108,64 @@ class Timeline:
         first, last = _span(bars, dated=axis is not None, with_due_dates=row_per_job)
         if axis and axis.date(2 * last) is None:
             axis = None
-        breaks = list(_breaks(result, row_machines, first, last))
-        now = result.details.get("replan", {}).get("now")
-        now = now if now is not None and first <= now <= last else None
+        stops = [_stretches(each, row_machines) for each in (breaks, result.details.get("downtime", {}))]
+        by_row, end = defaultdict(list), max((bar.end for bar in bars), default=0.0)
+        for bar in bars:
+            by_row[bar.row].append(bar)
+        loads = [] if row_per_job else [_load(result, x, by_row[row], end) for row, x in enumerate(machines)]
         legend = colours if len(colours) <= MAX_FAMILIES_NAMED else {}
         by_key = {(bar.job, bar.operation): bar for bar in bars}
         lanes = [(lane, list(_lane_bars(result, lane, by_key))) for lane in lanes_of(result)]
-        return cls(rows, bars, breaks, legend, first, last, axis, now, row_per_job, tuple(rejected), lanes)
+        now, rejected = result.now or None, tuple(rejected)
+        whole = cls(
+            rows,
+            bars,
+            stops[0],
+            stops[1],
+            loads,
+            legend,
+            first,
+            last,
+            axis,
+            now,
+            row_per_job,
+            rejected,
+            lanes,
+        )
+        return whole.within(min(first, now or first), last)
+
+    def within(self, first: float, last: float) -> "Timeline":
+        """With the axis from `first` to `last`, and only what lies there."""
+
+        def clipped(stretches: list[Stretch]) -> list[Stretch]:
+            return [(row, max(a, first), min(b, last)) for row, a, b in stretches if b > first and a < last]
+
+        def visible(bars: list[Bar]) -> list[Bar]:
+            return [x for x in bars if x.end >= first and (x.setup[0][0] if x.setup else x.start) <= last]
+
+        return replace(
+            self,
+            first=first,
+            last=last,
+            bars=visible(self.bars),
+            breaks=clipped(self.breaks),
+            downtime=clipped(self.downtime),
+            now=self.now if self.now is not None and first <= self.now <= last else None,
+            lanes=[(lane, visible(bars)) for lane, bars in self.lanes],
+        )
+
+    @property
+    def closed(self) -> list[Period]:
+        """When no machine has a shift. Downtime doesn't count, since a planner must see it."""
+        whole, breaks = [(self.first, self.last)], defaultdict(list)
+        for row, begin, end in self.breaks:
+            breaks[row].append((begin, end))
+        shifts = [each for row in range(len(self.rows)) for each in periods_without(whole, breaks[row])]
+        shifts += [(begin, end) for _, begin, end in self.downtime]
+        return periods_without(whole, merged_periods(shifts)) if shifts else []
+
+    def has_begun(self, bar: Bar) -> bool:
+        return self.now is not None and with_tolerance(bar.start) < self.now
 
     @property
     def caption(self) -> str:
@@ -154,43 +199,16 @@ def _job_by_job(operations: Sequence[Operation]) -> tuple[Operation, ...]:
     return tuple(sorted(by_start, key=lambda each: place[each.job]))
 
 
-def _colours(result: Result) -> dict[str, str]:
-    """By family. Families that are named after colours, as in a dye house, get those."""
-    details = (each for job in result.jobs.values() for each in job.get("operations", {"": job}).values())
-    families = sorted({each["family"] for each in details if each.get("family")}, key=_natural_sort_key)
-    if not families:
-        return {"on time": BLUE, "late": ORANGE}
-    palette = _PALETTE.split()
-    for red, green, blue in map(to_rgb, palette[::-1]):  # the same again, darker
-        palette.append(to_hex((0.55 * red, 0.55 * green, 0.55 * blue)))
-    return {
-        family: _named_colour(family) or palette[number % len(palette)]
-        for number, family in enumerate(families)
-    }
-
-
-def _natural_sort_key(name: str) -> str:
-    """Sorts F2 before F10."""
-    return re.sub(r"\d+", lambda number: number[0].zfill(12), name)
-
-
-def _named_colour(name: str) -> str | None:
-    """The CSS colour of that name, if any. It is softened, so that the marks of lateness stand out."""
-    if (colour := CSS4_COLORS.get(name.lower().replace(" ", ""))) is None:
-        return None
-    hue, saturation, brightness = rgb_to_hsv(*to_rgb(colour))
-    return to_hex(hsv_to_rgb(hue, 0.68 * saturation, 0.2 + brightness * (0.78 - 0.1 * saturation)))
-
-
 def _bar(result: Result, operation: Operation, row: int, colours: dict[str, str], links: Links | None) -> Bar:
     job, machine, start, end = operation
     about: Mapping[str, Any] = facts_of(result, operation)
     setup, due, tardiness = about.get("setup", 0.0), about.get("due_date"), about.get("tardiness")
     step = f", operation {operation.operation}," if operation.operation else ""
     facts = [f"{job}{step} on {machine}", f"{format_time(result, start)} to {format_time(result, end)}"]
+    facts += [f"{name.capitalize()}: {about[name]}" for name in ("customer", "quantity") if name in about]
     if family := about.get("family"):
         facts.append(f"Family: {family}")
-    if fixed := bool(about.get("fixed")):
+    if fixed := bool(about.get("fixed")) and with_tolerance(start) >= result.now:
         facts.append("Its start is fixed")
     if setup:
         crew = f", with {about['setup_resource']}" if "setup_resource" in about else ""
@@ -255,32 +273,18 @@ def _span(bars: list[Bar], dated: bool, with_due_dates: bool) -> tuple[float, fl
     return max(0.0, first - margin), last + margin
 
 
-def _breaks(
-    result: Result, machines: list[str], first: float, last: float
-) -> Iterator[tuple[int, float, float]]:
-    for row, machine in enumerate(machines):
-        spans = result.details.get("breaks", {}).get(machine, ())
-        for begin, end in spans if len(spans) <= MAX_BREAKS else ():
-            if (end := min(end, last)) > max(begin, first):
-                yield row, max(begin, first), end
+def _stretches(by_machine: Mapping[str, Sequence[Period]], machines: list[str]) -> list[Stretch]:
+    """`machines` has each row's."""
+    periods = (by_machine.get(machine, ()) for machine in machines)
+    return [(row, *each) for row, own in enumerate(periods) if len(own) <= MAX_BREAKS for each in own]
 
 
-def ticks(first: float, last: float, axis: TimeAxis | None, most: int) -> list[tuple[float, str]]:
-    """Up to about `most` round times or dates for the axis, with labels. Weeks begin on Monday."""
-    if axis is None:
-        times = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(first, last)
-        return [(float(time), shown(float(time))) for time in times if first <= time <= last]
-    least = (last - first) * SECONDS[axis.unit] / most
-    step = next((each for each in _TICK_STEPS if each >= least), math.ceil(least / _WEEK) * _WEEK)
-    midnight = axis.start.replace(hour=0, minute=0, second=0, microsecond=0)
-    monday = midnight - timedelta(days=midnight.weekday())
-    origin, length = axis.time(monday), step / SECONDS[axis.unit]
-    numbers = range(math.ceil((first - origin) / length), math.floor((last - origin) / length) + 1)
-    dates = [monday + timedelta(seconds=number * step) for number in numbers]
-    return [(axis.time(date), _tick_label(date, step)) for date in dates]
+def _load(result: Result, machine: str, bars: list[Bar], end: float) -> float:
+    """The share of its working time, from now to the plan's end, that goes into operations and setups."""
+    breaks = result.details.get("breaks", {}).get(machine, [])
 
+    def working(periods: Sequence[Period]) -> float:
+        return sum(b - a for x, y in periods for a, b in working_intervals(breaks, max(x, result.now), y))
 
-def _tick_label(date: datetime, step: float) -> str:
-    if step > 3 * _WEEK:
-        return f"{date.day} {date:%b %Y}"
-    return f"{date:%a %H:%M}" if date.hour or date.minute else f"{date:%a} {date.day} {date:%b}"
+    busy = working([period for bar in bars for period in (*bar.setup, (bar.start, bar.end))])
+    return min(1.0, busy / (working([(0.0, end)]) or 1.0))

@@ -22,7 +22,7 @@ def run_page(name: str, result: Result, params: Mapping[str, str]) -> bytes:
     late = [orders_sheet(result, only_late=True)] if result.schedule else []
     printed_gantt = result.schedule and inline_svg(figures.pop(GANTT_CHART), GANTT_CHART)
     return render_page(
-        readable_title(name, params),
+        name if params.get("name") == name else readable_title(name, params),
         " ".join(filter(None, [quote_or_replan_line(result), headline(result)])),
         figures,
         warnings=result.details.get("data_warnings", ()),

@@ -10,6 +10,8 @@ from schedlab.extension.contracts import Weights
 from schedlab.model.schedule import Operation
 from schedlab.report.dates import as_date
 from schedlab.report.operations import described, facts_of, route_links
+from schedlab.report.run.lateness import delays_sheet
+from schedlab.report.run.work_lists import machine_sheets
 from schedlab.report.sheet import Rounded, Sheet, as_workbook, shown
 from schedlab.solving.result import Result
 
@@ -33,6 +35,8 @@ def result_sheets(result: Result) -> list[Sheet]:
             [as_date(result, date), rise, quoted["weight"] * date + rise] for date, rise in quoted["curve"]
         ]
         sheets.append(Sheet("Trade-off", ["date", "rise", "weight × date + rise"], rows, note))
+        if delayed := quoted.get("delayed"):
+            sheets.append(_to_the_minute(result, delays_sheet(result, delayed)))
     if result.front:
         rows = [
             [*each.objectives.values(), "compromise" if each == result.schedule else ""]
@@ -126,15 +130,8 @@ def _to_the_minute(result: Result, sheet: Sheet) -> Sheet:
 
 def workbook(result: Result) -> bytes:
     """The schedule for Excel: all of it, then a work list per machine, then what a replanning changed."""
-    whole, lists = schedule_sheet(result), []
-    assert result.schedule is not None
-    for machine in result.schedule.sequences() if "machine" in whole.header else ():
-        rows = [row for row, each in zip(whole.rows, result.schedule.operations) if each.machine == machine]
-        others = [k for k, name in enumerate(whole.header) if name != "machine"]
-        lists.append(Sheet(machine, whole.header, rows).with_columns(others))
-    return as_workbook(
-        [replace(whole, title="schedule"), *(lists if len(lists) > 1 else ()), *replan_sheets(result)]
-    )
+    whole = replace(schedule_sheet(result), title="schedule")
+    return as_workbook([whole, *machine_sheets(result), *replan_sheets(result)])
 
 
 def weight_sheets(weights: Weights) -> list[Sheet]:
@@ -190,11 +187,13 @@ def orders_sheet(result: Result, only_late: bool = False) -> Sheet:
         if (delay := delays.get(job)) or not only_late:
             late = Rounded(delay, 2 if delay >= 0.01 else None) if delay else None
             times = as_date(result, [starts[job], end, about.get("due_date")])
-            rows.append([job, late, machine, about.get("family"), *times, result.weights.jobs.get(job)])
+            facts = [about.get("customer"), machine, about.get("family")]
+            rows.append([job, late, *facts, *times, result.weights.jobs.get(job)])
     unit = f" ({result.calendar['time_unit']})" if result.calendar else ""
     where = "last machine" if len(ordered) < len(result.schedule.operations) else "machine"
-    header = ["job", f"late by{unit}", where, "family", "start", "end", "due date", "weight"]
-    return Sheet("Late orders" if only_late else "Orders", header, rows).without_empty_columns()
+    header = ["job", f"late by{unit}", "customer", where, "family", "start", "end", "due date", "weight"]
+    sheet = Sheet("Late orders" if only_late else "Orders", header, rows)
+    return _to_the_minute(result, sheet).without_empty_columns()
 
 
 def replan_sheets(result: Result) -> list[Sheet]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from schedlab.errors import counted, listing
 from schedlab.report.dates import as_date, format_duration, format_time
+from schedlab.report.operations import facts_of
 from schedlab.report.resources import utilisation
 from schedlab.report.sheet import shown
 from schedlab.solving.result import Result
@@ -19,7 +20,7 @@ class KeyFigure(NamedTuple):
     is_alarming: bool = False
 
 
-def key_figures(result: Result) -> list[KeyFigure]:
+def key_figures(result: Result, with_objectives: bool = True) -> list[KeyFigure]:
     """What a planner asks first: which orders are late, and when the last one ends."""
     if result.schedule is None:
         return []
@@ -34,11 +35,11 @@ def key_figures(result: Result) -> list[KeyFigure]:
         figures.append(KeyFigure("rejected orders", f"{len(rejected):,}", True))
     if operations:
         figures.append(KeyFigure("all done", format_time(result, max(each.end for each in operations))))
-    if setups := sum(about.get("setup", 0.0) for about in result.jobs.values()):
-        figures.append(KeyFigure("all setups", format_duration(result, setups)))
+    if setups := [time for each in operations if (time := facts_of(result, each).get("setup"))]:
+        figures.append(KeyFigure("changeovers", f"{len(setups):,} ({format_duration(result, sum(setups))})"))
     for name, share in list(utilisation(result).items())[:1]:
         figures.append(KeyFigure("busiest resource", shown(f"{name}, {share:.0%}")))
-    for name, value in list(result.objectives.items())[:MAX_OBJECTIVES]:
+    for name, value in list(result.objectives.items())[: MAX_OBJECTIVES * with_objectives]:
         figures.append(KeyFigure(name.replace("_", " "), shown(round(value, 3) if value > 1 else value)))
     return figures
 
@@ -86,9 +87,11 @@ def quote_or_replan_line(result: Result) -> str | None:
     if not (quoted := result.details.get("quotation")):
         return _replan_line(result)
     date = shown(as_date(result, quoted["date"]))
+    delayed = [each["job"] for each in quoted.get("delayed", ())]
     return (
         f"Quote the due date {date} for job {quoted['job']}. "
         f"The other jobs' weighted tardiness rises by {shown(quoted['rise'])}."
+        + (f" It delays {listing(delayed)}." if delayed else "")
     )
 
 
@@ -101,5 +104,6 @@ def _replan_line(result: Result) -> str | None:
     counts = f"{kept} fixed, {len(about['moved'])} moved, {promises} changed"
     sentences = [f"Replanned at {shown(as_date(result, about['now']))}: {counts}."]
     lists = {"Newly late": late, "Added": about["added"], "No longer in the data": about["dropped"]}
+    lists |= {"Finished": about.get("finished", [])}
     lists |= {"Now rejected": about["rejected"], "Now accepted": about["accepted"]}
     return " ".join([*sentences, *(f"{title}: {listing(jobs)}." for title, jobs in lists.items() if jobs)])

@@ -108,6 +108,13 @@ ROUTE_WORDS = {
     "ressource ressourcen ressources betriebsmittel kaynak kaynaklar recurso recursos",
     "status": "status orderstatus jobstatus operationstatus opstatus stepstatus taskstatus state "
     "auftragsstatus durum durumu siparişdurumu estado état statut",
+    "actual_start": "actualstart actualstartdate actualstarttime actualbegin actualbegindate startedat "
+    "startedon iststart istbeginn iststarttermin gerçekbaşlangıç fiilibaşlangıç inicioreal débutréel",
+    "actual_end": "actualend actualenddate actualendtime actualfinish actualfinishdate actualfinishtime "
+    "finishedat finishedon completedat completedon istende istendtermin gerçekbitiş fiilibitiş finreal "
+    "finréelle",
+    "remaining_time": "remainingtime timeremaining remainingduration remainingwork remainingprocessingtime "
+    "timeleft restzeit restdauer restlaufzeit kalansüre tiemporestante tempsrestant",
 }
 """The columns that tell routes, resources and progress.
 
@@ -119,6 +126,7 @@ TOOL_WORDS = (
     "molde herramienta operario moule outil outillage opérateur régleur"
 )
 """Headers that suggest resources. Such a column is often only a remark, so it is not read unasked."""
+PROGRESS = ("status", "actual_start", "actual_end", "remaining_time")
 LAGS = ("lag", "move_time")
 """Both pass after an operation, and they add up."""
 

@@ -14,7 +14,7 @@ from schedlab.model.instance import Instance
 from schedlab.model.reading import Reading, TableReading
 from schedlab.tables.cells.grid import DASHES, Grid, text
 from schedlab.tables.faults import Faults
-from schedlab.tables.layout.headers import Header
+from schedlab.tables.layout.headers import Header, meaning
 from schedlab.tables.layout.vocabulary import INSTANTS, SYNONYMS
 from schedlab.tables.meaning import diagnostics
 from schedlab.tables.meaning.calendars import CalendarTables
@@ -29,7 +29,7 @@ from schedlab.tables.meaning.machines import (
 )
 from schedlab.tables.meaning.needs import Needs
 from schedlab.tables.meaning.priorities import choose_priority_column, priority_weights
-from schedlab.tables.meaning.progress import finished_rows
+from schedlab.tables.meaning.progress import ProgressColumns
 from schedlab.tables.meaning.repeats import alert_of_repeats, repeated_rows
 from schedlab.tables.meaning.resource_columns import assign_with_resources
 from schedlab.tables.meaning.resources import ResourceTable
@@ -102,8 +102,8 @@ class _Reader:
         table.refuse_errors([*names, *self.resource_columns], self.faults)
         if len(self.faults.found) > known:  # all else that is said of these names would mislead
             self.faults.raise_any()
-        if work.status:
-            self.columns.fields["status", None] = [(k, Header("status")) for k in work.status]
+        for column, header in work.progress:
+            self.columns.fields.setdefault((header.field, None), []).append((column, header))
         if work.has_row_per_job:
             self._merge_repeats()
         self.jobs = self._job_names()
@@ -116,7 +116,9 @@ class _Reader:
         machine = self.columns.of("machine")
         self.machine_cells = [] if machine is None else self.table.texts(machine)
         """Those of finished work too, which may be all that names a machine."""
-        self._leave_out_finished()
+        self.progress = self._progress_columns() if work.progress else None
+        if self.progress and self.progress.finished:
+            self._leave_out(self.progress.finished)
         self.job_numbers = JobNumbers(self.table, self.columns, self.scale, self.faults)
         self.numbers: Numbers = {}
         self.shared: dict[str, Any] = {}
@@ -138,6 +140,7 @@ class _Reader:
         self.shared["calendars"] = calendar_tables.calendars(machines)
         self.contents |= calendar_tables.contents
         needs = self._read_needs(machines)
+        progress = self.progress.read(machines.names, self.scale, self.faults) if self.progress else {}
         self.faults.raise_any()
         if self.route_rows:
             self._fold(self.route_rows, machines)
@@ -153,7 +156,22 @@ class _Reader:
             needs.warn_of_overloads(mode, fixed_start)
         others = {key: grid for key, grid in self.grids.items() if key.partition("@")[0] not in PLANT_TABLES}
         reading = self._reading(mode, source)
-        return Instance(lower, mode, upper, name, frozenset(self.numbers), others, self.scale.axis, reading)
+        given, axis = frozenset(self.numbers), self.scale.axis
+        return Instance(lower, mode, upper, name, given, others, axis, reading, progress, self._paperwork())
+
+    def _paperwork(self) -> dict[str, dict[str, str]]:
+        """A quantity is of use on a work list even where the times don't come from it."""
+        table = self.table
+        quantities = (k for k in table.filled if (x := meaning(table.header[k])) and x.field == "quantity")
+        found = {"customer": self.columns.of("customer"), "quantity": self.columns.of("quantity")}
+        if found["quantity"] is None and "quantity" not in self.work.stated:
+            found["quantity"] = next(quantities, None)
+        paperwork: dict[str, dict[str, str]] = {}
+        for name, column in found.items():
+            for job, cell in zip(self.jobs, () if column is None else table.texts(column)):
+                if cell:
+                    paperwork.setdefault(job, {}).setdefault(name, cell)
+        return paperwork
 
     def _require_size(self, machines: int) -> None:
         rows, where = len(self.table.rows), self.table.where
@@ -172,10 +190,12 @@ class _Reader:
             rows = [row for place, row in enumerate(table.rows) if place not in repeats]
             self.table = self.work.table = replace(table, rows=rows)
 
-    def _leave_out_finished(self) -> None:
+    def _progress_columns(self) -> ProgressColumns:
+        keys = self.route_rows.keys() if self.route_rows else [(job, "") for job in self.jobs]
+        return ProgressColumns(self.work, self.table, self.columns, keys)
+
+    def _leave_out(self, finished: set[int]) -> None:
         table = self.table
-        if not (self.work.status and (finished := finished_rows(table, self.work.status))):
-            return
         finished = self.route_rows.leave_out(finished) if self.route_rows else finished
         table.grid.skip([table.rows[place].number for place in finished], "finished or cancelled")
         is_left = [place not in finished for place in range(len(table.rows))]

@@ -38,8 +38,10 @@ class WorkTable:
     has_row_per_job: bool = True
     stated: StatedColumns = field(default_factory=dict)
     """All that the user says of the columns, as they are named in `table`."""
-    status: list[int] = field(default_factory=list)
-    """The job's column, the operation's, or both."""
+    progress: list[tuple[int, Header]] = field(default_factory=list)
+    """The columns of `status`, `actual_start` and so on: the job's, and then the operation's."""
+    job_width: int = 0
+    """How many of the columns come from a jobs table that is joined to its operations."""
 
     def column(self, name: str) -> int | None:
         return self.columns[name][0] if name in self.columns else None
@@ -87,8 +89,9 @@ def work_table(grids: Mapping[str, Grid], stated: StatedColumns, faults: Faults)
     for offset, table, named in zip(
         (0, len(tables[0].header)), tables, (own, own) if len(tables) == 1 else (stated, own)
     ):
-        if found := find_column(table, "status", named):
-            work.status.append(offset + found[0])
+        found = (find_column(table, name, named) for name in vocabulary.PROGRESS)
+        work.progress += [(offset + column, header) for column, header in filter(None, found)]
+        work.job_width = offset
     return work
 
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from graphlib import TopologicalSorter
 
 import numpy as np
 
@@ -48,7 +47,8 @@ class RouteRows:
                 faults.add(self.table.place(row.number, column), "the operation has no name or number")
             route.setdefault(spellings.setdefault((job, label_key(name)), name), []).append(place)
         self._index({job: _in_route_order(route) for job, route in by_job.items()})
-        self._whole: tuple[dict[str, dict[str, Rows]], Routes | None] | None = None
+        self._left: tuple[Routes | None] | None = None
+        """The routes without the finished operations, once those are left out."""
 
     def _index(self, jobs: dict[str, dict[str, Rows]]) -> None:
         self.jobs = jobs
@@ -62,6 +62,17 @@ class RouteRows:
     def job_of_each_row(self) -> list[str]:
         names = {place: job for job, rows in zip(self.jobs, self.of_jobs) for place in rows}
         return [names[place] for place in range(len(names))]
+
+    def keys(self) -> list[tuple[str, str]]:
+        """Each row's job and operation, as the model will name them."""
+        is_named = self.has_steps or self.routes() is not None
+        found = {
+            place: (job, name * is_named)
+            for job, route in self.jobs.items()
+            for name, rows in route.items()
+            for place in rows
+        }
+        return [found[place] for place in range(len(found))]
 
     def with_gaps_filled(self, columns: Columns) -> Table:
         """What holds for a whole job, or for all of an operation's machines, may be written only once."""
@@ -81,8 +92,9 @@ class RouteRows:
 
     def leave_out(self, finished: set[int]) -> set[int]:
         """Drops each operation that has a finished row. Returns the places of all the rows that went."""
-        self._whole = self.jobs, self.routes()
-        gone = {place for rows in self.operations if finished.intersection(rows) for place in rows}
+        done = {number for number, rows in enumerate(self.operations) if finished.intersection(rows)}
+        whole, gone = self.routes(), {place for number in done for place in self.operations[number]}
+        self._left = (whole and whole.without(done),)
         left = [place for place in range(len(self.table.rows)) if place not in gone]
         places = {old: new for new, old in enumerate(left)}
         routes = {
@@ -189,8 +201,8 @@ class RouteRows:
 
     def routes(self) -> Routes | None:
         """None if each job is one operation, and none waits for another."""
-        if self._whole:
-            return _remaining(*self._whole, self.jobs)
+        if self._left:
+            return self._left[0]
         jobs = list(self.jobs)
         after: list[list[list[int]]] = [[[] for _ in route] for route in self.jobs.values()]
         job_after: list[list[int]] = [[] for _ in jobs]
@@ -273,30 +285,6 @@ class RouteRows:
             (job, name) for job, route in self.jobs.items() for name, rows in route.items() if place in rows
         )
         return f"operation {name} of job {job}" if name else f"job {job}"
-
-
-def _remaining(
-    whole: dict[str, dict[str, Rows]], routes: Routes | None, left: dict[str, dict[str, Rows]]
-) -> Routes | None:
-    """What waited for something finished now waits for what that waited for."""
-
-    def kept(
-        before: Sequence[Sequence[int]], names: list[str], wanted: Iterable[str]
-    ) -> tuple[tuple[int, ...], ...]:
-        places = {name: k for k, name in enumerate(wanted)}
-        nearest: dict[int, tuple[int, ...]] = {}
-        for k in TopologicalSorter(dict(enumerate(before))).static_order():
-            nearest[k] = _unique(
-                each
-                for j in before[k]
-                for each in ((places[names[j]],) if names[j] in places else nearest[j])
-            )
-        return tuple(nearest[k] for k, name in enumerate(names) if name in places)
-
-    if routes is None:
-        return None
-    after = (kept(own, list(whole[job]), left[job]) for job, own in zip(whole, routes.after) if job in left)
-    return Routes(tuple(map(tuple, left.values())), tuple(after), kept(routes.job_after, list(whole), left))
 
 
 def _in_route_order(route: dict[str, Rows]) -> dict[str, Rows]:

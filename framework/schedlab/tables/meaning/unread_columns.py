@@ -64,6 +64,12 @@ _OF_WORK = (
         remedy="Give each job's predecessors in a column after",
     ),
     Rule("status", _STATUS_WORDS, "finished orders are planned again", False),
+    Rule(
+        "remaining_time",
+        "remaining restzeit restdauer kalan restante restant",
+        "all the work is planned",
+        True,
+    ),
     Rule("setup_time", _SETUP_WORDS, "the plan has no time for it", True),
     Rule(
         "lag",
