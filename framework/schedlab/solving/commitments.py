@@ -1,7 +1,7 @@
 """Which operations of an old plan stay where they are, and the model's fields that say so."""
 
 import logging
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,35 +9,26 @@ import numpy as np
 from schedlab.errors import InputError, listing
 from schedlab.model import Model, with_tolerance
 from schedlab.model.calendar import Calendar, TimeAxis
-from schedlab.model.progress import Key
 from schedlab.model.resources import Units, holds_of
 from schedlab.model.schedule import Operation
 from schedlab.model.timing import arrival_time, completion_time, earliest_start
-from schedlab.solving.old_plan import OldPlan
+from schedlab.solving.progress import ShopFloor
 from schedlab.solving.times import shown_time
 
 log = logging.getLogger("schedlab")
 
 
 def commitments(
-    model: Model,
-    plan: OldPlan,
-    history: list[Operation],
-    not_started: Collection[Key],
-    now: float,
-    freeze: float,
-    axis: TimeAxis | None,
+    model: Model, floor: ShopFloor, freeze: float, axis: TimeAxis | None
 ) -> Callable[[Model], Model]:
-    """Gives the change that fixes what stays, for this model or for another corner of its fuzzy instance.
-
-    `history` is the old plan as far as the shop floor has not contradicted it.
-    """
+    """Gives the change that fixes what stays, for this model or for another corner of its fuzzy instance."""
+    history, plan, now = floor.history, floor.plan, floor.now
     lines = [[each for each in history if each.machine == name] for name in model.machines]
     present = [each for each in history if each.key in model.rows]
     _require_places(model, [each for each in present if with_tolerance(each.start) < now])
     model = _with_history(model, lines, plan.families, now)
     placed = [each for each in present if each.machine in model.machines]
-    kept = _kept(model, placed, not_started, now, freeze, axis)
+    kept = _kept(model, placed, floor, freeze, axis)
     rows = np.array(list(kept), int)
     machines, starts = np.array([k for k, _ in kept.values()], int), np.array([at for _, at in kept.values()])
     jobs, has_begun = model.job_of[rows], with_tolerance(starts) < now
@@ -130,12 +121,7 @@ def _family_before(model: Model, machine: int, first: Operation) -> str | None:
 
 
 def _kept(
-    model: Model,
-    operations: list[Operation],
-    not_started: Collection[Key],
-    now: float,
-    freeze: float,
-    axis: TimeAxis | None,
+    model: Model, operations: list[Operation], floor: ShopFloor, freeze: float, axis: TimeAxis | None
 ) -> dict[int, tuple[int, float]]:
     """By row, the machine and start of each operation that stays. One has begun once its setup is under way.
 
@@ -144,20 +130,24 @@ def _kept(
     kept: dict[int, tuple[int, float]] = {}
     place = {row: k for k, row in enumerate(model.routes.order if model.routes else ())}
     last, ends, is_open = [-1] * len(model.machines), {-1: 0.0}, [True] * len(model.machines)
-    units = Units(model)
-    for old in sorted(
-        operations, key=lambda each: (each.start, each.end, place.get(model.rows[each.key], 0))
-    ):
+    units, now = Units(model), floor.now
+
+    def turn(each: Operation) -> tuple[bool, float, float, int]:
+        """What is reported to be running has the first claim on its resources."""
+        return each.key not in floor.running_keys, each.start, each.end, place.get(model.rows[each.key], 0)
+
+    for old in sorted(operations, key=turn):
         row, machine = model.rows[old.key], model.machines.index(old.machine)
         time, rate, free = (
             model.processing_time[row, machine],
             model.deterioration_rate[row],
             ends[last[machine]],
         )
-        started, setup = with_tolerance(old.start) < now, model.setup_between(machine, last[machine], row)
+        started = with_tolerance(old.start) < now or old.key in floor.running_keys
+        setup = model.setup_between(machine, last[machine], row)
         can_arrive = all(each in ends for each in model.predecessors[row])
         setting_up = with_tolerance(old.start) < earliest_start(model, machine, now, setup, 0.0, 0.0)
-        if setting_up and old.key in not_started:
+        if setting_up and old.key in floor.not_started:
             continue
         is_frozen = with_tolerance(old.start) < now + freeze
         is_open[machine] &= (

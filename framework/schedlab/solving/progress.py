@@ -5,21 +5,21 @@ An operation without a report is taken to have gone as the old plan said.
 
 import logging
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from schedlab.errors import InputError, listing
 from schedlab.model import Model, with_tolerance
-from schedlab.model.calendar import Calendar
 from schedlab.model.progress import DONE, NOT_STARTED, RUNNING, Key, Progress
 from schedlab.model.schedule import Operation
 from schedlab.model.subset import with_family_setups, without_operations
 from schedlab.model.timing import completion_time, earliest_start
 from schedlab.solving.old_plan import OldPlan
 from schedlab.solving.result import ProgressDetails
-from schedlab.solving.running import Running, running, with_running
+from schedlab.solving.running import Running, calendar_of_running, running, with_running
 from schedlab.solving.solver_run import Prepared
 from schedlab.solving.times import shown_time
 
@@ -48,9 +48,10 @@ class ShopFloor:
     def __init__(self, model: Model, reports: Mapping[Key, Progress], plan: OldPlan, now: float) -> None:
         self.model, self.plan, self.now = model, plan, now
         self._planned = {key: each for key, each in plan.operations.items() if each.machine in model.machines}
-        self.reports = {**self._carried_over(), **reports}
+        self._news, self.reports = reports.keys(), {**self._carried_over(), **reports}
         self.reports |= self._under_way()
         self.running = self._running()
+        self.running_keys = {model.keys[row] for row in self.running}
         self.not_started = {key for key, each in self.reports.items() if each.status == NOT_STARTED}
         self.finished = self._finished()
         self.shortened = {
@@ -70,6 +71,7 @@ class ShopFloor:
         changed = prepared.changed(lambda corner: self._believing(corner, details))
         return replace(changed, progress=details, calendars=self.model.calendars)
 
+    @cached_property
     def history(self) -> list[Operation]:
         """The old plan's operations, corrected by the reports."""
         model = self.model
@@ -97,11 +99,24 @@ class ShopFloor:
         reports = {key: Progress(None, remaining=time) for key, time in plan.shortened.items()}
         for key, remaining in plan.running.items():
             if old := self._planned.get(key):
-                calendar = self._calendar(model.machines.index(old.machine))
+                calendar = calendar_of_running(
+                    model, model.machines.index(old.machine), min(old.start, plan.now)
+                )
                 left = remaining - calendar.work_between(plan.now, self.now)
                 is_over = with_tolerance(0.0) > left and self.now > plan.now
-                reports[key] = Progress(DONE) if is_over else Progress(RUNNING, old.start, remaining=left)
+                reports[key] = Progress(DONE) if is_over else Progress(RUNNING, remaining=left)
+        for key in self._begun_out_of_turn() if plan.running else ():
+            reports.setdefault(key, Progress(DONE if self._planned[key].end <= self.now else RUNNING))
         return reports | {key: Progress(DONE) for key in plan.finished if key in model.rows}
+
+    def _begun_out_of_turn(self) -> Iterator[Key]:
+        """A running job no longer waited for other jobs, and so neither did its further operations."""
+        model, ends = self.model, self.plan.schedule.job_ends()
+        for key, old in self._planned.items():
+            if model.routes and key in model.rows and with_tolerance(old.start) < self.now:
+                awaited = model.routes.job_after[model.job_of[model.rows[key]]]
+                if any(ends.get(model.jobs[job], 0.0) > old.start for job in awaited):
+                    yield key
 
     def _under_way(self) -> dict[Key, Progress]:
         """Operations without a status that have begun by the old plan, and can't simply stay as they are.
@@ -179,9 +194,12 @@ class ShopFloor:
         status = {model.rows[key]: each.status for key, each in self.reports.items() if key in model.rows}
         finished = {row for row in status if status[row] == DONE}
         order = model.routes.order if model.routes else range(model.operation_count)
+        begun = {row for row in (*finished, *self.running) if model.keys[row] in self._news}
         for row in reversed(order):
-            if row in finished or row in self.running:
-                finished.update(each for each in model.predecessors[row] if not status.get(each))
+            if row in begun:
+                earlier = [each for each in model.predecessors[row] if not status.get(each)]
+                finished.update(earlier)
+                begun.update(earlier)
         reached = {each.machine: each.start for each in self.running.values()}
         for key, report in self.reports.items():
             if report.status in (DONE, RUNNING) and (old := self._planned.get(key)):
@@ -272,6 +290,3 @@ class ShopFloor:
             corner = without_operations(corner, self.finished)
         rows = {corner.rows[self.model.keys[row]]: each for row, each in self.running.items()}
         return with_running(corner, rows) if rows else corner
-
-    def _calendar(self, machine: int) -> Calendar:
-        return self.model.calendars[machine] if self.model.calendars else Calendar()

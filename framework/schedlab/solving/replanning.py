@@ -12,8 +12,7 @@ from schedlab.extension.budget import Budget
 from schedlab.extension.contracts import Fuzzification, Goal, Problem, Ranking, Solver, Weighting
 from schedlab.extension.registry import resolve
 from schedlab.model import Model, with_tolerance
-from schedlab.model.progress import DONE, Key
-from schedlab.model.schedule import Operation
+from schedlab.model.progress import DONE
 from schedlab.solving.adjustments import Absent, Adjustment, Pin, Report
 from schedlab.solving.commitments import commitments
 from schedlab.solving.old_plan import OldPlan, plan_of
@@ -78,12 +77,8 @@ class Replanning:
         for report in (each for each in self.new if isinstance(each, Report)):
             reports |= report.progress(prepared)
         floor = ShopFloor(prepared.model, reports, self.plan, self.now)
-        prepared, history = floor.applied_to(prepared), floor.history()
-        running = {floor.model.keys[row] for row in floor.running}
-        prepared = self._without_pins_on_begun(history, running).adjusted(prepared, "open")
-        committed = commitments(
-            prepared.model, self.plan, history, floor.not_started, self.now, self.freeze, prepared.axis
-        )
+        prepared = self._without_pins_on_begun(floor).adjusted(floor.applied_to(prepared), "open")
+        committed = commitments(prepared.model, floor, self.freeze, prepared.axis)
         return self.adjusted(prepared.changed(committed), "last")
 
     def adjusted(self, prepared: Prepared, stage: str) -> Prepared:
@@ -102,8 +97,10 @@ class Replanning:
         about = _changes(self, result, model)
         return replace(result, details={**result.details, "replan": about})
 
-    def _without_pins_on_begun(self, history: list[Operation], running: set[Key]) -> "Replanning":
-        begun = running | {each.key for each in history if with_tolerance(each.start) < self.now}
+    def _without_pins_on_begun(self, floor: ShopFloor) -> "Replanning":
+        begun = floor.running_keys | {
+            each.key for each in floor.history if with_tolerance(each.start) < self.now
+        }
 
         def is_too_late(each: Adjustment) -> bool:
             return isinstance(each, Pin) and (each.job, each.operation) in begun

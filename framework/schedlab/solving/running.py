@@ -29,7 +29,7 @@ def running(
     From `now` on, the rest pauses for breaks, even where `model.breaks` is "avoid".
     """
     stated = model.calendars[machine] if model.calendars else Calendar()
-    calendar = replace(stated, available_from=0.0) if stated.available_from > start else stated
+    calendar = calendar_of_running(model, machine, start)
     if remaining is None:
         times = model.processing_time[row]
         time = times[machine] if np.isfinite(times[machine]) else times.min()
@@ -45,6 +45,12 @@ def running(
     if end < stated.available_from:
         calendar = replace(calendar, downtime=[*calendar.downtime, (end, stated.available_from)])
     return Running(machine, start, end, work, remaining, calendar)
+
+
+def calendar_of_running(model: Model, machine: int, start: float) -> Calendar:
+    """A later `available_from` says when the machine is free after this operation, and doesn't stop it."""
+    stated = model.calendars[machine] if model.calendars else Calendar()
+    return replace(stated, available_from=0.0) if stated.available_from > start else stated
 
 
 def with_running(model: Model, operations: Mapping[int, Running]) -> Model:

@@ -1,15 +1,11 @@
-"""The app as a user meets it: a server of its own on 127.0.0.1, and Chromium."""
+"""The app's server, its Data page, and a researcher's way through it."""
 
 import http.client
-import re
-import shutil
-import signal
 import time
 from contextlib import closing
 
 import openpyxl
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from schedlab import limits
 from schedlab.app.work import launches, loading
@@ -17,28 +13,11 @@ from schedlab.app.work.lab import Lab
 from schedlab.tracking.history import load
 
 AWKWARD = "<b>${oc.env:HOME}"
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-]
-PATIENCE = 120_000
-
-
-@pytest.fixture
-def port(lab):
-    server = lab.start("app --port 0")
-    try:
-        yield int(re.search(r"127\.0\.0\.1:(\d+)", server.stdout.readline())[1])
-    finally:
-        server.send_signal(signal.SIGINT)
-        output = server.communicate(timeout=60)[0]
-    assert "Traceback" not in output, output
+PASTE = """(text) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData("text/plain", text);
+    document.activeElement.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+}"""
 
 
 def status_of(port, path="/", method="GET", **headers):
@@ -67,7 +46,7 @@ def test_stopping_a_launch_keeps_its_best_schedule(lab):
     launch = launches.run(app, loading.from_generator(app, "orlib").with_values("budget.seconds", [200]))
 
     def wait_for(condition):
-        deadline = time.monotonic() + PATIENCE / 1000
+        deadline = time.monotonic() + 240
         while not condition(progress := launch.progress()):
             assert time.monotonic() < deadline, progress
             time.sleep(0.1)
@@ -79,28 +58,6 @@ def test_stopping_a_launch_keeps_its_best_schedule(lab):
         launch.stop()
     result = load(wait_for(lambda progress: progress.ended).run_id)
     assert result.interrupted and result.objective <= seen.best
-
-
-@pytest.fixture
-def page(port):
-    """The app in Chromium, which must log no error and ask for nothing from elsewhere."""
-    if CHROMIUM is None:
-        pytest.skip("needs Chromium on the PATH")
-    address, complaints = f"http://127.0.0.1:{port}/", []
-    expect.set_options(timeout=PATIENCE)
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
-        context = browser.new_context(viewport={"width": 1366, "height": 768})
-        context.set_default_timeout(PATIENCE)
-        context.on("console", lambda message: message.type == "error" and complaints.append(message.text))
-        context.on("weberror", lambda error: complaints.append(error.error))
-        context.on(
-            "request", lambda sent: sent.url.startswith((address, "data:")) or complaints.append(sent.url)
-        )
-        page = context.new_page()
-        page.goto(address)
-        yield page
-    assert complaints == []
 
 
 def test_from_an_upload_through_a_mended_cell_and_a_sweep_to_the_exported_workbook(page, lab):
@@ -124,7 +81,7 @@ def test_from_an_upload_through_a_mended_cell_and_a_sweep_to_the_exported_workbo
 
     page.bring_to_front()
     page.reload()
-    page.get_by_role("button", name="Choose methods").click()
+    page.locator(".making").get_by_role("button", name="Methods").click()
     page.get_by_label("iterations").fill("20")
     page.get_by_label("compare with").nth(2).click()
     page.get_by_role("option", name="dispatch").click()
@@ -171,30 +128,24 @@ def test_resources_are_added_and_typed_in(page, lab):
     expect(page.get_by_text("Resources: 1 × Jig (for 1 job).")).to_be_visible()
 
 
-def test_an_operation_lights_up_its_route_and_is_pinned_in_a_half_done_shop(page, lab):
-    rows = "A,10,Saw,2,5\nA,20,Mill,3,5\nB,10,Saw,1,9\nB,20,Mill,2,9\nB,20,Bench,4,9\n"
-    lab.write("shop.csv", f"job,operation,machine,p,due\n{rows}")
-    lab("run data.path=shop.csv problem=job_shop solver=dispatch solver.rule=edd")
-    page.get_by_role("button", name="Schedule", exact=True).click()
+def test_the_grid_sorts_takes_a_paste_and_undoes_it(page, lab):
+    lab.write("orders.csv", "job,p,due,remark,stand\nA,10,2,x,1\nB,9,2,y,2\n")
+    page.locator("input[type=file]").set_input_files("orders.csv")
 
-    def bar(job, operation):
-        return page.locator(f".job[data-job='{job}'][data-operation='{operation}']")
+    def column(number):
+        cells = page.locator(f".cells .ag-row [col-id='c{number}']")
+        rows = cells.evaluate_all(
+            "(all) => all.map((x) => [+x.closest('.ag-row').ariaRowIndex, x.textContent])"
+        )
+        return [text for _, text in sorted(rows) if text]
 
-    bar("B", 20).hover()
-    expect(bar("A", 10)).to_have_css("opacity", "0.25")
-    expect(bar("B", 10)).to_have_css("opacity", "1")
-    page.get_by_role("gridcell", name="A", exact=True).click()
-    page.get_by_text("20 on Mill, 2 to 5").click()
-    expect(page.get_by_text("A, operation 20, on Mill")).to_be_visible()
-    page.get_by_role("button", name="Cancel").click()
-    expect(page.locator(".dialog")).to_have_count(0)
-
-    bar("B", 20).click()
-    page.get_by_label("Start", exact=True).fill("12")
-    page.get_by_role("combobox", name="Machine").click()
-    page.get_by_role("option", name="Mill").click()
-    page.get_by_role("button", name="Pin only").click()
-    expect(page.get_by_text("B/20 is pinned in the data")).to_be_visible()
-    lab(f"replan latest --now 1 data.path={loading.last_draft(Lab(None, lab.store)).path}")
-    places = {each.label: each[1:] for each in load("latest").schedule.operations}
-    assert (places["A/10"], places["B/20"]) == (("Saw", 0, 2), ("Mill", 12, 14))
+    page.get_by_text("B · processing_time").click()
+    expect(page.locator(".cells [row-index='1'] [col-id='c0']")).to_have_text("B")
+    assert column(1) == ["p", "9", "10"]
+    page.locator(".cells [row-id='2'] [col-id='c0']").click()
+    page.evaluate(PASTE, 'A\t3\t7\r\n"C, new"\t4\t8\r\n')
+    expect(page.get_by_text("Read 3 jobs")).to_be_visible()
+    expect(page.locator(".cells [row-id='4'] [col-id='c0']")).to_have_text("C, new")
+    assert column(1) == ["p", "3", "4", "9"]
+    page.keyboard.press("Control+z")
+    expect(page.get_by_text("Read 2 jobs")).to_be_visible()

@@ -117,6 +117,7 @@ def test_a_diff_sees_through_another_start_and_unit(friday):
     changes = {(each["what"], each["change"]): (each["old"], each["new"]) for each in found["data"]}
     assert changes == {
         ("red to blue", "changeover"): ("60 minutes", "30 minutes"),
+        ("the plan", "made at"): ("Fri 6 Mar 06:00", "Fri 6 Mar 05:00"),
         ("E", "order added"): ("", ""),
         ("B", "due date"): ("2026-03-06 14:00", "2026-03-06 13:00"),
         ("D", "processing time"): ("300", "120"),
@@ -190,13 +191,12 @@ def test_waits_and_own_work_add_up_and_unavoidable_is_the_job_alone(data, models
     result = solve(model, solver="dispatch")
     assume(result.schedule and not model.deterioration_rate.any() and model.fixed_start is None)
     for late in lateness(model, result.schedule):
-        job = model.jobs.index(late.job)
         route = [each for each in result.schedule.operations if each.job == late.job]
         assert 0 <= late.unavoidable <= late.tardiness == approx(result.jobs[late.job]["tardiness"])
         if len(route) == 1 and not model.predecessors[row := model.rows[route[0].key]]:
             work = model.processing_time[row, model.machines.index(route[0].machine)]
             waited = sum(time for own in late.waits.values() for time in own.values())
-            assert model.release_date[job] + waited + work == approx(route[0].end)
+            assert model.earliest_begin[row] + waited + work == approx(route[0].end)
             alone = without_operations(with_family_setups(model), set(range(model.operation_count)) - {row})
             alone = replace(alone, objectives=["max_tardiness"], optional=False, deadline=None)
             assert solve(alone, budget=Budget(iterations=20)).objective == approx(late.unavoidable)

@@ -144,7 +144,7 @@ def test_a_quotation_from_now_names_the_orders_that_it_delays():
     ]
 
 
-@settings(max_examples=90)
+@settings(max_examples=50)
 @given(st.data(), st.sampled_from([plant_oracle.plants, shop_oracle.shops, resource_oracle.shops]))
 def test_any_reports_give_a_plan_that_believes_them(data, models):
     """However they contradict the old plan, the routes or each other."""

@@ -34,6 +34,9 @@ QUENCH = 0.98
 STAGES = (8, 50)
 """The least and the most steps in which an epoch cools, if one window holds the whole shop."""
 LEAST_WINDOW = 150
+FEW_FOR_RESOURCES = 30
+"""The graph's moves miss some orders in which resources can be handed out. Up to this many operations,
+annealing of the list takes turns with them."""
 FOCUS, STEP = 0.6, 0.42
 """Moves begin in the first `FOCUS` of a window, and the next window begins `STEP` of its width later."""
 
@@ -124,9 +127,9 @@ class GraphAnnealer:
         if self.moves >= parameters.most_moves:
             self.population.admit_current()
         self.moves = min(self.moves * parameters.growth, parameters.most_moves)
-        if (
-            public_key(search.best.key)[0] > 0
-        ):  # it misses a deadline or a fixed start, which are only costs here
+        is_infeasible = public_key(search.best.key)[0] > 0  # deadlines and fixed starts are only costs here
+        model = search.engine.model
+        if is_infeasible or (model.has_resources and model.operation_count <= FEW_FOR_RESOURCES):
             yield from self.repair.epoch()
 
     def _cool(self, start: np.ndarray, progress: float) -> Iterator[int]:
