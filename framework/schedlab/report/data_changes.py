@@ -107,7 +107,7 @@ class DataChanges:
         yield from ((each.job, "held", "", str(each)) for each in new if each not in old)
 
     def _orders(self, old: Model, new: Model) -> Iterator[Change]:
-        result, old_jobs, done = self.new.result, set(old.jobs), _finished(self.new.result)
+        result, old_jobs, done = self.new.result, set(old.jobs), finished_in(self.new.result)
         gone = old_jobs.difference(new.jobs, (job for job, _ in done))
         yield from ((job, "order removed", "", "") for job in old.jobs if job in gone)
         for j, job in enumerate(new.jobs):
@@ -169,7 +169,7 @@ class DataChanges:
         old, new = self.old.result, self.new.result
         if not math.isclose(self.moved(old.now), new.now, abs_tol=1e-6):
             yield "the plan", "made at", format_time(new, self.moved(old.now)), format_time(new, new.now)
-        if done := sorted(_finished(new) - _finished(old)):
+        if done := sorted(finished_in(new) - finished_in(old)):
             yield listing("/".join(filter(None, key)) for key in done), "finished", "", ""
 
     @property
@@ -177,7 +177,7 @@ class DataChanges:
         return self.moved(1.0) - self.moved(0.0)
 
 
-def _finished(result: Result) -> set[tuple[str, str]]:
+def finished_in(result: Result) -> set[tuple[str, str]]:
     return (
         {(job, step) for job, step in result.details["progress"]["finished"]}
         if "progress" in result.details

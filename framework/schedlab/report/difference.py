@@ -6,10 +6,11 @@ from functools import cached_property
 from typing import Any
 
 from schedlab.errors import counted, listing
-from schedlab.report.data_changes import Change, DataChanges
+from schedlab.report.data_changes import Change, DataChanges, finished_in
 from schedlab.report.dates import as_date
 from schedlab.report.gantt.colours import colours_of
 from schedlab.report.gantt.timeline import Timeline
+from schedlab.report.run.sheets import to_the_minute
 from schedlab.report.run.summary import key_figures
 from schedlab.report.sheet import Rounded, Sheet
 from schedlab.tracking.plans import Plan
@@ -76,10 +77,16 @@ class Difference:
             if name in values
             for old, new in [values[name]]
         ]
+        if done := [job for job in self.old.result.jobs if job in self._finished_jobs]:
+            sentences.insert(0, f"{counted(len(done), 'order')} finished, and no longer counted.")
         for status in (False, True), (True, False):
             if jobs := [each["job"] for each in self.promises if (each["was_late"], each["late"]) == status]:
                 sentences.append(f"{_STATUS[status].capitalize()}: {listing(jobs)}.")
         return " ".join([*sentences, f"{counted(len(self.promises), 'promised date')} changed."])
+
+    @cached_property
+    def _finished_jobs(self) -> set[str]:
+        return {job for job, _ in finished_in(self.new.result)} - self.new.result.jobs.keys()
 
     def sheets(self) -> list[Sheet]:
         """Those that have rows."""
@@ -99,7 +106,7 @@ class Difference:
         sheets = [
             Sheet("What changed in the data", ["what", "change", *names], self.data),
             Sheet("What it did", ["figure", *names], self.figures),
-            Sheet("Promised dates that changed", header, promises),
+            to_the_minute(result, Sheet("Promised dates that changed", header, promises)),
         ]
         return [sheet for sheet in sheets if sheet.rows]
 

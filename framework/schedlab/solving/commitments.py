@@ -131,12 +131,12 @@ def _kept(
     place = {row: k for k, row in enumerate(model.routes.order if model.routes else ())}
     last, ends, is_open = [-1] * len(model.machines), {-1: 0.0}, [True] * len(model.machines)
     units, now = Units(model), floor.now
-
-    def turn(each: Operation) -> tuple[bool, float, float, int]:
-        """What is reported to be running has the first claim on its resources."""
-        return each.key not in floor.running_keys, each.start, each.end, place.get(model.rows[each.key], 0)
-
-    for old in sorted(operations, key=turn):
+    for old in (each for each in operations if each.key in floor.running_keys):  # it has the first claim
+        for hold in holds_of(model, model.rows[old.key], 0, 0.0, old.start, old.end):
+            units.take(hold.resource, hold.begin, hold.end)
+    for old in sorted(
+        operations, key=lambda each: (each.start, each.end, place.get(model.rows[each.key], 0))
+    ):
         row, machine = model.rows[old.key], model.machines.index(old.machine)
         time, rate, free = (
             model.processing_time[row, machine],
@@ -184,5 +184,6 @@ def _kept(
             kept[row] = machine, start
         last[machine], ends[row] = row, completion_time(model, machine, start, time, rate)
         for hold in holds_of(model, row, machine, setup, start, ends[row]):
-            units.take(hold.resource, hold.begin, hold.end)
+            if old.key not in floor.running_keys:
+                units.take(hold.resource, hold.begin, hold.end)
     return kept

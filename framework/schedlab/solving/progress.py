@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise, takewhile
 
 import numpy as np
 
@@ -50,6 +51,7 @@ class ShopFloor:
         self._planned = {key: each for key, each in plan.operations.items() if each.machine in model.machines}
         self._news, self.reports = reports.keys(), {**self._carried_over(), **reports}
         self.reports |= self._under_way()
+        self._blocked = self._open_or_waiting_for_it()
         self.running = self._running()
         self.running_keys = {model.keys[row] for row in self.running}
         self.not_started = {key for key, each in self.reports.items() if each.status == NOT_STARTED}
@@ -75,23 +77,28 @@ class ShopFloor:
     def history(self) -> list[Operation]:
         """The old plan's operations, corrected by the reports."""
         model = self.model
-        known_state = {model.machines[each.machine] for each in self.running.values()}
-        busy, done = set(known_state), {each.key for each in self._done}
+        busy = {model.machines[each.machine]: each for each in self.running.values()}
+        known_state = {name for name, each in busy.items() if each.is_first}
         known_state |= {each.machine for each in self._done}
-        history = [
-            Operation(job, model.machines[each.machine], each.start, each.end, step)
-            for row, each in self.running.items()
-            for job, step in [model.keys[row]]
-        ]
+        done = {each.key for each in self._done}
+        earlier = {
+            x.key for row, each in self.running.items() if not each.is_first for x in self._before(row)
+        }
+        history = []
         for each in self.plan.schedule.operations:
             row, has_begun = model.rows.get(each.key), with_tolerance(each.start) < self.now
-            is_contradicted = has_begun and (each.key in self.not_started or each.machine in busy)
+            is_contradicted = has_begun and (
+                each.key in self.not_started or (each.machine in busy and each.key not in earlier)
+            )
             is_gone = row is None and each.machine in known_state
             if not (
                 is_contradicted or is_gone or each.key in done or row in self.finished or row in self.running
             ):
                 history.append(each)
-        return history
+        for row, (k, start, end, *_) in self.running.items():
+            job, step = model.keys[row]
+            history.append(Operation(job, model.machines[k], start, end, step))
+        return sorted(history, key=lambda each: each.start)
 
     def _carried_over(self) -> dict[Key, Progress]:
         """What was reported for the old plan, which has been followed since."""
@@ -161,9 +168,47 @@ class ShopFloor:
             elif scarce := [name for name in needs if held[name] >= model.resources[name]]:
                 self._interrupt(row, each.remaining, f"but others hold every {scarce[0]}")
             else:
-                found[row], machines[each.machine] = each, row
+                found[row] = each._replace(is_first=not self._follows_plan(row, each))
+                machines[each.machine] = row
                 held.update(needs)
         return found
+
+    def _before(self, row: int) -> list[Operation]:
+        """What the old plan has before this operation on its machine."""
+        old = self._planned[self.model.keys[row]]
+        return [
+            *takewhile(
+                lambda x: x.key != old.key, (x for x in self._planned.values() if x.machine == old.machine)
+            )
+        ]
+
+    def _follows_plan(self, row: int, running: Running) -> bool:
+        """Whether nothing speaks against the old plan of its machine, up to this operation."""
+        model, k, old = self.model, running.machine, self._planned.get(self.model.keys[row])
+        if old is None or old.machine != model.machines[k] or not 0 <= old.start <= running.start < self.now:
+            return False
+        line = [*self._before(row), old._replace(start=running.start)]
+        for each, following in pairwise(line):
+            own, next_row = model.rows.get(each.key), model.rows.get(following.key)
+            if own is None or next_row is None or each.key in self.reports or own in self._blocked:
+                return False
+            work = model.processing_time[own, k], model.deterioration_rate[own]
+            end = completion_time(model, k, earliest_start(model, k, each.start, 0.0, *work), *work)
+            ready = earliest_start(model, k, end, model.setup_between(k, own, next_row), 0.0, 0.0)
+            if end > with_tolerance(each.end) or ready > with_tolerance(following.start):
+                return False
+        return len(line) > 1
+
+    def _open_or_waiting_for_it(self) -> set[int]:
+        """The rows that are reported as running or not started, and all that follow those in their routes."""
+        model, rows = self.model, set[int]()
+        for row in model.routes.order if model.routes else range(model.operation_count):
+            status = self.reports.get(model.keys[row], Progress(None)).status
+            if status in (RUNNING, NOT_STARTED) or (
+                not status and rows.intersection(model.predecessors[row])
+            ):
+                rows.add(row)
+        return rows
 
     def _interrupt(self, row: int, remaining: float | None, why: str) -> None:
         log.warning(f"Job {self.model.label(row)} is running, {why}. The rest of it is planned again.")
@@ -194,26 +239,21 @@ class ShopFloor:
         status = {model.rows[key]: each.status for key, each in self.reports.items() if key in model.rows}
         finished = {row for row in status if status[row] == DONE}
         order = model.routes.order if model.routes else range(model.operation_count)
-        begun = {row for row in (*finished, *self.running) if model.keys[row] in self._news}
+        off_plan = {row: each for row, each in self.running.items() if each.is_first}
+        begun = {row for row in (*finished, *off_plan) if model.keys[row] in self._news}
         for row in reversed(order):
             if row in begun:
                 earlier = [each for each in model.predecessors[row] if not status.get(each)]
                 finished.update(earlier)
                 begun.update(earlier)
-        reached = {each.machine: each.start for each in self.running.values()}
+        reached = {model.machines[each.machine]: each.start for each in off_plan.values()}
         for key, report in self.reports.items():
-            if report.status in (DONE, RUNNING) and (old := self._planned.get(key)):
-                machine = model.machines.index(old.machine)
-                reached[machine] = max(reached.get(machine, -np.inf), old.start)
-        blocked: set[int] = set()
-        for row in (row for row in order if row not in finished):
-            old = self._planned.get(model.keys[row])
-            if status.get(row) or blocked.intersection(model.predecessors[row]):
-                blocked.add(row)
-            elif (
-                old and old.end <= now and old.start < reached.get(model.machines.index(old.machine), -np.inf)
-            ):
-                finished.add(row)
+            if (report.status == DONE or model.rows.get(key) in off_plan) and (old := self._planned.get(key)):
+                reached[old.machine] = max(reached.get(old.machine, -np.inf), old.start)
+        for key, old in self._planned.items():
+            is_over = old.end <= now and old.start < reached.get(old.machine, -np.inf)
+            if is_over and key in model.rows and model.rows[key] not in self._blocked:
+                finished.add(model.rows[key])
         self._note_overtaken(row for row in self.running if self._waits_for_unstarted(row))
         return finished
 

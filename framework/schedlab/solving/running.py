@@ -11,7 +11,10 @@ from schedlab.model.calendar import Calendar
 
 
 class Running(NamedTuple):
-    """`work` is its processing time in the model, and `calendar` its machine's, with room for it."""
+    """`work` is its processing time in the model, and `calendar` its machine's, with room for it.
+
+    It `is_first` on its machine unless all that the old plan had before it stays in the model.
+    """
 
     machine: int
     start: float
@@ -19,6 +22,7 @@ class Running(NamedTuple):
     work: float
     remaining: float
     calendar: Calendar
+    is_first: bool = True
 
 
 def running(
@@ -54,7 +58,7 @@ def calendar_of_running(model: Model, machine: int, start: float) -> Calendar:
 
 
 def with_running(model: Model, operations: Mapping[int, Running]) -> Model:
-    """With each of these rows fixed as the first on its machine. Its setup and its waiting are over."""
+    """With each of these rows fixed. Its waiting is over, and one that is first has no more setup."""
     machines = range(len(model.machines))
     times, rates = model.processing_time.copy(), model.deterioration_rate.copy()
     releases, deadlines = model.release_date.copy(), model.deadline.copy()
@@ -62,15 +66,15 @@ def with_running(model: Model, operations: Mapping[int, Running]) -> Model:
     setups = None if model.job_setup_time is None else model.job_setup_time.copy()
     calendars = list(model.calendars or [Calendar() for _ in machines])
     initial, changeovers = list(model.initial_family or [None for _ in machines]), model.changeover_time
-    for row, (machine, start, _, work, _, calendar) in operations.items():
+    for row, (machine, start, _, work, _, calendar, is_first) in operations.items():
         job = model.job_of[row]
         times[row], rates[row], fixed[row] = np.inf, 0.0, start
         times[row, machine], calendars[machine], releases[job] = work, calendar, 0.0
         if model.optional or np.count_nonzero(model.job_of == job) == 1:
             deadlines[job] = np.inf
-        if setups is not None:
+        if is_first and setups is not None:
             setups[row] = 0.0
-        if changeovers is not None:
+        if is_first and changeovers is not None:
             family = model.family_numbers[0][row]
             initial[machine] = model.families[family]
             if changeovers[machine % len(changeovers), family + 1, family] > 0:  # even within the family

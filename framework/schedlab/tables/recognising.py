@@ -12,6 +12,7 @@ from schedlab.tables.names import key
 Headers = dict[str, list[str]]
 """By table, the cells of its header row."""
 _TOP_ROWS = 500
+_TELLING_HEADERS = 3
 
 
 def headers_of(choice: Choice) -> Headers:
@@ -25,7 +26,10 @@ def headers_of(choice: Choice) -> Headers:
 
 
 def find_header(sheets: Mapping[str, Grid], header: list[str]) -> tuple[str, int] | None:
-    """The first sheet with these headers in any order, and their row. It is 0 if they run down a column."""
+    """The first sheet with these headers in any order, and their row. It is 0 if they run down a column.
+
+    Failing that, it may have further ones, as when an export gains a status.
+    """
     wanted = sorted(map(key, header))
     for label, grid in sheets.items():
         rows = grid.rows[:_TOP_ROWS]
@@ -33,6 +37,9 @@ def find_header(sheets: Mapping[str, Grid], header: list[str]) -> tuple[str, int
             return label, found.number
         if set(wanted) <= {key(text(row.cells[row.filled[0]])) for row in rows}:
             return label, 0
+    for label, grid in sheets.items() if len(wanted) >= _TELLING_HEADERS else ():
+        if found := next((x for x in grid.rows[:_TOP_ROWS] if {*wanted} <= {*map(key, _cells(x))}), None):
+            return label, found.number
     return None
 
 

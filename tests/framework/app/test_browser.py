@@ -139,7 +139,7 @@ def test_the_grid_sorts_takes_a_paste_and_undoes_it(page, lab):
         )
         return [text for _, text in sorted(rows) if text]
 
-    page.get_by_text("B · processing_time").click()
+    page.get_by_text("B · processing time").click()
     expect(page.locator(".cells [row-index='1'] [col-id='c0']")).to_have_text("B")
     assert column(1) == ["p", "9", "10"]
     page.locator(".cells [row-id='2'] [col-id='c0']").click()

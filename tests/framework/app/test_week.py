@@ -118,8 +118,7 @@ def test_a_week(page, lab, sheets):
     progress = {"A": ("done",), "B": ("running", 3), "D": ("running", 34)}
     planner.press("Data")
     page.locator("input[type=file]").last.set_input_files(saved("tuesday.xlsx", sheets, progress))
-    planner.sees("from tuesday.xlsx")
-    planner.type("The plan starts at", "2026-03-02T06:00")
+    planner.sees("It is read in the same way as monday.xlsx")
     planner.press("Update the plan")
     planner.type("Now", "2026-03-03T09:40")
     planner.press("Start replanning")

@@ -54,7 +54,7 @@ def monday(data):
         ("status", ["done", "running", "", ""], {"B": (4, 8), "C": (8, 10), "D": (10, 15)}),
         ("status,actual_start", ["done,", "done,", ",", "running,6"], {"D": (6, 11), "C": (11, 13)}),
         ("status,time left", ["done,", "done,", "done,", "open,1"], {"D": (9, 10)}),
-        ("remaining_time", ["", "", "3", ""], {"C": (7, 11), "D": (11, 16)}),
+        ("remaining_time", ["", "", "3", ""], {"A": (0, 4), "B": (4, 7), "C": (7, 11), "D": (11, 16)}),
     ],
 )
 def test_each_way_to_report_progress(data, monday, columns, rows, expected):
@@ -78,11 +78,11 @@ def test_work_that_began_before_the_plan_has_only_its_rest_and_no_setup(data):
 
 
 def test_a_breakdown_does_not_move_a_running_order_that_should_avoid_breaks():
-    plant = {"due_date": [5, 9], "jobs": "AB", "breaks": "avoid"}
-    old = solve(Model([5, 2], calendars=Calendar([(0, 16)], cycle=24), **plant), budget=BRIEF)
-    broken = Model([5, 2], calendars=Calendar([(0, 16)], downtime=[(3, 7)], cycle=24), **plant)
+    plant = {"due_date": [1, 6, 9], "jobs": "ZAB", "breaks": "avoid"}
+    old = solve(Model([1, 5, 2], calendars=Calendar([(0, 16)], cycle=24), **plant), budget=BRIEF)
+    broken = Model([1, 5, 2], calendars=Calendar([(0, 16)], downtime=[(3, 7)], cycle=24), **plant)
     new = replan(old, broken, now=3, budget=BRIEF)
-    assert times_of(new) == {"A": (0, 9), "B": (9, 11)}
+    assert times_of(new) == {"Z": (0, 1), "A": (1, 10), "B": (10, 12)}
     assert new.details["downtime"] == {"M1": [(3, 7)]}
     assert times_of(replan(new, broken, now=8, budget=BRIEF)) == times_of(new)
 

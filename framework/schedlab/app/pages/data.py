@@ -111,9 +111,7 @@ class DataPage:
         if re.fullmatch(r"(\d{4}-\d\d-\d\dT\d\d:\d\d(:00)?)?", typed):  # and not with a time zone
             start.props("type=datetime-local")
         units = list(dict.fromkeys([*SECONDS, *filter(None, [unit])]))
-        menu = ui.select(
-            units, label="Time unit", value=unit, clearable=True, on_change=partial(store, "data.time_unit")
-        )
+        menu = ui.select(units, label="Time unit", value=unit, on_change=partial(store, "data.time_unit"))
         start.props("dense outlined stack-label debounce=600")
         menu.props("dense outlined stack-label options-dense")
 

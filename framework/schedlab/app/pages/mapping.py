@@ -96,6 +96,8 @@ class Mapping:
 
 
 def _menu(options: list[str], value: str | None, label: str, choose: Callable[[Any], Any]) -> ui.select:
-    menu = ui.select(options, value=value, on_change=choose).props("dense outlined options-dense")
+    menu = ui.select({x: x.replace("_", " ") for x in options}, value=value, on_change=choose).props(
+        "dense outlined options-dense"
+    )
     menu.props["aria-label"] = label
     return menu

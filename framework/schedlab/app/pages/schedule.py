@@ -32,7 +32,7 @@ from schedlab.model.schedule import Schedule
 from schedlab.report.drawing import inline_svg
 from schedlab.report.run.figures import GANTT_CHART, PARETO_FRONT, front, run_figures
 from schedlab.report.run.page import run_page
-from schedlab.report.run.sheets import orders_sheet, replan_sheets, workbook
+from schedlab.report.run.sheets import orders_sheet, replan_sheets, to_the_minute, workbook
 from schedlab.report.run.summary import headline, quote_or_replan_line
 from schedlab.tracking import plans
 from schedlab.tracking.history import everything
@@ -90,7 +90,7 @@ class SchedulePage:
         with actions:
             self._show_actions()
         for sheet in replan_sheets(result):
-            sheet_card(sheet)
+            sheet_card(to_the_minute(result, sheet))
         details = ui.expansion("How it was solved").props("dense").classes("card")
         details.on_value_change(partial(self._show_details, details))
         if session.memory.pop("updating", False):

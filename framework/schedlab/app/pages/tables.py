@@ -137,7 +137,7 @@ class Tables:
         }
         columns: list[dict[str, Any]] = [numbers | {"cellClass": "row-number"}]
         for k in range(width):
-            title = " · ".join(filter(None, [column_letters(k), fields.get(k)]))
+            title = " · ".join(filter(None, [column_letters(k), fields.get(k)])).replace("_", " ")
             letters = max([len(title), *(len(editing.shown_cell(row.at(k))) for row in table.rows[:200])])
             size = min(260, max(80, 30 + 7 * letters))
             columns.append({"field": f"c{k}", "headerName": title, "initialWidth": size})

@@ -28,7 +28,7 @@ def result_sheets(result: Result) -> list[Sheet]:
     if result.schedule is None:
         return []
     timed = [*_schedule_for_reading(result), *replan_sheets(result)]
-    sheets = [_objectives(result), *(_to_the_minute(result, sheet) for sheet in timed)]
+    sheets = [_objectives(result), *(to_the_minute(result, sheet) for sheet in timed)]
     if quoted := result.details.get("quotation"):
         note = "The rise is in the other jobs' weighted tardiness, with their weights scaled to sum to 1."
         rows = [
@@ -36,7 +36,7 @@ def result_sheets(result: Result) -> list[Sheet]:
         ]
         sheets.append(Sheet("Trade-off", ["date", "rise", "weight × date + rise"], rows, note))
         if delayed := quoted.get("delayed"):
-            sheets.append(_to_the_minute(result, delays_sheet(result, delayed)))
+            sheets.append(to_the_minute(result, delays_sheet(result, delayed)))
     if result.front:
         rows = [
             [*each.objectives.values(), "compromise" if each == result.schedule else ""]
@@ -115,7 +115,7 @@ def _schedule_for_reading(result: Result) -> list[Sheet]:
     return [crisp, Sheet("When the jobs may end", header, rows, note).without_empty_columns()]
 
 
-def _to_the_minute(result: Result, sheet: Sheet) -> Sheet:
+def to_the_minute(result: Result, sheet: Sheet) -> Sheet:
     """Rounds dates to the minute if the time unit is hours or longer. Exports keep the seconds."""
     if result.calendar is None or result.calendar["time_unit"] in ("seconds", "minutes"):
         return sheet
@@ -193,7 +193,7 @@ def orders_sheet(result: Result, only_late: bool = False) -> Sheet:
     where = "last machine" if len(ordered) < len(result.schedule.operations) else "machine"
     header = ["job", f"late by{unit}", "customer", where, "family", "start", "end", "due date", "weight"]
     sheet = Sheet("Late orders" if only_late else "Orders", header, rows)
-    return _to_the_minute(result, sheet).without_empty_columns()
+    return to_the_minute(result, sheet).without_empty_columns()
 
 
 def replan_sheets(result: Result) -> list[Sheet]:
