@@ -12,7 +12,7 @@ from schedlab.model.calendar import Calendar, TimeAxis
 from schedlab.model.resources import Units, holds_of
 from schedlab.model.schedule import Operation
 from schedlab.model.timing import arrival_time, completion_time, earliest_start
-from schedlab.solving.progress import ShopFloor
+from schedlab.solving.progress.shop_floor import ShopFloor
 from schedlab.solving.times import shown_time
 
 log = logging.getLogger("schedlab")

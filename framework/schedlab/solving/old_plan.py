@@ -1,6 +1,6 @@
 """The plan that a replanning starts from: as JSON, and with its times on the new data's axis."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property, partial
@@ -77,6 +77,10 @@ class OldPlan:
     @cached_property
     def operations(self) -> dict[Key, Operation]:
         return {each.key: each for each in self.schedule.operations}
+
+    def on_machines(self, machines: Collection[str]) -> dict[Key, Operation]:
+        """Without the operations of machines that are gone."""
+        return {key: each for key, each in self.operations.items() if each.machine in machines}
 
 
 def on_axis(calendar: Mapping[str, str] | None, axis: TimeAxis | None, time: float) -> float:

@@ -17,7 +17,8 @@ from schedlab.solving.adjustments import Absent, Adjustment, Pin, Report
 from schedlab.solving.commitments import commitments
 from schedlab.solving.old_plan import OldPlan, plan_of
 from schedlab.solving.pipeline import Jobs, prepare, run_interruptibly
-from schedlab.solving.progress import ShopFloor
+from schedlab.solving.progress import with_progress
+from schedlab.solving.progress.shop_floor import ShopFloor
 from schedlab.solving.result import Replan, Result
 from schedlab.solving.solver_run import Prepared, run_solver
 from schedlab.solving.times import as_duration, as_time
@@ -77,7 +78,7 @@ class Replanning:
         for report in (each for each in self.new if isinstance(each, Report)):
             reports |= report.progress(prepared)
         floor = ShopFloor(prepared.model, reports, self.plan, self.now)
-        prepared = self._without_pins_on_begun(floor).adjusted(floor.applied_to(prepared), "open")
+        prepared = self._without_pins_on_begun(floor).adjusted(with_progress(prepared, floor), "open")
         committed = commitments(prepared.model, floor, self.freeze, prepared.axis)
         return self.adjusted(prepared.changed(committed), "last")
 

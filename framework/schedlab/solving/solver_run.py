@@ -120,18 +120,19 @@ def run_solver(
             "With breaks, the idle time before early jobs is chosen by a heuristic, so no result is proved. "
             "problem.idle=false makes the timing exact."
         )
+    seconds = clock.seconds  # the trusted check is no part of the solver's time
     schedules = [_checked(model, score, each) for each in outcome.schedules if each is not None]
-    if schedules and tie_breaks(model, score) and abilities.leaves_ties(solver):
+    if schedules and tie_breaks(model, score) and abilities.leaves_ties(solver) and not clock.expired:
         best = _sorted(model, score, schedules)[0]
-        if _is_optimal(model, score, best, outcome) and not clock.expired:
+        if _is_optimal(model, score, best, outcome):
             clock.record_value(score.value(best.objectives))
-            tidier = services().break_ties(model, score, best, clock, seed)
+            tidier, seconds = services().break_ties(model, score, best, clock, seed), clock.seconds
             schedules += [_checked(model, score, tidier)] if tidier else []
     result = replace(
         blank,
         status="infeasible" if outcome.proved else "unknown",
         bound=outcome.bound,
-        seconds=clock.seconds,
+        seconds=seconds,
         iterations=clock.iterations,
         score=score,
         yardstick=yardstick(model, score),
@@ -152,7 +153,7 @@ def run_solver(
         result,
         objectives=result.schedule.objectives,
         jobs=job_details(prepared.instance, model, result.schedule),
-        curve=tuple((min(seconds, result.seconds), count, value) for seconds, count, value in clock.curve),
+        curve=tuple((min(time, seconds), count, value) for time, count, value in clock.curve),
         details=cast(Details, {**result.details, **explanation, **prepared.plant_details(result.schedule)}),
     )
 

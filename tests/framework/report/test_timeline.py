@@ -9,7 +9,8 @@ import pytest
 from schedlab import Result
 from schedlab.model.calendar import TimeAxis
 from schedlab.model.schedule import Operation, Schedule
-from schedlab.report.gantt.timeline import Timeline, ticks
+from schedlab.report.gantt.ticks import ticks
+from schedlab.report.gantt.timeline import Timeline
 from schedlab.report.run.figures import convergence, gaps
 from schedlab.report.run.page import run_page
 from schedlab.report.run.sheets import orders_sheet
@@ -51,7 +52,7 @@ def test_the_answer_names_the_late_orders_first():
         "2 of 3",
         "9 hours",
         "Tue 3 Mar 10:00",
-        "2 hours",
+        "1 (2 hours)",
     ]
     assert [row[0] for row in orders_sheet(PLANT).rows] == ["B", "A", "C"]
     assert b"Read 3 jobs from &lt;here&gt;." in run_page("plant", PLANT, {})

@@ -26,6 +26,8 @@ from schedlab_plugins.solver.search.local import LocalSearch
 
 QUENCH = 0.98
 """From this progress on, an epoch accepts only moves that lower the true cost."""
+FIRST_EPOCH_JOBS = 2000
+"""More jobs than this don't lengthen the first epoch, before whose end there is no better schedule."""
 STAGES = 100
 """How often an epoch lowers its temperature, its penalty and its smoothing."""
 LONGEST_QUEUE = 200
@@ -74,7 +76,7 @@ class BatchAnnealer:
         self.search, self.parameters = search, parameters
         self.sequences = new_sequences(search)
         self.candidates = new_candidates(search.engine, parameters.mix)
-        self.length = parameters.moves * len(search.shop.jobs)
+        self.length = parameters.moves * min(len(search.shop.jobs), FIRST_EPOCH_JOBS)
         self._set_cooling_schedule()
         search.load_best()
         set_sequences(search.shop, self.sequences, search.plan)
