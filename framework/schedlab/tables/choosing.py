@@ -43,6 +43,8 @@ class Choice:
         by_file = named_tables([Path(file).stem for file in self.source.files])
         for file in self.source.files:
             main = by_file.get(Path(file).stem) if self.source.folder else "jobs"
+            if main in _STEPS and any(self.tables[name].file == file for name in _STEPS & {*self.tables}):
+                main = None  # a file named operations may be pointed at as the routes, and the reverse
             self._choose_in(file, main, settled)
         for name in (name for name, each in pointers.items() if each.is_stated and name not in self.tables):
             if len(self.sheets) > 1:

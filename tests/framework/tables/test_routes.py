@@ -317,3 +317,50 @@ def test_operations_take_the_setups_between_their_jobs(tables):
         4,
         0,
     ]
+
+
+BY_PRODUCT = {
+    "jobs": "job,product,quantity,due_date,weight | A,leg,10,9,2 | B,top,2,7,1",
+    "operations": "product,operation,machine,duration | leg,10,Saw,0.2 | leg,20,Mill,0.3 | top,10,Mill,2 | "
+    "top,20,Saw,0.5",
+}
+
+
+def test_routes_by_product_in_a_file_named_operations_are_read_by_following_the_messages(tables):
+    with pytest.raises(InputError, match=r"set data\.tables\.routes\.sheet=operations\."):
+        tables(**BY_PRODUCT)
+    pointed = {"tables": {"routes": {"sheet": "operations"}}}
+    notes = " ".join(tables(pointed, **BY_PRODUCT).reading.notes)
+    assert "is 'duration' the time per piece?" in notes and "unit_time=duration" in notes
+    pointed["tables"]["routes"]["columns"] = {"unit_time": "duration"}
+    instance = tables(pointed, **BY_PRODUCT)
+    assert instance.mode.fingerprint == PLAIN.fingerprint and not instance.reading.notes
+
+
+def test_operations_in_a_file_named_routes_are_read_once(tables):
+    instance = tables({"tables": {"operations": {"sheet": "routes"}}}, jobs=JOBS, routes=STEPS)
+    assert instance.mode.fingerprint == PLAIN.fingerprint and not instance.reading.alerts
+
+
+@pytest.mark.parametrize(
+    ("cell", "machines"),
+    [
+        ("[0 1]", ["0", "1"]),
+        ("[ 2 10]", ["2", "10"]),
+        ("[M1 M2]", ["M1", "M2"]),
+        ("[Line 1; Line 2]", ["Line 1", "Line 2"]),
+    ],
+)
+def test_machines_in_brackets_may_have_only_spaces_between_them(tables, cell, machines):
+    instance = tables(jobs=f"job,operation,machine,duration | A,1,{cell},2 | A,2,{cell},3")
+    assert list(instance.mode.machines) == machines
+
+
+def test_tasks_that_share_a_sequence_number_are_not_merged_in_silence(tables):
+    jobs = "Job,Task,Sequence,Machine,Duration | A,cut,1,x,1 | A,bend,1,y,2 | A,weld,2,z,2"
+    (alert,) = tables(jobs=jobs).reading.alerts
+    assert "only one of them is planned" in alert and "data.columns.operation=Task" in alert
+    for header, count in (("Task", 3), ("Sequence", 2)):
+        instance = tables({"columns": {"operation": header}}, jobs=jobs)
+        assert (instance.mode.operation_count, instance.reading.alerts) == (count, ())
+    assert not tables(jobs=jobs.replace("bend", "cut")).reading.alerts

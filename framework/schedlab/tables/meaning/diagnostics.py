@@ -137,7 +137,9 @@ def _alert_of_named_jobs(table: Table, job: int, ignored: list[int]) -> None:
 def _warn_of_processing_time(table: Table, column: int, ignored: list[int]) -> None:
     name = table.header[column]
     quantities = [k for k in ignored if (found := meaning(table.header[k])) and found.field == "quantity"]
-    if quantities and name != "processing_time" and not set(words_of(name)) & _WHOLE_JOB:
+    is_by_product = table.source(column)[0].grid.name == "routes"
+    is_whole = name == "processing_time" or set(words_of(name)) & _WHOLE_JOB
+    if quantities and (is_by_product or not is_whole):
         table.grid.notes.warn(
             f"{table.where}: is '{name}' the time per piece? It is read as the whole job's, and "
             f"'{table.header[quantities[0]]}' is not used. To multiply them, set "

@@ -36,6 +36,7 @@ MACHINE_TERMS = Terms.of(
     },
     "machine",
 )
+_SPACED = re.compile(r"[^\W\d]+\d+( [^\W\d]+\d+)+|\[ *[^\W\d]*\d+( +[^\W\d]*\d+)+ *]")
 _EVERY = (*DASHES, "*", "all", "any", "alle", "hepsi", "tumu", "todas", "toutes")
 _PERCENT = re.compile(r"(?i)%|percent|prozent|yüzde|porcentaje|pourcent")
 _PER = re.compile(r"(?i)/|\b(?:per|pro|je|por|par)\b")
@@ -89,10 +90,10 @@ class Machines:
 
 
 def names_in(cell: str) -> list[str]:
-    """The names in `Jet1, Jet2` or `M1 M2`. There are none in a cell that means every machine."""
+    """The names in `Jet1, Jet2`, `M1 M2` or `[0 1]`. There are none in a cell that means every machine."""
     if key(cell) in _EVERY:
         return []
-    between = " " if re.fullmatch(r"[^\W\d]+\d+( [^\W\d]+\d+)+", cell) else r"[,;/|+&]| or | oder | veya "
+    between = " " if _SPACED.fullmatch(cell) else r"[,;/|+&]| or | oder | veya "
     names = (name.strip(" []'\"") for name in re.split(between, cell))
     return [name for name in names if name]
 

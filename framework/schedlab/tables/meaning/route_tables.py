@@ -20,7 +20,7 @@ from schedlab.tables.layout.table import Table, without_remark
 from schedlab.tables.meaning.fields import asking_for, stated_header
 from schedlab.tables.meaning.stated_columns import WORK, field_of, job_terms, without_route_fields
 from schedlab.tables.names import Labels, key
-from schedlab.tables.pointers import StatedColumns, column_key
+from schedlab.tables.pointers import StatedColumns, column_key, sheet_setting
 from schedlab.tables.values import is_value
 
 _OF_OPERATIONS = (*WORK, "machine", "setup_time", "fixed_start", "machine_cost")
@@ -192,7 +192,26 @@ def _step_columns(
             if each[0] != job and named & {*table.texts(each[0])}
         )
         found["operation"] = next(fitting, found["operation"])
+    if found["operation"] and job is not None and "operation" not in stated:
+        _alert_of_merged_steps(table, job, found["operation"][0])
     return {name: (offset + each[0], each[1]) for name, each in found.items() if each}
+
+
+def _alert_of_merged_steps(table: Table, job: int, step: int) -> None:
+    """Rows of one step are alternatives, but a second column, such as `Task`, may tell them apart."""
+    owners = accumulate(table.texts(job), lambda above, name: name or above)
+    steps = list(zip(owners, table.texts(step)))
+    for other in (k for k, _ in usual_columns(table, "operation") if k not in (job, step)):
+        first: dict[tuple[str, str], str] = {}
+        for (owner, number), name in zip(steps, table.texts(other)):
+            if name and first.setdefault((owner, number), name) != name:
+                table.grid.notes.alert(
+                    f"{table.where}: rows of {owner} with '{table.header[step]}' {number} differ in "
+                    f"'{table.header[other]}'. They count as alternatives, so only one of them is planned. "
+                    f"If each is a step, set {table.setting('operation', other)}; if not, "
+                    f"{table.setting('operation', step)}."
+                )
+                return
 
 
 def _alone(table: Table, stated: StatedColumns, is_operations: bool) -> WorkTable:
@@ -231,7 +250,7 @@ def _joined(jobs: Table, operations: Table, stated: StatedColumns, faults: Fault
     if operations.grid.name == "routes":
         what, (ours, theirs) = "product", _product_columns(jobs, operations, stated)
     elif (found := _job_column(operations, own)) is None:
-        raise operations.header_error(asking_for("operations", ["job"]))
+        raise operations.header_error(_asking_for_job(jobs, operations))
     else:
         what, ours, theirs = "job", job, found
     width = len(jobs.header)
@@ -254,6 +273,17 @@ def _joined(jobs: Table, operations: Table, stated: StatedColumns, faults: Fault
             typed and f"column {column_letters(width + operations.column_named(typed, name))} {remark}"
         )
     return WorkTable(JoinedTable.of(jobs, operations, header, pairs), columns, False, joint)
+
+
+def _asking_for_job(jobs: Table, operations: Table) -> str:
+    question = asking_for("operations", ["job"])
+    link = product_link(jobs, operations)
+    if link is None or key(operations.header[link[1]]) not in _PRODUCTS:
+        return question
+    return (
+        f"the operations name no job, but '{operations.header[link[1]]}' has the jobs' products. If they are "
+        f"routes by product, set {sheet_setting('routes', operations.grid.title)}. Otherwise {question}"
+    )
 
 
 def _product_columns(jobs: Table, routes: Table, stated: StatedColumns) -> tuple[int, int]:
