@@ -122,8 +122,11 @@ def _arithmetic_mean_disagrees(design: Design) -> Iterator[str]:
     leader = evidence.ranked[0]
     lead = gaps.get(leader.combination, np.nan)
     if np.isfinite(lead) and gaps.min() < lead - 1e-6:
+        mean = "The arithmetic mean"
+        if zeros := len(evidence.instances) - runs["instance"].nunique():
+            mean += f", without the {counted(zeros, 'instance')} whose best value is 0,"
         yield (
-            f"The first place depends on how gaps are averaged. The arithmetic mean is {gaps.min():.3g}% "
+            f"The first place depends on how gaps are averaged. {mean} is {gaps.min():.3g}% "
             f"for {examples[gaps.idxmin()].name}, and {lead:.3g}% for {leader.name}."
         )
 

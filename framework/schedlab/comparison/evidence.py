@@ -26,6 +26,7 @@ class Evidence:
 
     A column has a combination's score for each `unit`. `speed` compares the times of all combinations if
     they had a target, and otherwise those of the combinations that tie for the first place.
+    `deterministic` has the numbers of the columns that repeat one result for each seed of the others.
     """
 
     examples: list[Trial]
@@ -35,6 +36,7 @@ class Evidence:
     standing: Standing
     effects: list[Effect] = field(default_factory=list)
     speed: Speed | None = None
+    deterministic: frozenset[int] = frozenset()
 
     @property
     def ranked(self) -> list[Trial]:
@@ -100,11 +102,14 @@ def collect_evidence(trials: list[Trial], runs: pd.DataFrame, common: CommonScor
         ranked, found = standing(columns, True, shifted_geometric_mean), _effects(scored, block, examples)
         evidence = Evidence(examples, instances, _UNITS[block], columns, ranked, found)
     else:
-        columns = list(_seed_samples(trials, scored, "combination", "score", list(table.columns)).values())
+        samples = _seed_samples(trials, scored, "combination", "score", list(table.columns))
+        columns, names = list(samples.values()), _deterministic(trials, scored, "combination", samples)
+        fixed = frozenset(number for number, name in enumerate(samples) if name in names)
+        ranked = standing(columns, False, deterministic=fixed)
         # Among seeds, a rank would depend on how many each combination has.
-        ranked = replace(standing(columns, False), mean_ranks=table.round(DIGITS).iloc[0].rank().tolist())
+        ranked = replace(ranked, mean_ranks=table.round(DIGITS).iloc[0].rank().tolist())
         found = _seed_effects(scored, examples, columns, ranked)
-        evidence = Evidence(examples, instances, "seeds", columns, ranked, found)
+        evidence = Evidence(examples, instances, "seeds", columns, ranked, found, deterministic=fixed)
         if common.simulated and common.batches:
             evidence = scenario_evidence(evidence, common.batches)
     return _with_speed(_without_failures(evidence), scored, block, common.is_own)
@@ -135,7 +140,8 @@ def method_tests(trials: list[Trial], runs: pd.DataFrame) -> Tests | None:
     if block := _block(done):
         table = _means(done, block, "method", "own_score").round(DIGITS)
         return compare_samples({name: table[name].to_numpy() for name in methods}, _UNITS[block])
-    return compare_samples(_seed_samples(trials, done, "method", "own_score", methods), "seeds")
+    samples = _seed_samples(trials, done, "method", "own_score", methods)
+    return compare_samples(samples, "seeds", _deterministic(trials, done, "method", samples))
 
 
 _UNITS: dict[str, Unit] = {"data_set": "instances", "instance": "variants"}
@@ -213,6 +219,19 @@ def _seed_samples(
     ]
     longest = max((len(sample) for name, sample in samples.items() if name not in constants), default=1)
     return samples | {name: np.full(longest, samples[name][0]) for name in constants}
+
+
+def _deterministic(
+    trials: list[Trial], runs: pd.DataFrame, column: str, samples: dict[str, np.ndarray]
+) -> set[str]:
+    """The names in a `column` of the runs whose sample only repeats the result of a deterministic method."""
+    return {
+        name
+        for name, sample in samples.items()
+        if len(sample) > 1
+        and is_constant(sample)
+        and all(trials[row].is_deterministic for row in runs.index[runs[column] == name])
+    }
 
 
 def _observations(runs: pd.DataFrame, value: str) -> np.ndarray:

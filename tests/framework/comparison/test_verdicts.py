@@ -34,6 +34,23 @@ class Mine:
     def solve(self, model, score, clock, seed):
         return Outcome([Evaluator(model, score).schedule([0, 1][::{step}])], bound={bound})
 """
+CRASH = """
+from schedlab import register
+
+@register("solver", "mine")
+class Mine:
+    def solve(self, model, score, clock, seed):
+        raise RuntimeError
+"""
+SHUFFLE = """
+import numpy as np
+from schedlab import Evaluator, Outcome, register
+
+@register("solver", "mine")
+class Mine:
+    def solve(self, model, score, clock, seed):
+        return Outcome([Evaluator(model, score).schedule(np.random.default_rng(seed).permutation(20))])
+"""
 
 
 def ranked(found):
@@ -247,3 +264,42 @@ def test_the_table_by_class_has_the_mean_gaps_of_each_class(lab):
     assert last["data.jobs"] == "all" and [row["instances"] for row in rows] == ["2", "2"]
     table = {(row["data.jobs"], rule): float(row[f"rule={rule}"]) for row in rows for rule in ("edd", "atc")}
     assert table == approx({cell: np.mean(values) for cell, values in gaps.items()})
+
+
+@pytest.mark.parametrize("seeds", [2, 7])
+def test_two_rules_differ_however_many_seeds_a_third_method_had(lab, own_registry, seeds):
+    lab.write("plugins/mine.py", SHUFFLE)
+    lab("run -m data=orlib data.jobs=20 solver=dispatch solver.rule=atc,edd")
+    lab(f"run -m data=orlib data.jobs=20 solver=mine seed=range({seeds})")
+    found = lab("compare --json data=orlib").json
+    assert "rule=atc is better than dispatch rule=edd (no test is needed" in found["verdict"]
+    assert f"(sign test over {seeds} seeds" in found["verdict"]
+    among_best = {row["combination"]: row["among_best"] for row in found["combinations"]}
+    assert not among_best["solver=dispatch solver.rule=edd"]
+    assert among_best["solver=mine"] == (seeds == 2)
+    pairs = {(pair["better"], pair["worse"]): pair for pair in found["tests"]["pairs"]}
+    rules = pairs["dispatch rule=atc", "dispatch rule=edd"]
+    assert (rules["p"], rules["distinguishable"]) == (0, True)
+
+
+def test_a_method_that_always_fails_has_no_time_and_counts_in_the_correction(lab, own_registry):
+    lab.write("plugins/mine.py", CRASH)
+    lab("run -m data=orlib data.jobs=20 data.seed=range(3) solver=dispatch,mine solver.rule=atc,edd", code=1)
+    found = lab("compare --json --by data.jobs").json
+    assert "Roughly 4 more instances" in found["verdict"]  # with 6, the corrected p is 2 * 2 / 2**6
+    for rows in (found["methods"], found["by"]):
+        assert [row["total_seconds"] for row in rows if row["method"] == "mine"] == [None]
+    assert "A run that failed has no time" in lab("compare --by data.jobs --table by_time --csv").out
+
+
+def test_an_arithmetic_mean_says_that_it_leaves_out_the_instances_with_a_best_value_of_0(lab):
+    data = "data.jobs=10 data.tardiness_factor=0.2,0.6 data.due_date_range=1 data.seed=range(4)"
+    lab(f"run -m data=orlib {data} solver=dispatch solver.rule=edd,wspt")
+    warnings = " ".join(lab("compare --json").json["warnings"])
+    assert "mean, without the 4 instances whose best value is 0, is 4.09% for" in warnings
+
+
+def test_a_lead_over_seeds_that_the_test_does_not_show_is_only_a_guess(lab, own_registry):
+    lab.write("plugins/mine.py", SHUFFLE)
+    lab("run -m data=orlib data.jobs=20 solver=dispatch,mine seed=1,2")
+    assert lab("compare --json").json["verdict"].endswith("The best guess for this data set: solver=dispatch")

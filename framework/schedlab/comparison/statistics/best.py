@@ -7,7 +7,7 @@ shown to be uneven, as in the model confidence set of Hansen, Lunde and Nason (2
 
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -69,17 +69,19 @@ def standing(
     paired: bool,
     mean: Callable[[np.ndarray], Any] = np.mean,
     order: list[int] | None = None,
+    deterministic: Collection[int] = (),
 ) -> Standing:
     """Ranks columns by their `mean`, unless their `order` is given, and tests the first against the others.
 
-    Paired columns have a value for each instance, and unpaired ones for each seed.
+    Paired columns have a value for each instance, and unpaired ones for each seed. `deterministic` has the
+    numbers of the unpaired ones that repeat a method's only possible result.
     """
     columns = [column.round(DIGITS) for column in columns]
     scores = [round(float(mean(column)), DIGITS) for column in columns]
     ranks = mean_ranks(columns, paired)
     order = order or sorted(range(len(columns)), key=lambda number: (scores[number], ranks[number]))
     if not paired:
-        return Standing(order, scores, ranks, _dropped(columns, order, paired))
+        return Standing(order, scores, ranks, _dropped(columns, order, paired, deterministic))
     # Columns with the same results on every instance are tested as one.
     originals: dict[tuple[float, ...], int] = {}
     for number in order:
@@ -106,10 +108,18 @@ def instances_needed(leader: np.ndarray, rival: np.ndarray, rivals: int) -> floa
     return math.ceil(pairs / unequal)
 
 
-def _dropped(columns: list[np.ndarray], order: list[int], paired: bool) -> list[float]:
+def _dropped(
+    columns: list[np.ndarray], order: list[int], paired: bool, deterministic: Collection[int] = ()
+) -> list[float]:
     """Drops rivals one by one, the most clearly beaten first. Gives the level at which each would go."""
-    test, remaining = paired_test if paired else _test_of_seeds, list(order)
-    differences = {rival: test(columns[order[0]], columns[rival]) for rival in order[1:]}
+    leader, remaining = order[0], list(order)
+
+    def test(rival: int) -> Difference:
+        if paired:
+            return paired_test(columns[leader], columns[rival])
+        return _test_of_seeds(columns[leader], columns[rival], {leader, rival} <= set(deterministic))
+
+    differences = {rival: test(rival) for rival in order[1:]}
     behind = [rival for rival in reversed(order[1:]) if differences[rival].effect > 0]
     levels, level = [1.0] * len(columns), 0.0
     for rival in sorted(behind, key=lambda rival: differences[rival].p):
@@ -123,9 +133,9 @@ def _dropped(columns: list[np.ndarray], order: list[int], paired: bool) -> list[
     return levels
 
 
-def _test_of_seeds(first: np.ndarray, second: np.ndarray) -> Difference:
+def _test_of_seeds(first: np.ndarray, second: np.ndarray, certain: bool) -> Difference:
     """Mann-Whitney's test is too bold if one method scatters far more. So Brunner and Munzel's must agree."""
-    difference = seed_test(first, second)
+    difference = seed_test(first, second, certain)
     if difference.p >= ALPHA or abs(difference.effect) == 1 or is_constant(first) or is_constant(second):
         return difference
     with warnings.catch_warnings(action="ignore"):

@@ -67,12 +67,15 @@ def unpaired_test(first: ArrayLike, second: ArrayLike) -> Difference:
     )
 
 
-def seed_test(first: np.ndarray, second: np.ndarray) -> Difference:
+def seed_test(first: np.ndarray, second: np.ndarray, certain: bool = False) -> Difference:
     """For two methods' results over seeds: Mann-Whitney, or the sign test if one of them is constant.
 
-    Mann-Whitney must then agree, in case a method with few seeds is constant by chance.
+    Mann-Whitney must then agree, in case a method with few seeds is constant by chance. `certain` says
+    that both methods are deterministic. Chance then has no part in a difference, so its p is 0.
     """
     difference = unpaired_test(first, second)
+    if certain:
+        return difference._replace(p=0.0 if difference.effect else 1.0)
     if not (is_constant(first) or is_constant(second)):
         return difference
     varying = second if is_constant(first) else first

@@ -1,5 +1,6 @@
 """Every method against every other, after a test over all of them."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -41,14 +42,22 @@ class Tests:
     pairs: list[Pair]
 
 
-def compare_samples(samples: dict[str, np.ndarray], unit: str) -> Tests:
-    """Unpaired over "seeds" (`seed_test`, Kruskal-Wallis), and paired otherwise (Wilcoxon, Friedman)."""
+def compare_samples(samples: dict[str, np.ndarray], unit: str, deterministic: Collection[str] = ()) -> Tests:
+    """Unpaired over "seeds" (`seed_test`, Kruskal-Wallis), and paired otherwise (Wilcoxon, Friedman).
+
+    `deterministic` names the samples over seeds that repeat a method's only possible result.
+    """
     paired, columns = unit != "seeds", list(samples.values())
     ranks = dict(zip(samples, mean_ranks(columns, paired)))
     order = sorted(samples, key=lambda name: (ranks[name], samples[name].mean()))
     resampled = dict(zip(samples, resampled_means(columns, paired)))
-    pairs = [_pair(first, second, samples, resampled, paired) for first, second in combinations(order, 2)]
+    pairs = [
+        _pair(first, second, samples, resampled, paired, {first, second} <= set(deterministic))
+        for first, second in combinations(order, 2)
+    ]
     test, p = _overall_test(columns, paired)
+    if len({samples[name][0] for name in deterministic}) > 1:
+        p = 0.0  # two of the methods certainly differ
     corrected = zip(pairs, holm([pair.p for pair in pairs]))
     pairs = [replace(pair, p_holm=value, distinguishable=max(value, p) < ALPHA) for pair, value in corrected]
     return Tests(test, p, min(map(len, columns)), unit, {name: ranks[name] for name in order}, pairs)
@@ -128,9 +137,15 @@ def _permutation_p(ranks: list[np.ndarray], paired: bool) -> float:
 
 
 def _pair(
-    first: str, second: str, samples: dict[str, np.ndarray], resampled: dict[str, np.ndarray], paired: bool
+    first: str,
+    second: str,
+    samples: dict[str, np.ndarray],
+    resampled: dict[str, np.ndarray],
+    paired: bool,
+    certain: bool,
 ) -> Pair:
-    p, effect = (paired_test if paired else seed_test)(samples[first], samples[second])
+    both = samples[first], samples[second]
+    p, effect = paired_test(*both) if paired else seed_test(*both, certain)
     if effect < 0:  # the mean ranks over all methods may order a pair the other way round
         first, second = second, first
     difference = float(samples[second].mean() - samples[first].mean())

@@ -24,7 +24,7 @@ class Classes:
     lost       runs without a schedule, which the mean leaves out
     zeros      instances with a reference of 0, which the mean leaves out too
     best       whether it is the least mean of its row, among those over all instances that lost the fewest
-    seconds    the total time of its runs
+    seconds    the total time of its runs, or NaN if all failed
     proofs     how many of its `runs` proved optimality
     """
 
@@ -110,7 +110,7 @@ def _cells(runs: pd.DataFrame) -> pd.DataFrame:
         runs=("lost", "size"),
         lost=("lost", "sum"),
         proofs=("proved", "sum"),
-        seconds=("seconds", "sum"),
+        seconds=("seconds", lambda seconds: seconds.sum(min_count=1)),
         exact=("hit", "all"),
     )
     means.loc[means["mean"].isna() & totals["exact"], "mean"] = 0.0  # every reference is 0, and was reached

@@ -44,7 +44,7 @@ def method_table(runs: pd.DataFrame) -> pd.DataFrame:
             "proofs": counted["proved"].sum(),
             "on_target": counted["on_target"].sum() if runs["seconds_to_target"].notna().any() else np.nan,
             "mean_seconds": means["seconds"],
-            "total_seconds": counted["seconds"].sum(),
+            "total_seconds": counted["seconds"].sum(min_count=1),
         }
     ).reset_index()
     table["order"] = table["setting"].map({setting: k for k, setting in enumerate(runs["setting"].unique())})

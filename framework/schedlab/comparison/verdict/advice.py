@@ -7,6 +7,7 @@ from schedlab.comparison.evidence import Evidence
 from schedlab.comparison.fairness import overran
 from schedlab.comparison.scores.common import CommonScores
 from schedlab.comparison.statistics.best import fewest_instances, instances_needed
+from schedlab.comparison.statistics.exact import ALPHA
 from schedlab.errors import counted, joined
 
 MOST_INSTANCES = 500
@@ -21,7 +22,12 @@ def more_instances(evidence: Evidence) -> list[str]:
     unsettled = [rival for rival in evidence.standing.undecided if not evidence.same(leader, rival)]
     if not unsettled or evidence.ranks_by_target:
         return []
-    runner_up, rivals = evidence.examples[unsettled[0]].name, len({tuple(columns[k]) for k in unsettled})
+    # A combination that never gave a schedule is still tested, and so counts in the correction.
+    failed = [k for k in evidence.standing.disqualified if evidence.standing.p[k] >= ALPHA]
+    runner_up, rivals = (
+        evidence.examples[unsettled[0]].name,
+        len({tuple(columns[k]) for k in unsettled + failed}),
+    )
     needed = max(instances_needed(columns[leader], columns[unsettled[0]], rivals), fewest_instances(rivals))
     if needed > evidence.count + MOST_INSTANCES:
         return [f"Against {runner_up}, even {MOST_INSTANCES} more {evidence.noun}s might not settle it."]
@@ -43,7 +49,8 @@ def recommendation(evidence: Evidence, common: CommonScores) -> str:
     elif common.is_regret and not all_tie:
         advice = "The least regret among these"
     elif evidence.unit != "instances":
-        advice = "For this data set, use"
+        is_guess = not is_shown and (evidence.testable or all_tie)
+        advice = "The best guess for this data set" if is_guess else "For this data set, use"
     else:
         advice = "Recommended" if is_shown else "The best guess so far"
     if edited := [value for value in leader.factors.values() if has_code_version(value)]:

@@ -116,19 +116,24 @@ def _tested(
     evidence: Evidence, name: str, ahead: str, first: str, tied: list[int], undecided: list[int]
 ) -> Iterator[str]:
     standing, columns = evidence.standing, evidence.columns
-    leader, beaten = standing.leader, standing.beaten
+    leader, fixed = standing.leader, evidence.deterministic if evidence.unit == "seeds" else frozenset()
+    certain = [rival for rival in standing.beaten if {leader, rival} <= fixed]
+    beaten = [rival for rival in standing.beaten if rival not in certain]
+    if certain:
+        yield f"{name} {ahead} {_names(evidence, certain)} (no test is needed, as no seed changes them)."
     test = _test_name(evidence, [columns[number] for number in (leader, *(beaten or undecided))])
     if evidence.unit == "scenarios":
         test = "Wilcoxon over batches of scenarios"
     if beaten:
         figure = _p_value([standing.p[rival] for rival in beaten], len(columns))
-        yield f"{name} {ahead} {_names(evidence, beaten)} ({test}, {figure})."
+        yield f"{'It' if certain else name} {ahead} {_names(evidence, beaten)} ({test}, {figure})."
         if evidence.unit == "scenarios":  # so many scenarios can show a lead that is too small to matter
             lead = "The least of those leads" if len(beaten) > 1 else "The lead"
             yield f"{lead} is {standing.scores[beaten[0]] - standing.scores[leader]:.3g}%."
     if undecided:
         figure = _p_value([standing.p[rival] for rival in undecided], len(columns))
-        subject, figure = ("It", figure) if beaten else (f"{name} {first}, but", f"{test}, {figure}")
+        subject = "It" if standing.beaten else f"{name} {first}, but"
+        figure = figure if beaten else f"{test}, {figure}"
         yield f"{subject} is not distinguishable from {_names(evidence, undecided)} ({figure})."
     if tied:
         yield f"It is not distinguishable from {_names(evidence, tied)} by quality: they score the same."

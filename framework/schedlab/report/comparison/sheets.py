@@ -17,7 +17,10 @@ from schedlab.report.sheet import Rounded, Sheet
 MARKS = {
     "†": "Some runs gave no feasible schedule, and are left out.",
     "‡": "Not run on all the instances, so it can't be compared with the others.",
-    "§": "Instances whose reference value is 0 are left out. A 0 then says that all were reached.",
+    "§": (
+        "Instances whose reference value is 0 are left out. If no others remain, a 0 says that all were "
+        "reached, and a dash that some were missed."
+    ),
 }
 LEVELS = (
     "The goal has several levels, and a gap is on the first at which a run falls behind. For "
@@ -26,6 +29,7 @@ LEVELS = (
 )
 TARGET = "Runs stopped at a target, so a smaller gap is not better: compare their success and their times."
 ZERO_BEST = "Missing a best value of 0 counts as a gap of 100% plus the value."
+UNTIMED = "A run that failed has no time, and adds nothing to a total."
 RANKED = ("combinations", "factors", "pairs")
 EVENT_COLUMNS = {"target": "on_target_%", "proof": "proved_%", "value": "reached_%"}
 
@@ -167,7 +171,10 @@ def _class_times(comparison: Comparison) -> Sheet | None:
     ]
     header = [f"{column} {measure}" for column in classes.columns for measure in ("seconds", "proofs")]
     note = "The total time of each method's runs, and how many of them proved optimality."
-    return Sheet(f"Time by {classes.name}", [classes.name, "instances", *header], rows, note, marks=MARKS)
+    header = [classes.name, "instances", *header]
+    return Sheet(
+        f"Time by {classes.name}", header, rows, note, caveats=_time_caveats(comparison), marks=MARKS
+    )
 
 
 def _methods(comparison: Comparison) -> Sheet:
@@ -181,7 +188,9 @@ def _methods(comparison: Comparison) -> Sheet:
     for row, each in zip(rows, methods.itertuples()):
         marks = _marks(each.failed + each.no_schedule, each.instances < instances, each.zero_references)
         row[place] = Rounded(each.mean_gap, mark=marks)
-    return replace(sheet, rows=rows, caveats=_gap_caveats(comparison), marks=MARKS)
+    return replace(
+        sheet, rows=rows, caveats=_gap_caveats(comparison) + _time_caveats(comparison), marks=MARKS
+    )
 
 
 def _marks(*applies: object) -> str:
@@ -193,6 +202,11 @@ def _gap_caveats(comparison: Comparison) -> list[str]:
     has_levels = any(len(trial.key) > 1 for trial in comparison.trials if trial.scheduled)
     has_target = np.isfinite(comparison.runs["seconds_to_target"]).any()
     return [caveat for caveat, applies in ((LEVELS, has_levels), (TARGET, has_target)) if applies]
+
+
+def _time_caveats(comparison: Comparison) -> list[str]:
+    runs = comparison.runs
+    return [UNTIMED] if (runs["seconds"].isna() & runs["own_score"].notna()).any() else []
 
 
 def _pairs(comparison: Comparison) -> Sheet | None:
@@ -219,10 +233,10 @@ def _pairs(comparison: Comparison) -> Sheet | None:
         caveats.append(f"No feasible schedule counts as a gap of {NO_SCHEDULE:,.0f}%.")
     if comparison.runs["zero_reference"].any():
         caveats.append(ZERO_BEST)
+    if tests.unit == "seeds" and any(pair.p == 0 for pair in tests.pairs):
+        note += " p is 0 between deterministic methods, which need no test."
     if len(rows) > 1 and tests.unit != "seeds":
-        note += (
-            f" The correction is for all {counted(len(rows), 'pair')}, and so is stricter than the verdict's."
-        )
+        note += f" p_holm corrects for all {counted(len(rows), 'pair')}, so it may not be the verdict's p."
     return Sheet("Pairs", header, rows, note, 2, caveats)
 
 
