@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -70,5 +71,8 @@ class Frame:
 
 async def open_tab(lab: Lab) -> None:
     frame = Frame(lab)
+    with suppress(TimeoutError):
+        if (named := await ui.run_javascript("location.hash.slice(1)", timeout=10)) in PAGES:
+            frame.session.memory["page"] = named
     frame.session.note_in_browser_history(is_new=False)
     await frame.show(frame.session.memory.get("page", "Data"))

@@ -4,18 +4,21 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from schedlab.model.calendar import Calendar
+from schedlab.model.conflicts import fixed_sequences
 from schedlab.model.crisp import Model
 from schedlab.model.replay import Step, steps
 from schedlab.model.resources import setup_begin
 from schedlab.model.schedule import Schedule, with_tolerance
 from schedlab.model.timing import arrival_time, completion_time, earliest_start
 
-Limit = Literal["fixed start", "release", "predecessors", "own work"]
+Limit = Literal["fixed start", "release", "predecessors", "begun work", "own work"]
 """What would make a job late even if it had the plant to itself."""
 Wait = Literal["job", "predecessor", "changeover", "resource", "downtime", "break", "idle"]
 _EPSILON = 1e-6
@@ -59,13 +62,16 @@ def lateness(model: Model, schedule: Schedule, jobs: Collection[str] | None = No
 
 
 def end_if_alone(model: Model, job: int, ignoring: Collection[Limit] = ()) -> float:
-    """The end of a job that has the plant to itself, but for the jobs that it must wait for.
+    """The end of a job that has the plant to itself, but for the jobs that it must wait for, and begun work.
 
     Each operation takes the machine on which it ends first.
     """
     ends: dict[int, float] = defaultdict(float)
     last = [-1] * len(model.machines)
     rows = _rows_needed(model, job, "predecessors" not in ignoring)
+    for k, row, end in () if "begun work" in ignoring else _begun(model):
+        if row not in rows:
+            last[k], ends[row] = row, end
     for row in rows:
         rate, arrival = float(model.deterioration_rate[row]), arrival_time(model, row, ends)
         release = 0.0 if "release" in ignoring else float(model.release_date[model.job_of[row]])
@@ -80,8 +86,24 @@ def end_if_alone(model: Model, job: int, ignoring: Collection[Limit] = ()) -> fl
                 )
             options.append((completion_time(model, k, start, time, rate), k))
         ends[row], machine = min(options)
-        last[machine] = row
+        last[machine] = row if ends[row] >= ends[last[machine]] else last[machine]
     return max(ends[row] for row in rows)
+
+
+@lru_cache(maxsize=1)
+def _begun(model: Model) -> list[tuple[int, int, float]]:
+    """Each machine with the row and the end of its last operation whose work or setup has begun."""
+    found = {}
+    for k, rows in enumerate(fixed_sequences(model) if model.now else ()):
+        for previous, row in pairwise([-1, *rows]):
+            assert model.fixed_start is not None
+            start, work = (
+                float(model.fixed_start[row]),
+                (model.processing_time[row, k], model.deterioration_rate[row]),
+            )
+            if setup_begin(model, k, model.setup_between(k, previous, row), start) <= model.now:
+                found[k] = k, row, float(completion_time(model, k, start, *work))
+    return list(found.values())
 
 
 def _rows_needed(model: Model, job: int, with_predecessors: bool) -> list[int]:
@@ -100,7 +122,7 @@ def _limits(model: Model, job: int) -> list[Limit]:
     due, end = with_tolerance(model.due_date[job]), end_if_alone(model, job)
     lifted: list[Limit] = []
     binding: list[Limit] = []
-    candidates: tuple[Limit, ...] = ("fixed start", "release", "predecessors")
+    candidates: tuple[Limit, ...] = ("fixed start", "release", "predecessors", "begun work")
     for limit in candidates:
         lifted.append(limit)
         if with_tolerance(earlier := end_if_alone(model, job, lifted)) < end:
@@ -130,10 +152,12 @@ class _Timeline:
         while row is not None:
             step, earliest = self.steps[row], float(model.earliest_begin[row])
             ready = max(earliest, arrival_time(model, row, self.ends))
+            if has_begun := with_tolerance(step.operation.start) < model.now:
+                ready = step.operation.start  # the model may no longer have all that it waited for
             for cause, name, time in self._lost_by(step, ready):
                 waits[cause][name] += time
             before = max(model.predecessors[row], key=self.ends.__getitem__, default=None)
-            row = before if ready > earliest else None
+            row = before if ready > earliest and not has_begun else None
             if row is not None and model.job_of[row] != job:
                 waits["predecessor"][model.keys[row][0]] += ready - earliest
                 row = None

@@ -104,7 +104,8 @@ class Reading:
             return ""
         unread = listing((each.header for each in self.columns if each.header and not each.field), 30)
         choice = f" The columns that are not read are: {unread}." if unread else ""
-        return f"Add a column {name}, or name one with data.columns.{name}=HEADER.{choice}"
+        other = " Without due dates, set 'problem.objectives=[makespan]'." * (name == "due_date")
+        return f"Add a column {name}, or name one with data.columns.{name}=HEADER.{choice}{other}"
 
     def summary(self) -> list[str]:
         """A few lines on what was read, which are printed at the start of a run."""

@@ -6,13 +6,17 @@ from functools import cached_property
 from typing import Any
 
 from schedlab.errors import counted, listing
+from schedlab.model.calendar import Period, merged_periods, periods_without
+from schedlab.model.progress import Key
 from schedlab.report.data_changes import Change, DataChanges, finished_in
 from schedlab.report.dates import as_date
 from schedlab.report.gantt.colours import colours_of
 from schedlab.report.gantt.timeline import Timeline
+from schedlab.report.operations import open_operations
 from schedlab.report.run.sheets import to_the_minute
 from schedlab.report.run.summary import key_figures
 from schedlab.report.sheet import Rounded, Sheet
+from schedlab.solving.result import Result
 from schedlab.tracking.plans import Plan
 
 _STATUS = {(False, True): "now late", (True, False): "now on time", (True, True): "still late"}
@@ -39,10 +43,10 @@ class Difference:
 
     @cached_property
     def figures(self) -> list[tuple[str, str | None, str | None]]:
-        old, new = (
-            {x.name: x.value for x in key_figures(plan.result, with_objectives=False)}
-            for plan in (self.old, self.new)
-        )
+        """Of the work that is still open in the later plan."""
+        results = self.old.result, self.new.result
+        over = {key for each in results for key in (*finished_in(each), *_ended(each))}
+        old, new = ({x.name: x.value for x in key_figures(each, False, over)} for each in results)
         return [(name, old.get(name), new.get(name)) for name in old | new]
 
     @cached_property
@@ -77,16 +81,13 @@ class Difference:
             if name in values
             for old, new in [values[name]]
         ]
-        if done := [job for job in self.old.result.jobs if job in self._finished_jobs]:
-            sentences.insert(0, f"{counted(len(done), 'order')} finished, and no longer counted.")
         for status in (False, True), (True, False):
             if jobs := [each["job"] for each in self.promises if (each["was_late"], each["late"]) == status]:
                 sentences.append(f"{_STATUS[status].capitalize()}: {listing(jobs)}.")
+        for change, title in ("order added", "Added"), ("order removed", "No longer in the data"):
+            if jobs := [what for what, kind, _, _ in self.data if kind == change]:
+                sentences.append(f"{title}: {listing(jobs, 4)}.")
         return " ".join([*sentences, f"{counted(len(self.promises), 'promised date')} changed."])
-
-    @cached_property
-    def _finished_jobs(self) -> set[str]:
-        return {job for job, _ in finished_in(self.new.result)} - self.new.result.jobs.keys()
 
     def sheets(self) -> list[Sheet]:
         """Those that have rows."""
@@ -120,13 +121,21 @@ class Difference:
         ]
         return [sheet for sheet in sheets if sheet.rows]
 
-    def timelines(self) -> tuple[Timeline, Timeline]:
-        """Both plans over the same stretch of time, and in the same colours."""
+    def timelines(self) -> list[tuple[Timeline, list[Period]]]:
+        """Both plans over the same time and in the same colours, with the hours that are closed in both."""
         colours = colours_of(self.old.result, self.new.result)
         old, new = (Timeline.of(each.result, False, colours) for each in (self.old, self.new))
         forth, back = DataChanges(self.old, self.new).moved, DataChanges(self.new, self.old).moved
         first, last = min(forth(old.first), new.first), max(forth(old.last), new.last)
-        return old.within(back(first), back(last)), new.within(first, last)
+        shifts = [
+            (forth(begin), forth(end)) for begin, end in periods_without([(old.first, old.last)], old.closed)
+        ]
+        shifts += periods_without([(new.first, new.last)], new.closed)
+        closed = periods_without([(first, last)], merged_periods(shifts))
+        return [
+            (old.within(back(first), back(last)), [(back(begin), back(end)) for begin, end in closed]),
+            (new.within(first, last), closed),
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         results = self.old.result, self.new.result
@@ -140,3 +149,8 @@ class Difference:
             "objectives": [each.objectives for each in results],
             "promises": self.promises,
         }
+
+
+def _ended(result: Result) -> set[Key]:
+    operations = result.schedule.operations if result.schedule else ()
+    return {each.key for each in operations} - {each.key for each in open_operations(result)}

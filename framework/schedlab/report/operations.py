@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from schedlab.errors import listing
-from schedlab.model.schedule import Operation
+from schedlab.model.schedule import Operation, with_tolerance
 from schedlab.solving.result import Result
 
 
@@ -22,6 +22,12 @@ def facts_of(result: Result, operation: Operation) -> dict[str, Any]:
     if operation.job not in result.jobs:
         return {}
     return {**result.jobs[operation.job], **result.details_of(operation)}
+
+
+def open_operations(result: Result) -> list[Operation]:
+    """Those that have not ended by the time from which the result was planned."""
+    operations = result.schedule.operations if result.schedule else ()
+    return [each for each in operations if not result.now or each.end > with_tolerance(result.now)]
 
 
 def route_links(result: Result) -> dict[tuple[str, str], Links]:

@@ -257,6 +257,8 @@ def _write_cell(cell: Any, value: Any) -> None:
         cell.value, cell.number_format = value.replace(tzinfo=None), "ddd yyyy-mm-dd hh:mm"
     elif not _is_missing(value):
         cell.value = value
+        if isinstance(value, float) and abs(value) >= 0.1 and value != round(value, 2):
+            cell.number_format = "0.00"
 
 
 def _unique_title(wanted: str, taken: Sequence[str]) -> str:

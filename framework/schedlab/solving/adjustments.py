@@ -12,7 +12,7 @@ import numpy as np
 
 from schedlab.errors import InputError, listing, suggestion
 from schedlab.model import Model, with_tolerance
-from schedlab.model.calendar import Calendar, Period
+from schedlab.model.calendar import Calendar, Period, TimeAxis
 from schedlab.model.lateness import end_if_alone
 from schedlab.model.progress import RUNNING, Key, Progress, Status
 from schedlab.solving.order import Order, with_order
@@ -42,6 +42,10 @@ class Adjustment:
         """The names by which a user may refer to it: of its job and operation, or else of its machine."""
         own = vars(self)
         return {own["job"], getattr(self, "label", own["job"])} if "job" in own else {own["machine"]}
+
+    def until(self, now: str, axis: TimeAxis | None) -> "Adjustment | None":
+        """What is left of it if it is lifted at `now`: the past can't be undone."""
+        return None
 
     def replaces(self, other: "Adjustment") -> bool:
         return self == other
@@ -172,6 +176,12 @@ class OfCalendar(Adjustment):
             calendars[k] = self.changed(calendars[k], (begin, end))
         return prepared.changed(lambda corner: replace(corner, calendars=tuple(calendars)))
 
+    def until(self, now: str, axis: TimeAxis | None) -> Adjustment | None:
+        begin, end, time = (
+            as_time("now", each, axis, may_be_past=True) for each in (self.begin, self.end, now)
+        )
+        return None if time <= begin else self if end <= time else replace(self, end=now)
+
     def _sentence(self, verb: str) -> str:
         name = "Every machine" if self.machine == ALL_MACHINES else self.machine
         return f"{name} {verb} from {readable(self.begin)} to {readable(self.end)}"
@@ -257,6 +267,8 @@ class NewOrder(Adjustment):
     processing_time: str = ""
     release_date: str = ""
     weight: float | None = None
+    customer: str = ""
+    quantity: str = ""
     kind = "order"
 
     def __str__(self) -> str:
@@ -280,7 +292,11 @@ class NewOrder(Adjustment):
             if self.due_date
             else np.inf
         )
-        return with_open_order(prepared, self.order(prepared), due)
+        larger = with_open_order(prepared, self.order(prepared), due)
+        own = {name: text for name in ("customer", "quantity") if (text := getattr(self, name))}
+        return replace(
+            larger, instance=replace(larger.instance, paperwork={**larger.instance.paperwork, self.job: own})
+        )
 
 
 def with_open_order(prepared: Prepared, order: Order, due: float) -> Prepared:

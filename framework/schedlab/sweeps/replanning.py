@@ -9,6 +9,7 @@ from typing import Any
 
 from schedlab.errors import InputError
 from schedlab.extension import registry
+from schedlab.report.dates import time_axis
 from schedlab.solving.adjustments import Adjustment
 from schedlab.solving.old_plan import plan_of
 from schedlab.sweeps.composer import Composer
@@ -92,8 +93,9 @@ def replan_config(
     stored, old = plan.run, plan.config
     inherited = {key: value for key, value in old.config.items() if key not in ("name", "order")}
     values, labels = _overridden(replace(old, config=inherited), overrides, composer)
+    past = [each.until(str(now), time_axis(plan.result)) for each in changes.lifted]
     further = {
-        "standing": [each.to_dict() for each in changes.standing(plan)],
+        "standing": [each.to_dict() for each in (*changes.standing(plan), *filter(None, past))],
         "new": [each.to_dict() for each in changes.new],
         "same_data": changes.same_data,
     }

@@ -1,4 +1,8 @@
-"""The tasks that Hydra's launchers call for each job, in the driver's process or in any other."""
+"""The tasks that Hydra's launchers call, once for each of their jobs. Here a job is one run of a sweep.
+
+The driver is the process that the user started. A task runs in it or in a worker, and reports to it by a
+`Channel`, which is files in a folder that only workers with the driver's disk can reach.
+"""
 
 import json
 import logging

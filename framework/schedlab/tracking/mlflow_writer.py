@@ -179,7 +179,9 @@ def _metrics(result: Mapping[str, Any]) -> Iterator[Point]:
     values = {name: result.get(name) for name in ("objective", "bound", "seconds", "iterations")}
     values |= {name: value for name, value in result.get("objectives", {}).items() if name not in values}
     if jobs := result.get("jobs"):
-        values.setdefault("late_orders", sum(bool(job.get("tardiness")) for job in jobs.values()))
+        since = result.get("details", {}).get("replan", {}).get("now", -1)
+        still_open = {row["job"] for row in result.get("schedule", ()) if row["end"] > since} & jobs.keys()
+        values.setdefault("late_orders", sum(bool(jobs[job].get("tardiness")) for job in still_open))
     if curve := [(seconds, value) for seconds, _, value in result.get("curve") or () if _is_number(value)]:
         values["seconds_to_best"] = curve[-1][0]
         # The step is in microseconds, since not every solver counts iterations.

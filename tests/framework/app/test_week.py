@@ -105,7 +105,7 @@ def test_a_week(page, lab, sheets):
     planner.type("The plan starts at", "2026-03-02T06:00")
     planner.sees("Read 5 jobs")
     planner.press("Make the plan")
-    planner.sees("Plan 1 for monday.xlsx")
+    planner.sees("Plan 1 for monday")
     planner.press("Release")
     planner.sees("Released")
     with page.context.expect_page() as opened:
@@ -179,4 +179,4 @@ def test_a_week(page, lab, sheets):
 
     history.bring_to_front()
     Planner(history).sees("5 plans.")
-    expect(history.locator(".ag-row").filter(has_text="Plan 1 for monday.xlsx")).to_contain_text("released")
+    expect(history.locator(".ag-row").filter(has_text="Plan 1 for monday")).to_contain_text("released")

@@ -78,6 +78,22 @@ def test_progress_by_hand_and_a_breakdown_last_through_later_plans(friday):
     assert places() == {"B": ("L1", 7, 74), "D": ("L2", 3, 8)}
 
 
+def test_a_breakdown_that_ends_early_still_happened(friday):
+    friday("replan latest --now 1 --down L1 7")
+    friday("replan latest --now 3 --undo L1")
+    assert places()["A"] == ("L1", 0, 6)
+    (late,) = friday("explain latest A --json").json
+    assert late["reason"].endswith("It waited 2 hours for downtime of L1.")
+
+
+def test_begun_work_limits_how_soon_another_order_can_be_done(lab):
+    lab.write("jobs.csv", "job,p,due,weight\nX,2,3,1\nY,4,4,9\nZ,1,5,9\n")
+    lab("run data.path=jobs.csv budget.iterations=40")
+    lab("replan latest --now 1")
+    assert "Work that has begun" in lab("explain latest X").out
+    assert "at best it is 3 late. 1 order would pay for it: Z." in lab("explain latest X --on-time").out
+
+
 def test_statuses_that_a_plan_has_used_are_no_news_with_same_data(friday):
     friday.write(
         "plant/jobs.csv", JOBS.replace("machine\n", "machine,status\n").replace(",L1\n", ",L1,open\n")
@@ -211,6 +227,8 @@ def test_work_lists_are_by_machine_and_day_without_what_is_finished(friday):
         dict(zip(header, row))[name] for row in rows for name in ("job", "machine", "customer", "quantity")
     ] == [*("B", "L1", "=Bolt", "15")]
     assert book["L1"]["C2"].data_type == "s" and book["L2"].sheet_properties.pageSetUpPr.fitToPage
+    friday("show latest --export lists.html")
+    assert (friday.folder / "lists.html").read_text("utf-8").count("<td>D</td>") == 2
     friday("replan Friday --now 0 --pin D L2 72")
     friday("show latest --export lists.html")
     page = (friday.folder / "lists.html").read_text("utf-8")

@@ -125,6 +125,11 @@ def test_a_subdivision_has_its_own_holidays(tables):
     assert (first_closed_day("DE-BY"), first_closed_day("DE")) == (4, 91)  # Epiphany; Good Friday
 
 
+def test_a_country_without_holidays_gets_a_warning(tables):
+    suspended = {"start": "2023-01-02", "time_unit": "days", "holidays": "UA"}  # under martial law
+    assert "no public holidays of UA" in tables(suspended, jobs=JOBS).reading.alerts[0]
+
+
 def test_a_machine_column_that_repeats_one_name_changes_nothing(tables):
     named = tables(jobs="job,p,machine | A,1,Lathe | B,2,Lathe")
     assert named.fingerprint == tables(jobs="job,p | A,1 | B,2").fingerprint

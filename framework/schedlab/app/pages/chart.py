@@ -8,7 +8,8 @@ from nicegui import ui
 from schedlab.app.pages.changing import Changing
 from schedlab.app.pages.order_dialog import open_move, open_operation
 from schedlab.app.widgets import box, hint, markup
-from schedlab.report.gantt.html import gantt_html, scale_of
+from schedlab.report.gantt.html import gantt_html
+from schedlab.report.gantt.scale import Scale
 from schedlab.report.gantt.timeline import Timeline
 from schedlab.solving.result import Result
 
@@ -39,7 +40,7 @@ class Chart:
             drawn.on("bardrop", self._move, js_handler=DROPPED_BAR)
             with box("bar chart-tools"):
                 hint(
-                    "Click an order for its details and progress, or drag it. Ctrl and the wheel zoom."
+                    "Click an order for details and progress, or drag one that has not begun. Ctrl-wheel zooms."
                 ).classes("grow")
                 if timeline.closed:
                     ui.switch("Fold closed hours", value=self.is_folded, on_change=self._fold).props("dense")
@@ -51,7 +52,7 @@ class Chart:
 
     def _drawn(self, result: Result) -> tuple[Timeline, Markup]:
         timeline = Timeline.of(result, self.row_per_job)
-        return timeline, gantt_html(timeline, self.is_narrow, self.is_folded)
+        return timeline, gantt_html(timeline, self.is_narrow, timeline.closed if self.is_folded else ())
 
     async def _fold(self, event: Any) -> None:
         self.session.memory["folded"] = event.value
@@ -67,5 +68,8 @@ class Chart:
     async def _move(self, event: Any) -> None:
         key, row = (event.args["job"], event.args["operation"]), event.args["row"]
         own = next(each.machine for each in self.changing.plan.schedule.operations if each.key == key)
-        time = scale_of(self.timeline, self.is_folded).time(event.args["share"])
+        timeline = self.timeline
+        time = Scale(timeline.first, timeline.last, timeline.closed if self.is_folded else ()).time(
+            event.args["share"]
+        )
         await open_move(self.changing, key, own if row is None else self.timeline.rows[row], time)

@@ -21,13 +21,13 @@ async def show_difference(session: Session, runs: list[StoredRun]) -> None:
         timelines = (
             await session.compute(difference.timelines) if old.result.schedule and new.result.schedule else ()
         )
-        for word, plan, timeline in zip(("Before", "After"), (old, new), timelines):
+        for word, plan, (timeline, closed) in zip(("Before", "After"), (old, new), timelines):
             with box("bar"):
                 ui.label(f"{word}: {plan.name}").classes("heading")
                 button("Open", partial(session.go, "Schedule", run=plan.run.run_id)).props(
                     "dense size=sm padding='0 8px'"
                 )
-            markup(await session.compute(gantt_html, timeline))
+            markup(await session.compute(gantt_html, timeline, False, closed))
     try:
         main, further = (
             await session.compute(difference.sheets),

@@ -41,8 +41,10 @@ class Making:
                 not old,
             )
             make.set_enabled(instance is not None)
-            if old:
-                update = partial(session.go, "Schedule", run=old.run.run_id, updating=True)
+            if old and instance:
+                update = partial(
+                    session.go, "Schedule", run=old.run.run_id, updating=True, now=aims.last_report(instance)
+                )
                 button("Update the plan", update, "update", main=True).props["title"] = (
                     f"Go on from: {old.name}"
                 )

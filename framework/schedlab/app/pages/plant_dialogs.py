@@ -61,7 +61,16 @@ def ask_for_order(changing: Changing) -> None:
 
     def order() -> NewOrder:
         weight = IMPORTANCE[importance.value] * sum(weights.values()) / len(weights)
-        return NewOrder(name.value.strip(), like.value, due.value, work.value.strip(), release.value, weight)
+        return NewOrder(
+            name.value.strip(),
+            like.value,
+            due.value,
+            work.value.strip(),
+            release.value,
+            weight,
+            customer.value,
+            quantity.value,
+        )
 
     async def quote() -> None:
         revision, new = dialog.revision, order()
@@ -83,6 +92,10 @@ def ask_for_order(changing: Changing) -> None:
     with changing.dialog("A new order") as dialog:
         with box("form"):
             name, like = dialog.text("Order", "RUSH-1"), dialog.menu("It is made like", similar)
+            customer, quantity = (
+                dialog.text("Customer (optional)"),
+                dialog.text("Quantity (for the work list)"),
+            )
             work = dialog.text("Its work, if that differs")
             work.props["placeholder"] = "such as 5h" if result.calendar else "a number"
             importance = dialog.menu("How much it matters", list(IMPORTANCE))

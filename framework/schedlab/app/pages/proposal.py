@@ -9,11 +9,11 @@ from schedlab.app.pages.waiting import wait_for_plan
 from schedlab.app.session import Session
 from schedlab.app.widgets import box, button
 from schedlab.app.work import planning
-from schedlab.errors import listing
+from schedlab.errors import counted, listing
 from schedlab.report.dates import format_duration
 from schedlab.report.difference import Difference
 from schedlab.report.run.lateness import on_time_line
-from schedlab.solving.adjustments import Adjustment, OnTime
+from schedlab.solving.adjustments import Adjustment, NewOrder, OnTime
 from schedlab.solving.times import readable
 from schedlab.tracking import plans
 from schedlab.tracking.plans import Plan
@@ -38,7 +38,11 @@ async def show_proposal(session: Session, plan: Plan, before: Plan, proposal: di
         session.memory["proposal"] = None
         banner.delete()
 
-    text = _quoted(plan) if "order" in proposal else await session.compute(_effect, before, plan)
+    text = (
+        _quoted(plan, proposal["order"])
+        if "order" in proposal
+        else await session.compute(_effect, before, plan)
+    )
     with box("notice bar proposal") as banner:
         ui.label(text).classes("grow")
         compared = {"compared": [before.run.run_id, plan.run.run_id], "side_by_side": True}
@@ -56,9 +60,20 @@ def _effect(before: Plan, plan: Plan) -> str:
     return " ".join([*lines, Difference(before, plan).summary])
 
 
-def _quoted(plan: Plan) -> str:
+def _quoted(plan: Plan, order: NewOrder) -> str:
     quoted = plan.result.details["quotation"]
     added = {x["job"]: x["end"] - max(x["old_end"], x["due_date"]) for x in quoted.get("delayed", ())}
     delays = [f"{job} by {format_duration(plan.result, time)}" for job, time in added.items()]
-    cost = f"It would delay {listing(delays, 6)}." if delays else "It makes no other order late, or later."
-    return f"You can promise {quoted['job']} for {readable(planning.promised_date(plan))}. {cost}"
+    sentences = [f"You can promise {order.job} for {readable(planning.promised_date(plan))}."]
+    if order.due_date:
+        verdict = "in time for" if planning.is_in_time(plan, order) else "later than"
+        sentences.append(f"That is {verdict} the wanted {readable(order.due_date)}.")
+    sentences.append(
+        f"It adds to the lateness of {listing(delays, 6)}." if delays else "No order is late because of it."
+    )
+    later = [
+        x for x in plan.result.details["replan"]["promises"] if x["end"] > x["old_end"] and not x["late"]
+    ]
+    if later:
+        sentences.append(f"{counted(len(later), 'order')} would end later, but still on time.")
+    return " ".join(sentences)

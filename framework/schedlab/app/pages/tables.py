@@ -46,7 +46,8 @@ class Tables:
         names = list(dict.fromkeys([*preview.work_tables, *preview.tables, *preview.spare]))
         names += [WEIGHTS] * bool(preview.tables)
         if preview.instance:
-            names = [*(names or ["jobs"]), FUZZY]
+            is_fuzzy = preview.instance.fuzzy_numbers or "fuzzification" in self.session.draft.choices
+            names = [*(names or ["jobs"]), *[FUZZY] * bool(is_fuzzy)]
         wanted = self.session.memory.get("table") or next((fault.table for fault in preview.faults), None)
         current = wanted if wanted in names else next(iter(names), "")
         if current != self._current or current == FUZZY or not self._cells:

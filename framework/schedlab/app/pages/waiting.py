@@ -16,6 +16,7 @@ from schedlab.tracking.stored import find
 
 POLL_SECONDS = 0.3
 COMPILING = "Getting the search ready for this kind of plant. The first time, that takes about a minute."
+NOT_FOUND = "No plan was found that does this. Begun work, a pin or a deadline may stand in the way."
 
 
 class ProgressBar:
@@ -73,7 +74,4 @@ def _why_no_schedule(session: Session, run_id: str) -> str | None:
     if (result := run.result()).schedule is not None:
         return None
     plans.discard(run)
-    return (
-        result.details.get("reason")
-        or "No plan was found that keeps every pin and deadline. Lift one of them."
-    )
+    return result.details.get("reason") or NOT_FOUND

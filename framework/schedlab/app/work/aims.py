@@ -1,9 +1,10 @@
 """What matters to a planner, in their own words, and the settings that this stands for."""
 
-from schedlab.app.work import launches
+from schedlab.app.work import launches, uploads
 from schedlab.app.work.draft import Draft
 from schedlab.app.work.lab import Lab
 from schedlab.model.instance import Instance
+from schedlab.solving.times import as_typed
 from schedlab.tracking.history import everything
 from schedlab.tracking.plans import Plan
 from schedlab.tracking.stored import released
@@ -52,10 +53,8 @@ def for_planning(lab: Lab, draft: Draft, instance: Instance) -> Draft:
 
 
 def make_plan(lab: Lab, draft: Draft, instance: Instance) -> launches.Launch:
-    taken = {run.name for run in everything(lab.store)}
-    name = next(
-        name for k in range(1, len(taken) + 2) if (name := f"Plan {k} for {draft.label}") not in taken
-    )
+    taken, data = {run.name for run in everything(lab.store)}, uploads.stem(draft.label)
+    name = next(name for k in range(1, len(taken) + 2) if (name := f"Plan {k} for {data}") not in taken)
     return launches.run(lab, for_planning(lab, draft, instance).with_values("name", [name]))
 
 
@@ -68,3 +67,11 @@ def plan_to_update(lab: Lab, draft: Draft, instance: Instance) -> Plan | None:
     jobs = {*instance.mode.jobs, *(job for job, _ in instance.progress)}
     is_other_data = plan.config.path not in (None, draft.path)
     return plan if is_other_data and not jobs.isdisjoint(plan.result.jobs) else None
+
+
+def last_report(instance: Instance) -> str | None:
+    """The latest actual start or end in the data, which now can't be before."""
+    times = [
+        time for each in instance.progress.values() for time in (each.start, each.end) if time is not None
+    ]
+    return as_typed(instance.calendar, max(times)) if times else None

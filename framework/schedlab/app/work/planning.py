@@ -1,5 +1,6 @@
 """A planner's changes to a stored plan: checked as they are made, and then replanned or quoted."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import partial
@@ -15,7 +16,7 @@ from schedlab.model.conflicts import conflicts
 from schedlab.model.progress import Key
 from schedlab.model.timing import earliest_start
 from schedlab.report.dates import format_time, time_axis
-from schedlab.solving.adjustments import Adjustment, NewOrder, OfCalendar, Pin
+from schedlab.solving.adjustments import Adjustment, NewOrder, OfCalendar, Pin, Report
 from schedlab.solving.solver_run import Prepared
 from schedlab.solving.times import as_time, as_typed, readable
 from schedlab.sweeps.replanning import Changes, replan_config
@@ -58,24 +59,26 @@ class Revision:
 
     def name(self) -> str:
         """For the new plan: when it is made, and why."""
-        reasons = [*map(str, self.new), *(f"no longer: {each}" for each in self.lifted)]
+        reasons = [
+            *map(str, sorted(self.new, key=lambda each: isinstance(each, Report))),
+            *(f"no longer: {each}" for each in self.lifted),
+        ]
         reasons += [f"new data from {self.draft.label}"] if self.draft else []
         name = f"{readable(self.now)}: {listing(reasons, 1) or 'replanned'}"
         return name if len(name) <= LONGEST_NAME else f"{name[:LONGEST_NAME]}…"
 
 
 def current_time(plan: Plan, typed: str | None) -> str:
-    """What the user last gave as now, or else the clock if that is within the plan. Never before the plan."""
+    """The latest that lies within the plan, of its own now, the time that the user gave, and the clock."""
     result, axis = plan.result, time_axis(plan.result)
     end = max(plan.schedule.job_ends().values(), default=0.0)
     clock = f"{datetime.now(axis.start.tzinfo):%Y-%m-%dT%H:%M}" if axis else None
+    times = {as_typed(axis, result.now): result.now}
     for given in filter(None, (typed, clock)):
-        try:
-            if result.now <= with_tolerance(time := as_time("Now", given, axis)) and time < end:
-                return given
-        except InputError:
-            continue
-    return as_typed(axis, result.now)
+        with suppress(InputError):
+            if (time := as_time("Now", given, axis)) < end:
+                times[given] = time
+    return max(times, key=times.__getitem__)
 
 
 def in_force(plan: Plan, revision: Revision) -> list[Adjustment]:
@@ -85,7 +88,8 @@ def in_force(plan: Plan, revision: Revision) -> list[Adjustment]:
     def is_over(each: Adjustment) -> bool:
         if isinstance(each, Pin | OfCalendar):
             until = each.start if isinstance(each, Pin) else each.end
-            return with_tolerance(as_time("", until, axis, may_be_past=True)) < now
+            left = as_time("", until, axis, may_be_past=True) - now
+            return left < -1e-7 if isinstance(each, Pin) else left < 1e-7
         return "job" in vars(each) and vars(each)["job"] not in plan.result.jobs
 
     return [each for each in revision.changes.standing(plan) if not is_over(each)]
@@ -130,10 +134,18 @@ def promised_date(quoted: Plan) -> str:
     return f"{date + timedelta(seconds=59 + (axis.time(date) < time - 1e-9)):%Y-%m-%dT%H:%M}"
 
 
+def is_in_time(quoted: Plan, new: NewOrder) -> bool:
+    """Whether the customer named a date, and the quoted one is no later."""
+    wanted = as_time("The due date", new.due_date or 0, time_axis(quoted.result), may_be_past=True)
+    return bool(new.due_date) and quoted.result.details["quotation"]["date"] <= with_tolerance(wanted)
+
+
 def accept(lab: Lab, quoted: Plan, before: Plan, new: NewOrder) -> launches.Launch:
-    """Starts the plan that has the quoted order, due at the quoted date."""
+    """Starts the plan that has the quoted order, due at the quoted date or at a later one that was wanted."""
     weight = quoted.result.weights.jobs[new.job]
-    order = replace(new, due_date=promised_date(quoted), weight=weight)
+    order = replace(
+        new, due_date=new.due_date if is_in_time(quoted, new) else promised_date(quoted), weight=weight
+    )
     revision = Revision(as_typed(time_axis(quoted.result), quoted.result.now), new=(order,))
     return replan(lab, quoted, revision, like=before)
 

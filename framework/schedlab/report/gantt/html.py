@@ -1,11 +1,13 @@
 """The Gantt chart for screens. It zooms and shows details by CSS alone, so a report needs no script."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from statistics import median
 
 from markupsafe import Markup
 
 from schedlab.errors import listing
+from schedlab.model.calendar import Period
 from schedlab.report.gantt.colours import BREAK, DOWNTIME, LATE, SETUP
 from schedlab.report.gantt.scale import Scale
 from schedlab.report.gantt.ticks import ticks_on
@@ -23,15 +25,11 @@ JOBS_PER_SCREEN = 6
 """Zooming in ends when about so many typical jobs fill the screen."""
 
 
-def scale_of(timeline: Timeline, is_folded: bool) -> Scale:
-    return Scale(timeline.first, timeline.last, timeline.closed if is_folded else ())
-
-
 def gantt_html(
-    timeline: Timeline, is_narrow: bool = False, is_folded: bool = False, is_printed: bool = False
+    timeline: Timeline, is_narrow: bool = False, folded: Sequence[Period] = (), is_printed: bool = False
 ) -> Markup:
     """The page must include `gantt.css`. `is_narrow` is for a chart of about half the page's width."""
-    scale = scale_of(timeline, is_folded)
+    scale = Scale(timeline.first, timeline.last, folded)
 
     def place(begin: float, end: float, within: Bar | None = None) -> str:
         first, last = (scale.share(within.start), scale.share(within.end)) if within else (0.0, 1.0)
@@ -49,7 +47,7 @@ def gantt_html(
     bars = defaultdict(list)
     for bar in timeline.bars:
         bars[bar.row].append(bar)
-    marks = TICKS_PER_SCREEN // 2 if is_narrow else TICKS_PER_SCREEN
+    marks = TICKS_PER_SCREEN // 2 if is_narrow else TICKS_PER_SCREEN - 2 * is_printed
     return Markup(
         template("gantt.html").render(
             timeline=timeline,

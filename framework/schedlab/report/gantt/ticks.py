@@ -49,7 +49,7 @@ def ticks_on(scale: Scale, axis: TimeAxis | None, most: int) -> list[Tick]:
             label = (
                 _label(date.replace(hour=0, minute=0) if is_new_day else date, _DAY) if date else shown(place)
             )
-        if not found or scale.share(place) - scale.share(found[-1][0]) > 0.75 / most:
+        if not found or scale.share(place) - scale.share(found[-1][0]) > 0.8 / most:
             found.append((place, label))
         elif place != time and place != found[-1][0]:
             found[-1] = place, label

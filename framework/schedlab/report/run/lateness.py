@@ -29,7 +29,7 @@ def reason(result: Result, model: Model, late: Lateness) -> str:
         sentences.append(
             f"Even alone in the plant it would be {format_duration(result, late.unavoidable)} late."
         )
-    if late.waits and (late.tardiness - late.unavoidable > 1e-6 or "fixed start" in late.limits):
+    if late.waits:
         sentences.append(f"It waited {'; '.join(_waits(result, late))}.")
     return " ".join(sentences) or "The plan lets it end late, since that serves the goal."
 
@@ -51,6 +51,8 @@ def _limit(result: Result, model: Model, late: Lateness, limit: Limit) -> str:
         return (
             f"It can't start until {listing(model.jobs[j] for j in model.routes.job_after[job])} is finished."
         )
+    if limit == "begun work":
+        return "Work that has begun holds its machines, and can't be moved."
     if due <= model.now and not model.is_fixed[rows].any():
         return f"It was due at {format_time(result, due)}, and is overdue before it can start."
     work = format_duration(result, float(model.processing_time[rows].min(axis=1).sum()))

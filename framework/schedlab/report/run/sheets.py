@@ -9,7 +9,7 @@ from schedlab.errors import counted
 from schedlab.extension.contracts import Weights
 from schedlab.model.schedule import Operation
 from schedlab.report.dates import as_date
-from schedlab.report.operations import described, facts_of, route_links
+from schedlab.report.operations import described, facts_of, open_operations, route_links
 from schedlab.report.run.lateness import delays_sheet
 from schedlab.report.run.work_lists import machine_sheets
 from schedlab.report.sheet import Rounded, Sheet, as_workbook, shown
@@ -169,7 +169,7 @@ def _objectives(result: Result) -> Sheet:
 
 
 def orders_sheet(result: Result, only_late: bool = False) -> Sheet:
-    """The most tardy orders first, and then the others by start time.
+    """The open orders: the most tardy first, and then the others by start time.
 
     Under routes, it names the last machine.
     """
@@ -179,8 +179,10 @@ def orders_sheet(result: Result, only_late: bool = False) -> Sheet:
     starts = {
         each.job: each.start for each in sorted(result.schedule.operations, key=lambda each: -each.start)
     }
+    open_jobs = {each.job for each in open_operations(result)}
     ordered = sorted(
-        _last_operations(result).values(), key=lambda each: (-delays.get(each.job, 0.0), starts[each.job])
+        (each for each in _last_operations(result).values() if each.job in open_jobs),
+        key=lambda each: (-delays.get(each.job, 0.0), starts[each.job]),
     )
     for job, machine, _, end in ordered:
         about: Mapping[str, Any] = result.jobs.get(job, {})
@@ -190,7 +192,9 @@ def orders_sheet(result: Result, only_late: bool = False) -> Sheet:
             facts = [about.get("customer"), machine, about.get("family")]
             rows.append([job, late, *facts, *times, result.weights.jobs.get(job)])
     unit = f" ({result.calendar['time_unit']})" if result.calendar else ""
-    where = "last machine" if len(ordered) < len(result.schedule.operations) else "machine"
+    where = (
+        "last machine" if len(result.jobs) < len(result.schedule.operations) and result.jobs else "machine"
+    )
     header = ["job", f"late by{unit}", "customer", where, "family", "start", "end", "due date", "weight"]
     sheet = Sheet("Late orders" if only_late else "Orders", header, rows)
     return to_the_minute(result, sheet).without_empty_columns()

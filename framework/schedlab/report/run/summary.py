@@ -1,11 +1,13 @@
 """A result in brief: its status line, the answer to a quote or a replanning, and its key figures."""
 
 import math
+from collections.abc import Collection
 from typing import NamedTuple
 
 from schedlab.errors import counted, listing
+from schedlab.model.progress import Key
 from schedlab.report.dates import as_date, format_duration, format_time
-from schedlab.report.operations import facts_of
+from schedlab.report.operations import facts_of, open_operations
 from schedlab.report.resources import utilisation
 from schedlab.report.sheet import shown
 from schedlab.solving.result import Result
@@ -20,15 +22,19 @@ class KeyFigure(NamedTuple):
     is_alarming: bool = False
 
 
-def key_figures(result: Result, with_objectives: bool = True) -> list[KeyFigure]:
-    """What a planner asks first: which orders are late, and when the last one ends."""
+def key_figures(result: Result, with_objectives: bool = True, over: Collection[Key] = ()) -> list[KeyFigure]:
+    """What a planner asks first: which open orders are late, and when the last one ends.
+
+    The operations that are `over` don't count either.
+    """
     if result.schedule is None:
         return []
-    operations, rejected = result.schedule.operations, result.schedule.rejected
-    delays = [about["tardiness"] for about in result.jobs.values() if about.get("tardiness")]
-    figures = [
-        KeyFigure("late orders", f"{len(delays):,} of {len(result.schedule.job_ends()):,}", bool(delays))
+    operations, rejected = [x for x in open_operations(result) if x.key not in over], result.schedule.rejected
+    jobs = {each.job for each in operations}
+    delays = [
+        about["tardiness"] for job, about in result.jobs.items() if job in jobs and about.get("tardiness")
     ]
+    figures = [KeyFigure("late orders", f"{len(delays):,} of {len(jobs):,}", bool(delays))]
     if delays:
         figures.append(KeyFigure("longest delay", format_duration(result, max(delays))))
     if rejected:

@@ -7,18 +7,18 @@ from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 from schedlab.model.calendar import SECONDS
-from schedlab.model.schedule import Operation, with_tolerance
+from schedlab.model.schedule import Operation
 from schedlab.report.dates import as_date, format_time
 from schedlab.report.gantt.html import gantt_html
 from schedlab.report.gantt.timeline import Timeline
 from schedlab.report.html import template
-from schedlab.report.operations import described, facts_of, route_links
+from schedlab.report.operations import described, facts_of, open_operations, route_links, working_intervals
 from schedlab.report.sheet import Sheet, shown
 from schedlab.solving.result import Result
 
 BARS_PER_ROW = 28
 """About so many can be told apart across a sheet of paper."""
-MOST_CHARTS = 40
+MOST_CHARTS, MOST_DAYS = 40, 31
 _HEADER = [
     *("job", "operation", "machine", "customer", "quantity", "family", "setup", "setup_resource", "resource"),
     *("start", "end", "comes_from", "goes_to", "due_date", "tardiness", "weight"),
@@ -27,20 +27,20 @@ _ON_PAPER = {"job": "order", "setup": "changeover", "setup_resource": "set up by
 
 
 class WorkList(NamedTuple):
-    """One machine's operations that start on one day. Without dates, `day` is empty, and it has them all."""
+    """One machine's operations of one day. Without dates, `day` is empty, and it has them all."""
 
     machine: str
     day: str
     rows: list[list[Any]]
 
 
-def work_lists(result: Result) -> list[WorkList]:
-    """Work that is under way is listed on the day of the plan. What has ended by then is left out."""
+def work_lists(result: Result, on_every_day: bool = False) -> list[WorkList]:
+    """From the plan's now on. An operation is listed on its first day, or on every day that it runs."""
     assert result.schedule is not None
     links, rows = route_links(result), dict[str, list[tuple[str, list[Any]]]]()
     ends = result.schedule.job_ends()
-    for each in (x for x in result.schedule.operations if not _is_finished(result, x)):
-        about, date = facts_of(result, each), as_date(result, max(each.start, result.now))
+    for each in open_operations(result):
+        about = facts_of(result, each)
         row = [each.job, each.operation or None, each.machine]
         row += [
             about.get(name) or None for name in ("customer", "quantity", "family", "setup", "setup_resource")
@@ -51,8 +51,9 @@ def work_lists(result: Result) -> list[WorkList]:
             as_date(result, about.get("due_date")),
             about.get("tardiness") if each.end == ends[each.job] else None,
         ]
-        day = f"{date:%A} {date.day} {date:%B %Y}" if isinstance(date, datetime) else ""
-        rows.setdefault(each.machine, []).append((day, [*row, result.weights.jobs.get(each.job)]))
+        row.append(result.weights.jobs.get(each.job))
+        days = _days_of(result, each)[: MOST_DAYS if on_every_day else 1]
+        rows.setdefault(each.machine, []).extend((day, row) for day in days)
     return [
         WorkList(machine, day, [row for _, row in group])
         for machine, own in rows.items()
@@ -70,15 +71,27 @@ def machine_sheets(result: Result) -> Iterator[Sheet]:
 
 def print_page(name: str, result: Result) -> bytes:
     """The Gantt chart, in as many parts as its labels need, and then a page for each machine and day."""
-    pages = [(each, _for_paper(result, each)) for each in work_lists(result)]
-    charts = [gantt_html(each, is_folded=True, is_printed=True) for each in _parts(result)]
+    pages = [(each, _for_paper(result, each)) for each in work_lists(result, on_every_day=True)]
+    charts = [gantt_html(each, folded=each.closed, is_printed=True) for each in _parts(result)]
     as_of = f"As planned at {format_time(result, result.now)}" if result.now else ""
     page = template("paper.html").render(name=name, charts=charts, pages=pages, as_of=as_of)
     return page.encode(errors="replace")
 
 
-def _is_finished(result: Result, operation: Operation) -> bool:
-    return result.now > 0 and operation.end <= with_tolerance(result.now)
+def _days_of(result: Result, operation: Operation) -> list[str]:
+    """Those on which it is worked on."""
+    breaks, start = (
+        result.details.get("breaks", {}).get(operation.machine, []),
+        max(operation.start, result.now),
+    )
+    days = []
+    for period in [*working_intervals(breaks, start, operation.end)] or [(start, start)]:
+        begin, end = as_date(result, list(period))
+        if not isinstance(begin, datetime) or not isinstance(end, datetime):
+            return [""]
+        later = (max(begin, end - timedelta(seconds=1)).date() - begin.date()).days
+        days += [begin + timedelta(days=k) for k in range(min(later, MOST_DAYS) + 1)]
+    return list(dict.fromkeys(f"{day:%A} {day.day} {day:%B %Y}" for day in days))
 
 
 def _for_paper(result: Result, work: WorkList) -> Sheet:

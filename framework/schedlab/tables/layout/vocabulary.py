@@ -78,6 +78,7 @@ OTHER_WORDS = {
     "machine": "machine machineid machinename machineno machines eligiblemachines allowedmachines "
     "assignedmachine machinerequired workcenter workcentre resource "
     "workcenterno workcentreno workcenterid workcentreid workstation arbpl eligiblemachineids machineids "
+    "compatiblemachines possiblemachines candidatemachines allowedlines eligiblelines possiblelines "
     "maschine maschinen arbeitsplatz makine makina makineno tezgah máquina máquinas",
     "fixed_start": "fixedstart fixedstarttime fixedstartdate pinnedstart festerstart fixstart sabitbaşlangıç "
     "iniciofijo débutfixe débutimposé",

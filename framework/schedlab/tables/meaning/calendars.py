@@ -116,7 +116,7 @@ class CalendarTables:
     """The shifts and downtime tables of an input, either of which may be absent."""
 
     def __init__(self, grids: Mapping[str, Grid], scale: TimeScale, faults: Faults) -> None:
-        self._scale, self._faults = scale, faults
+        self._scale, self._faults, self._notes = scale, faults, next(iter(grids.values())).notes
         self._shifts = ShiftColumns(grids["shifts"], scale, faults) if "shifts" in grids else None
         self._stops = (
             PeriodTable(grids["downtime"], DOWNTIME_TERMS, scale, faults) if "downtime" in grids else None
@@ -149,6 +149,11 @@ class CalendarTables:
         holidays = public_holidays(country, axis.start.date()) if country else []
         if holidays:
             self.contents["holidays"] = f"{len(holidays)} days in {country}, up to {holidays[-1]}"
+        elif country:
+            self._notes.alert(
+                f"data.holidays: no public holidays of {country} are known from data.start on, so the plan "
+                "has none. List the plant's own in a table named downtime."
+            )
         last = max((day for each in rosters for day in each.dated), default=None)
         if self._shifts and any(not each.weekly and any(each.dated.values()) for each in rosters):
             self._shifts.table.grid.notes.alert(

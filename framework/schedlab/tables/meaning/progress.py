@@ -167,6 +167,6 @@ def _stated(table: Table, column: int) -> list[Status | None]:
     if unknown := [cell for cell in dict.fromkeys(cells) if cell and key(cell) not in words]:
         table.grid.notes.alert(
             f"{source.where}: under '{source.header[own]}', {listing(map(repr, unknown))} counts as not "
-            "started. The other statuses are done and running."
+            "started, since it is no known word for done or for running."
         )
     return [cast(Status, words.get(key(cell), NOT_STARTED)) if cell else None for cell in cells]

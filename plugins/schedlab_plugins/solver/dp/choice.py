@@ -1,4 +1,9 @@
-"""Chooses between the DP over subsets of jobs and successive sublimation, without loading Numba."""
+"""Chooses between the two methods of `dp`, without loading Numba.
+
+The DP over subsets of jobs takes any objective, on few jobs. It keeps several labels (time, cost) for a
+subset where one is not enough. Successive sublimation (Tanaka et al. 2009) takes hundreds of jobs with a sum
+of costs: it tightens a Lagrangian relaxation until that gives a schedule.
+"""
 
 from typing import Literal
 

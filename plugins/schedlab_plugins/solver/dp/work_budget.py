@@ -1,4 +1,7 @@
-"""The work budget: counts arc visits, and checks the clock after each slice of them."""
+"""The work budget of `dp`, whose relaxations are shortest paths through a network of jobs' completion times.
+
+Work is counted in visits to the network's arcs, and the clock is checked after each slice of them.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable

@@ -1,4 +1,8 @@
-"""The moves of `sa` under routes. They are those of one machine, on the list of all operations."""
+"""The moves of `sa` where jobs have routes.
+
+A schedule is one list of all operations, with a machine for each. A move swaps two operations in that list,
+shifts one or a whole job, or gives one another machine.
+"""
 
 from schedlab.kernels.decoding import MACHINE, ORDER
 from schedlab.kernels.jit import inlined
@@ -14,11 +18,16 @@ from schedlab_plugins.solver.search.operation_list import (
 from schedlab_plugins.solver.search.random_numbers import between, uniform
 
 SWAP, SHIFT, BLOCK, TRANSFER = range(4)
+REJECTION_SHARE = 0.3
+"""Of the transfers, where jobs are optional."""
 
 
 @inlined
 def propose_in_list(shop: RoutedShop, operations: OperationList, kind: int) -> None:
-    """Writes one random move into the trial. A block is all of a job's operations."""
+    """Makes one random move in `operations.trial`, a copy of the current schedule.
+
+    Its distance is log-uniform, so most moves are short. A block is all of a job's operations.
+    """
     begin_trial(operations)
     order, count = operations.trial[ORDER], len(shop.operations)
     position = between(shop, 0, count - 1)
@@ -31,7 +40,7 @@ def propose_in_list(shop: RoutedShop, operations: OperationList, kind: int) -> N
         move_in_list(order, position, other)
     elif kind == BLOCK:
         move_job(shop, operations, job, other, 1.0)
-    elif shop.rules.optional and (operations.routes[job].is_rejected or uniform(shop) < 0.3):
+    elif shop.rules.optional and (operations.routes[job].is_rejected or uniform(shop) < REJECTION_SHARE):
         accept_or_reject(shop, operations, job)
     else:
         operations.trial[MACHINE, o] = any_eligible(shop, o)
