@@ -40,7 +40,7 @@ class Chart:
             drawn.on("bardrop", self._move, js_handler=DROPPED_BAR)
             with box("bar chart-tools"):
                 hint(
-                    "Click an order for details and progress, or drag one that has not begun. Ctrl-wheel zooms."
+                    "Click an order to see or report on it. Drag one that has not begun. Ctrl-wheel zooms."
                 ).classes("grow")
                 if timeline.closed:
                     ui.switch("Fold closed hours", value=self.is_folded, on_change=self._fold).props("dense")

@@ -99,7 +99,7 @@ def _overall_test(columns: list[np.ndarray], paired: bool) -> tuple[str, float]:
         return (
             ("Wilcoxon", paired_test(*columns).p)
             if paired
-            else (seed_test_name(columns), seed_test(*columns).p)
+            else (seed_test_name(columns), seed_test(columns[0], columns[1]).p)
         )
     name, ranks = "Friedman" if paired else "Kruskal-Wallis", _ranks(columns, paired)
     distinct_ranks = len(np.unique(np.concatenate(ranks)))

@@ -41,7 +41,7 @@ def work_lists(result: Result, on_every_day: bool = False) -> list[WorkList]:
     ends = result.schedule.job_ends()
     for each in open_operations(result):
         about = facts_of(result, each)
-        row = [each.job, each.operation or None, each.machine]
+        row: list[Any] = [each.job, each.operation or None, each.machine]
         row += [
             about.get(name) or None for name in ("customer", "quantity", "family", "setup", "setup_resource")
         ]

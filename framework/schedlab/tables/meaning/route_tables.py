@@ -199,7 +199,7 @@ def _step_columns(
 
 def _alert_of_merged_steps(table: Table, job: int, step: int) -> None:
     """Rows of one step are alternatives, but a second column, such as `Task`, may tell them apart."""
-    owners = accumulate(table.texts(job), lambda above, name: name or above)
+    owners: Iterable[str] = accumulate(table.texts(job), lambda above, name: name or above)
     steps = list(zip(owners, table.texts(step)))
     for other in (k for k, _ in usual_columns(table, "operation") if k not in (job, step)):
         first: dict[tuple[str, str], str] = {}
