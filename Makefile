@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint constraints
+.PHONY: demo test end-to-end lint constraints
 
 demo: $(VENV)/installed
 	@printf '%s\n' \
@@ -20,7 +20,10 @@ demo: $(VENV)/installed
 	@printf 'To see the schedules, or to plan your own orders, start the app: %s app\n' "$(BIN)/schedlab"
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m 'not end_to_end'
+
+end-to-end: $(VENV)/installed-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m end_to_end
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -20,7 +20,7 @@ from schedlab.app.session import in_worker
 from schedlab.app.work.lab import Lab
 from schedlab.app.work.pruning import prune
 from schedlab.errors import InputError, StoreError
-from schedlab.report.run.work_lists import print_page
+from schedlab.report.run.paper import print_page
 from schedlab.tracking.history import everything
 from schedlab.tracking.plans import Plan
 from schedlab.tracking.stored import find

@@ -10,8 +10,8 @@ from schedlab.cli.common.options import add_json, add_report, add_run
 from schedlab.errors import InputError, listing
 from schedlab.report.run.figures import run_figures
 from schedlab.report.run.page import run_page
+from schedlab.report.run.paper import print_page
 from schedlab.report.run.sheets import schedule_sheet, workbook
-from schedlab.report.run.work_lists import print_page
 from schedlab.solving.result import Result
 from schedlab.tracking.history import everything
 from schedlab.tracking.plans import name_of

@@ -12,6 +12,7 @@ from schedlab.app.work import launches, loading
 from schedlab.app.work.lab import Lab
 from schedlab.tracking.history import load
 
+pytestmark = pytest.mark.end_to_end
 AWKWARD = "<b>${oc.env:HOME}"
 PASTE = """(text) => {
     const clipboardData = new DataTransfer();

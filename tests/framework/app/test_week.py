@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from schedlab import load
 
+pytestmark = pytest.mark.end_to_end
 SHIFTS = [["Days", "From", "To"], ["Mon-Fri", "06:00", "14:00"]]
 PLANT = {
     "Orders": [

@@ -88,6 +88,7 @@ EIGHT_WRITERS = """
 import multiprocessing, sys
 from schedlab.tracking import connection, journal, record, store
 
+pytestmark = pytest.mark.end_to_end
 def write(name):
     run = record.Record(name, tags={"key": name})
     together.wait()
