@@ -35,8 +35,9 @@ _START = """
 import json, time, schedlab as s
 began = time.perf_counter()
 settings = {settings}
-kind, machines = settings.pop("problem", "parallel_machines"), settings.pop("copies", None)
-problem = s.plugin("problem", kind, objectives={objectives}, machines=machines)
+kind = settings.pop("problem", "parallel_machines")
+copies = dict(machines=settings.pop("copies")) if "copies" in settings else dict()
+problem = s.plugin("problem", kind, objectives={objectives}, **copies)
 s.solve(s.plugin("data", {data!r}, **settings), problem=problem, budget=s.Budget(iterations=600))
 print(json.dumps(time.perf_counter() - began))
 """

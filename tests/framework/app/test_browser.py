@@ -5,6 +5,7 @@ import time
 from contextlib import closing
 
 import openpyxl
+import pytest
 from playwright.sync_api import expect
 
 from schedlab import limits

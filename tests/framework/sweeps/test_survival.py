@@ -21,6 +21,7 @@ import pytest
 from schedlab import Budget, plugin, solve
 from schedlab.tracking import connection, journal, stored
 
+pytestmark = pytest.mark.end_to_end
 SWEEP = "run -m data=orlib data.jobs=60 data.max_setup=20 solver=sa budget.iterations=30"
 TWO_WORKERS = "hydra/launcher=joblib hydra.launcher.n_jobs=2"
 
@@ -88,7 +89,6 @@ EIGHT_WRITERS = """
 import multiprocessing, sys
 from schedlab.tracking import connection, journal, record, store
 
-pytestmark = pytest.mark.end_to_end
 def write(name):
     run = record.Record(name, tags={"key": name})
     together.wait()
