@@ -51,6 +51,11 @@ def test_each_aim_is_a_config_and_is_recognised_again(app):
     assert planned.value("problem.objectives") == ["makespan"]
 
 
+def test_own_orders_dont_inherit_the_weighting_of_an_example(app):
+    own = loading.from_upload(app, loading.from_example(app, "dyehouse"), {"a.csv": b"job,p,due\nA,1,2\n"})
+    assert app.first_config(own).config["weighting"] == {"name": "given"}
+
+
 def test_pruning_keeps_what_a_run_an_experiment_or_a_draft_needs(app, lab):
     ran, saved, last, recent, unused = (upload(app, f"job,p,due\nA,{k},2\n") for k in range(1, 6))
     lab(f"run data.path={ran.path} solver=dispatch")

@@ -31,6 +31,8 @@ class Draft:
     problem_follows_data: bool = False
     headers: dict[str, list[str]] = field(default_factory=dict)
     read_like: str = ""
+    weighs_as_example: bool = False
+    """Whether the weighting came with an example, and so needs that example's tables."""
 
     def chosen(self, kind: str) -> list[str]:
         return self.choices.get(kind) or [registry.default_name(kind)]

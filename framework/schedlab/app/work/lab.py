@@ -62,6 +62,8 @@ class Lab:
 
     def choose(self, draft: Draft, kind: str, names: list[str]) -> Draft:
         known = [name for name in names if name in self.options[kind]]
+        if kind == "weighting":
+            draft = replace(draft, weighs_as_example=False)
         if kind == "problem":
             draft = replace(draft, problem_follows_data=False)
         return self._without_unused_settings(replace(draft, choices={**draft.choices, kind: known}))

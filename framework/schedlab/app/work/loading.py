@@ -55,6 +55,8 @@ def from_upload(lab: Lab, draft: Draft, files: dict[str, bytes]) -> Draft:
             return editing.with_tables(lab, draft, {Path(name).name: each for name, each in files.items()})
         if "operations" not in tables.values():
             raise InputError("Load the jobs first, or together with the other tables.")
+    if draft.weighs_as_example:
+        draft = lab.choose(draft, "weighting", [])
     by_table = {table: name for name, table in tables.items()}
     label = by_table.get("jobs") or by_table.get("operations") or next(iter(files))
     kept = ("data.start", "data.time_unit", "data.holidays") if label == draft.label else ()
@@ -74,8 +76,9 @@ def from_example(lab: Lab, name: str) -> Draft:
         draft = _from_config(lab, config, STARTER_LABELS[name], Source.read(STARTER / str(config.path)))
     else:
         draft = from_experiment(lab, name)
-    # The methods stay when the user's own data replaces the example's, but its kind of plant should not.
-    return replace(draft, problem_follows_data=draft.chosen("problem")[0] in (SEVERAL_MACHINES, ROUTES))
+    # The methods stay when the user's own data replaces the example's, but not its plant or weighting.
+    follows_data = draft.chosen("problem")[0] in (SEVERAL_MACHINES, ROUTES)
+    return replace(draft, problem_follows_data=follows_data, weighs_as_example=True)
 
 
 def own_experiments(lab: Lab) -> list[str]:

@@ -45,6 +45,8 @@ class Memetic:
     long_move_share: float = 0.0
     population: int = 10
     """With 1, every epoch starts from the best schedule."""
+    random_starts: float = 0.5
+    """The share of its first members that start from a random order, and not from a dispatch rule."""
     annealing: Annealing | None = None
     """Goes before each epoch, and takes the place of the polish."""
 
@@ -95,7 +97,7 @@ def _for_a_sum(chosen: Memetic, features: Features) -> Memetic:
     chosen = replace(chosen, reach=20, perturbations=0.05, patience=0.03, polish=0.03, long_move_share=0.5)
     if features.idle_time:
         return replace(chosen, ruin_share=0.2, population=6)
-    return replace(chosen, ruin_share=0.1, random_moves=10, acceptance=0.03)
+    return replace(chosen, ruin_share=0.1, random_moves=10, acceptance=0.03, random_starts=0.1)
 
 
 class MemeticImprover:
@@ -153,8 +155,8 @@ class MemeticImprover:
             search.load_best()
         elif population.is_full:
             search.load(population.child())
-        else:  # a dispatch rule with random settings, and half of the time in a random order
+        else:  # a dispatch rule with random settings, at times in a random order
             look_aheads = np.exp(search.random.uniform((-1.0, -2.0), (2.5, 0.5)))
             genome = dispatch(search.engine, applicable(search.engine.model)[-1], *look_aheads)
             shuffled = search.engine.genome(search.random.permutation(genome[ORDER]))
-            search.load(shuffled if search.random.random() < 0.5 else genome)
+            search.load(shuffled if search.random.random() < self.parameters.random_starts else genome)
