@@ -53,7 +53,7 @@ def test_each_aim_is_a_config_and_is_recognised_again(app):
 
 def test_own_orders_dont_inherit_the_weighting_of_an_example(app):
     own = loading.from_upload(app, loading.from_example(app, "dyehouse"), {"a.csv": b"job,p,due\nA,1,2\n"})
-    assert app.first_config(own).config["weighting"] == {"name": "given"}
+    assert app.first_config(own).config["weighting"] == app.first_config(Draft()).config["weighting"]
 
 
 def test_pruning_keeps_what_a_run_an_experiment_or_a_draft_needs(app, lab):

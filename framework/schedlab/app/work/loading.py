@@ -56,7 +56,8 @@ def from_upload(lab: Lab, draft: Draft, files: dict[str, bytes]) -> Draft:
         if "operations" not in tables.values():
             raise InputError("Load the jobs first, or together with the other tables.")
     if draft.weighs_as_example:
-        draft = lab.choose(draft, "weighting", [])
+        others = {key: each for key, each in draft.values.items() if not key.startswith("weighting.")}
+        draft = lab.choose(replace(draft, values=others), "weighting", [])
     by_table = {table: name for name, table in tables.items()}
     label = by_table.get("jobs") or by_table.get("operations") or next(iter(files))
     kept = ("data.start", "data.time_unit", "data.holidays") if label == draft.label else ()

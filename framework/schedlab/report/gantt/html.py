@@ -19,8 +19,9 @@ ZOOMS = (1, 2, 4, 8, 16, 32, 64, 128)
 TICKS_PER_SCREEN = 11
 MAX_LIT_ROUTES = 2000
 """Each needs a rule of its own, and with more the browser gets slow."""
-BARS_PER_SCREEN = 80
-"""With more than so many typical jobs across the screen, their names don't fit."""
+UPRIGHT_NAMES, LEVEL_NAMES = 80, 20
+"""So many typical jobs fit across the screen with their names. Those stand upright only in tall rows."""
+TALL_ROWS = 12
 JOBS_PER_SCREEN = 6
 """Zooming in ends when about so many typical jobs fill the screen."""
 
@@ -48,6 +49,8 @@ def gantt_html(
     for bar in timeline.bars:
         bars[bar.row].append(bar)
     marks = TICKS_PER_SCREEN // 2 if is_narrow else TICKS_PER_SCREEN - 2 * is_printed
+    has_tall_rows = len(timeline.rows) <= TALL_ROWS
+    names = UPRIGHT_NAMES if has_tall_rows or timeline.row_per_job else LEVEL_NAMES
     return Markup(
         template("gantt.html").render(
             timeline=timeline,
@@ -55,7 +58,7 @@ def gantt_html(
             breaks=by_row(timeline.breaks),
             downtime=by_row(timeline.downtime),
             scales={zoom: ticks_on(scale, timeline.axis, marks * zoom) for zoom in zooms},
-            legible_zoom=next((zoom for zoom in zooms if zoom * typical * BARS_PER_SCREEN >= 1), zooms[-1]),
+            legible_zoom=next((zoom for zoom in zooms if zoom * typical * names >= 1), zooms[-1]),
             place=place,
             routes={} if is_printed else _routes(timeline),
             rejected=listing(timeline.rejected, 40),
