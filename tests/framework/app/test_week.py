@@ -75,6 +75,8 @@ class Planner:
         return self.page.locator(f".job[data-job='{job}']").locator("visible=true").first
 
     def drag(self, job, machine, share):
+        expect(self.page.locator(".q-dialog__backdrop")).to_have_count(0)  # a fading one takes the mouse
+        self.bar(job).scroll_into_view_if_needed()
         bar = self.bar(job).bounding_box()
         names = self.page.locator(".gantt-name").locator("visible=true")
         row = names.filter(has_text=machine).bounding_box()
