@@ -1,5 +1,6 @@
 """What the shop floor reports of an operation."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Final, Literal
 
@@ -25,3 +26,9 @@ class Progress:
     machine: str | None = None
     family: str | None = None
     lag: float = 0.0
+
+
+def last_reported_time(reports: Mapping[Key, Progress]) -> float | None:
+    """The latest actual start or end, which now can't be before."""
+    times = (time for each in reports.values() for time in (each.start, each.end) if time is not None)
+    return max(times, default=None)

@@ -140,7 +140,7 @@ class Routes:
             job = int(self.job_of[operation])
             place = operation - self.first[job]
             awaited, after[job][place], job_after[job] = after[job][place], (), ()
-            after[job] = [_unique([*each, *awaited]) if place in each else each for each in after[job]]
+            after[job] = [unique([*each, *awaited]) if place in each else each for each in after[job]]
         return Routes(self.names, tuple(map(tuple, after)), tuple(job_after)) if blocked else self
 
 
@@ -154,11 +154,11 @@ def _among(after: Sequence[Numbers], kept: Sequence[int]) -> tuple[Numbers, ...]
     places = {old: new for new, old in enumerate(kept)}
     nearest: dict[int, Numbers] = {}
     for k in _topological(after, None):
-        nearest[k] = _unique(each for j in after[k] for each in ((places[j],) if j in places else nearest[j]))
+        nearest[k] = unique(each for j in after[k] for each in ((places[j],) if j in places else nearest[j]))
     return tuple(nearest[k] for k in kept)
 
 
-def _unique(numbers: Iterable[int]) -> Numbers:
+def unique(numbers: Iterable[int]) -> Numbers:
     return tuple(dict.fromkeys(numbers))
 
 

@@ -13,13 +13,12 @@ from schedlab.report.dates import as_date
 from schedlab.report.gantt.colours import colours_of
 from schedlab.report.gantt.timeline import Timeline
 from schedlab.report.operations import open_operations
-from schedlab.report.run.sheets import to_the_minute
+from schedlab.report.run.sheets import STATUS_BY_LATENESS, to_the_minute
 from schedlab.report.run.summary import key_figures
 from schedlab.report.sheet import Rounded, Sheet
 from schedlab.solving.result import Result
 from schedlab.tracking.plans import Plan
 
-_STATUS = {(False, True): "now late", (True, False): "now on time", (True, True): "still late"}
 _NO_SETTINGS = ("replan.", "data.path", "name")
 
 
@@ -72,18 +71,14 @@ class Difference:
         """The late orders, the changeovers and the promised dates, in a few sentences."""
         if not (self.old.result.schedule and self.new.result.schedule):
             return "One of the two has no schedule."
-        values = {name: (old, new) for name, old, new in self.figures}
-        sentences = [
-            f"{name.capitalize()}: {old or 0} → {new or 0}."
-            if old != new
-            else f"{name.capitalize()}: still {new}."
-            for name in ("late orders", "changeovers")
-            if name in values
-            for old, new in [values[name]]
-        ]
+        sentences = []
+        for name, old, new in self.figures:
+            if name in ("late orders", "changeovers"):
+                change = f"still {new}" if old == new else f"{old or 0} → {new or 0}"
+                sentences.append(f"{name.capitalize()}: {change}.")
         for status in (False, True), (True, False):
             if jobs := [each["job"] for each in self.promises if (each["was_late"], each["late"]) == status]:
-                sentences.append(f"{_STATUS[status].capitalize()}: {listing(jobs)}.")
+                sentences.append(f"{STATUS_BY_LATENESS[status].capitalize()}: {listing(jobs)}.")
         for change, title in ("order added", "Added"), ("order removed", "No longer in the data"):
             if jobs := [what for what, kind, _, _ in self.data if kind == change]:
                 sentences.append(f"{title}: {listing(jobs, 4)}.")
@@ -99,7 +94,7 @@ class Difference:
                 *as_date(result, [each["old_end"], each["end"]]),
                 Rounded(each["end"] - each["old_end"], 2),
                 as_date(result, each["due_date"]),
-                _STATUS.get((each["was_late"], each["late"]), "on time"),
+                STATUS_BY_LATENESS[each["was_late"], each["late"]],
             ]
             for each in self.promises
         ]

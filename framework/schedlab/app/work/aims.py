@@ -4,6 +4,7 @@ from schedlab.app.work import launches, uploads
 from schedlab.app.work.draft import Draft
 from schedlab.app.work.lab import Lab
 from schedlab.model.instance import Instance
+from schedlab.model.progress import last_reported_time
 from schedlab.solving.times import as_typed
 from schedlab.tracking.history import everything
 from schedlab.tracking.plans import Plan
@@ -70,8 +71,6 @@ def plan_to_update(lab: Lab, draft: Draft, instance: Instance) -> Plan | None:
 
 
 def last_report(instance: Instance) -> str | None:
-    """The latest actual start or end in the data, which now can't be before."""
-    times = [
-        time for each in instance.progress.values() for time in (each.start, each.end) if time is not None
-    ]
-    return as_typed(instance.calendar, max(times)) if times else None
+    """As text for the field Now."""
+    time = last_reported_time(instance.progress)
+    return None if time is None else as_typed(instance.calendar, time)

@@ -2,7 +2,6 @@
 
 import inspect
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from omegaconf import OmegaConf
 
@@ -67,11 +66,6 @@ class Lab:
         if kind == "problem":
             draft = replace(draft, problem_follows_data=False)
         return self._without_unused_settings(replace(draft, choices={**draft.choices, kind: known}))
-
-    @property
-    def study_folder(self) -> Path:
-        """Where the user's own configs are, or would be."""
-        return Path(self.config_dir or "conf")
 
     def first_run(self, draft: Draft) -> Draft:
         choices = {kind: names[:1] for kind, names in draft.choices.items()}

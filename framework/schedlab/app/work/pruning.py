@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from schedlab.app.work import launches
 from schedlab.app.work.lab import Lab
+from schedlab.sweeps.experiments import experiments_folder
 from schedlab.tracking.history import everything
 
 KEPT_LAUNCHES = 20
@@ -26,7 +27,7 @@ def prune(lab: Lab) -> None:
         return
     texts = [run.params.get("data.path", "") for run in everything(lab.store)]
     files = [lab.folder / "last-draft.json", *(each.folder / "request.json" for each in kept)]
-    for path in (*files, *(conf.rglob("*.yaml") if (conf := lab.study_folder).is_dir() else ())):
+    for path in (*files, *experiments_folder(lab.config_dir).parent.rglob("*.yaml")):
         with suppress(FileNotFoundError):
             texts.append(path.read_text("utf-8", "replace"))
     needed = {name for text in texts for name in _UPLOAD.findall(text)}

@@ -15,7 +15,7 @@ from schedlab.report.run.work_lists import machine_sheets
 from schedlab.report.sheet import Rounded, Sheet, as_workbook, shown
 from schedlab.solving.result import Result
 
-_STATUS_BY_LATENESS = {
+STATUS_BY_LATENESS = {
     (False, True): "now late",
     (True, False): "now on time",
     (True, True): "still late",
@@ -217,7 +217,7 @@ def replan_sheets(result: Result) -> list[Sheet]:
         [
             each["job"],
             *as_date(result, [each["old_end"], each["end"], each["due_date"]]),
-            _STATUS_BY_LATENESS[each["was_late"], each["late"]],
+            STATUS_BY_LATENESS[each["was_late"], each["late"]],
         ]
         for each in sorted(
             about["promises"], key=lambda each: (each["was_late"] or not each["late"], not each["late"])

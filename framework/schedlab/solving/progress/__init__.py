@@ -12,7 +12,7 @@ import numpy as np
 
 from schedlab.errors import InputError
 from schedlab.model import Model, with_tolerance
-from schedlab.model.progress import DONE, Progress
+from schedlab.model.progress import DONE, Progress, last_reported_time
 from schedlab.model.subset import with_family_setups, without_operations
 from schedlab.solving.old_plan import OldPlan
 from schedlab.solving.progress.running import with_running
@@ -28,8 +28,7 @@ def from_now(prepared: Prepared, now: float | None = None) -> Prepared:
     """For a plan without an old one. By default, `now` is the last time that the data reports."""
     reports = prepared.instance.progress
     if now is None:
-        times = (time for each in reports.values() for time in (each.start, each.end) if time is not None)
-        now = max([0.0, *times])
+        now = max(0.0, last_reported_time(reports) or 0.0)
         if now:
             when = shown_time(prepared.instance.calendar, now)
             log.warning(f"The plan begins at {when}, the last actual start or end in the data.")

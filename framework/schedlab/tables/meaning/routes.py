@@ -9,7 +9,7 @@ import numpy as np
 from schedlab import limits
 from schedlab.errors import listing, suggestion
 from schedlab.model import PER_JOB
-from schedlab.model.routes import Cycle, Routes, chain
+from schedlab.model.routes import Cycle, Routes, chain, unique
 from schedlab.tables.cells.grid import DASHES, text
 from schedlab.tables.faults import Faults
 from schedlab.tables.layout.table import Table
@@ -212,11 +212,9 @@ class RouteRows:
         self.faults.raise_any()
         if not (self.has_steps or any(job_after)):
             return None
-        stated = (tuple(map(_unique, each)) if any(each) else chain(len(each)) for each in after)
+        stated = (tuple(map(unique, each)) if any(each) else chain(len(each)) for each in after)
         try:
-            return Routes(
-                tuple(map(tuple, self.jobs.values())), tuple(stated), tuple(map(_unique, job_after))
-            )
+            return Routes(tuple(map(tuple, self.jobs.values())), tuple(stated), tuple(map(unique, job_after)))
         except Cycle as cycle:
             self._refuse_cycle(cycle)
             raise
@@ -311,7 +309,3 @@ def listed_names(cell: str, *known: Labels) -> list[str]:
         for name in names
         for word in ([name] if is_known(name) or not all(map(is_known, name.split())) else name.split())
     ]
-
-
-def _unique(numbers: Iterable[int]) -> tuple[int, ...]:
-    return tuple(dict.fromkeys(numbers))
